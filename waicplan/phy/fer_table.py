@@ -1,0 +1,119 @@
+"""The SNR that an ideal 802.11a receiver needs for a frame error rate (FER), and the reverse.
+
+SNR is the mean Es/N0 of one subcarrier, and gamma is the time constant of the Rayleigh channel's delay
+profile. The numbers are interpolated in a table that `waicplan.phy.make_table` computes by decoding frames.
+Interpolation is linear in log gamma, in the log of the DATA field's length and in `fer_axis`.
+"""
+
+from functools import cache, lru_cache
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from waicplan.phy.rates import RATES, field_bits
+
+FRAME_BYTES_RANGE = (1, 4095)
+GAMMA_RANGE_NS = (5.0, 250.0)
+FER_TARGET_RANGE = (1e-9, 0.5)
+FER_TABLE_RANGE = (1e-9, 0.99)
+
+TABLE_PATH = Path(__file__).with_name("fer_table.csv")
+AWGN = "awgn"
+
+Floats = NDArray[np.float64]
+
+
+class _RateTable(NamedTuple):
+    """One rate's part of the table. Every axis rises, so SNR falls along the last."""
+
+    log_gamma: Floats
+    log_bits: Floats
+    fer_axis: Floats
+    snr_db: Floats  # [channel, length, FER]; channel 0 has no fading, the others follow log_gamma
+
+
+def awgn_snr_db(rate_mbps: int, frame_bytes: int, fer: float) -> float:
+    """The SNR at which frames fail with probability `fer` when there is no fading."""
+    return float(_snr_by_channel_db(rate_mbps, frame_bytes, fer)[0])
+
+
+def required_snr_db(rate_mbps: int, frame_bytes: int, fer: float, gamma_ns: ArrayLike) -> Floats:
+    """The SNR at which the FER, averaged over fading, is `fer`. Gamma is held within GAMMA_RANGE_NS."""
+    snr_db = _snr_by_channel_db(rate_mbps, frame_bytes, fer)[1:]
+    return np.asarray(np.interp(_held_log_gamma(gamma_ns), _rate_table(rate_mbps).log_gamma, snr_db))
+
+
+def frame_error_rate(rate_mbps: int, frame_bytes: int, snr_db: ArrayLike, gamma_ns: ArrayLike) -> Floats:
+    """The inverse of `required_snr_db`. A result at either end of FER_TABLE_RANGE is only a bound."""
+    curves_db = _curves_db(rate_mbps, frame_bytes)[1:]
+    table = _rate_table(rate_mbps)
+    snr, log_gamma = np.broadcast_arrays(np.asarray(snr_db, dtype=float), _held_log_gamma(gamma_ns))
+    row, share = _bracket(table.log_gamma, log_gamma)
+
+    def needed_db(column: ArrayLike) -> Floats:
+        index = np.asarray(column)
+        return np.asarray((1 - share) * curves_db[row, index] + share * curves_db[row + 1, index])
+
+    last = len(table.fer_axis) - 1
+    low, high = np.zeros(snr.shape, dtype=np.intp), np.full(snr.shape, last)
+    for _ in range(last.bit_length()):
+        middle = (low + high) // 2
+        falls_short = snr < needed_db(middle)
+        low, high = np.where(falls_short, middle, low), np.where(falls_short, high, middle)
+    strict_db, lax_db = needed_db(low), needed_db(low + 1)
+    along = np.clip((strict_db - snr) / (strict_db - lax_db), 0, 1)
+    axis = table.fer_axis[low] + along * (table.fer_axis[low + 1] - table.fer_axis[low])
+    fer = np.clip(-np.expm1(-np.exp(axis)), *FER_TABLE_RANGE)
+    fer = np.where(snr >= needed_db(0), FER_TABLE_RANGE[0], fer)
+    return np.where(snr <= needed_db(last), FER_TABLE_RANGE[1], fer)
+
+
+def fer_axis(fer: ArrayLike) -> Floats:
+    """The log of the mean number of error events: log FER when FER is small, and still open-ended near 1."""
+    return np.asarray(np.log(-np.log1p(-np.asarray(fer, dtype=float))))
+
+
+def _held_log_gamma(gamma_ns: ArrayLike) -> Floats:
+    return np.asarray(np.log(np.clip(np.asarray(gamma_ns, dtype=float), *GAMMA_RANGE_NS)))
+
+
+def _bracket(nodes: Floats, value: Floats) -> tuple[NDArray[np.intp], Floats]:
+    """The node below each value, and how far the value lies from it towards the next, from 0 to 1."""
+    below = np.clip(np.searchsorted(nodes, value) - 1, 0, len(nodes) - 2)
+    return below, (value - nodes[below]) / (nodes[below + 1] - nodes[below])
+
+
+def _snr_by_channel_db(rate_mbps: int, frame_bytes: int, fer: float) -> Floats:
+    lowest, highest = FER_TABLE_RANGE
+    if not lowest <= fer <= highest:
+        raise ValueError(f"fer is {fer:g}, but the table covers {lowest:g} to {highest:g}")
+    curves_db = _curves_db(rate_mbps, frame_bytes)
+    column, share = _bracket(_rate_table(rate_mbps).fer_axis, fer_axis(fer))
+    return np.asarray((1 - share) * curves_db[:, column] + share * curves_db[:, column + 1])
+
+
+@lru_cache(maxsize=256)
+def _curves_db(rate_mbps: int, frame_bytes: int) -> Floats:
+    """Required SNR at one frame length, by channel and FER."""
+    shortest, longest = FRAME_BYTES_RANGE
+    if not shortest <= frame_bytes <= longest:
+        raise ValueError(f"frame_bytes is {frame_bytes}, but 802.11a carries {shortest} to {longest} bytes")
+    table = _rate_table(rate_mbps)
+    row, share = _bracket(table.log_bits, np.log(np.asarray(field_bits(frame_bytes), dtype=float)))
+    return np.asarray((1 - share) * table.snr_db[:, row] + share * table.snr_db[:, row + 1])
+
+
+@cache
+def _rate_table(rate_mbps: int) -> _RateTable:
+    if rate_mbps not in RATES:
+        raise ValueError(f"rate_mbps is {rate_mbps}, but 802.11a has {', '.join(map(str, RATES))}")
+    header, *lines = (line for line in TABLE_PATH.read_text("ascii").splitlines() if not line.startswith("#"))
+    prefix = f"{rate_mbps:g},"
+    rows = [line.split(",") for line in lines if line.startswith(prefix)]
+    gammas_ns = [float(gamma) for gamma in dict.fromkeys(row[1] for row in rows) if gamma != AWGN]
+    bits = [field_bits(int(length)) for length in dict.fromkeys(row[2] for row in rows)]
+    snr_db = np.array([row[3:] for row in rows], dtype=float).reshape(len(gammas_ns) + 1, len(bits), -1)
+    fers = np.array(header.split(",")[3:], dtype=float)
+    return _RateTable(np.log(gammas_ns), np.log(bits), fer_axis(fers), snr_db)
