@@ -1,0 +1,1 @@
+"""Check and plan wireless sensor networks in aircraft cabins."""

@@ -1,0 +1,1 @@
+"""The cabin radio channel, as pure functions of arrays."""

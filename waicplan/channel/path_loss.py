@@ -1,0 +1,68 @@
+"""Median path loss and its shadowing, as positive numbers of dB."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from waicplan.arrays import Floats
+
+MIN_DISTANCE_M = 1.0  # below this no fit holds: the logs diverge and the quadratic turns upward
+
+A321 = "Airbus A321 cabin (2025 campaign, IEEE poster)"
+BACHHUBER = "other aircraft: large cabins (M. Bachhuber, 2011)"
+CHIU = "other aircraft: Boeing 737-200, ultra-wideband (S. Chiu, J. Chuang and D. G. Michelson, 2010)"
+
+
+def log_distance(distance_m: Floats) -> Floats:
+    return np.log10(np.maximum(distance_m, MIN_DISTANCE_M))
+
+
+class PathLoss(NamedTuple):
+    """`l0_db + 10 n0 log d` (linear), the same with `(log d)^2` (quadratic), or linear with the
+    exponent `n1` beyond `breakpoint_m` (breakpoint). Shadowing is Gaussian in dB, with `sigma_db`.
+
+    `measured_m` is the span of distances behind the fit, where that is known.
+
+    >>> PATH_LOSS_MODELS["a321-breakpoint"].loss_db(np.array([5.0])).round(2)
+    array([52.95])
+    """
+
+    shape: str
+    l0_db: float
+    n0: float
+    sigma_db: float
+    n1: float | None = None
+    breakpoint_m: float | None = None
+    measured_m: tuple[float, float] | None = None
+    name: str = "custom"
+    origin: str = "your own parameters"
+
+    def loss_db(self, distance_m: Floats) -> Floats:
+        log_d = log_distance(distance_m)
+        loss_db = self.l0_db + 10 * self.n0 * (log_d * log_d if self.shape == "quadratic" else log_d)
+        if self.n1 is not None and self.breakpoint_m is not None:
+            loss_db += 10 * (self.n1 - self.n0) * np.maximum(log_d - np.log10(self.breakpoint_m), 0)
+        return loss_db
+
+    def parameters(self) -> dict[str, float]:
+        """The numbers that this shape takes in a layout."""
+        return {key: getattr(self, key) for key in PATH_LOSS_KEYS[self.shape]}
+
+
+PATH_LOSS_KEYS = {
+    "linear": ("l0_db", "n0", "sigma_db"),
+    "quadratic": ("l0_db", "n0", "sigma_db"),
+    "breakpoint": ("l0_db", "n0", "n1", "breakpoint_m", "sigma_db"),
+}
+
+PATH_LOSS_MODELS = {
+    model.name: model
+    for model in (
+        PathLoss("breakpoint", 45.55, 0.75, 0.93, 3.32, 4.12, name="a321-breakpoint", origin=A321),
+        PathLoss("linear", 35.44, 2.83, 1.84, name="a321-linear", origin=A321),
+        PathLoss("quadratic", 47.37, 1.56, 1.34, name="a321-quadratic", origin=A321),
+        PathLoss("breakpoint", 40.45, -0.08, 1.76, 2.27, 2.84, name="bachhuber-breakpoint", origin=BACHHUBER),
+        PathLoss("breakpoint", 46.72, 1.51, 2.74, 3.19, 7.24, name="chiu-breakpoint", origin=CHIU),
+    )
+}
+DEFAULT_PATH_LOSS = PATH_LOSS_MODELS["a321-breakpoint"]

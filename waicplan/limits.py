@@ -1,0 +1,17 @@
+"""How large an input may be. Each limit is checked before the memory is spent."""
+
+FILE_BYTES = 32 * 2**20
+UNPACKED_WORKBOOK_BYTES = 256 * 2**20
+NESTING = 32
+YAML_VALUES = 3_000_000  # with every alias expanded
+TABLE_ROWS = 1_100_000
+TABLE_CELLS = 10_000_000
+ID_CHARACTERS = 500
+SEATS = 200_000
+SENSORS = 200_000
+ACCESS_POINTS = 10_000
+MONUMENTS = 10_000
+SITES = 100_000
+CHANNEL_MODELS = 16  # of each kind
+LISTED_LINKS = 1_000_000
+ERRORS = 1_000  # reading stops after this many

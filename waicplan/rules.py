@@ -1,0 +1,58 @@
+"""Every rule that a finding can name. The names are stable; docs/rules.md gives each one's remedy."""
+
+from typing import Literal, NamedTuple
+
+Severity = Literal["error", "warning", "note"]
+
+
+class Rule(NamedTuple):
+    severity: Severity
+    summary: str
+
+
+RULES: dict[str, Rule] = {
+    # Input that is refused.
+    "unreadable-file": Rule("error", "A file is missing, or is not of a kind that can be read."),
+    "unwritable-file": Rule("error", "An output file cannot be written."),
+    "bad-usage": Rule("error", "The command's options do not fit together."),
+    "missing-extra": Rule("error", "An optional part of waicplan is not installed."),
+    "empty-input": Rule("error", "A file, list or selector holds nothing to check."),
+    "yaml-syntax": Rule("error", "The file is not valid YAML."),
+    "unsupported-format": Rule("error", "The layout is in a format that this release does not read."),
+    "too-large": Rule("error", "The input is past one of the stated limits."),
+    "duplicate-key": Rule("error", "A key appears twice in one mapping."),
+    "duplicate-id": Rule("error", "An id, row number or seat letter is used twice."),
+    "unknown-key": Rule("error", "A key is not part of the format."),
+    "missing-key": Rule("error", "A required key is missing."),
+    "conflicting-keys": Rule("error", "Two settings contradict each other."),
+    "bad-value": Rule("error", "A value is not of the kind that its key takes."),
+    "out-of-range": Rule("error", "A number is outside what its key allows."),
+    "implausible-length": Rule("error", "A length is far from anything in a cabin, often for lack of a unit."),
+    "bad-table": Rule("error", "A table's header, columns or quoting cannot be understood."),
+    "ambiguous-number": Rule("error", "A mark in a number may be a decimal mark or a thousands mark."),
+    "no-such-seat": Rule("error", "A seat or row is not in the cabin."),
+    "no-such-sensor": Rule("error", "A sensor or access point named in the command is not in the layout."),
+    "bad-geometry": Rule("error", "Seat rows overlap, or an outline or box is not a proper shape."),
+    "outside-cabin": Rule("error", "Something lies outside the cabin."),
+    "cabin-mismatch": Rule("error", "The layouts of a fleet do not describe one airframe."),
+    # Requirements that are not met.
+    "low-margin": Rule("error", "A sensor has less margin than it requires."),
+    "too-few-access-points": Rule("error", "There are fewer access points than a sensor's redundancy."),
+    "incompatible-radios": Rule("error", "Too few access points have a radio that the sensor can talk to."),
+    "access-points-too-close": Rule("error", "Two access points are nearer than the minimum separation."),
+    "eirp-exceeded": Rule("error", "A device radiates more than the limit set for it."),
+    # Reasons to doubt a pass.
+    "outside-measured-range": Rule("warning", "A serving link is longer or shorter than the model's survey."),
+    "long-link": Rule("warning", "A serving link is so long that the A321 fits disagree."),
+    "delay-beyond-table": Rule("warning", "A serving link's delay constant is past the edge of the FER table."),
+    "guard-interval": Rule("warning", "Echoes outlast the guard interval on a serving link."),
+    "negative-margin-allowed": Rule("warning", "A sensor may pass while it misses its FER and outage target."),
+    "same-position": Rule("warning", "Access points that give redundancy share one position."),
+    "in-keep-out": Rule("warning", "An access point is inside a keep-out."),
+    "unmatched-letter": Rule("warning", "A selector names a seat letter that the cabin does not have."),
+    "loosened": Rule("warning", "A requirement or assumption is easier to meet than in the baseline."),
+    "sensor-removed": Rule("warning", "A sensor of the baseline is no longer checked."),
+    # For information.
+    "cautious-margin": Rule("note", "A data-sheet radio is wider than the coherence bandwidth."),
+    "what-if": Rule("note", "A value was overridden on the command line."),
+}

@@ -1,0 +1,69 @@
+"""Small pieces of English that messages share."""
+
+import math
+from collections.abc import Iterable, Sequence
+
+
+def counted(count: int, noun: str) -> str:
+    """
+    >>> counted(1, "sensor"), counted(1200, "sensor")
+    ('1 sensor', '1,200 sensors')
+    """
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def some(names: Sequence[str], most: int = 3) -> str:
+    """
+    >>> some(["a", "b", "c", "d", "e"])
+    'a, b, c and 2 more'
+    """
+    rest = len(names) - most
+    return ", ".join(names[:most]) + (f" and {rest:,} more" if rest > 0 else "")
+
+
+def quoted(text: str) -> str:
+    return f'"{text if len(text) <= 60 else text[:57] + "..."}"'
+
+
+def did_you_mean(word: str, known: Iterable[str]) -> str:
+    """A remedy for an unknown word: the nearest known one, or else a list of them."""
+    import difflib
+
+    choices = list(known)
+    near = difflib.get_close_matches(word[:100], choices, n=1) or [c for c in choices if c.startswith(word)]
+    return f'did you mean "{near[0]}"?' if near else f"use one of: {some(choices, 14)}"
+
+
+def margin_text(margin_db: float | None) -> str:
+    """A margin, rounded down so that a failure never reads as a pass.
+
+    >>> margin_text(0.999), margin_text(-0.001), margin_text(None)
+    ('+0.99', '-0.01', 'none')
+    """
+    if margin_db is None or not math.isfinite(margin_db):
+        return "none"
+    return f"{math.floor(margin_db * 100) / 100:+.2f}"
+
+
+def rounded_up(amount: float) -> str:
+    """An amount that is missing, rounded up so that adding it is enough.
+
+    >>> rounded_up(1.231)
+    '1.24'
+    """
+    return f"{math.ceil(amount * 100) / 100:.2f}"
+
+
+def point_text(position_m: Iterable[float]) -> str:
+    return "[" + ", ".join(f"{round(value, 3) + 0.0:g}" for value in position_m) + "]"
+
+
+def printable(text: str) -> str:
+    r"""Text with line breaks and control characters spelled out.
+
+    >>> print(printable("a\nb\x1b"))
+    a\nb\x1b
+    """
+    if text.isprintable():
+        return text
+    return "".join(c if c.isprintable() or c == "\xa0" else c.encode("unicode_escape").decode() for c in text)
