@@ -10,8 +10,9 @@ from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
+from waicplan.arrays import Floats, Ints
 from waicplan.phy.rates import RATES, field_bits
 
 FRAME_BYTES_RANGE = (1, 4095)
@@ -21,8 +22,6 @@ FER_TABLE_RANGE = (1e-9, 0.99)
 
 TABLE_PATH = Path(__file__).with_name("fer_table.csv")
 AWGN = "awgn"
-
-Floats = NDArray[np.float64]
 
 
 class _RateTable(NamedTuple):
@@ -79,7 +78,7 @@ def _held_log_gamma(gamma_ns: ArrayLike) -> Floats:
     return np.asarray(np.log(np.clip(np.asarray(gamma_ns, dtype=float), *GAMMA_RANGE_NS)))
 
 
-def _bracket(nodes: Floats, value: Floats) -> tuple[NDArray[np.intp], Floats]:
+def _bracket(nodes: Floats, value: Floats) -> tuple[Ints, Floats]:
     """The node below each value, and how far the value lies from it towards the next, from 0 to 1."""
     below = np.clip(np.searchsorted(nodes, value) - 1, 0, len(nodes) - 2)
     return below, (value - nodes[below]) / (nodes[below + 1] - nodes[below])

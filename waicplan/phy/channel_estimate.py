@@ -1,0 +1,84 @@
+"""Smoothing a noisy measurement of the subcarriers' gains, with no knowledge of the channel's statistics.
+
+The estimate is the linear least-mean-square one for whichever of a few exponential delay profiles makes the
+measurement likeliest. That choice also says where the first echo lies.
+"""
+
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+
+from waicplan.arrays import Floats, Ints
+from waicplan.phy.arrays import Gains, Samples, Singles
+from waicplan.phy.jit import compiled
+from waicplan.phy.ofdm import SAMPLE_NS, SUBCARRIERS
+from waicplan.phy.rates import FFT_SIZE
+
+# For each time constant in ns: the first echoes tried, in samples after the supposed start, and how many
+# samples before the first echo it is best to place the start. Long echoes leave no guard to spare.
+_PROFILES = {
+    12: ((-1, 0, 1), 4),
+    30: ((-2, -1, 0, 1), 3),
+    70: ((-4, -2, -1, 0, 1), 2),
+    160: ((-8, -6, -4, -2, -1, 0), 1),
+    350: ((-12, -8, -5, -3, -1), 0),
+}
+_ONSET_DOUBT_SAMPLES = 0.4
+
+
+class ChannelEstimate(NamedTuple):
+    """Gains [frame, subcarrier] as seen from the supposed start, and the samples to move that start by."""
+
+    gains: Gains
+    shift: Ints
+
+
+def estimate_channel(measured: Gains, noise: Floats) -> ChannelEstimate:
+    """`noise` is the power of each frame's measurement error on one subcarrier."""
+    modes, variances, shifts = _profiles()
+    scaled = (measured / np.sqrt(noise)[:, None]).astype(np.complex64)
+    snr = np.maximum((np.abs(scaled) ** 2).mean(axis=1) - 1, np.float32(0.1))
+    parts = _project(scaled, modes).reshape(len(measured), len(shifts), -1)
+    expected = 1 + snr[:, None, None] * variances
+    best = ((parts.real**2 + parts.imag**2) / expected + np.log(expected)).sum(axis=2).argmin(axis=1)
+    frames = np.arange(len(measured))
+    kept = parts[frames, best] * (1 - 1 / expected[frames, best])
+    chosen_modes = modes.reshape(len(SUBCARRIERS), len(shifts), -1)[:, best].conj()
+    return ChannelEstimate(
+        np.einsum("kfm,fm->fk", chosen_modes, kept) * np.sqrt(noise)[:, None], shifts[best]
+    )
+
+
+def delayed(gains: Gains, samples: Ints | int) -> Gains:
+    """The gains [frame, subcarrier] of the same channel when it comes this many samples later."""
+    return np.asarray(gains * np.exp(-2j * np.pi * np.multiply.outer(samples, SUBCARRIERS) / FFT_SIZE))
+
+
+@cache
+def _profiles() -> tuple[Samples, Singles, Ints]:
+    """Conjugate eigenvectors [subcarrier, profile and mode], eigenvalues [profile, mode], and shifts."""
+    radians = 2 * np.pi * np.subtract.outer(SUBCARRIERS, SUBCARRIERS) / FFT_SIZE
+    modes, variances, shifts = [], [], []
+    for gamma_ns, (onsets, lead) in _PROFILES.items():
+        shape = np.exp(-((radians * _ONSET_DOUBT_SAMPLES) ** 2) / 2) / (
+            1 + 1j * radians * gamma_ns / SAMPLE_NS
+        )
+        values, vectors = np.linalg.eigh(shape)
+        modes += [delayed(vectors.T, onset).T.conj() for onset in onsets]
+        variances += [np.maximum(values, 0)] * len(onsets)
+        shifts += [onset - lead for onset in onsets]
+    by_subcarrier = np.ascontiguousarray(np.hstack(modes), dtype=np.complex64)
+    return by_subcarrier, np.array(variances, dtype=np.float32), np.array(shifts)
+
+
+@compiled
+def _project(rows: Samples, matrix: Samples) -> Samples:
+    """`rows @ matrix`. BLAS would start threads of its own beside the simulator's."""
+    result = np.zeros((len(rows), matrix.shape[1]), dtype=np.complex64)
+    for row in range(len(rows)):
+        for inner in range(len(matrix)):
+            value = rows[row, inner]
+            for column in range(matrix.shape[1]):
+                result[row, column] += value * matrix[inner, column]
+    return result

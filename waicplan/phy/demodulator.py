@@ -1,0 +1,71 @@
+"""What every packet receiver does once it has timing, frequency and channel: FFT, soft bits and decoding."""
+
+import numpy as np
+
+from waicplan.arrays import Floats, Ints
+from waicplan.phy import coding, modulation, ofdm
+from waicplan.phy.arrays import Bits, Gains, Samples, Singles, Soft
+from waicplan.phy.jit import compiled
+from waicplan.phy.modulation import demap
+from waicplan.phy.rates import FFT_SIZE, SAMPLE_RATE_HZ, Rate
+from waicplan.phy.trellis import LANES
+from waicplan.phy.viterbi import decode_lanes
+
+
+def symbol_windows(symbols: int) -> Ints:
+    """Where the FFT of each symbol after the preamble starts, counted from the packet's start."""
+    return ofdm.PREAMBLE_SAMPLES + ofdm.GUARD_SAMPLES + ofdm.SYMBOL_SAMPLES * np.arange(symbols)
+
+
+def spectra(samples: Samples, start: Ints, windows: Ints, offset_hz: Floats) -> Samples:
+    """[frame, window, subcarrier] of the FFTs at `start + windows`, with the carrier offset taken out."""
+    blocks = _cut(samples, start, windows, 2 * np.pi * offset_hz / SAMPLE_RATE_HZ)
+    return np.fft.fft(blocks, out=blocks).take(ofdm.SUBCARRIERS, axis=2)
+
+
+def decode_field(received: Samples, gains: Gains, noise: Floats, rate: Rate, length: int) -> Bits:
+    """The first `length` bits [frame, bit] of a field, which must end with its tail.
+
+    `received` is [frame, symbol, subcarrier], `gains` is [frame, subcarrier], and `noise` is each frame's
+    noise power on one subcarrier.
+    """
+    level_gains = gains[:, ofdm.DATA] * np.sqrt(modulation.level_power(rate))
+    weights = (level_gains.conj() / noise[:, None]).astype(np.complex64)
+    products = received.take(ofdm.DATA, axis=2) * weights[:, None]
+    matched = products.view(np.float32) if modulation.axes(rate) == 2 else np.ascontiguousarray(products.real)
+    snr = (np.abs(level_gains) ** 2 / noise[:, None]).astype(np.float32).repeat(modulation.axes(rate), axis=1)
+    order = coding.transmit_order(rate)
+    bits = np.empty((len(received), length), dtype=np.uint8)
+    for first in range(0, len(received), LANES):
+        part = slice(first, first + LANES)
+        soft = _soft_bits(matched[part], snr[part], order, 2 * rate.data_bits_per_symbol)
+        bits[part] = decode_lanes(soft, length)[: len(snr[part])]
+    return bits
+
+
+@compiled
+def _cut(samples: Samples, start: Ints, windows: Ints, radians_per_sample: Floats) -> Samples:
+    """Blocks of FFT_SIZE samples, turned back by the offset. Samples outside the record count as zero."""
+    blocks = np.zeros((len(samples), len(windows), FFT_SIZE), dtype=np.complex64)
+    for frame in range(len(samples)):
+        within = np.exp(-1j * radians_per_sample[frame] * np.arange(FFT_SIZE))
+        for window in range(len(windows)):
+            first = start[frame] + windows[window]
+            turn = np.exp(-1j * radians_per_sample[frame] * first)
+            for n in range(max(0, -first), min(FFT_SIZE, samples.shape[1] - first)):
+                blocks[frame, window, n] = samples[frame, first + n] * within[n] * turn
+    return blocks
+
+
+@compiled
+def _soft_bits(matched: Singles, snr: Singles, order: Ints, positions_per_symbol: int) -> Soft:
+    """The soft code word [position, lane] of up to LANES frames."""
+    frames, symbols, rows = matched.shape
+    soft = np.zeros((symbols, positions_per_symbol, LANES), dtype=np.int16)
+    by_lane, snr_by_lane = np.empty((rows, frames), dtype=np.float32), np.ascontiguousarray(snr.T)
+    for symbol in range(symbols):
+        for frame in range(frames):
+            for row in range(rows):
+                by_lane[row, frame] = matched[frame, symbol, row]
+        demap(by_lane, snr_by_lane, order, soft[symbol])
+    return soft.reshape((-1, LANES))

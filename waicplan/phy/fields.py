@@ -1,0 +1,66 @@
+"""The bits of a packet's two fields, SIGNAL and DATA: building them, and reading them back."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from waicplan.phy.arrays import Bits, Bytes
+from waicplan.phy.coding import SCRAMBLER_BITS, scrambler_sequence
+from waicplan.phy.rates import RATES, SERVICE_BITS, TAIL_BITS, Rate, field_bits
+
+SIGNAL_RATE = RATES[6]
+SIGNAL_BITS = SIGNAL_RATE.data_bits_per_symbol
+
+_LENGTH = slice(5, 17)
+_PARITY = 17
+_RATE_OF = {tuple(map(int, rate.signal_bits)): rate for rate in RATES.values()}
+
+
+class Header(NamedTuple):
+    """What SIGNAL says about the DATA field."""
+
+    rate: Rate
+    frame_bytes: int
+
+    @property
+    def symbols(self) -> int:
+        return self.rate.symbols(self.frame_bytes)
+
+
+def signal_field(header: Header) -> Bits:
+    bits = np.zeros(SIGNAL_BITS, dtype=np.uint8)
+    bits[:4] = [int(bit) for bit in header.rate.signal_bits]
+    bits[_LENGTH] = header.frame_bytes >> np.arange(12) & 1
+    bits[_PARITY] = bits.sum() % 2
+    return bits
+
+
+def read_signal_field(bits: Bits) -> Header | None:
+    """None unless the rate exists, the reserved bit is clear, the length is not 0 and the parity is even."""
+    rate = _RATE_OF.get(tuple(bits[:4].tolist()))
+    frame_bytes = int(bits[_LENGTH] @ (1 << np.arange(12)))
+    if rate is None or bits[4] or not frame_bytes or bits[: _PARITY + 1].sum() % 2:
+        return None
+    return Header(rate, frame_bytes)
+
+
+def data_field(frames: Bytes, rate: Rate, scrambler_state: Bits) -> Bits:
+    """SERVICE, frame, tail and padding, scrambled: [frame, bit] from [frame, byte]."""
+    count, frame_bytes = frames.shape
+    end = field_bits(frame_bytes)
+    bits = np.zeros((count, rate.symbols(frame_bytes) * rate.data_bits_per_symbol), dtype=np.uint8)
+    bits[:, SERVICE_BITS : end - TAIL_BITS] = np.unpackbits(frames, axis=1, bitorder="little")
+    bits ^= scrambler_sequence(scrambler_state, bits.shape[1])
+    bits[:, end - TAIL_BITS : end] = 0
+    return bits
+
+
+def read_data_field(bits: Bits) -> list[bytes | None]:
+    """The frames in decoded bits [frame, bit] that end with the tail; None where SERVICE is not all zero."""
+    # SERVICE starts with zeros, so its first scrambled bits are the scrambler's state.
+    state, rest = bits[:, :SCRAMBLER_BITS], bits[:, SCRAMBLER_BITS:-TAIL_BITS]
+    service, frames = np.hsplit(
+        rest ^ scrambler_sequence(state, rest.shape[1]), [SERVICE_BITS - SCRAMBLER_BITS]
+    )
+    packed = np.packbits(frames, axis=1, bitorder="little")
+    return [None if bad else frame.tobytes() for frame, bad in zip(packed, service.any(axis=1), strict=True)]

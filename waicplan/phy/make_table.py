@@ -1,0 +1,181 @@
+"""Make the FER table: `python -m waicplan.phy.make_table --work FOLDER`.
+
+Each rate and channel is measured from its own seed and saved in the work folder as soon as it is done, so
+an interrupted run resumes, and the result does not depend on the number of workers.
+"""
+
+import argparse
+import json
+import multiprocessing
+import os
+import sys
+from concurrent.futures import ProcessPoolExecutor, as_completed
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from waicplan.arrays import Floats
+from waicplan.atomic import write_atomically
+from waicplan.findings import InputError
+from waicplan.phy.fer_curves import Curve, awgn_curve, fading_curve
+from waicplan.phy.fer_table import AWGN, GAMMA_RANGE_NS, TABLE_PATH, fer_axis
+from waicplan.phy.importance import TiltedChannel
+from waicplan.phy.rates import RATES
+
+SEED = 80211
+GAMMAS_NS = tuple(float(gamma) for gamma in np.geomspace(*GAMMA_RANGE_NS, 10).round(1))
+# The lengths of a group are measured together, on the same frames.
+LENGTH_GROUPS = ((1, 2, 4, 8, 16), (32, 64, 128, 256), (512, 1448, 4095))
+FERS = (
+    1e-9,
+    1e-8,
+    1e-7,
+    1e-6,
+    1e-5,
+    3e-5,
+    1e-4,
+    3e-4,
+    1e-3,
+    3e-3,
+    0.01,
+    0.03,
+    0.1,
+    0.25,
+    0.5,
+    0.75,
+    0.92,
+    0.99,
+)
+
+_USABLE_FER = 0.9985
+_SMOOTHING_POINTS = 1.8
+_GAMMA_DEGREE = 5
+_LEAST_STEP_DB = 0.01
+
+
+class Cell(NamedTuple):
+    """One rate in one channel; `gamma_ns` is None where there is no fading."""
+
+    rate_mbps: int
+    gamma_ns: float | None
+    seed: int = SEED
+    effort: float = 1.0
+
+    @property
+    def channel_name(self) -> str:
+        return AWGN if self.gamma_ns is None else f"{self.gamma_ns:g}"
+
+    def path(self, work: Path) -> Path:
+        return work / f"seed{self.seed}-effort{self.effort:g}-{self.rate_mbps}mbps-{self.channel_name}.json"
+
+    def measure(self, groups: tuple[tuple[int, ...], ...] = LENGTH_GROUPS) -> list[Curve]:
+        """One curve for each group of lengths."""
+        rate = RATES[self.rate_mbps]
+        channel = None if self.gamma_ns is None else TiltedChannel(rate, self.gamma_ns)
+        curves = []
+        for group in groups:
+            rng = np.random.default_rng([self.seed, rate.mbps, round(10 * (self.gamma_ns or 0)), group[-1]])
+            if channel is None:
+                curves.append(awgn_curve(rate, group, self.effort, rng))
+            else:
+                curves.append(fading_curve(rate, channel, group, self.effort, rng))
+        return curves
+
+
+def crossings_db(curve: Curve) -> Floats:
+    """The SNRs [length, FER] at which a measured curve, smoothed by local parabolas, crosses FERS."""
+    rows = []
+    for fer in np.array(curve.fer).T:
+        usable = (fer > 0) & (fer < _USABLE_FER)
+        snr_db, axis = np.array(curve.snr_db)[usable], fer_axis(fer[usable])
+        points = np.arange(len(snr_db))
+        # One step beyond each end, in case the ends of FERS lie just outside the measurements.
+        grid = np.linspace(-1, len(points), 10 * len(points))
+        padded_db = np.pad(snr_db, 1, mode="reflect", reflect_type="odd")
+        grid_db = np.interp(grid, np.arange(-1, len(points) + 1), padded_db)
+        smooth = [
+            np.polyfit(snr_db - at_db, axis, 2, w=np.exp(-(((points - at) / _SMOOTHING_POINTS) ** 2) / 4))[-1]
+            for at, at_db in zip(grid, grid_db, strict=True)
+        ]
+        rows.append(np.interp(-fer_axis(FERS), np.maximum.accumulate(-np.array(smooth)), grid_db))
+    return np.array(rows)
+
+
+def smooth_table(snr_db: Floats) -> Floats:
+    """Smooth one rate's [channel, length, FER] along gamma, then make it monotone by raising values only."""
+    log_gamma = np.log(GAMMAS_NS)
+    fading = snr_db[1:].reshape(len(log_gamma), -1)
+    fitted = np.vander(log_gamma, _GAMMA_DEGREE + 1) @ np.polyfit(log_gamma, fading, _GAMMA_DEGREE)
+    table = np.concatenate([snr_db[:1], fitted.reshape(snr_db[1:].shape)]).round(2)
+    table = np.maximum.accumulate(table, axis=1)
+    for column in range(len(FERS) - 2, -1, -1):
+        table[..., column] = np.maximum(table[..., column], table[..., column + 1] + _LEAST_STEP_DB)
+    return table
+
+
+def table_text(work: Path, seed: int, effort: float) -> str:
+    """The table as a file, from the measurements in the work folder."""
+    lines = [
+        "# Mean Es/N0 in dB that an ideal 802.11a receiver needs for each frame error rate.",
+        f"# Made by: python -m waicplan.phy.make_table --seed {seed} --effort {effort:g}",
+        ",".join(["rate_mbps", "gamma_ns", "frame_bytes", *(f"{fer:g}" for fer in FERS)]),
+    ]
+    lengths = [length for group in LENGTH_GROUPS for length in group]
+    for rate_mbps in RATES:
+        cells = _cells(rate_mbps, seed, effort)
+        saved = (json.loads(cell.path(work).read_text()) for cell in cells)
+        measured = np.array(
+            [np.concatenate([crossings_db(Curve(*curve)) for curve in curves]) for curves in saved]
+        )
+        for cell, rows in zip(cells, smooth_table(measured), strict=True):
+            lines += [
+                f"{rate_mbps},{cell.channel_name},{length}," + ",".join(f"{value:.2f}" for value in row)
+                for length, row in zip(lengths, rows, strict=True)
+            ]
+    return "\n".join(lines) + "\n"
+
+
+def _cells(rate_mbps: int, seed: int, effort: float) -> list[Cell]:
+    return [Cell(rate_mbps, gamma_ns, seed, effort) for gamma_ns in (None, *GAMMAS_NS)]
+
+
+def _measure_and_save(cell: Cell, work: Path) -> None:
+    write_atomically(cell.path(work), json.dumps(cell.measure()).encode())
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(prog="python -m waicplan.phy.make_table", description=__doc__)
+    parser.add_argument("--work", type=Path, required=True, help="folder for the finished measurements")
+    parser.add_argument("--output", type=Path, default=TABLE_PATH, help="default: the package's own table")
+    parser.add_argument("--seed", type=int, default=SEED)
+    parser.add_argument("--effort", type=float, default=1.0, help="scales the number of frames; default 1")
+    parser.add_argument("--workers", type=int, default=os.cpu_count() or 1, help="default: one for each core")
+    options = parser.parse_args()
+    if options.seed < 0 or options.workers < 1 or not 0.1 <= options.effort <= 100:
+        parser.error("--seed must be at least 0, --workers at least 1, and --effort 0.1 to 100")
+    try:
+        options.work.mkdir(parents=True, exist_ok=True)
+        _measure_missing(options.work, options.seed, options.effort, options.workers)
+        write_atomically(options.output, table_text(options.work, options.seed, options.effort).encode())
+    except InputError as error:
+        parser.error(str(error))
+    except OSError as error:
+        parser.error(f"{error.filename}: {error.strerror}; choose another --work")
+
+
+def _measure_missing(work: Path, seed: int, effort: float, workers: int) -> None:
+    missing = [cell for rate in RATES for cell in _cells(rate, seed, effort) if not cell.path(work).exists()]
+    os.environ["OPENBLAS_NUM_THREADS"] = "1"  # the workers already fill the cores
+    pool = ProcessPoolExecutor(workers, multiprocessing.get_context("spawn"))
+    try:
+        futures = [pool.submit(_measure_and_save, cell, work) for cell in missing]
+        for done, future in enumerate(as_completed(futures), start=1):
+            future.result()
+            print(f"{done} of {len(missing)} measured", file=sys.stderr)
+    finally:
+        pool.shutdown(cancel_futures=True)
+
+
+if __name__ == "__main__":
+    main()
