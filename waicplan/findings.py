@@ -76,7 +76,9 @@ class Problems:
         self._found[finding] = None
         self._errors += finding.severity == "error"
         if self._errors >= limits.ERRORS:
-            stop = Finding("too-large", f"stopped after {self._errors} errors", finding.source, "mend these first")
+            stop = Finding(
+                "too-large", f"stopped after {self._errors} errors", finding.source, "mend these first"
+            )
             raise _TooManyErrors(*in_file_order(self._found), stop)
 
     def absorb(self, error: InputError, source: Source | None = None) -> None:

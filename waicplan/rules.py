@@ -27,7 +27,9 @@ RULES: dict[str, Rule] = {
     "conflicting-keys": Rule("error", "Two settings contradict each other."),
     "bad-value": Rule("error", "A value is not of the kind that its key takes."),
     "out-of-range": Rule("error", "A number is outside what its key allows."),
-    "implausible-length": Rule("error", "A length is far from anything in a cabin, often for lack of a unit."),
+    "implausible-length": Rule(
+        "error", "A length is far from anything in a cabin, often for lack of a unit."
+    ),
     "bad-table": Rule("error", "A table's header, columns or quoting cannot be understood."),
     "ambiguous-number": Rule("error", "A mark in a number may be a decimal mark or a thousands mark."),
     "no-such-seat": Rule("error", "A seat or row is not in the cabin."),
@@ -41,12 +43,23 @@ RULES: dict[str, Rule] = {
     "incompatible-radios": Rule("error", "Too few access points have a radio that the sensor can talk to."),
     "access-points-too-close": Rule("error", "Two access points are nearer than the minimum separation."),
     "eirp-exceeded": Rule("error", "A device radiates more than the limit set for it."),
+    # Why there is no plan.
+    "no-plan-reach": Rule("error", "No site reaches a sensor."),
+    "no-plan-redundancy": Rule("error", "Fewer sites reach a sensor than its redundancy."),
+    "no-plan-keep-out": Rule("error", "The sites that a sensor needs are in keep-outs."),
+    "no-plan-separation": Rule("error", "The sites that are needed are too close together."),
+    "no-plan-count": Rule("error", "More access points are needed than are allowed."),
+    "no-plan-in-time": Rule("error", "Time ran out before a plan was found or ruled out."),
     # Reasons to doubt a pass.
     "outside-measured-range": Rule("warning", "A serving link is longer or shorter than the model's survey."),
     "long-link": Rule("warning", "A serving link is so long that the A321 fits disagree."),
-    "delay-beyond-table": Rule("warning", "A serving link's delay constant is past the edge of the FER table."),
+    "delay-beyond-table": Rule(
+        "warning", "A serving link's delay constant is past the edge of the FER table."
+    ),
     "guard-interval": Rule("warning", "Echoes outlast the guard interval on a serving link."),
-    "negative-margin-allowed": Rule("warning", "A sensor may pass while it misses its FER and outage target."),
+    "negative-margin-allowed": Rule(
+        "warning", "A sensor may pass while it misses its FER and outage target."
+    ),
     "same-position": Rule("warning", "Access points that give redundancy share one position."),
     "in-keep-out": Rule("warning", "An access point is inside a keep-out."),
     "unmatched-letter": Rule("warning", "A selector names a seat letter that the cabin does not have."),

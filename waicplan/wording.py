@@ -35,14 +35,11 @@ def did_you_mean(word: str, known: Iterable[str]) -> str:
 
 
 def margin_text(margin_db: float | None) -> str:
-    """A margin, rounded down so that a failure never reads as a pass.
-
-    >>> margin_text(0.999), margin_text(-0.001), margin_text(None)
-    ('+0.99', '-0.01', 'none')
     """
-    if margin_db is None or not math.isfinite(margin_db):
-        return "none"
-    return f"{math.floor(margin_db * 100) / 100:+.2f}"
+    >>> margin_text(1.234), margin_text(-0.001), margin_text(None)
+    ('+1.23', '-0.00', 'none')
+    """
+    return "none" if margin_db is None or not math.isfinite(margin_db) else f"{margin_db:+.2f}"
 
 
 def rounded_up(amount: float) -> str:
@@ -51,7 +48,7 @@ def rounded_up(amount: float) -> str:
     >>> rounded_up(1.231)
     '1.24'
     """
-    return f"{math.ceil(amount * 100) / 100:.2f}"
+    return f"{max(math.ceil(amount * 100 - 1e-9), 1) / 100:.2f}"
 
 
 def point_text(position_m: Iterable[float]) -> str:

@@ -68,7 +68,9 @@ class OutageModel:
         return self._required_db(np.maximum(trend_ns[:, None] + self._offsets_ns, MIN_GAMMA_NS))
 
     def _outage(self, snr_db: Floats, needs_db: Floats) -> Floats:
-        outage: Floats = (normal.tail((snr_db[:, None] - needs_db) / self._sigma_db) * self._weights).sum(axis=1)
+        outage: Floats = (normal.tail((snr_db[:, None] - needs_db) / self._sigma_db) * self._weights).sum(
+            axis=1
+        )
         return np.minimum(outage, 1)
 
     def _block(self, number: int) -> Floats:

@@ -86,7 +86,9 @@ class Choice(Scalar):
     def parse(self, text: str, name: str) -> Any:
         word = text.strip().lower()
         if word not in self.options:
-            raise refusal("bad-value", f"{name} cannot be {quoted(text)}", hint=did_you_mean(word, self.options))
+            raise refusal(
+                "bad-value", f"{name} cannot be {quoted(text)}", hint=did_you_mean(word, self.options)
+            )
         return self.options[word]
 
     def constraints(self) -> Schema:
@@ -149,7 +151,9 @@ class Listed(Number):
     def parse(self, text: str, name: str) -> int:
         value = super().parse(text, name)
         if value not in self.options:
-            raise refusal("out-of-range", f"{name} is {text}", hint=f"use one of: {str(list(self.options))[1:-1]}")
+            raise refusal(
+                "out-of-range", f"{name} is {text}", hint=f"use one of: {str(list(self.options))[1:-1]}"
+            )
         return int(value)
 
     def constraints(self) -> Schema:
@@ -172,14 +176,22 @@ class Length(Number):
     """Metres, or text with a unit. `guesses` are the units to suggest for an implausible number."""
 
     def __init__(
-        self, low: float = -1e7, high: float = 1e7, about: str = "", guesses: tuple[str, ...] = ("mm", "cm", "in")
+        self,
+        low: float = -1e7,
+        high: float = 1e7,
+        about: str = "",
+        guesses: tuple[str, ...] = ("mm", "cm", "in"),
     ) -> None:
         super().__init__(low, high, "m", about)
         self.units, self.guesses = LENGTH_UNITS, guesses
 
     def out_of_range(self, value: float, text: str, name: str) -> InputError:
         unit = likely_unit(lambda metres: self.low <= value * metres <= self.high, self.guesses)
-        hint = f'did you mean "{value:g} {unit}"?' if unit and text[-1].isdigit() else "check the number and unit"
+        hint = (
+            f'did you mean "{value:g} {unit}"?'
+            if unit and text[-1].isdigit()
+            else "check the number and unit"
+        )
         message = f"{name} is {value:g} m, but must be {self.low:g} to {self.high:g} m"
         return refusal("implausible-length", message, hint=hint)
 
@@ -189,7 +201,9 @@ class Items(Field):
 
     shape = list
 
-    def __init__(self, item: Field, about: str = "", most: int = limits.SENSORS, partial: bool = False) -> None:
+    def __init__(
+        self, item: Field, about: str = "", most: int = limits.SENSORS, partial: bool = False
+    ) -> None:
         self.item, self.about, self.most, self.partial = item, about, most, partial
 
     def shape_hint(self, node: Node) -> str:
@@ -241,7 +255,9 @@ class Either(Field):
 
     def convert(self, node: Node, name: str, problems: Problems) -> Any:
         fitting = (option for option in self.options if isinstance(node.value, option.shape))
-        return (self.options[0] if node.is_null else next(fitting, self.options[0])).read(node, name, problems)
+        return (self.options[0] if node.is_null else next(fitting, self.options[0])).read(
+            node, name, problems
+        )
 
     def constraints(self) -> Schema:
         return {"anyOf": [option.schema() for option in self.options]}
@@ -262,13 +278,17 @@ class Record(dict[str, Any]):
         missing = [key for key in keys if not self.node.get(key)]
         if missing:
             hint = "add " + ", ".join(f"{key}:" for key in missing)
-            raise refusal("missing-key", f"{self.name} has no {' and no '.join(missing)}", self.source(), hint)
+            raise refusal(
+                "missing-key", f"{self.name} has no {' and no '.join(missing)}", self.source(), hint
+            )
 
     def forbid(self, keys: Collection[str], reason: str) -> None:
         """Refuse keys that would have no effect, given `reason`."""
         for key in keys:
             if key in self:
-                raise refusal("conflicting-keys", f"{key} does not go with {reason}", self.source(key), "remove one")
+                raise refusal(
+                    "conflicting-keys", f"{key} does not go with {reason}", self.source(key), "remove one"
+                )
 
 
 class Keys(Field):
@@ -278,14 +298,18 @@ class Keys(Field):
         self.fields, self.about, self.required = fields, about, required
 
     def shape_hint(self, node: Node) -> str:
-        return f"it must be a mapping with keys such as {', '.join(f'{key}:' for key in list(self.fields)[:4])}"
+        return (
+            f"it must be a mapping with keys such as {', '.join(f'{key}:' for key in list(self.fields)[:4])}"
+        )
 
     def convert(self, node: Node, name: str, problems: Problems) -> Record:
         record, pairs, meant = Record(node, name), node.pairs(), []
         for key, (key_node, value_node) in pairs.items():
             if key not in self.fields:
                 meant.append(self.remedy_for_unknown(key, value_node))
-                problems.add(Finding("unknown-key", f"{name} has no key {quoted(key)}", key_node.source, meant[-1]))
+                problems.add(
+                    Finding("unknown-key", f"{name} has no key {quoted(key)}", key_node.source, meant[-1])
+                )
             elif (value := self.fields[key].read(value_node, key, problems)) is not None:
                 record[key] = value
         missing = [key for key in self.required if key not in pairs]
@@ -300,7 +324,9 @@ class Keys(Field):
             return "perhaps a decimal comma; write decimals with a point"
         if ":" in key:
             return "put a space after the colon"
-        homes = [name for name, field in self.fields.items() if isinstance(field, Keys) and key in field.fields]
+        homes = [
+            name for name, field in self.fields.items() if isinstance(field, Keys) and key in field.fields
+        ]
         return f"it belongs under {homes[0]}:" if homes else did_you_mean(key, self.fields)
 
     def constraints(self) -> Schema:

@@ -87,7 +87,9 @@ def _worksheets(file: InputFile, wanted: str | None) -> Iterator[Grid]:
     try:
         unpacked = sum(part.file_size for part in zipfile.ZipFile(io.BytesIO(file.data)).infolist())
         if unpacked > limits.UNPACKED_WORKBOOK_BYTES:
-            message = f"the workbook unpacks to more than the limit of {limits.UNPACKED_WORKBOOK_BYTES >> 20} MiB"
+            message = (
+                f"the workbook unpacks to more than the limit of {limits.UNPACKED_WORKBOOK_BYTES >> 20} MiB"
+            )
             raise refusal("too-large", message, Source(file.path), "save the one sheet as CSV")
         with warnings.catch_warnings(action="ignore"):  # about styles and extensions, which we do not read
             sheets = openpyxl.load_workbook(io.BytesIO(file.data), read_only=True, data_only=True).worksheets

@@ -105,7 +105,9 @@ class Table:
         if _may_group_thousands(match) and not self._is_decimal_mark(match[2], scale):
             readings = f"{text.replace(',', '.')} or {text.replace(match[2], '')}"
             hint = "write it without a thousands mark, or with one more decimal"
-            raise refusal("ambiguous-number", f"{column.title} is {text}, which may mean {readings}", hint=hint)
+            raise refusal(
+                "ambiguous-number", f"{column.title} is {text}, which may mean {readings}", hint=hint
+            )
         return text.replace(",", ".")
 
     def _is_decimal_mark(self, mark: str, scale: float) -> bool:
@@ -170,12 +172,16 @@ def _table(path: str, grid: Grid, header: Row, columns: list[Column], below: Ite
     for row in below:
         cells += len(row.cells)
         if len(rows) + empty >= limits.TABLE_ROWS or cells > limits.TABLE_CELLS:
-            message = f"the table is past the limit of {limits.TABLE_ROWS:,} rows or {limits.TABLE_CELLS:,} cells"
+            message = (
+                f"the table is past the limit of {limits.TABLE_ROWS:,} rows or {limits.TABLE_CELLS:,} cells"
+            )
             raise refusal("too-large", message, Source(path, row.line), "remove what is not needed")
         filled = [cell.strip() for cell in row.cells if cell.strip()]
         if not filled or (len(filled) == 1 and filled[0].startswith("#")):
             empty += 1
-        elif not rows and all(cell.lower().strip("()[]") in _UNIT_WORDS for cell in filled) and len(filled) > 1:
+        elif (
+            not rows and all(cell.lower().strip("()[]") in _UNIT_WORDS for cell in filled) and len(filled) > 1
+        ):
             columns = _with_units(columns, row)
         else:
             rows.append(row)

@@ -16,7 +16,11 @@ from waicplan.wording import quoted
 _LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
 _LINE_START = re.compile("(?<=[\n\x85\u2028\u2029])|(?<=\r)(?!\n)")
 _FORBIDDEN = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x84\x86-\x9f\ud800-\udfff\ufffe\uffff]")
-_STANDARD_TAGS = {None, "!", *(f"tag:yaml.org,2002:{tag}" for tag in ("str", "int", "float", "bool", "map", "seq"))}
+_STANDARD_TAGS = {
+    None,
+    "!",
+    *(f"tag:yaml.org,2002:{tag}" for tag in ("str", "int", "float", "bool", "map", "seq")),
+}
 MERGE_KEY = "<<"
 
 Place = tuple[int, int]  # line and column, from 0
@@ -48,7 +52,9 @@ class Node:
 
     __slots__ = ("anchor", "document", "end", "flow", "start", "target", "value")
 
-    def __init__(self, value: "Value", document: Document, start: Place, end: Place, flow: bool = True) -> None:
+    def __init__(
+        self, value: "Value", document: Document, start: Place, end: Place, flow: bool = True
+    ) -> None:
         self.value = value
         self.document = document
         self.start = start
@@ -168,8 +174,12 @@ class _Builder:
             message = f"the nesting is deeper than the limit of {limits.NESTING} levels"
             raise refusal("too-large", message, node.source, "look for an unclosed bracket")
         if self.values > limits.YAML_VALUES:
-            message = f"with its aliases expanded, the file is past the limit of {limits.YAML_VALUES:,} values"
-            raise refusal("too-large", message, node.source, "use fewer aliases, or move positions to a table")
+            message = (
+                f"with its aliases expanded, the file is past the limit of {limits.YAML_VALUES:,} values"
+            )
+            raise refusal(
+                "too-large", message, node.source, "use fewer aliases, or move positions to a table"
+            )
 
     def mapping(self, children: list[Node]) -> Pairs:
         pairs: Pairs = {}
@@ -179,7 +189,9 @@ class _Builder:
             name = key.value.strip().lower()
             if name in pairs:
                 message = f"{quoted(name)} is already set on line {pairs[name][0].start[0] + 1}"
-                self.problems.add(Finding("duplicate-key", message, key.source, "join the two, or remove one"))
+                self.problems.add(
+                    Finding("duplicate-key", message, key.source, "join the two, or remove one")
+                )
             elif name == MERGE_KEY and not all(isinstance(item.value, dict) for item in _merged(value)):
                 raise refusal("yaml-syntax", "<< can only merge mappings", value.source, "write <<: *anchor")
             else:

@@ -1,0 +1,148 @@
+"""The public functions and their results, whose fields are named as in the JSON reports."""
+
+import os
+from collections.abc import Iterable
+from dataclasses import dataclass, field, fields
+from typing import Any, TypeVar
+
+from waicplan.findings import Finding as Finding
+from waicplan.findings import InputError as InputError
+from waicplan.layout.model import Layout as Layout
+from waicplan.layout.reader import load as load
+from waicplan.planner.plan import Planner, Status
+from waicplan.planner.program import Clock
+from waicplan.report.records import access_point_record, sensor_records, unserved_record
+from waicplan.verdict.check import judge
+
+_Source = Layout | str | os.PathLike[str]
+_Record = TypeVar("_Record", "Link", "SensorResult", "AccessPoint", "Unserved")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Link:
+    """One link's budget, in its worse direction. `fer_bound` says if `fer` is only an upper or lower bound."""
+
+    access_point: str
+    distance_m: float
+    path_loss_db: float
+    obstacle_loss_db: float
+    snr_db: float
+    delay_constant_ns: float
+    coherence_bandwidth_mhz: float
+    awgn_snr_db: float
+    fading_margin_db: float
+    shadowing_margin_db: float
+    implementation_loss_db: float
+    margin_db: float
+    fer: float
+    fer_bound: str | None
+    outage: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class SensorResult:
+    """`margin_db` is None if there are too few access points. `links` are best first."""
+
+    id: str
+    position_m: tuple[float, float, float]
+    passed: bool
+    margin_db: float | None
+    links: tuple[Link, ...]
+
+
+@dataclass(frozen=True, kw_only=True)
+class AccessPoint:
+    id: str
+    position_m: tuple[float, float, float]
+    fixed: bool
+
+
+@dataclass(frozen=True, kw_only=True)
+class CheckResult:
+    """True, as a condition, only if the layout passed."""
+
+    path: str
+    passed: bool
+    worst_margin_db: float | None
+    access_points: tuple[AccessPoint, ...] = field(repr=False)
+    sensors: tuple[SensorResult, ...] = field(repr=False)
+    findings: tuple[Finding, ...]
+
+    def __bool__(self) -> bool:
+        return self.passed
+
+
+@dataclass(frozen=True, kw_only=True)
+class Unserved:
+    sensor: str
+    shortfall_db: float | None
+    cause: str
+
+
+@dataclass(frozen=True, kw_only=True)
+class PlanResult:
+    """True, as a condition, only if a plan was found. `layouts` then hold it, ready for `check`."""
+
+    status: Status
+    cost: float | None
+    lower_bound: float | None
+    worst_margin_db: float | None
+    access_points: tuple[AccessPoint, ...]
+    unserved: tuple[Unserved, ...]
+    findings: tuple[Finding, ...]
+    layouts: tuple[Layout, ...]
+
+    def __bool__(self) -> bool:
+        return bool(self.layouts)
+
+
+def check(layout: _Source, *, strict: bool = False, all_links: bool = False) -> CheckResult:
+    """The verdict on a layout, or on the file at a path. With `strict`, a warning fails it."""
+    verdict = judge(_loaded(layout), strict=strict)
+    sensors = (
+        _built(SensorResult, record | {"links": tuple(_built(Link, link) for link in record["links"])})
+        for record in sensor_records(verdict.margins, all_links)
+    )
+    return CheckResult(
+        path=verdict.path,
+        passed=verdict.passed,
+        worst_margin_db=verdict.margins.worst_margin_db,
+        access_points=tuple(
+            _built(AccessPoint, access_point_record(p, verdict.layout)) for p in verdict.layout.access_points
+        ),
+        sensors=tuple(sensors),
+        findings=verdict.findings,
+    )
+
+
+def plan(
+    layouts: _Source | Iterable[_Source],
+    *,
+    max_access_points: int | None = None,
+    time_limit_s: float | None = None,
+) -> PlanResult:
+    """The cheapest access points that serve a layout or a fleet; or the best `max_access_points`."""
+    fleet = (
+        [_loaded(layouts)] if isinstance(layouts, Layout | str | os.PathLike) else list(map(_loaded, layouts))
+    )
+    result = Planner(fleet, Clock(time_limit_s)).plan(max_access_points)
+    return PlanResult(
+        status=result.status,
+        cost=result.cost,
+        lower_bound=result.lower_bound,
+        worst_margin_db=result.worst_margin_db,
+        access_points=tuple(
+            _built(AccessPoint, access_point_record(p, fleet[0])) for p in result.access_points
+        ),
+        unserved=tuple(_built(Unserved, unserved_record(each)) for each in result.unserved),
+        findings=result.all_findings,
+        layouts=tuple(verdict.layout for verdict in result.verdicts if result.found),
+    )
+
+
+def _loaded(layout: _Source) -> Layout:
+    return layout if isinstance(layout, Layout) else load(layout)
+
+
+def _built(kind: type[_Record], record: dict[str, Any]) -> _Record:
+    return kind(**{each.name: record[each.name] for each in fields(kind)})

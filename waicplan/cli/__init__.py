@@ -1,0 +1,30 @@
+"""The command line. Commands read arguments, call the library and pick a renderer.
+
+Each imports what it needs when it runs, so that no command pays for another's libraries.
+"""
+
+import os
+import sys
+from collections.abc import Sequence
+
+
+def main(arguments: Sequence[str] | None = None) -> None:
+    """Exit with 0 (passed or done), 1 (not met), 2 (bad input or usage) or 3 (our own fault)."""
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # starting its threads would slow every command
+    from waicplan.cli import output
+    from waicplan.cli.app import app
+    from waicplan.findings import InputError
+
+    try:
+        app(arguments, prog_name="waicplan")
+    except InputError as error:
+        output.complain(error.findings)
+        sys.exit(output.BAD_INPUT)
+    except Exception as error:
+        if os.environ.get("WAICPLAN_DEBUG"):
+            import traceback
+
+            traceback.print_exc()
+        output.tell(f"waicplan: internal error, so there is no verdict: {type(error).__name__}: {error}")
+        output.tell("This is our fault. Please report it; WAICPLAN_DEBUG=1 prints the details.")
+        sys.exit(output.OUR_FAULT)

@@ -1,0 +1,121 @@
+"""Results to standard output or a file; warnings and progress to standard error."""
+
+import os
+import sys
+import time
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import TYPE_CHECKING, TextIO
+
+from waicplan.findings import Finding, Source, refusal
+from waicplan.wording import counted, printable
+
+if TYPE_CHECKING:
+    from waicplan.report.terminal import Screen
+
+PASSED, NOT_MET, BAD_INPUT, OUR_FAULT = range(4)
+STDOUT = Path("-")
+
+_MOST_WARNINGS = 8
+_QUIET_S = 1.5
+_LOG_EVERY_S = 5.0
+
+
+def _write(stream: TextIO | None, data: str | bytes) -> None:
+    """A reader that stops early, as `head` does, must not change the exit status."""
+    if stream is None:
+        return
+    try:
+        stream.flush()
+        view = memoryview(data.encode(stream.encoding, "backslashreplace") if isinstance(data, str) else data)
+        while view:
+            view = view[stream.buffer.write(view) :]
+        stream.buffer.flush()
+    except OSError as error:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
+        if stream is sys.stdout and not isinstance(error, BrokenPipeError):
+            raise refusal("unwritable-file", f"cannot write the result: {error.strerror}") from None
+
+
+def emit(document: str) -> None:
+    """A machine-readable result, which is UTF-8 in every locale."""
+    _write(sys.stdout, encoded(document))
+
+
+def encoded(document: str) -> bytes:
+    return document.encode(errors="backslashreplace")
+
+
+@contextmanager
+def screen(stream: TextIO | None = None) -> Iterator["Screen"]:
+    """A screen that is written out when the block ends."""
+    from waicplan.report.terminal import Screen
+
+    stream = stream or sys.stdout
+    lines = Screen(stream)
+    yield lines
+    _write(stream, str(lines))
+
+
+def tell(text: str) -> None:
+    _write(sys.stderr, printable(text) + "\n")
+
+
+def complain(findings: Sequence[Finding]) -> None:
+    if findings and sys.stderr:
+        with screen(sys.stderr) as lines:
+            for finding in findings:
+                lines.finding(finding, wrap=False)
+
+
+def warn(findings: Iterable[Finding], show_all: bool = False) -> None:
+    """The warnings and notes, other than what-ifs, which each result states itself."""
+    cautions = [finding for finding in findings if finding.severity != "error" and finding.rule != "what-if"]
+    shown = cautions if show_all else cautions[:_MOST_WARNINGS]
+    complain(
+        [finding._replace(source=finding.source and finding.source._replace(excerpt="")) for finding in shown]
+    )
+    if len(cautions) > len(shown):
+        tell(f"... and {counted(len(cautions) - len(shown), 'more warning')}; `check --all` lists them")
+
+
+def save(path: Path, data: bytes) -> None:
+    from waicplan.atomic import write_atomically
+
+    if path == STDOUT:
+        _write(sys.stdout, data)
+    else:
+        write_atomically(path, data)
+        tell(f"Wrote {path}")
+
+
+def protect(outputs: Iterable[Path | None], inputs: Iterable[str]) -> None:
+    """Refuse to write over a file that is being read."""
+    paths = list(inputs)
+    for output in filter(None, outputs):
+        for path in paths:
+            with suppress(OSError):
+                if output.samefile(path):
+                    message = "this is one of the inputs, and would be overwritten"
+                    raise refusal("bad-usage", message, Source(str(output)), "choose another name")
+
+
+@contextmanager
+def progress() -> Iterator[Callable[[str], None]]:
+    """Says what a long solve is doing: on one changing line in a terminal, and now and then in a log."""
+    started, terminal = time.monotonic(), bool(sys.stderr and sys.stderr.isatty())
+    due_s, width = _QUIET_S, 0
+
+    def show(doing: str) -> None:
+        nonlocal due_s, width
+        if (elapsed_s := time.monotonic() - started) >= due_s:
+            text = f"{elapsed_s:.0f} s: {doing}"
+            _write(sys.stderr, f"\r{text:{width}}" if terminal else f"{text}\n")
+            due_s, width = elapsed_s + (0.2 if terminal else _LOG_EVERY_S), len(text)
+
+    try:
+        yield show
+    finally:
+        if terminal and width:
+            _write(sys.stderr, f"\r{'':{width}}\r")

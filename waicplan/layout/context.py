@@ -1,0 +1,54 @@
+"""What the parts of the reader share while one layout is read."""
+
+import os
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+from waicplan.findings import Finding, Problems, Source
+from waicplan.inputs.fields import Record
+from waicplan.inputs.text import InputFile, read_file
+from waicplan.wording import quoted
+
+
+class Context:
+    def __init__(self, file: InputFile) -> None:
+        self.problems = Problems()
+        self.files = {file.path: file}
+        self._folder = os.path.dirname(file.path)
+
+    def open(self, name: str, named_at: Source) -> InputFile:
+        """Read a file that the layout names, relative to the layout."""
+        path = os.path.join(self._folder, name.replace("\\", "/"))
+        if "\0" not in path and os.path.realpath(os.path.normpath(path)) == os.path.realpath(path):
+            path = os.path.normpath(path)
+        if path not in self.files:
+            self.files[path] = read_file(os.path.join(".", path) if path == "-" else path, named_at)
+        return self.files[path]
+
+    def require_unique(self, what: str, named: Iterable[tuple[str, Source]]) -> None:
+        first: dict[str, Source] = {}
+        reported: set[Source] = set()
+        for name, source in named:
+            if name not in first:
+                first[name] = source
+            elif source not in reported:
+                reported.add(source)
+                earlier = first[name]
+                where = f"line {earlier.line}" if earlier.line else "the command line"
+                where += "" if earlier.path == source.path else f" of {earlier.path}"
+                message = f"{what} {quoted(name)} is already used on {where}"
+                self.problems.add(Finding("duplicate-id", message, source, "make each one different"))
+
+
+def sound(records: Iterable[Record | None]) -> Iterator[tuple[int, Record]]:
+    """The entries that could be read, with their places in the list. The others are already reported."""
+    return ((index, record) for index, record in enumerate(records) if record is not None and record.sound)
+
+
+def listed(value: Any) -> list[Any]:
+    return value if isinstance(value, list) else [value]
+
+
+def row_spans(value: Any) -> list[range]:
+    """The ranges in a `rows:` value, whether it was one text or a list of them."""
+    return [span for part in value for span in listed(part)]

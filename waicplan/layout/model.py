@@ -1,0 +1,170 @@
+"""What a layout says, once it has been read."""
+
+import hashlib
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+
+from waicplan.arrays import Floats, Point
+from waicplan.channel.delay import DEFAULT_DELAY, Delay
+from waicplan.channel.path_loss import DEFAULT_PATH_LOSS, PathLoss
+from waicplan.findings import Finding, Source, refusal
+from waicplan.geometry.cabin import Cabin
+from waicplan.geometry.volume import Volume
+from waicplan.inputs.text import InputFile
+from waicplan.wording import did_you_mean, quoted
+
+Written = Mapping[str, Source]  # where each setting that is not a default was written, by key
+
+
+class Radio(NamedTuple):
+    """An 802.11a radio or, if it has a `bandwidth_mhz`, one known only by that and its sensitivity."""
+
+    tx_power_dbm: float = -20.0
+    antenna_gain_dbi: float = 0.0
+    noise_figure_db: float = 9.0
+    temperature_c: float = 25.0
+    rate_mbps: int = 6
+    frame_bytes: int = 100
+    implementation_loss_db: float = 3.0
+    bandwidth_mhz: float | None = None
+    sensitivity_dbm: float | None = None
+    max_eirp_dbm: float | None = None
+
+    @property
+    def air_interface(self) -> str:
+        """Two radios can talk to each other exactly when this is the same."""
+        return "802.11a" if self.bandwidth_mhz is None else f"{self.bandwidth_mhz:.12g} MHz narrowband"
+
+    def as_access_point(self) -> "Radio":
+        """With defaults for what has no effect: rate and frame size are always the sensor's."""
+        plain = Radio()
+        loss_db = (self if self.bandwidth_mhz is None else plain).implementation_loss_db
+        return self._replace(
+            rate_mbps=plain.rate_mbps, frame_bytes=plain.frame_bytes, implementation_loss_db=loss_db
+        )
+
+
+class Requirements(NamedTuple):
+    fer: float = 1e-3
+    outage: float = 0.01
+    redundancy: int = 1
+    min_margin_db: float = 0.0
+
+
+class Settings(NamedTuple):
+    radio: Radio = Radio()
+    requirements: Requirements = Requirements()
+    written: Written = {}
+
+
+class Sensor(NamedTuple):
+    """Sensors from one `seats:` entry share their `source`, and `entry` is that entry's id."""
+
+    id: str
+    position_m: Point
+    radio: Radio
+    requirements: Requirements
+    source: Source
+    entry: str
+    written: Written
+
+
+class AccessPoint(NamedTuple):
+    """`entry` is the index of its entry under `access_points`, or None for one that is only planned."""
+
+    id: str
+    position_m: Point
+    radio: Radio
+    fixed: bool
+    source: Source
+    entry: int | None
+    written: Written
+
+
+class ChannelModel(NamedTuple):
+    path_loss: PathLoss
+    delay: Delay
+
+    @property
+    def name(self) -> str:
+        return f"{self.path_loss.name} / {self.delay.name}"
+
+
+class Channel(NamedTuple):
+    path_loss: tuple[PathLoss, ...] = (DEFAULT_PATH_LOSS,)
+    delay: tuple[Delay, ...] = (DEFAULT_DELAY,)
+    extra_loss_db: float = 0.0
+    written: Written = {}
+
+    @property
+    def models(self) -> list[ChannelModel]:
+        """Every pairing. A layout must pass under each."""
+        return [ChannelModel(path_loss, delay) for path_loss in self.path_loss for delay in self.delay]
+
+
+class Mount(NamedTuple):
+    id: str
+    sites_m: Floats
+    cost: float
+    settings: Settings
+    source: Source
+
+
+class KeepOut(NamedTuple):
+    id: str
+    volume: Volume
+    source: Source
+
+
+class Planning(NamedTuple):
+    mounts: tuple[Mount, ...]
+    keep_outs: tuple[KeepOut, ...]
+    settings: Settings
+
+
+@dataclass(frozen=True, eq=False)
+class Layout:
+    """A cabin with its sensors and access points. Make one with `waicplan.load`."""
+
+    path: str
+    name: str
+    cabin: Cabin = field(repr=False)
+    defaults: Settings = field(repr=False)
+    channel: Channel = field(repr=False)
+    min_separation_m: float = field(repr=False)
+    sensors: tuple[Sensor, ...] = field(repr=False)
+    access_points: tuple[AccessPoint, ...] = field(repr=False)
+    planning: Planning = field(repr=False)
+    files: tuple[InputFile, ...] = field(repr=False)  # the layout first, then those that it names
+    overrides: tuple[str, ...] = field(repr=False)
+    findings: tuple[Finding, ...] = field(repr=False)
+
+    @property
+    def source(self) -> Source:
+        return Source(self.path, 1)
+
+    def sensor_named(self, name: str) -> int:
+        return self._index(self.sensors, name, "sensor")
+
+    def access_point_named(self, name: str) -> int:
+        return self._index(self.access_points, name, "access point")
+
+    def _index(self, devices: Iterable[Sensor | AccessPoint], name: str, noun: str) -> int:
+        ids = [device.id for device in devices]
+        if name not in ids:
+            hint = did_you_mean(name, ids) if ids else "add one"
+            raise refusal("no-such-sensor", f"there is no {noun} {quoted(name)}", Source(self.path), hint)
+        return ids.index(name)
+
+    @property
+    def inputs_sha256(self) -> str:
+        """One hash of every file's content and every override."""
+        lines = [*(file.sha256 for file in self.files), *self.overrides]
+        return hashlib.sha256("".join(f"{line}\n" for line in lines).encode(errors="replace")).hexdigest()
+
+
+def positions_m(devices: Iterable[Sensor | AccessPoint]) -> Floats:
+    return np.array([device.position_m for device in devices], dtype=float).reshape(-1, 3)

@@ -1,0 +1,101 @@
+"""The `planning:` block: mounts and keep-outs."""
+
+import math
+
+import numpy as np
+import shapely
+
+from waicplan import limits
+from waicplan.arrays import Floats
+from waicplan.findings import InputError, refusal
+from waicplan.geometry import mounts
+from waicplan.geometry.cabin import TOLERANCE_M, Cabin
+from waicplan.geometry.volume import Volume
+from waicplan.inputs.fields import Record
+from waicplan.layout import shapes
+from waicplan.layout.context import Context, sound
+from waicplan.layout.model import KeepOut, Mount, Planning, Settings
+from waicplan.layout.settings import refined_by
+
+_SPACING_M = 0.25
+_GRID_KEYS = ("x", "y", "z", "outline")
+
+
+def read_planning(block: Record | None, defaults: Settings, cabin: Cabin, context: Context) -> Planning:
+    settings, hull = defaults, cabin.volume
+    if not block:
+        return Planning((_centre_line(cabin, settings),), (), settings)
+    with context.problems.at():
+        settings = refined_by(defaults, block)
+    keep_outs: list[KeepOut] = []
+    for index, record in sound(block.get("keep_out", ())):
+        with context.problems.at(record.source()):
+            if not record.keys() & _GRID_KEYS:
+                record.need("x")
+            name = record.get("id", f"keep-out-{index + 1}")
+            keep_outs.append(KeepOut(name, shapes.volume(record, hull), record.source()))
+    found: list[Mount] = []
+    room = limits.SITES
+    for index, record in sound(block.get("mounts", ())):
+        with context.problems.at(record.source()):
+            name, sites_m = record.get("id", f"mount-{index + 1}"), _sites_m(record, hull, room)
+            found.append(
+                Mount(name, sites_m, record.get("cost", 1.0), refined_by(settings, record), record.source())
+            )
+            room -= len(sites_m)
+    context.require_unique("the mount id", ((mount.id, mount.source) for mount in found))
+    return Planning(tuple(found) or (_centre_line(cabin, settings),), tuple(keep_outs), settings)
+
+
+def _centre_line(cabin: Cabin, settings: Settings) -> Mount:
+    (x0, _, _), (x1, _, z_m) = cabin.volume.low, cabin.volume.high
+    sites_m = _inside(mounts.along((x0, 0, z_m), (x1, 0, z_m), _SPACING_M), cabin.volume)
+    return Mount("ceiling", sites_m, 1.0, settings, cabin.source)
+
+
+def _inside(sites_m: Floats, hull: Volume) -> Floats:
+    return sites_m[hull.distance_m(sites_m) <= TOLERANCE_M]
+
+
+def _too_many() -> InputError:
+    message = f"with this mount, the layout is past the limit of {limits.SITES:,} candidate sites"
+    return refusal("too-large", message, hint="use a wider spacing")
+
+
+def _sites_m(record: Record, hull: Volume, room: int) -> Floats:
+    spacing_m = record.get("spacing", _SPACING_M)
+    if "at" in record:
+        record.forbid(("from", "to", "spacing", *_GRID_KEYS), "at")
+        shapes.require_inside(record, ("at",), hull)
+        if not room:
+            raise _too_many()
+        return np.array([record["at"]])
+    if "from" in record or "to" in record:
+        record.need("from", "to")
+        record.forbid(_GRID_KEYS, "from and to")
+        shapes.require_inside(record, ("from", "to"), hull)
+        if mounts.steps(math.dist(record["from"], record["to"]), spacing_m) > room:
+            raise _too_many()
+        return _inside(mounts.along(record["from"], record["to"], spacing_m), hull)
+    sites_m = _inside(_grid_m(record, hull, spacing_m, room), hull)
+    if not len(sites_m):
+        raise refusal("outside-cabin", "this grid has no site in the cabin", hint=shapes.extents_text(hull))
+    return sites_m
+
+
+def _grid_m(record: Record, hull: Volume, spacing_m: float, room: int) -> Floats:
+    if not any(isinstance(record.get(key), float) for key in "xyz"):
+        hint = "give at:, or from: and to:, or a grid with one level, such as z: 2.15 for a ceiling"
+        raise refusal("missing-key", "this mount is not a point, a line or a flat grid", hint=hint)
+    bounds = hull
+    if "outline" in record:
+        record.forbid(("x", "y"), "outline")
+        bounds = Volume.over(shapes.polygon(record), (0, hull.high[2]))
+    spans_m = []
+    for key, low, high in zip("xyz", bounds.low, bounds.high, strict=True):
+        given = record.get(key, (low, high))
+        spans_m.append((given, given) if isinstance(given, float) else (min(given), max(given)))
+    if math.prod(mounts.steps(high - low, spacing_m) for low, high in spans_m) > room:
+        raise _too_many()
+    sites_m = mounts.grid(spans_m, spacing_m)
+    return sites_m[shapely.intersects_xy(bounds.outline, *sites_m.T[:2])] if "outline" in record else sites_m

@@ -1,0 +1,87 @@
+"""A layout file to a Layout, or to every reason why not."""
+
+import os
+from collections.abc import Iterable
+
+from waicplan.findings import Finding, Source, refusal
+from waicplan.inputs.fields import Record
+from waicplan.inputs.text import InputFile, decode, read_file
+from waicplan.inputs.yaml_tree import Document, Node, parse
+from waicplan.layout import schema
+from waicplan.layout.cabin import read_cabin
+from waicplan.layout.channel import read_channel
+from waicplan.layout.context import Context
+from waicplan.layout.devices import DeviceReader
+from waicplan.layout.model import Layout, Settings
+from waicplan.layout.overrides import Override
+from waicplan.layout.places import SeatMap
+from waicplan.layout.planning import read_planning
+from waicplan.layout.settings import refined_by
+from waicplan.wording import quoted
+
+
+def load(path: str | os.PathLike[str], *, overrides: Iterable[str] = ()) -> Layout:
+    """Read a layout. `overrides` are assignments as `--set` takes them. Raises `InputError`."""
+    return read_layout(read_file(os.fspath(path)), tuple(overrides))
+
+
+def read_layout(file: InputFile, overrides: tuple[str, ...] = ()) -> Layout:
+    context = Context(file)
+    problems = context.problems
+    root = parse(Document(file.path, decode(file).text), problems)
+    _require_layout(root)
+    for assignment in overrides:
+        with problems.at():
+            root = Override.parse(assignment, problems).applied_to(root)
+        message = f"--set {assignment} was used, so this is not the layout as saved"
+        problems.add(Finding("what-if", message, Source(file.path, 1)))
+    _require_known_format(root)
+    record: Record = schema.LAYOUT.read(root, "the layout", problems)
+
+    defaults = Settings()
+    with problems.at():
+        defaults = refined_by(defaults, record)
+    channel = read_channel(record, context)
+    cabin, all_seats = (read_cabin(record["cabin"], context) if "cabin" in record else None) or (None, False)
+    seat_map = SeatMap(cabin.seats if cabin else (), all_seats)
+    devices = DeviceReader(record, defaults, cabin.volume if cabin else None, seat_map, context)
+    sensors, access_points = devices.sensors(), devices.access_points()
+    planning = read_planning(record.get("planning"), defaults, cabin, context) if cabin else None
+    findings = problems.settle()
+    assert cabin and planning and sensors
+    return Layout(
+        path=file.path,
+        name=record.get("name", ""),
+        cabin=cabin,
+        defaults=defaults,
+        channel=channel,
+        min_separation_m=record.get("requirements", {}).get("min_separation", 0.0),
+        sensors=sensors,
+        access_points=access_points,
+        planning=planning,
+        files=tuple(context.files.values()),
+        overrides=overrides,
+        findings=findings,
+    )
+
+
+def _require_layout(root: Node) -> None:
+    if not isinstance(root.value, dict):
+        message = f"the file holds {'a list' if isinstance(root.value, list) else 'plain text'} at the top"
+        raise refusal(
+            "bad-value", message, root.source, "a layout is a mapping with the keys cabin: and sensors:"
+        )
+
+
+def _require_known_format(root: Node) -> None:
+    """Another format's keys would only bury this one error under false ones."""
+    node = root.get("format")
+    if (
+        node
+        and isinstance(node.value, str)
+        and node.value.strip() not in (f"{schema.FORMAT}", f"{schema.FORMAT}.0")
+    ):
+        message = (
+            f"the layout is in format {quoted(node.value)}, but this waicplan reads format {schema.FORMAT}"
+        )
+        raise refusal("unsupported-format", message, node.source, "upgrade waicplan, or correct the number")

@@ -1,0 +1,210 @@
+"""The layout format: every key, with its type and range. The reader and the JSON Schema both follow it."""
+
+from waicplan import limits
+from waicplan.channel.delay import DELAY_KEYS, DELAY_MODELS
+from waicplan.channel.path_loss import PATH_LOSS_KEYS, PATH_LOSS_MODELS
+from waicplan.inputs.fields import (
+    Choice,
+    Either,
+    Field,
+    Flag,
+    Items,
+    Keys,
+    Length,
+    Lengths,
+    Listed,
+    Number,
+    Probability,
+    Scalar,
+    Schema,
+    Text,
+    Whole,
+)
+from waicplan.inputs.quantities import LENGTH_UNITS
+from waicplan.layout import seat_names
+from waicplan.phy.fer_table import FER_TARGET_RANGE, FRAME_BYTES_RANGE
+from waicplan.phy.rates import RATES
+
+FORMAT = 1
+MAX_CABIN_LENGTH_M = 10_000
+MAX_CABIN_WIDTH_M = 30
+
+
+def _loss(about: str) -> Number:
+    return Number(0, 200, "dB", about, "a loss is written as a positive number")
+
+
+def _one_or_more(field: Field, about: str) -> Either:
+    return Either(field, Items(field), about=about)
+
+
+def _models(names: Choice, parameters: Keys, about: str) -> Either:
+    listed = Items(Either(names, parameters), most=limits.CHANNEL_MODELS)
+    return Either(names, parameters, listed, about=f"{about}; with a list, the layout must pass under each")
+
+
+_ID = Text("A name of your choice")
+_SEAT = Text("A seat, such as 12C", seat_names.seat)
+_ROWS = _one_or_more(Text(parser=seat_names.rows), "Row numbers, such as 7 or 1-14")
+_OUTLINE = Items(Lengths("x", "y"), "The corners of a polygon, seen from above")
+_EXTENT = Lengths("from", "to", about="An extent; the whole cabin if left out")
+_VOLUME = {"id": _ID, "x": _EXTENT, "y": _EXTENT, "z": _EXTENT, "outline": _OUTLINE}
+_MEASURED = Lengths("shortest", "longest", about="The distances that the model was measured over")
+
+RADIO: dict[str, Scalar] = {
+    "kind": Choice(("802.11a", "narrowband"), "802.11a, unless bandwidth_mhz is given"),
+    "tx_power_dbm": Number(-200, 60, "dBm", "Transmit power; default -20"),
+    "antenna_gain_dbi": Number(-60, 40, "dBi", "Antenna gain; default 0"),
+    "noise_figure_db": Number(0, 60, "dB", "Receiver noise figure; default 9"),
+    "temperature_c": Number(-100, 200, "\xb0C", "Receiver temperature; default 25"),
+    "rate_mbps": Listed(RATES, "Mb/s", "802.11a rate, the sensor's in both directions; default 6"),
+    "frame_bytes": Whole(
+        *FRAME_BYTES_RANGE, "bytes", "Frame size, the sensor's in both directions; default 100"
+    ),
+    "implementation_loss_db": _loss("What the receiver needs beyond an ideal one; default 3"),
+    "bandwidth_mhz": Number(0.001, 200, "MHz", "Bandwidth of a radio known only by its data sheet"),
+    "sensitivity_dbm": Number(
+        -170, -20, "dBm", "Data-sheet sensitivity; for 802.11a, at 10% FER and 1000 bytes"
+    ),
+    "max_eirp_dbm": Number(-200, 100, "dBm", "Your limit on transmit power plus antenna gain"),
+}
+REQUIREMENTS: dict[str, Scalar] = {
+    "fer": Probability(*FER_TARGET_RANGE, "Frame error rate target; default 1e-3"),
+    "outage": Probability(1e-9, 0.5, "Allowed probability of missing the FER target; default 1%"),
+    "redundancy": Whole(1, 100, about="Access points that must each serve the sensor; default 1"),
+    "min_margin_db": Number(-100, 200, "dB", "Margin that each of those links needs; default 0"),
+}
+FIXED = Flag("plan keeps a fixed access point and replaces the others")
+_RADIO = Keys(RADIO, "Radio settings")
+
+_SEATING = Keys(
+    {
+        "rows": _ROWS,
+        "skip": _ROWS,
+        "x": Length(about="Centre of the first row; left out, one pitch behind the block before"),
+        "pitch": Length(0.5, 3, "Distance from row to row", guesses=("in", "cm", "mm")),
+        "seats": Text("Letters from left to right; a space is an aisle", seat_names.letter_groups),
+        "seat_width": Length(0.2, 2, "Armrests included; default 0.525", guesses=("in", "cm", "mm")),
+        "aisle_width": Length(0.1, 3, "Default 0.48", guesses=("in", "cm", "mm")),
+        "omit": _one_or_more(_SEAT, "Seats that are not installed"),
+    },
+    required=("rows", "seats"),
+)
+_MONUMENT = Keys(_VOLUME | {"loss_db": _loss("Your assumption for a path through it")}, required=("loss_db",))
+_CABIN = Keys(
+    {
+        "start": Length(-1000, 1000, "Station of the front wall; default 0"),
+        "length": Length(0.5, MAX_CABIN_LENGTH_M, "From front wall to rear wall"),
+        "width": Length(0.5, MAX_CABIN_WIDTH_M, "Inner width; or give an outline", guesses=("cm", "mm")),
+        "outline": _OUTLINE,
+        "height": Length(0.5, 15, "From floor to ceiling"),
+        "seating": Items(_SEATING, "Blocks of seat rows", partial=True),
+        "monuments": Items(_MONUMENT, "Galleys, lavatories and partitions", limits.MONUMENTS, partial=True),
+    },
+    "x runs aft from the nose, y to the right of the centre line, z up from the floor",
+    required=("height",),
+)
+
+PATH_LOSS = Keys(
+    {
+        "shape": Choice(tuple(PATH_LOSS_KEYS)),
+        "l0_db": _loss("Loss at 1 m"),
+        "n0": Number(-10, 20, about="Exponent; for a breakpoint model, the near one"),
+        "n1": Number(-10, 20, about="Exponent beyond the breakpoint"),
+        "breakpoint_m": Length(0.1, 1000, "Where the exponent changes"),
+        "sigma_db": Number(0, 30, "dB", "Deviation of shadowing"),
+        "measured_m": _MEASURED,
+        "name": _ID,
+    },
+    required=("shape",),
+)
+DELAY = Keys(
+    {
+        "shape": Choice(tuple(DELAY_KEYS)),
+        "gamma0_ns": Number(-1000, 10_000, "ns", "The delay profile's time constant, before distance"),
+        "slope_ns": Number(-1000, 1000, "ns", "Its growth with distance"),
+        "sigma_ns": Number(0, 200, "ns", "Its deviation"),
+        "measured_m": _MEASURED,
+        "name": _ID,
+    },
+    required=("shape",),
+)
+_CHANNEL: dict[str, Field] = {
+    "path_loss": _models(Choice(PATH_LOSS_MODELS), PATH_LOSS, "Default a321-breakpoint"),
+    "delay": _models(Choice(DELAY_MODELS), DELAY, "Default a321-linear"),
+    "extra_loss_db": _loss("Passengers, ageing, cables; default 0"),
+}
+INCLUDED_CHANNEL = Keys(_CHANNEL)
+CHANNEL_FILE = Keys({"channel": INCLUDED_CHANNEL})
+
+_HEADER = Text("A column's header; a leading minus reverses an axis")
+_PLACE: dict[str, Field] = {
+    "id": Text("A name; with seats, it can hold {seat}, {row} and {letter}"),
+    "at": Lengths("x", "y", "z", about="Position"),
+    "seat": _SEAT,
+    "z": Length(about="Height above the floor, for seats or for a table without a z column"),
+    "file": Text("A CSV, TSV or XLSX table of positions, relative to this file"),
+    "sheet": Text("The worksheet to read"),
+    "unit": Choice(LENGTH_UNITS, "The table's unit of length"),
+    "offset": Lengths("x", "y", "z", about="Added to the table's positions"),
+    "columns": Keys(dict.fromkeys(("id", "x", "y", "z", "seat"), _HEADER), "Which column holds what"),
+    "radio": _RADIO,
+}
+_SELECTOR = Either(
+    Text(parser=seat_names.seat_or_all),
+    Items(_SEAT),
+    Keys(
+        {"rows": _ROWS, "letters": _one_or_more(Text(parser=seat_names.letters), "Seat letters, such as BE")}
+    ),
+    about="all, a list of seats, or {rows:, letters:}",
+)
+_SENSOR = Keys(_PLACE | {"seats": _SELECTOR, "requirements": Keys(REQUIREMENTS)})
+_ACCESS_POINT = Keys(_PLACE | {"fixed": FIXED})
+
+_LEVEL_OR_EXTENT = Either(Length(), _EXTENT, about="For a grid: one value, or an extent")
+_MOUNT = Keys(
+    {
+        "id": _ID,
+        "at": Lengths("x", "y", "z", about="A single site"),
+        "from": Lengths("x", "y", "z", about="The first site of a line"),
+        "to": Lengths("x", "y", "z", about="The end of the line"),
+        **dict.fromkeys("xyz", _LEVEL_OR_EXTENT),
+        "outline": _OUTLINE,
+        "spacing": Length(0.001, 20, "Between sites; default 0.25", guesses=("cm", "mm")),
+        "cost": Number(0, 1e9, about="Of one access point here; default 1"),
+        "radio": _RADIO,
+    }
+)
+_PLANNING = Keys(
+    {
+        "mounts": Items(_MOUNT, "Where access points may go", limits.SITES, partial=True),
+        "keep_out": Items(Keys(_VOLUME), "Where they may not", limits.MONUMENTS, partial=True),
+        "radio": _RADIO,
+    },
+    "What plan may do",
+)
+_SEPARATION = Length(0, 100, "Least distance between any two access points; default 0", guesses=("cm", "mm"))
+
+LAYOUT = Keys(
+    {
+        "format": Listed((FORMAT,), "", "The layout format"),
+        "name": Text("A title for reports"),
+        "cabin": _CABIN,
+        "radio": _RADIO,
+        "channel": Either(Keys(_CHANNEL | {"file": Text("A file with a channel block")}), Text()),
+        "requirements": Keys({**REQUIREMENTS, "min_separation": _SEPARATION}, "What every sensor needs"),
+        "sensors": Items(_SENSOR, "Sensors, by position, seat, seat selector or table", partial=True),
+        "access_points": Items(
+            _ACCESS_POINT, "By position, seat or table", limits.ACCESS_POINTS, partial=True
+        ),
+        "planning": _PLANNING,
+    },
+    required=("cabin", "sensors"),
+)
+
+
+def json_schema() -> Schema:
+    return {
+        "$schema": "http://json-schema.org/draft-07/schema#",
+        "title": "waicplan layout",
+    } | LAYOUT.schema()

@@ -1,0 +1,81 @@
+"""Outlines, boxes and positions, checked against the cabin."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import shapely
+
+from waicplan.arrays import Floats, Point
+from waicplan.findings import Finding, InputError, Source, refusal
+from waicplan.geometry.cabin import TOLERANCE_M
+from waicplan.geometry.volume import Volume
+from waicplan.inputs.fields import Record
+from waicplan.inputs.quantities import likely_unit
+from waicplan.wording import point_text
+
+_UNIT_NAMES = {"mm": "millimetres", "cm": "centimetres", "in": "inches"}
+
+
+def polygon(record: Record) -> shapely.Polygon:
+    corners, source = record["outline"], record.source("outline")
+    if len(set(corners)) < 3:
+        raise refusal("bad-geometry", "the outline has fewer than three corners", source, "add corners")
+    outline = shapely.Polygon(corners)
+    if not outline.is_valid or outline.area < 1e-9:
+        message = f"the outline crosses itself or has no area ({shapely.is_valid_reason(outline)})"
+        raise refusal("bad-geometry", message, source, "list the corners in order round the edge")
+    return outline
+
+
+def volume(record: Record, cabin: Volume) -> Volume:
+    """A box or an outline. An extent that is left out is the cabin's."""
+    x, y, z = (_extent(record, axis, cabin) for axis in range(3))
+    if "outline" in record:
+        record.forbid(("x", "y"), "outline")
+    shape = Volume.over(polygon(record) if "outline" in record else shapely.box(x[0], y[0], x[1], y[1]), z)
+    if not shape.outline.intersects(cabin.outline) or z[0] > cabin.high[2] or z[1] < 0:
+        message = f"{record.get('id', 'this')} is wholly outside the cabin"
+        raise refusal("outside-cabin", message, record.source(), f"check the units; {extents_text(cabin)}")
+    return shape
+
+
+def _extent(record: Record, axis: int, cabin: Volume) -> tuple[float, float]:
+    key = "xyz"[axis]
+    low, high = sorted(record.get(key, (cabin.low[axis], cabin.high[axis])))
+    if high - low < 1e-4:
+        hint = f"give it a thickness, as in [{low:g}, {low + 0.05:g}]"
+        raise refusal("bad-geometry", f"{key} starts and ends at {low:g}", record.source(key), hint)
+    return low, high
+
+
+def extents_text(cabin: Volume) -> str:
+    spans = (
+        f"{axis} {low:g} to {high:g}" for axis, low, high in zip("xyz", cabin.low, cabin.high, strict=True)
+    )
+    return f"the cabin spans {', '.join(spans)} m"
+
+
+def outside(name: str, position_m: Point, cabin: Volume, source: Source) -> Finding:
+    point_m = np.array([position_m])
+    distance_m = cabin.distance_m(point_m)[0]
+    message = f"{name} at {point_text(position_m)} is {distance_m:,.{3 if distance_m < 0.1 else 2}f} m outside the cabin"
+    hint = extents_text(cabin)
+    if distance_m > 10:
+        hint = _unit_hint(point_m, cabin) or hint
+    return Finding("outside-cabin", message, source, hint)
+
+
+def _unit_hint(point_m: Floats, cabin: Volume) -> str:
+    far = (point_m < cabin.low) | (point_m > cabin.high)
+    unit = likely_unit(
+        lambda metres: cabin.distance_m(np.where(far, point_m * metres, point_m))[0] <= TOLERANCE_M
+    )
+    if not unit:
+        return ""
+    return f'did you mean {_UNIT_NAMES[unit]}? Write the unit, as in "{np.abs(point_m).max():g} {unit}"'
+
+
+def require_inside(record: Record, keys: Sequence[str], cabin: Volume) -> None:
+    for key in keys:
+        if cabin.distance_m(np.array([record[key]]))[0] > TOLERANCE_M:
+            raise InputError(outside(record.get("id", "this"), record[key], cabin, record.source(key)))

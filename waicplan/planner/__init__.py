@@ -1,0 +1,1 @@
+"""Choosing access points: weighted set multicover, solved exactly."""

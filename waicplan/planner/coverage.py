@@ -1,0 +1,77 @@
+"""The margin matrix, computed only where the search looks."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from waicplan import limits
+from waicplan.arrays import Floats, Ints
+from waicplan.budget import Budget, Ranking
+from waicplan.findings import refusal
+from waicplan.layout.model import Layout, Sensor
+from waicplan.planner.sites import Sites
+
+
+class Coverage:
+    """One row for each sensor of each layout under each channel model; one column for each site.
+
+    Rows run from nose to tail, whatever the order in the files, so that order cannot change the plan.
+    """
+
+    def __init__(self, layouts: Sequence[Layout], sites: Sites) -> None:
+        pairs = len(sites.points) * sum(
+            len(layout.sensors) * len(layout.channel.models) for layout in layouts
+        )
+        if pairs > limits.SENSOR_SITE_PAIRS:
+            message = f"{pairs:,} sensor-site pairs are past the limit of {limits.SENSOR_SITE_PAIRS:,}"
+            raise refusal("too-large", message, layouts[0].source, "use a wider spacing on the mounts")
+        self.sites = sites
+        self._budgets = [
+            Budget(replace(layout, access_points=sites.points), model)
+            for layout in layouts
+            for model in layout.channel.models
+        ]
+        rows = [
+            (
+                sensor.position_m,
+                sensor.requirements,
+                repr(sensor.radio.bandwidth_mhz),
+                sensor.id,
+                number,
+                index,
+            )
+            for number, budget in enumerate(self._budgets)
+            for index, sensor in enumerate(budget.layout.sensors)
+        ]
+        self._order: Ints = np.array(sorted(range(len(rows)), key=rows.__getitem__))
+        self._budget_of, self._sensor_of = np.array([row[-2:] for row in rows])[self._order].T
+        self.redundancy: Ints = np.array([row[1].redundancy for row in rows])[self._order]
+        self.required_db: Floats = np.array([row[1].min_margin_db for row in rows])[self._order]
+
+    def subject(self, row: int) -> tuple[Layout, Sensor]:
+        layout = self._budgets[self._budget_of[row]].layout
+        return layout, layout.sensors[self._sensor_of[row]]
+
+    def margins_db(self, rows: Ints) -> Floats:
+        """These rows, for every site."""
+        everywhere = np.arange(len(self.sites.points))
+        margins_db = np.empty((len(rows), len(everywhere)))
+        for number, budget in enumerate(self._budgets):
+            ours = self._budget_of[rows] == number
+            margins_db[ours] = budget.margins_db(self._sensor_of[rows[ours]], everywhere)
+        return margins_db
+
+    def ranking(self, chosen: Ints, spare_links: int = 0) -> Ranking:
+        """Every row's best links to the fixed and the chosen sites."""
+        among, count = np.union1d(self.sites.fixed, chosen), int(self.redundancy.max()) + spare_links
+        parts = zip(*(budget.best(count, among) for budget in self._budgets), strict=True)
+        return Ranking(*(np.concatenate(part)[self._order] for part in parts))
+
+    def deciding(self, ranking: Ranking) -> Ranking:
+        """Every row's k-th best link."""
+        pick = np.arange(len(self.redundancy)), self.redundancy - 1
+        return Ranking(ranking.access_points[pick], ranking.margins_db[pick])
+
+    def achieved_db(self, chosen: Ints) -> Floats:
+        return self.deciding(self.ranking(chosen)).margins_db

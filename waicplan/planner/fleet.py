@@ -1,0 +1,40 @@
+"""Several layouts of one airframe, which must share an installation."""
+
+from collections.abc import Sequence
+
+from waicplan.findings import Finding, Problems
+from waicplan.layout.model import AccessPoint, Layout
+from waicplan.layout.shapes import extents_text
+from waicplan.wording import point_text
+
+_SAME_M = 0.01
+
+
+def shared_fixed(layouts: Sequence[Layout]) -> list[AccessPoint]:
+    """The fixed access points of all the layouts, once each. Refuses layouts that do not match."""
+    problems, first = Problems(), layouts[0]
+    fixed = [point for point in first.access_points if point.fixed]
+    for layout in layouts[1:]:
+        ours, theirs = layout.cabin.volume, first.cabin.volume
+        apart_m = max(ours.outline.hausdorff_distance(theirs.outline), abs(ours.high[2] - theirs.high[2]))
+        if apart_m > _SAME_M:
+            message = f"this cabin's walls are up to {apart_m:.2f} m from those of {first.path}"
+            hint = f"a fleet shares one airframe; there, {extents_text(theirs)}"
+            problems.add(Finding("cabin-mismatch", message, layout.cabin.source, hint))
+        known = list(fixed)
+        for point in (point for point in layout.access_points if point.fixed):
+            twins = [other for other in known if point.id == other.id or point.position_m == other.position_m]
+            if not twins:
+                fixed.append(point)
+            elif _identity(point) not in map(_identity, twins):
+                twin = f"{twins[0].id} at {point_text(twins[0].position_m)} in {twins[0].source.path}"
+                hint = "give it one id, position and radio in every layout"
+                problems.add(
+                    Finding("cabin-mismatch", f"the fixed {point.id} differs from {twin}", point.source, hint)
+                )
+    problems.settle()
+    return fixed
+
+
+def _identity(point: AccessPoint) -> object:
+    return point.id, point.position_m, point.radio.as_access_point()

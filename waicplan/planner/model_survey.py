@@ -1,0 +1,32 @@
+"""How much the answer depends on the choice of channel model."""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+from waicplan.channel.delay import DELAY_MODELS, Delay
+from waicplan.channel.path_loss import PATH_LOSS_MODELS, PathLoss
+from waicplan.layout.model import Layout
+from waicplan.planner.plan import Plan, Planner
+from waicplan.planner.program import Clock
+from waicplan.verdict.check import Verdict, judge
+
+
+class UnderModel(NamedTuple):
+    kind: str
+    model: PathLoss | Delay
+    verdict: Verdict
+    plan: Plan
+
+
+def survey(layout: Layout, clock: Clock) -> list[UnderModel]:
+    """Each built-in model in turn, with the layout's own models of the other kind."""
+    channel = layout.channel
+    cases = [
+        *(("path_loss", model, channel._replace(path_loss=(model,))) for model in PATH_LOSS_MODELS.values()),
+        *(("delay", model, channel._replace(delay=(model,))) for model in DELAY_MODELS.values()),
+    ]
+    results = []
+    for kind, model, variant in cases:
+        changed = replace(layout, channel=variant)
+        results.append(UnderModel(kind, model, judge(changed), Planner([changed], clock).plan()))
+    return results

@@ -1,0 +1,59 @@
+"""Where access points are, or may go."""
+
+from collections.abc import Sequence
+from itertools import count
+
+import numpy as np
+
+from waicplan.arrays import Bools, Ints
+from waicplan.geometry.separation import too_close
+from waicplan.layout.model import AccessPoint, Layout, positions_m
+from waicplan.planner.fleet import shared_fixed
+
+_ONE_PLACE_M = 0.0005  # whatever the separation, two access points cannot be in one place
+
+
+class Sites:
+    """The fixed access points, then the candidates from nose to tail. A candidate's id is its mount's.
+
+    The mounts are the first layout's; the keep-outs and the separation are those of all the layouts.
+    """
+
+    def __init__(self, layouts: Sequence[Layout]) -> None:
+        fixed, cheapest = shared_fixed(layouts), {}
+        for mount in sorted(layouts[0].planning.mounts, key=lambda mount: mount.cost):
+            radio, written = mount.settings.radio, mount.settings.written
+            for x, y, z in mount.sites_m.tolist():
+                if ((x, y, z), radio) not in cheapest:
+                    point = AccessPoint(mount.id, (x, y, z), radio, False, mount.source, None, written)
+                    cheapest[(x, y, z), radio] = point, mount.cost
+        candidates = sorted(cheapest.values(), key=lambda site: site[0].position_m)
+        self.points = (*fixed, *(point for point, _ in candidates))
+        self.fixed: Ints = np.arange(len(fixed))
+        self.costs = np.array([0.0] * len(fixed) + [cost for _, cost in candidates])
+        self.positions_m = positions_m(self.points)
+        self.separation_m = max(layout.min_separation_m for layout in layouts)
+        self.keep_outs = [keep_out for layout in layouts for keep_out in layout.planning.keep_outs]
+        self.kept_out: Bools = np.zeros(len(self.points), dtype=bool)
+        for keep_out in self.keep_outs:
+            self.kept_out |= keep_out.volume.holds(self.positions_m)
+        self.kept_out[self.fixed] = False
+
+    def near(self, site: int, separation_m: float, among: Ints) -> Bools:
+        """Which of `among` are too close to a site. It is too close to itself."""
+        return too_close(self.positions_m[among], self.positions_m[site], max(separation_m, _ONE_PLACE_M))
+
+    def free(self, separation_m: float) -> Ints:
+        """The candidates that may be chosen."""
+        free = np.flatnonzero(~self.kept_out)
+        for site in self.fixed:
+            free = free[~self.near(site, separation_m, free)]
+        return free
+
+    def installed(self, chosen: Ints) -> tuple[AccessPoint, ...]:
+        """The fixed and the chosen, from nose to tail, with the chosen named ap-1, ap-2 and so on."""
+        fixed = [self.points[site] for site in self.fixed]
+        taken = {point.id for point in fixed}
+        names = (name for number in count(1) if (name := f"ap-{number}") not in taken)
+        new = [self.points[site]._replace(id=next(names)) for site in sorted(chosen)]
+        return tuple(sorted([*fixed, *new], key=lambda point: point.position_m))

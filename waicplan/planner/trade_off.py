@@ -1,0 +1,86 @@
+"""What each number of access points buys, in margin or in transmit power."""
+
+import math
+from dataclasses import replace
+from typing import NamedTuple, TypeVar
+
+import numpy as np
+
+from waicplan.arrays import Ints
+from waicplan.layout.model import AccessPoint, Layout, Sensor
+from waicplan.planner.plan import Plan, Planner
+from waicplan.planner.search import ANY_LINK_DB
+from waicplan.verdict.check import judge
+
+_Device = TypeVar("_Device", Sensor, AccessPoint)
+_COUNTS_BELOW, _COUNTS_ABOVE = 8, 3
+
+
+class TradeOff(NamedTuple):
+    """The best that this many `access_points` can do; the figures are None if they cannot be placed.
+
+    Every device's power can change by `power_change_db`, which takes the layout's own to `tx_power_dbm`.
+    """
+
+    access_points: int
+    worst_margin_db: float | None = None
+    passed: bool = False
+    power_change_db: float | None = None
+    tx_power_dbm: float | None = None
+    within_eirp: bool = True
+    proven: bool = True
+
+
+def trade_offs(planner: Planner, plan: Plan) -> list[TradeOff]:
+    """Up to the most that are allowed or, with no such limit, around the cheapest plan's count."""
+    if planner.faults():
+        return []
+    size, lowest = len(plan.access_points), max(len(planner.sites.fixed), 1)
+    if plan.max_access_points is None:
+        counts = range(max(lowest, size - _COUNTS_BELOW), max(size, lowest) + _COUNTS_ABOVE + 1)
+    else:
+        counts = range(lowest, min(plan.max_access_points, len(planner.sites.points)) + 1)
+    return [_trade_off(planner, count) for count in counts]
+
+
+def _trade_off(planner: Planner, count: int) -> TradeOff:
+    search, required_db, caps = planner.search, planner.required_db, planner.caps(count)
+    anything_db = np.full(len(required_db), ANY_LINK_DB)
+    start = search.any_plan(anything_db, caps)
+    if start.chosen is None:
+        return TradeOff(count, proven=start.status == "impossible")
+    thrifty, proven = search.widen(start.chosen, anything_db, required_db, caps)
+    change_db = math.ceil(1e-6 - 100 * search.score_db(thrifty, required_db)) / 100
+    widest, passed = thrifty, search.score_db(thrifty, required_db) >= 0
+    if passed and np.ptp(required_db):  # the widest margin and the most to spare may then be different plans
+        widest, also_proven = search.widen(thrifty, required_db, np.zeros_like(required_db), caps)
+        proven &= also_proven
+    verdicts = planner.verdicts(widest)
+    worst_db = min(float(verdict.margins.margin_db.min()) for verdict in verdicts)
+    within_eirp = _check_at_power(planner, thrifty, change_db)
+    power_dbm = round(planner.layouts[0].defaults.radio.tx_power_dbm + change_db, 9)
+    return TradeOff(
+        count, worst_db, all(v.passed for v in verdicts), change_db, power_dbm, within_eirp, proven
+    )
+
+
+def _check_at_power(planner: Planner, chosen: Ints, change_db: float) -> bool:
+    """Put the lowest power through `check`. Only an EIRP limit may stand in its way."""
+    points = planner.sites.installed(chosen)
+    verdicts = [judge(_at_power(layout, points, change_db)) for layout in planner.layouts]
+    if not all(verdict.margins.passing.all() for verdict in verdicts):
+        raise RuntimeError("the lowest transmit power does not pass check")
+    return all(verdict.passed for verdict in verdicts)
+
+
+def _at_power(layout: Layout, points: tuple[AccessPoint, ...], change_db: float) -> Layout:
+    def changed(device: _Device) -> _Device:
+        return device._replace(
+            radio=device.radio._replace(tx_power_dbm=device.radio.tx_power_dbm + change_db)
+        )
+
+    return replace(
+        layout,
+        sensors=tuple(changed(s) for s in layout.sensors),
+        access_points=tuple(changed(p) for p in points),
+    )

@@ -1,0 +1,1 @@
+"""One file for each output, all fed by the same results and findings."""

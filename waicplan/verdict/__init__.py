@@ -1,0 +1,1 @@
+"""From link budgets to a verdict, with the findings that explain it."""

@@ -1,0 +1,148 @@
+"""Findings for the requirements that a layout does not meet."""
+
+import math
+from collections import Counter
+from collections.abc import Iterator
+
+import numpy as np
+
+from waicplan.budget import eirp_dbm, eirp_room_db
+from waicplan.findings import Finding
+from waicplan.geometry.separation import distances_m, too_close
+from waicplan.layout.model import AccessPoint, Layout, Radio, Requirements, Sensor, positions_m
+from waicplan.verdict.grouping import by_source, ids, names
+from waicplan.verdict.margins import Margins
+from waicplan.wording import counted, margin_text, quoted, rounded_up, some
+
+
+def failures(margins: Margins) -> Iterator[Finding]:
+    yield from _too_few(margins)
+    yield from _LowMargins(margins).findings()
+    yield from crowded(margins.layout)
+    yield from over_eirp(margins.layout)
+
+
+def _too_few(margins: Margins) -> Iterator[Finding]:
+    layout = margins.layout
+    sensors, total = layout.sensors, len(layout.access_points)
+    if not total:
+        message, everyone = "the layout has no access points", ids(sensors, range(len(sensors)))
+        yield Finding(
+            "too-few-access-points", message, layout.source, "`waicplan plan` places them", everyone
+        )
+        return
+    speaking = Counter(point.radio.air_interface for point in layout.access_points)
+    for source, group in by_source(sensors, np.flatnonzero(np.isneginf(margins.margin_db))).items():
+        sensor = sensors[group[0]]
+        needed, interface = sensor.requirements.redundancy, sensor.radio.air_interface
+        if speaking[interface] == total:
+            rule, cause = "too-few-access-points", f"the layout has only {counted(total, 'access point')}"
+            hint = f"add {needed - total} more; `waicplan plan` places them"
+        else:
+            rule = "incompatible-radios"
+            cause = f"its radio is {interface}, as is that of {speaking[interface]} of the access points"
+            hint = "radios of another kind or bandwidth cannot talk to it: add an access point that can"
+        message = f"{names(sensors, group)}: redundancy is {needed}, but {cause}"
+        yield Finding(rule, message, source, hint, ids(sensors, group))
+
+
+class _LowMargins:
+    def __init__(self, margins: Margins) -> None:
+        self.margins, self.layout = margins, margins.layout
+        self.reach_m: dict[tuple[Radio, Requirements, Radio], float] = {}
+
+    def findings(self) -> Iterator[Finding]:
+        margins, sensors = self.margins, self.layout.sensors
+        low = ~margins.passing & ~np.isneginf(margins.margin_db)
+        if not low.any():
+            return
+        order = margins.tightest()
+        groups = by_source(sensors, order[low[order]])
+        worst = [group[0] for group in groups.values()]
+        points = [self.layout.access_points[margins.deciding[index]] for index in worst]
+        crossed: list[list[str]] = [[] for _ in worst]
+        for monument, paths in self.layout.cabin.crossings(
+            positions_m(sensors[i] for i in worst), positions_m(points)
+        ):
+            for path in paths:
+                crossed[path].append(f"{monument.id} ({monument.loss_db:g} dB)")
+        for (source, group), point, obstacles in zip(groups.items(), points, crossed, strict=True):
+            message = self._message(group, point) + (f", through {some(obstacles)}" if obstacles else "")
+            if len(margins.budgets) > 1:
+                message += f", under {margins.model_of(group[0]).name}"
+            yield Finding("low-margin", message, source, self._remedy(group), ids(sensors, group))
+
+    def _message(self, group: list[int], point: AccessPoint) -> str:
+        margins, sensor = self.margins, self.layout.sensors[group[0]]
+        lacking, required = rounded_up(-margins.spare_db[group[0]]), sensor.requirements
+        link = f"{math.dist(sensor.position_m, point.position_m):.1f} m to {point.id}"
+        if required.redundancy > 1:
+            link += f", the last of the {required.redundancy} links that it needs"
+        if len(group) == 1:
+            margin = margin_text(margins.margin_db[group[0]])
+            return f"{sensor.id} lacks {lacking} dB: its margin is {margin} dB, not {required.min_margin_db:g}, over {link}"
+        cases = [f"{self.layout.sensors[i].id} ({margin_text(margins.margin_db[i])})" for i in group[:3]]
+        return (
+            f"{len(group):,} sensors of {quoted(sensor.entry)} lack up to {lacking} dB of a "
+            f"{required.min_margin_db:g} dB margin: {', '.join(cases)}{', ...' * (len(group) > 3)}; the worst is {link}"
+        )
+
+    def _remedy(self, group: list[int]) -> str:
+        sensor, lacking_db = self.layout.sensors[group[0]], -self.margins.spare_db[group[0]]
+        remedies = []
+        if reach_m := self._reach_m(group[0], sensor):
+            points = counted(sensor.requirements.redundancy, "access point").replace("1 a", "an a", 1)
+            remedies.append(f"put {points} within {reach_m:g} m on a clear path (`waicplan plan`)")
+        used = np.unique(self.margins.ranking.access_points[group, : sensor.requirements.redundancy])
+        radios = (sensor.radio, *(self.layout.access_points[point].radio for point in used))
+        if min(map(eirp_room_db, radios)) >= lacking_db:
+            remedies.append(f"raise tx_power_dbm by {rounded_up(lacking_db)} dB at both ends")
+        return (
+            ", or ".join(remedies)
+            or "the EIRP limit allows no more power: use a lower rate or a better receiver"
+        )
+
+    def _reach_m(self, index: int, sensor: Sensor) -> float:
+        point = int(self.margins.deciding[index])
+        key = sensor.radio, sensor.requirements, self.layout.access_points[point].radio
+        if key not in self.reach_m:
+            self.reach_m[key] = min(budget.reach_m(index, point) or 0.0 for budget in self.margins.budgets)
+        return self.reach_m[key]
+
+
+def crowded(layout: Layout) -> Iterator[Finding]:
+    """Each access point that is too near one listed before it."""
+    points, needed_m = layout.access_points, layout.min_separation_m
+    places_m = positions_m(points)
+    for index in range(1, len(points) if needed_m else 0):
+        if too_close(places_m[:index], places_m[index], needed_m).any():
+            apart_m = distances_m(places_m[:index], places_m[index])
+            nearest, gap_m = points[apart_m.argmin()], apart_m.min()
+            message = (
+                f"{points[index].id} is {gap_m:.3f} m from {nearest.id}, but min_separation is {needed_m:g} m"
+            )
+            hint = f"move one of them {rounded_up(needed_m - gap_m)} m further away"
+            yield Finding("access-points-too-close", message, points[index].source, hint)
+
+
+def over_eirp(layout: Layout) -> Iterator[Finding]:
+    for devices in (layout.sensors, layout.access_points):
+        over = (index for index, device in enumerate(devices) if eirp_room_db(device.radio) < 0)
+        groups: dict[object, list[int]] = {}
+        for index in over:
+            groups.setdefault((devices[index].radio, devices[index].written["max_eirp_dbm"]), []).append(
+                index
+            )
+        for group in groups.values():
+            first = devices[group[0]]
+            radio, alone = first.radio, len(by_source(devices, group)) == 1
+            message = f"{names(devices, group)}: the EIRP is {eirp_dbm(radio):g} dBm, and the limit is {radio.max_eirp_dbm:g}"
+            hint = f"lower tx_power_dbm or antenna_gain_dbi by {rounded_up(-eirp_room_db(radio))} dB"
+            source = first.source if alone else first.written["max_eirp_dbm"]
+            yield Finding(
+                "eirp-exceeded",
+                message,
+                source,
+                hint,
+                ids(devices, group) if isinstance(first, Sensor) else (),
+            )

@@ -1,0 +1,153 @@
+"""Requirements and assumptions that a change made easier to meet."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from waicplan.channel.delay import Delay
+from waicplan.channel.path_loss import PathLoss
+from waicplan.findings import Finding, Source
+from waicplan.layout.model import AccessPoint, Layout, Sensor, Settings
+from waicplan.wording import some
+
+_HINT = "justify it in the review, or restore it"
+_UP, _DOWN = 1, -1
+_EASIER = {
+    "fer": _UP,
+    "outage": _UP,
+    "redundancy": _DOWN,
+    "min_margin_db": _DOWN,
+    "tx_power_dbm": _UP,
+    "antenna_gain_dbi": _UP,
+    "noise_figure_db": _DOWN,
+    "temperature_c": _DOWN,
+    "rate_mbps": _DOWN,
+    "frame_bytes": _DOWN,
+    "implementation_loss_db": _DOWN,
+    "sensitivity_dbm": _DOWN,
+    "max_eirp_dbm": _UP,
+}
+_SENSORS_OWN = ("rate_mbps", "frame_bytes")
+
+Values = dict[str, object]
+
+
+def loosened(old: Layout, new: Layout) -> Iterator[Finding]:
+    yield from _devices(old.sensors, new.sensors, old.defaults, new)
+    yield from _devices(old.access_points, new.access_points, old.planning.settings, new)
+    for message, source in (*_channel(old, new), *_cabin(old, new)):
+        yield Finding("loosened", message, source or new.source, _HINT)
+
+
+def _values(device: Sensor | AccessPoint | Settings) -> Values:
+    values: Values = {"radio": device.radio.air_interface, **device.radio._asdict()}
+    if isinstance(device, AccessPoint):
+        return {key: value for key, value in values.items() if key not in _SENSORS_OWN}
+    return values | device.requirements._asdict()
+
+
+def _eased(before: Values, after: Values) -> Iterator[tuple[str, str]]:
+    if before["radio"] != after["radio"]:
+        yield "bandwidth_mhz", f"the radio went from {before['radio']} to {after['radio']}"
+    for key, direction in _EASIER.items():
+        old, new = before.get(key), after.get(key)
+        if isinstance(old, float | int) and isinstance(new, float | int):
+            # 12 Mb/s needs less SNR than 9 Mb/s in fading, so that one step up is easier too.
+            if (new - old) * direction > 0 or (key, old, new) in (
+                ("rate_mbps", 9, 12),
+                ("rate_mbps", 18, 24),
+            ):
+                yield key, f"{key} went from {old:g} to {new:g}"
+        elif key == "max_eirp_dbm" and old is not None:
+            yield key, f"the limit max_eirp_dbm of {old:g} was removed"
+
+
+def _profile(device: Sensor | AccessPoint) -> object:
+    return (device.radio, device.requirements) if isinstance(device, Sensor) else device.radio
+
+
+def _devices(
+    old: Sequence[Sensor | AccessPoint],
+    new: Sequence[Sensor | AccessPoint],
+    defaults: Settings,
+    layout: Layout,
+) -> Iterator[Finding]:
+    """A new device is held against the baseline's defaults, unless the baseline had one just like it."""
+    by_id, known = {device.id: device for device in old}, set(map(_profile, old))
+    affected: dict[tuple[str, Source], list[str]] = {}
+    for device in new:
+        before = by_id.get(device.id)
+        if _profile(device) == _profile(before) if before else _profile(device) in known:
+            continue
+        for key, change in _eased(_values(before or defaults), _values(device)):
+            fallback = (
+                device.source if before and before.written.get(key) != defaults.written.get(key) else None
+            )
+            affected.setdefault((change, device.written.get(key) or fallback or layout.source), []).append(
+                device.id
+            )
+    for (change, source), names in affected.items():
+        sensors = tuple(names) if isinstance(new[0], Sensor) else ()
+        yield Finding("loosened", f"{change} for {some(names, 2)}", source, _HINT, sensors)
+
+
+def _channel(old: Layout, new: Layout) -> Iterator[tuple[str, Source | None]]:
+    before, after, written = old.channel, new.channel, new.channel.written
+    if after.extra_loss_db < before.extra_loss_db:
+        yield (
+            f"extra_loss_db went from {before.extra_loss_db:g} to {after.extra_loss_db:g}",
+            written.get("extra_loss_db"),
+        )
+    for key in ("path_loss", "delay"):
+        models = getattr(after, key)
+        for model in getattr(before, key):
+            if not any(_at_least_as_hard(other, model) for other in models):
+                now = some([_model_text(other) for other in models])
+                yield (
+                    f"the {key} model {_model_text(model)} gave way to {now}, which may be easier",
+                    written.get(key),
+                )
+    if new.min_separation_m < old.min_separation_m:
+        message = f"min_separation went from {old.min_separation_m:g} to {new.min_separation_m:g} m"
+        yield message, new.defaults.written.get("min_separation")
+
+
+def _at_least_as_hard(new: PathLoss | Delay, old: PathLoss | Delay) -> bool:
+    """At every distance up to 100 m. A shorter gamma is harder, as it gives the code less diversity."""
+    if old.measured_m and not (
+        new.measured_m and new.measured_m[0] >= old.measured_m[0] and new.measured_m[1] <= old.measured_m[1]
+    ):
+        return False
+    distance_m = np.geomspace(1, 100, 200)
+    if isinstance(new, PathLoss) and isinstance(old, PathLoss):
+        return new.sigma_db >= old.sigma_db and bool(
+            (new.loss_db(distance_m) >= old.loss_db(distance_m)).all()
+        )
+    assert isinstance(new, Delay) and isinstance(old, Delay)
+    return new.sigma_ns >= old.sigma_ns and bool((new.trend_ns(distance_m) <= old.trend_ns(distance_m)).all())
+
+
+def _model_text(model: PathLoss | Delay) -> str:
+    if model.origin != model._field_defaults["origin"]:
+        return model.name
+    return f"{model.name} ({', '.join(f'{key} {value:g}' for key, value in model.parameters().items())})"
+
+
+def _cabin(old: Layout, new: Layout) -> Iterator[tuple[str, Source | None]]:
+    monuments = {monument.id: monument for monument in new.cabin.monuments}
+    unchanged = {(m.volume.outline.wkb, m.volume.low, m.volume.high, m.loss_db) for m in new.cabin.monuments}
+    for was in old.cabin.monuments:
+        if (
+            not was.loss_db
+            or (was.volume.outline.wkb, was.volume.low, was.volume.high, was.loss_db) in unchanged
+        ):
+            continue
+        now = monuments.get(was.id)
+        if now is None:
+            yield f"the monument {was.id} ({was.loss_db:g} dB) was removed", new.cabin.source
+            continue
+        if now.loss_db < was.loss_db:
+            yield f"loss_db of {was.id} went from {was.loss_db:g} to {now.loss_db:g}", now.source
+        # A larger monument can be easier as well: a path with both ends inside it loses nothing.
+        if not now.volume.outline.equals(was.volume.outline) or now.volume[1:3] != was.volume[1:3]:
+            yield f"the monument {was.id} was moved or resized", now.source
