@@ -18,10 +18,10 @@ import numpy as np
 from waicplan.arrays import Floats
 from waicplan.atomic import write_atomically
 from waicplan.findings import InputError
-from waicplan.phy.fer_curves import Curve, awgn_curve, fading_curve
 from waicplan.phy.fer_table import AWGN, GAMMA_RANGE_NS, TABLE_PATH, fer_axis
-from waicplan.phy.importance import TiltedChannel
 from waicplan.phy.rates import RATES
+from waicplan.phy.table.fer_curves import Curve, awgn_curve, fading_curve
+from waicplan.phy.table.importance import TiltedChannel
 
 SEED = 80211
 GAMMAS_NS = tuple(float(gamma) for gamma in np.geomspace(*GAMMA_RANGE_NS, 10).round(1))

@@ -5,9 +5,9 @@ from numpy.typing import NDArray
 
 from waicplan.arrays import Ints
 from waicplan.phy.arrays import Bits, Samples, Singles, Soft
+from waicplan.phy.chain.viterbi import SOFT_LIMIT, SOFT_UNITS_PER_NAT
 from waicplan.phy.jit import compiled
 from waicplan.phy.rates import Rate
-from waicplan.phy.viterbi import SOFT_LIMIT, SOFT_UNITS_PER_NAT
 
 # The amplitude on one axis for each value of its bits, the first bit being the most significant.
 LEVELS = {1: (-1, 1), 2: (-3, -1, 3, 1), 3: (-7, -5, -1, -3, 7, 5, 1, 3)}

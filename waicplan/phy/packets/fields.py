@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from waicplan.phy.arrays import Bits, Bytes
-from waicplan.phy.coding import SCRAMBLER_BITS, scrambler_sequence
+from waicplan.phy.chain.coding import SCRAMBLER_BITS, scrambler_sequence
 from waicplan.phy.rates import RATES, SERVICE_BITS, TAIL_BITS, Rate, field_bits
 
 SIGNAL_RATE = RATES[6]

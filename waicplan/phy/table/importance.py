@@ -12,11 +12,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from waicplan.arrays import Bools, Floats
-from waicplan.phy import modulation
 from waicplan.phy.arrays import Gains
-from waicplan.phy.error_events import error_events
+from waicplan.phy.chain import modulation
 from waicplan.phy.jit import compiled
 from waicplan.phy.rates import DATA_SUBCARRIERS, SUBCARRIER_SPACING_HZ, Rate, field_bits
+from waicplan.phy.table.error_events import error_events
 
 Carriers = NDArray[np.int16]
 

@@ -6,13 +6,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from waicplan.arrays import Floats, Ints
-from waicplan.phy import coding, modulation
 from waicplan.phy.arrays import Singles
+from waicplan.phy.chain import coding, modulation
+from waicplan.phy.chain.modulation import demap
+from waicplan.phy.chain.trellis import LANES
+from waicplan.phy.chain.viterbi import follow_zero_path, start_costs
 from waicplan.phy.jit import compiled
-from waicplan.phy.modulation import demap
 from waicplan.phy.rates import Rate, field_bits
-from waicplan.phy.trellis import LANES
-from waicplan.phy.viterbi import follow_zero_path, start_costs
 
 _STOCK_SYMBOLS = 256
 _STOCK_NOISE = 1 << 20

@@ -10,7 +10,7 @@ from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic
 
-from waicplan.phy.coding import OUTPUTS, STATES
+from waicplan.phy.chain.coding import OUTPUTS, STATES
 
 LANES = 64
 STATES_PER_WORD = 16

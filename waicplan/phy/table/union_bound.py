@@ -5,10 +5,10 @@ from functools import lru_cache
 import numpy as np
 
 from waicplan.arrays import Floats, Ints
-from waicplan.phy import modulation
 from waicplan.phy.arrays import Gains
-from waicplan.phy.error_events import error_events
+from waicplan.phy.chain import modulation
 from waicplan.phy.rates import Rate, field_bits
+from waicplan.phy.table.error_events import error_events
 
 _NOISE_DEVIATIONS = np.linspace(-10, 10, 401)
 # The path along which a Laplace transform is inverted, at the midpoints of equal steps.

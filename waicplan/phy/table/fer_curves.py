@@ -6,12 +6,12 @@ from typing import NamedTuple
 import numpy as np
 
 from waicplan.arrays import Floats
+from waicplan.phy.chain.trellis import LANES
 from waicplan.phy.fer_table import FER_TABLE_RANGE, fer_axis
-from waicplan.phy.importance import TiltedChannel
 from waicplan.phy.rates import DATA_SUBCARRIERS, Rate, field_bits
-from waicplan.phy.subcarrier_link import SubcarrierLink
-from waicplan.phy.trellis import LANES
-from waicplan.phy.union_bound import union_bound
+from waicplan.phy.table.importance import TiltedChannel
+from waicplan.phy.table.subcarrier_link import SubcarrierLink
+from waicplan.phy.table.union_bound import union_bound
 
 _LOWEST_SNR_DB = -30.0
 _START_FER = 0.997

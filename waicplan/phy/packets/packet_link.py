@@ -5,13 +5,13 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from waicplan.arrays import Bools, Floats
-from waicplan.phy import ideal_receiver, multipath, ofdm, practical_receiver
-from waicplan.phy.coding import SCRAMBLER_BITS
-from waicplan.phy.detection import SEARCH_SAMPLES
-from waicplan.phy.fields import Header
+from waicplan.phy.chain.coding import SCRAMBLER_BITS
+from waicplan.phy.chain.trellis import LANES
+from waicplan.phy.packets import ideal_receiver, multipath, ofdm, practical_receiver
+from waicplan.phy.packets.detection import SEARCH_SAMPLES
+from waicplan.phy.packets.fields import Header
+from waicplan.phy.packets.transmitter import transmit
 from waicplan.phy.rates import RATES
-from waicplan.phy.transmitter import transmit
-from waicplan.phy.trellis import LANES
 
 Receiver = Literal["ideal", "practical"]
 

@@ -12,7 +12,7 @@ import numpy as np
 from waicplan.arrays import Floats, Ints
 from waicplan.phy.arrays import Gains, Samples, Singles
 from waicplan.phy.jit import compiled
-from waicplan.phy.ofdm import SAMPLE_NS, SUBCARRIERS
+from waicplan.phy.packets.ofdm import SAMPLE_NS, SUBCARRIERS
 from waicplan.phy.rates import FFT_SIZE
 
 # For each time constant in ns: the first echoes tried, in samples after the supposed start, and how many

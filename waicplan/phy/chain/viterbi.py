@@ -8,9 +8,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from waicplan.phy.arrays import Bits, Soft
-from waicplan.phy.coding import MEMORY, STATES
+from waicplan.phy.chain.coding import MEMORY, STATES
+from waicplan.phy.chain.trellis import LANES, STATES_PER_WORD, trellis_step
 from waicplan.phy.jit import compiled
-from waicplan.phy.trellis import LANES, STATES_PER_WORD, trellis_step
 
 SOFT_UNITS_PER_NAT = 32
 SOFT_LIMIT = 1023

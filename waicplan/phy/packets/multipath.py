@@ -10,7 +10,7 @@ import numpy as np
 from waicplan.arrays import Floats, Ints
 from waicplan.phy.arrays import Gains, Samples
 from waicplan.phy.jit import compiled
-from waicplan.phy.ofdm import SAMPLE_NS
+from waicplan.phy.packets.ofdm import SAMPLE_NS
 from waicplan.phy.rates import FFT_SIZE, SAMPLE_RATE_HZ
 
 OVERSAMPLING = 4

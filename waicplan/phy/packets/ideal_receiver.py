@@ -3,9 +3,9 @@
 import numpy as np
 
 from waicplan.arrays import Ints
-from waicplan.phy import demodulator, multipath, ofdm
 from waicplan.phy.arrays import Samples
-from waicplan.phy.fields import Header, read_data_field
+from waicplan.phy.packets import demodulator, multipath, ofdm
+from waicplan.phy.packets.fields import Header, read_data_field
 from waicplan.phy.rates import FFT_SIZE, GUARD_INTERVAL_NS, field_bits
 
 

@@ -10,8 +10,8 @@ from functools import lru_cache
 import numpy as np
 from numpy.typing import NDArray
 
-from waicplan.phy import coding
-from waicplan.phy.coding import MEMORY, OUTPUTS, STATES
+from waicplan.phy.chain import coding
+from waicplan.phy.chain.coding import MEMORY, OUTPUTS, STATES
 from waicplan.phy.rates import Rate
 
 # The free distances are 10, 6 and 5. These limits give each code 1,500 to 6,000 events for each period.

@@ -5,12 +5,12 @@ from typing import NamedTuple
 import numpy as np
 
 from waicplan.arrays import Floats, Ints
-from waicplan.phy import ofdm
 from waicplan.phy.arrays import Gains, Samples
-from waicplan.phy.channel_estimate import delayed, estimate_channel
-from waicplan.phy.demodulator import decode_field, spectra, symbol_windows
-from waicplan.phy.detection import detect
-from waicplan.phy.fields import SIGNAL_BITS, SIGNAL_RATE, Header, read_data_field, read_signal_field
+from waicplan.phy.packets import ofdm
+from waicplan.phy.packets.channel_estimate import delayed, estimate_channel
+from waicplan.phy.packets.demodulator import decode_field, spectra, symbol_windows
+from waicplan.phy.packets.detection import detect
+from waicplan.phy.packets.fields import SIGNAL_BITS, SIGNAL_RATE, Header, read_data_field, read_signal_field
 from waicplan.phy.rates import FFT_SIZE, SAMPLE_RATE_HZ, field_bits
 
 # FFTs of the training start this many samples early, inside the long training's double guard.

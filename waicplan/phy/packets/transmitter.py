@@ -2,10 +2,11 @@
 
 import numpy as np
 
-from waicplan.phy import coding, ofdm
 from waicplan.phy.arrays import Bits, Bytes, Samples
-from waicplan.phy.fields import SIGNAL_RATE, Header, data_field, signal_field
-from waicplan.phy.modulation import modulate
+from waicplan.phy.chain import coding
+from waicplan.phy.chain.modulation import modulate
+from waicplan.phy.packets import ofdm
+from waicplan.phy.packets.fields import SIGNAL_RATE, Header, data_field, signal_field
 from waicplan.phy.rates import FFT_SIZE, Rate
 
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from waicplan.phy.arrays import Singles
-from waicplan.phy.coding import SCRAMBLER_BITS, scrambler_sequence
+from waicplan.phy.chain.coding import SCRAMBLER_BITS, scrambler_sequence
 from waicplan.phy.rates import (
     DATA_SUBCARRIERS,
     FFT_SIZE,

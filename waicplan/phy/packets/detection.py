@@ -8,9 +8,9 @@ import numpy as np
 from waicplan.arrays import Bools, Floats, Ints
 from waicplan.phy.arrays import Samples, Singles
 from waicplan.phy.jit import compiled
-from waicplan.phy.ofdm import PREAMBLE_SAMPLES
+from waicplan.phy.packets.ofdm import PREAMBLE_SAMPLES
+from waicplan.phy.packets.transmitter import preamble
 from waicplan.phy.rates import SAMPLE_RATE_HZ
-from waicplan.phy.transmitter import preamble
 
 SEARCH_SAMPLES = 320  # a packet must start within this many samples of the record's start
 

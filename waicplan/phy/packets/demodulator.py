@@ -3,13 +3,14 @@
 import numpy as np
 
 from waicplan.arrays import Floats, Ints
-from waicplan.phy import coding, modulation, ofdm
 from waicplan.phy.arrays import Bits, Gains, Samples, Singles, Soft
+from waicplan.phy.chain import coding, modulation
+from waicplan.phy.chain.modulation import demap
+from waicplan.phy.chain.trellis import LANES
+from waicplan.phy.chain.viterbi import decode_lanes
 from waicplan.phy.jit import compiled
-from waicplan.phy.modulation import demap
+from waicplan.phy.packets import ofdm
 from waicplan.phy.rates import FFT_SIZE, SAMPLE_RATE_HZ, Rate
-from waicplan.phy.trellis import LANES
-from waicplan.phy.viterbi import decode_lanes
 
 
 def symbol_windows(symbols: int) -> Ints:

@@ -1,0 +1,1 @@
+"""Whole 802.11a packets as time samples: transmitter, channel and receivers."""

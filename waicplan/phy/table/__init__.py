@@ -1,0 +1,1 @@
+"""How the FER table is measured: decoding over subcarrier gains, importance sampling and a union bound."""
