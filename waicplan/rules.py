@@ -43,6 +43,7 @@ RULES: dict[str, Rule] = {
     "incompatible-radios": Rule("error", "Too few access points have a radio that the sensor can talk to."),
     "access-points-too-close": Rule("error", "Two access points are nearer than the minimum separation."),
     "eirp-exceeded": Rule("error", "A device radiates more than the limit set for it."),
+    "optimistic-budget": Rule("error", "A simulated link loses more frames than its budget predicts."),
     # Why there is no plan.
     "no-plan-reach": Rule("error", "No site reaches a sensor."),
     "no-plan-redundancy": Rule("error", "Fewer sites reach a sensor than its redundancy."),

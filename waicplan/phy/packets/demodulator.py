@@ -21,7 +21,7 @@ def symbol_windows(symbols: int) -> Ints:
 def spectra(samples: Samples, start: Ints, windows: Ints, offset_hz: Floats) -> Samples:
     """[frame, window, subcarrier] of the FFTs at `start + windows`, with the carrier offset taken out."""
     blocks = _cut(samples, start, windows, 2 * np.pi * offset_hz / SAMPLE_RATE_HZ)
-    return np.fft.fft(blocks, out=blocks).take(ofdm.SUBCARRIERS, axis=2)
+    return np.asarray(np.fft.fft(blocks).take(ofdm.SUBCARRIERS, axis=2), dtype=np.complex64)
 
 
 def decode_field(received: Samples, gains: Gains, noise: Floats, rate: Rate, length: int) -> Bits:

@@ -20,9 +20,8 @@ _OFFSET_STEPS = np.arange(-7, 8)
 MAX_OFFSET_HZ = float(_OFFSET_STEPS[-1] * _OFFSET_STEP_HZ)
 
 _ECHO_DECAY = 0.75  # how much less each later sample's echo counts towards a start
-_THRESHOLD = (
-    22.0  # in units of the correlation's mean power on noise; noise alone passes about 1 time in 1000
-)
+# In units of the correlation's mean power on noise. Noise alone passes about 1 time in 1000.
+_THRESHOLD = 22.0
 
 
 class Detection(NamedTuple):
@@ -37,10 +36,10 @@ def detect(samples: Samples) -> Detection:
     """Search records [frame, sample] that are at least SEARCH_SAMPLES + PREAMBLE_SAMPLES long."""
     span = samples[:, :_SPAN]
     products = np.fft.fft(span)[:, None, :] * _filters()
-    score, step, start = _best_start(np.fft.ifft(products, out=products))
+    score, step, start = _best_start(np.asarray(np.fft.ifft(products), dtype=np.complex64))
     during = np.take_along_axis(span, start[:, None] + np.arange(PREAMBLE_SAMPLES), axis=1)
     power = (np.abs(during) ** 2).mean(axis=1)
-    return Detection(score > _THRESHOLD * power, start, _OFFSET_STEPS[step] * _OFFSET_STEP_HZ)
+    return Detection(score > _THRESHOLD * power, start, np.asarray(_OFFSET_STEPS[step] * _OFFSET_STEP_HZ))
 
 
 @cache

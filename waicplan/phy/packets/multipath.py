@@ -55,7 +55,7 @@ def response(taps: Samples, subcarriers: Ints) -> Gains:
 def propagate(sent: Samples, taps: Samples, arrival: Ints, offset_hz: float, length: int) -> Samples:
     """`length` samples at 20 MHz of each oversampled packet, whose first echo comes at sample `arrival`."""
     turn = np.exp(2j * np.pi * offset_hz / SAMPLE_RATE_HZ * np.arange(length)).astype(np.complex64)
-    return _filter(sent, taps, arrival, length) * turn
+    return np.asarray(_filter(sent, taps, arrival, length) * turn)
 
 
 def thermal_noise(rng: np.random.Generator, shape: tuple[int, ...]) -> Samples:
@@ -71,7 +71,7 @@ def _gaussian(rng: np.random.Generator, shape: tuple[int, ...], power: float) ->
 
 @compiled
 def _filter(sent: Samples, taps: Samples, arrival: Ints, length: int) -> Samples:
-    """Convolve and keep every OVERSAMPLING-th sample. Splitting the input by phase lets the loop vectorise."""
+    """Convolve and keep every OVERSAMPLING-th sample. Split by phase, the input lets the loop vectorise."""
     received = np.empty((len(sent), length), dtype=np.complex64)
     history = taps.shape[1] // OVERSAMPLING + 1
     phases = np.empty((OVERSAMPLING, 2, history + length + 1), dtype=np.float32)

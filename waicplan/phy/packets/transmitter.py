@@ -50,7 +50,7 @@ def _join(samples: Samples, spectra: Samples, guard: int, length: int, oversampl
     size, length = FFT_SIZE * oversampling, length * oversampling
     bins = np.zeros((*spectra.shape[:2], size), dtype=np.complex64)
     bins[..., ofdm.SUBCARRIERS] = spectra * oversampling
-    periods = np.fft.ifft(bins, out=bins)
+    periods = np.fft.ifft(bins)
     cycle = (np.arange(length + 1) - guard * oversampling) % size
     samples[:, :-1] = periods.take(cycle[:-1], axis=2).reshape(len(samples), -1)
     samples[:, ::length] /= 2

@@ -1,0 +1,43 @@
+"""Exact (Clopper-Pearson) confidence intervals for an error rate."""
+
+import math
+
+import numpy as np
+
+CONFIDENCE = 0.95
+
+
+def interval(errors: int, frames: int) -> tuple[float, float]:
+    """The rates that would each give so extreme a count with probability `(1 - CONFIDENCE) / 2`.
+
+    >>> [round(end, 5) for end in interval(0, 1000)]
+    [0.0, 0.00368]
+    """
+    return 1 - _upper_end(frames - errors, frames), _upper_end(errors, frames)
+
+
+def frames_to_confirm(fer: float) -> int:
+    """How many frames, all received, bring the upper end of the interval down to `fer`.
+
+    >>> frames_to_confirm(1e-3)
+    3688
+    """
+    return math.ceil(math.log((1 - CONFIDENCE) / 2) / math.log1p(-fer))
+
+
+def _upper_end(errors: int, frames: int) -> float:
+    low, high = errors / frames, 1.0
+    while low < (middle := (low + high) / 2) < high:
+        if _at_most(errors, frames, middle) > (1 - CONFIDENCE) / 2:
+            low = middle
+        else:
+            high = middle
+    return high
+
+
+def _at_most(errors: int, frames: int, rate: float) -> float:
+    """The binomial distribution function. With `rate` above the observed one, its terms fall quickly."""
+    log_ways = math.lgamma(frames + 1) - math.lgamma(errors + 1) - math.lgamma(frames - errors + 1)
+    largest = math.exp(log_ways + errors * math.log(rate) + (frames - errors) * math.log1p(-rate))
+    counts = np.arange(errors, max(errors - 10 * math.isqrt(errors) - 50, 0), -1)
+    return largest * (1 + float(np.cumprod(counts / (frames - counts + 1) * (1 - rate) / rate).sum()))

@@ -1,0 +1,116 @@
+"""Which of a layout's links to test, and what to say when one does worse than its budget.
+
+Under a list of channel models, a link is tested with each delay model, since long echoes may break a link
+that the budget credits with more diversity. Of the path-loss models, only its worst can matter.
+"""
+
+from collections.abc import Iterable, Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from waicplan.arrays import Ints
+from waicplan.budget import Budget
+from waicplan.findings import Finding, refusal
+from waicplan.layout.model import Layout
+from waicplan.simulation.runner import Point
+from waicplan.simulation.trial import Trial
+from waicplan.verdict.check import Verdict
+
+_ECHO_RULES = ("guard-interval", "delay-beyond-table")
+
+_Pairs = tuple[Budget, Ints, Ints]  # with indices of sensors and of access points
+
+
+class _Link(NamedTuple):
+    spare_db: float
+    distance_m: float
+    gamma_ns: float
+    sensor: int
+    access_point: int
+    budget: Budget
+
+    def trial(self) -> Trial:
+        return Trial.of(self.budget, self.sensor, self.access_point)
+
+
+def tightest_links(verdict: Verdict, count: int) -> list[Trial]:
+    """The serving links with least to spare, then those that `check` doubts for their echoes.
+
+    Links that only mirror one another, as seats A and F do, count once.
+    """
+    layout = verdict.layout
+    doubted = {name for found in verdict.findings if found.rule in _ECHO_RULES for name in found.sensors}
+    trials: list[Trial] = []
+    for links in _by_delay_model(layout, verdict.margins.serving()):
+        distinct: dict[object, _Link] = {}
+        longest_by_rate: dict[int, _Link] = {}
+        for link in links:
+            sensor = layout.sensors[link.sensor]
+            key = round(link.spare_db, 2), round(link.distance_m, 2), sensor.radio, sensor.requirements
+            first = distinct.setdefault(key, link)
+            if sensor.id in doubted:
+                longest = longest_by_rate.get(sensor.radio.rate_mbps, first)
+                longest_by_rate[sensor.radio.rate_mbps] = max(longest, first, key=lambda each: each.gamma_ns)
+        chosen = dict.fromkeys([*list(distinct.values())[:count], *longest_by_rate.values()])
+        trials += (link.trial() for link in chosen)
+    if not trials:
+        hint = "only 802.11a can be simulated; add such an access point, or give --distance"
+        raise refusal("bad-usage", "the layout has no 802.11a link to test", layout.source, hint)
+    return trials
+
+
+def named_links(verdict: Verdict, names: Sequence[str], access_point: str | None) -> list[Trial]:
+    """These sensors' serving links, or else their links to one access point."""
+    layout = verdict.layout
+    sensors = np.array([layout.sensor_named(name) for name in names])
+    pairs: list[_Pairs] = []
+    for budget, served, points in verdict.margins.serving():
+        if access_point is None:
+            wanted = np.isin(served, sensors)
+            pairs.append((budget, served[wanted], points[wanted]))
+        else:
+            pairs.append((budget, sensors, np.full_like(sensors, layout.access_point_named(access_point))))
+    links = [link for group in _by_delay_model(layout, pairs) for link in group]
+    for index in sorted(set(sensors.tolist()) - {link.sensor for link in links}):
+        sensor = layout.sensors[index]
+        if sensor.radio.bandwidth_mhz is not None:
+            message = f"{sensor.id} is {sensor.radio.air_interface}, but only 802.11a can be simulated"
+            raise refusal("bad-usage", message, sensor.source, "name another sensor")
+        message = f"{sensor.id} has no 802.11a link to {access_point or 'any access point'}"
+        raise refusal("incompatible-radios", message, sensor.source, "it needs an 802.11a access point")
+    return [link.trial() for link in links]
+
+
+def optimism(points: Iterable[Point]) -> Iterator[Finding]:
+    for point in points:
+        if point.optimistic:
+            trial = point.trial
+            message = (
+                f"{trial.sensor.id} to {trial.access_point.id} has a FER of at least {point.fer_low:.3g} "
+                f"under {trial.model.name}, but the budget predicts {point.budget_fer:.3g}"
+            )
+            hint = (
+                "raise implementation_loss_db; if echoes outlast the guard, shorten the link or slow the rate"
+            )
+            yield Finding("optimistic-budget", message, trial.sensor.source, hint, (trial.sensor.id,))
+
+
+def _by_delay_model(layout: Layout, pairs: Iterable[_Pairs]) -> Iterator[list[_Link]]:
+    """The 802.11a links, tightest first, each under the path-loss model that is worst for it."""
+    ofdm = np.array([sensor.radio.bandwidth_mhz is None for sensor in layout.sensors])
+    required_db = np.array([sensor.requirements.min_margin_db for sensor in layout.sensors])
+    groups: dict[object, list[_Link]] = {}
+    for budget, sensors, points in pairs:
+        sensors, points = sensors[ofdm[sensors]], points[ofdm[sensors]]
+        if len(sensors):
+            terms = budget.links(sensors, points)
+            spare_db = terms["margin_db"] - required_db[sensors]
+            columns = spare_db, terms["distance_m"], terms["delay_constant_ns"], sensors, points
+            rows = zip(*(column[np.isfinite(spare_db)].tolist() for column in columns), strict=True)
+            groups.setdefault(budget.model.delay, []).extend(_Link._make((*row, budget)) for row in rows)
+    for links in groups.values():
+        worst: dict[tuple[int, int], _Link] = {}
+        for link in sorted(links, key=lambda link: (round(link.spare_db, 9), layout.sensors[link.sensor].id)):
+            worst.setdefault((link.sensor, link.access_point), link)
+        yield list(worst.values())

@@ -1,0 +1,107 @@
+"""Sending each trial's frames, in batches, on every core.
+
+A batch's random numbers depend only on the seed, the link's length and the batch's place, so a result
+depends neither on the number of workers nor on the other links of the run.
+"""
+
+import os
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
+from itertools import islice
+from typing import NamedTuple
+
+import numpy as np
+
+from waicplan.phy.fer_table import FER_TABLE_RANGE
+from waicplan.phy.packets.packet_link import PacketLink
+from waicplan.simulation.interval import interval
+from waicplan.simulation.trial import Conditions, Trial
+
+Progress = Callable[[int, int], None]  # frames sent, and frames in all
+
+_HEARTBEAT_S = 0.2
+
+
+class Point(NamedTuple):
+    """What a trial found, beside what was predicted of it."""
+
+    trial: Trial
+    frames: int
+    errors: int
+    fer_low: float
+    fer_high: float
+    predicted_fer: float
+    budget_fer: float
+
+    @property
+    def fer(self) -> float:
+        return self.errors / self.frames
+
+    @property
+    def optimistic(self) -> bool:
+        """The whole interval lies above the budget's FER. The table's highest FER stands for up to 1."""
+        return self.fer_low > self.budget_fer / FER_TABLE_RANGE[1]
+
+    @property
+    def outcome(self) -> str:
+        if self.optimistic:
+            return "optimistic"
+        return "confirmed" if self.fer_high <= self.budget_fer else "undecided"
+
+
+class _Batch(NamedTuple):
+    number: int  # of the trial
+    link: PacketLink
+    first: int
+    frames: int
+
+
+def run(
+    trials: Sequence[Trial],
+    conditions: Conditions,
+    workers: int | None = None,
+    progress: Progress = lambda sent, total: None,
+) -> list[Point]:
+    workers = workers or _cores()
+    errors, sent = [0] * len(trials), 0
+    batches = _batches(trials, conditions)
+    running: dict[Future[int], _Batch] = {}
+    pool = ThreadPoolExecutor(workers)
+    try:
+        while True:
+            for batch in islice(batches, 2 * workers - len(running)):
+                running[pool.submit(_count_errors, trials[batch.number], batch, conditions)] = batch
+            if not running:
+                break
+            for future in wait(running, _HEARTBEAT_S, FIRST_COMPLETED).done:
+                batch = running.pop(future)
+                errors[batch.number] += future.result()
+                sent += batch.frames
+            progress(sent, len(trials) * conditions.frames)
+    finally:
+        pool.shutdown(cancel_futures=True)
+    return [_point(trial, count, conditions) for trial, count in zip(trials, errors, strict=True)]
+
+
+def _cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def _batches(trials: Sequence[Trial], conditions: Conditions) -> Iterator[_Batch]:
+    for number, trial in enumerate(trials):
+        radio = trial.sensor.radio
+        link = PacketLink(radio.rate_mbps, radio.frame_bytes, conditions.receiver, conditions.offset_hz)
+        for first in range(0, conditions.frames, link.batch_frames):
+            yield _Batch(number, link, first, min(link.batch_frames, conditions.frames - first))
+
+
+def _count_errors(trial: Trial, batch: _Batch, conditions: Conditions) -> int:
+    place = round(1e6 * trial.distance_m), batch.first
+    rng = np.random.default_rng(np.random.SeedSequence(conditions.seed, spawn_key=place))
+    shadowing, spread = rng.standard_normal((2, batch.frames))
+    return int(batch.link.lost(*trial.channel(shadowing, spread, conditions.median), rng).sum())
+
+
+def _point(trial: Trial, errors: int, conditions: Conditions) -> Point:
+    predictions = trial.predicted_fer(conditions), trial.budget_fer(conditions)
+    return Point(trial, conditions.frames, errors, *interval(errors, conditions.frames), *predictions)

@@ -1,0 +1,40 @@
+"""Trials over a clear path of each length, between two radios with a layout's own settings."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from waicplan.budget import Budget
+from waicplan.findings import Source, refusal
+from waicplan.inputs.text import InputFile
+from waicplan.layout.model import AccessPoint, Layout
+from waicplan.layout.reader import read_layout
+from waicplan.simulation.trial import Trial
+
+_DEFAULTS = b"{cabin: {length: 1, width: 1, height: 1}, sensors: [{id: sensor, at: [0, 0, 0]}]}"
+
+
+def default_layout(overrides: Sequence[str]) -> Layout:
+    """A layout that sets nothing but what `overrides` say about the radio and the channel."""
+    for assignment in overrides:
+        if not assignment.strip().lower().startswith(("radio", "channel")):
+            message = "without a layout, only radio and channel can be set"
+            hint = "write KEY=VALUE, as in radio.rate_mbps=24, or name a layout"
+            raise refusal("bad-usage", message, Source(f"--set {assignment}"), hint)
+    return read_layout(InputFile("defaults", _DEFAULTS), tuple(overrides))
+
+
+def sweep(layout: Layout, distances_m: Sequence[float]) -> list[Trial]:
+    """One trial for each channel model and distance."""
+    radio, requirements, written = layout.defaults
+    if radio.bandwidth_mhz is not None:
+        message = f"the radio is {radio.air_interface}, but only 802.11a can be simulated"
+        raise refusal("bad-usage", message, written["bandwidth_mhz"], "use an 802.11a radio")
+    sensor = layout.sensors[0]._replace(radio=radio, requirements=requirements)
+    line = replace(
+        layout,
+        cabin=layout.cabin._replace(monuments=()),
+        sensors=tuple(sensor._replace(position_m=(distance_m, 0, 0)) for distance_m in distances_m),
+        access_points=(AccessPoint("", (0, 0, 0), radio, False, layout.source, None, written),),
+    )
+    budgets = [Budget(line, model) for model in layout.channel.models]
+    return [Trial.of(budget, number, 0) for budget in budgets for number in range(len(distances_m))]
