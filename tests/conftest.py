@@ -75,7 +75,7 @@ def run(capsys, tmp_path, monkeypatch):
 
 @pytest.fixture
 def layout(tmp_path, monkeypatch):
-    """Writes a small layout that passes, with each (old, new) replaced and `extra` added, and gives its name."""
+    """Writes a small, passing layout, with each (old, new) replaced and `extra` added; gives its name."""
     monkeypatch.chdir(tmp_path)
 
     def layout(*changes, extra="", name="cabin.yaml", text=SMALL_LAYOUT, encoding="utf-8"):
@@ -87,3 +87,32 @@ def layout(tmp_path, monkeypatch):
         return name
 
     return layout
+
+
+@pytest.fixture
+def checked(run):
+    """The JSON verdict on one layout, which must not be refused."""
+
+    def checked(*arguments):
+        result = run("check", *arguments, "--format", "json")
+        assert result.status == (0 if result.json["passed"] else 1), result.err
+        return result.json["layouts"][0]
+
+    return checked
+
+
+@pytest.fixture
+def refused(run):
+    """The findings on a layout that must be refused, each with its file, line, cause and remedy."""
+
+    def refused(*arguments):
+        result = run("check", *arguments, "--format", "json")
+        assert result.status == 2
+        assert not result.json["passed"]
+        findings = result.json["layouts"][0]["findings"]
+        for finding in findings:
+            assert f"{finding['path']}:{finding['line']}" in result.err
+            assert "; " in finding["message"]
+        return findings
+
+    return refused

@@ -20,7 +20,7 @@ _Record = TypeVar("_Record", "Link", "SensorResult", "AccessPoint", "Unserved")
 
 @dataclass(frozen=True, kw_only=True)
 class Link:
-    """One link's budget, in its worse direction. `fer_bound` says if `fer` is only an upper or lower bound."""
+    """One link's budget, in its worse direction. `fer_bound` is "upper" or "lower" if `fer` is a bound."""
 
     access_point: str
     distance_m: float

@@ -146,10 +146,10 @@ class Budget:
             ranking.margins_db[sensors[rows[kept]], rank[kept]] = margins_db[kept]
         return ranking
 
-    def reach_m(self, sensor: int, access_point: int) -> float | None:
-        """The distance up to which a clear path between these two radios has the margin required."""
+    def reach_m(self, sensor: int, access_point: int, obstacle_loss_db: float) -> float | None:
+        """The distance up to which a link between these two radios has the margin required."""
         pair = np.full(len(_REACH_DISTANCES_M), sensor), np.array([access_point])
-        required_db = self.layout.sensors[sensor].requirements.min_margin_db
+        required_db = self.layout.sensors[sensor].requirements.min_margin_db + obstacle_loss_db
         enough = np.logical_and.accumulate(self._clear_margins_db(*pair, _REACH_DISTANCES_M) >= required_db)
         return float(_REACH_DISTANCES_M[enough][-1]) if enough[0] else None
 

@@ -62,7 +62,7 @@ class OutageModel:
         place = np.arcsinh(trend_ns / MIN_GAMMA_NS) / _GRID_STEP
         first, last = math.floor(place.min()) // _BLOCK, math.ceil(place.max()) // _BLOCK
         values = np.concatenate([self._block(number) for number in range(first, last + 1)])
-        return np.interp(place, np.arange(first * _BLOCK, (last + 1) * _BLOCK), values)
+        return np.asarray(np.interp(place, np.arange(first * _BLOCK, (last + 1) * _BLOCK), values))
 
     def _needs_db(self, trend_ns: Floats) -> Floats:
         return self._required_db(np.maximum(trend_ns[:, None] + self._offsets_ns, MIN_GAMMA_NS))

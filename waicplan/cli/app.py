@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from waicplan.cli import catalogue, check, explain, output, pictures, plan
+from waicplan.cli import catalogue, check, explain, output, pictures, plan, simulate
 from waicplan.version import __version__
 
 app = typer.Typer(
@@ -12,7 +12,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"]},
-    epilog="Exit status: 0 passed or done; 1 a requirement is not met, or there is no plan; 2 bad input; 3 our fault.",
+    epilog="Exit status: 0 passed or done; 1 a requirement is not met, or no plan; 2 bad input; 3 our fault.",
 )
 
 
@@ -44,5 +44,6 @@ for command in (
     catalogue.schema,
     pictures.plot,
     pictures.report,
+    simulate.simulate,
 ):
     app.command()(command)

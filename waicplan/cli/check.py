@@ -45,7 +45,7 @@ def check(
             "--output",
             "-o",
             metavar="FILE",
-            help="Print the table, and write a report too: in --format, or as .json, .csv, .md, .xml or .sarif. Repeatable.",
+            help="Write a report too: in --format, or as .json, .csv, .md, .xml or .sarif. Repeatable.",
         ),
     ] = None,
     show_all: options.ShowAll = False,

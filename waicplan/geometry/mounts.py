@@ -22,10 +22,14 @@ def along(start_m: Point, end_m: Point, spacing_m: float) -> Floats:
     """
     length_m = math.dist(start_m, end_m)
     fractions = np.arange(steps(length_m, spacing_m)) * spacing_m / (length_m or 1)
-    return np.round(np.add(start_m, fractions[:, None] * np.subtract(end_m, start_m)), _DECIMALS) + 0.0
+    return _rounded(np.add(start_m, fractions[:, None] * np.subtract(end_m, start_m)))
 
 
 def grid(spans_m: Sequence[tuple[float, float]], spacing_m: float) -> Floats:
     """Sites over the spans of x, y and z, from the low corner."""
     axes = [low + spacing_m * np.arange(steps(high - low, spacing_m)) for low, high in spans_m]
-    return np.round(np.stack(np.meshgrid(*axes, indexing="ij"), axis=-1).reshape(-1, 3), _DECIMALS) + 0.0
+    return _rounded(np.stack(np.meshgrid(*axes, indexing="ij"), axis=-1).reshape(-1, 3))
+
+
+def _rounded(sites_m: Floats) -> Floats:
+    return sites_m.round(_DECIMALS) + 0.0

@@ -22,10 +22,16 @@ class Volume(NamedTuple):
         shapely.prepare(outline)
         return cls(outline, (x0, y0, z_m[0]), (x1, y1, z_m[1]), outline.area >= (x1 - x0) * (y1 - y0) - 1e-12)
 
+    def extents_text(self) -> str:
+        spans = zip("xyz", self.low, self.high, strict=True)
+        return ", ".join(f"{axis} {low:g} to {high:g}" for axis, low, high in spans) + " m"
+
     def holds(self, points_m: Floats) -> Bools:
         """Which points are inside, the surface included."""
         x, y, z = points_m.T
-        return shapely.intersects_xy(self.outline, x, y) & (z >= self.low[2]) & (z <= self.high[2])
+        return np.asarray(
+            shapely.intersects_xy(self.outline, x, y) & (z >= self.low[2]) & (z <= self.high[2])
+        )
 
     def distance_m(self, points_m: Floats) -> Floats:
         """How far outside each point is."""
@@ -33,7 +39,7 @@ class Volume(NamedTuple):
         across_m = np.zeros(len(points_m))
         out = ~shapely.intersects_xy(self.outline, x, y)
         across_m[out] = shapely.distance(self.outline, shapely.points(points_m[out, :2]))
-        return np.hypot(across_m, z - np.clip(z, self.low[2], self.high[2]))
+        return np.asarray(np.hypot(across_m, z - np.clip(z, self.low[2], self.high[2])))
 
     def blocks(self, starts_m: Floats, ends_m: Floats) -> Bools:
         """Which straight paths pass through, other than those with both ends inside.

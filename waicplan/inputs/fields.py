@@ -14,7 +14,7 @@ from waicplan.wording import did_you_mean, quoted
 Schema = dict[str, Any]
 
 _QUANTITY_PATTERN = r"^\s*[-+\u2212]?[0-9.]"
-_SHAPES = {str: "a single value", list: "a list", dict: "a mapping of keys"}
+_SHAPES: dict[type, str] = {str: "a single value", list: "a list", dict: "a mapping of keys"}
 
 
 class Field(ABC):

@@ -1,6 +1,5 @@
 """Numbers, lengths and probabilities as people type them."""
 
-import math
 import re
 from collections.abc import Callable, Mapping
 from decimal import Decimal
@@ -23,6 +22,7 @@ LENGTH_UNITS: Units = {
 }
 PROBABILITY_UNITS: Units = {"%": 0.01}
 
+_LARGEST = 1e100  # so that its square is finite too
 _MINUS_SIGNS = str.maketrans(dict.fromkeys("\u2212\u2010\u2011\u2012\u2013\u2014\uff0d", "-"))
 _QUANTITY = re.compile(r"([+-]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:e[+-]?[0-9]{1,3})?)\s*(\D*)", re.IGNORECASE)
 _DECIMAL_COMMA = re.compile(r"[+-]?[0-9]+,[0-9]+\D*")
@@ -56,7 +56,7 @@ def quantity(text: str, name: str, units: Units, default_scale: float = 1.0) -> 
         hint = f"write a plain number, or use {allowed}" if allowed else "write a plain number"
         raise refusal("bad-value", f"{name} is {quoted(text)}, but cannot be in {quoted(unit)}", hint=hint)
     value = float(digits) if scale == 1 else float(Decimal(digits) * Decimal(repr(scale)))
-    if not math.isfinite(value):
+    if abs(value) > _LARGEST:
         raise refusal("bad-value", f"{name} is {quoted(text)}, which is too large", hint="check the exponent")
     return value + 0.0
 

@@ -41,7 +41,7 @@ def column_from(title: str, number: int = 0) -> Column:
 
 
 def matching(columns: Sequence[Column], names: Collection[str], units: Collection[str] = ()) -> list[Column]:
-    """The columns called one of `names`, perhaps with one of `units` at the end, as in `x_mm` or `x in mm`."""
+    """The columns called one of `names`, perhaps ending in one of `units`, as in `x_mm` or `x in mm`."""
     found = []
     for column in columns:
         stem, _, last = column.name.rpartition("_")

@@ -150,7 +150,8 @@ class _Builder:
             children = []
             while not isinstance(child := self.next_event(), yaml.CollectionEndEvent):
                 children.append(self.node(child, depth + 1))
-            node.end = (child.end_mark.line, child.end_mark.column) if node.flow else children[-1].end
+            closing: Any = child.end_mark
+            node.end = (closing.line, closing.column) if node.flow else children[-1].end
             node.value = children if kind is yaml.SequenceStartEvent else self.mapping(children)
         if event.anchor:
             node.anchor = event.anchor
@@ -171,8 +172,7 @@ class _Builder:
     def spend(self, node: Node, values: int, depth: int) -> None:
         self.values += values
         if depth > limits.NESTING:
-            message = f"the nesting is deeper than the limit of {limits.NESTING} levels"
-            raise refusal("too-large", message, node.source, "look for an unclosed bracket")
+            raise _too_deep(node.source)
         if self.values > limits.YAML_VALUES:
             message = (
                 f"with its aliases expanded, the file is past the limit of {limits.YAML_VALUES:,} values"
@@ -199,10 +199,17 @@ class _Builder:
         return pairs
 
 
+def _too_deep(source: Source) -> InputError:
+    message = f"the nesting is deeper than the limit of {limits.NESTING} levels"
+    return refusal("too-large", message, source, "look for an unclosed bracket")
+
+
 def _syntax_error(document: Document, error: yaml.MarkedYAMLError) -> InputError:
     mark = error.problem_mark or error.context_mark
     place = (mark.line, mark.column) if mark else (0, 0)
     source = document.source(place, place)
+    if "nesting depth" in str(error.problem):  # libyaml reads ahead, and may meet its own limit first
+        return _too_deep(source)
     indent = source.excerpt[: len(source.excerpt) - len(source.excerpt.lstrip(" \t\xa0-"))]
     if "\t" in indent or "\xa0" in indent:
         blank = "a tab" if "\t" in indent else "a no-break space"

@@ -29,8 +29,8 @@ def read_cabin(record: Record, context: Context) -> tuple[Cabin, bool] | None:
 def _outline(record: Record) -> shapely.Polygon:
     if "outline" not in record:
         record.need("length", "width")
-        start_m, half_m = record.get("start", 0.0), record["width"] / 2
-        return shapely.box(start_m, -half_m, round(start_m + record["length"], 9), half_m)
+        start_m, half_m = float(record.get("start", 0)), float(record["width"]) / 2
+        return shapely.box(start_m, -half_m, round(start_m + float(record["length"]), 9), half_m)
     outline = shapes.polygon(record)
     x0, y0, x1, y1 = outline.bounds
     if x1 - x0 > schema.MAX_CABIN_LENGTH_M or y1 - y0 > schema.MAX_CABIN_WIDTH_M:

@@ -17,6 +17,7 @@ from waicplan.inputs.text import InputFile
 from waicplan.wording import did_you_mean, quoted
 
 Written = Mapping[str, Source]  # where each setting that is not a default was written, by key
+_NOTHING_WRITTEN: Written = {}
 
 
 class Radio(NamedTuple):
@@ -57,7 +58,7 @@ class Requirements(NamedTuple):
 class Settings(NamedTuple):
     radio: Radio = Radio()
     requirements: Requirements = Requirements()
-    written: Written = {}
+    written: Written = _NOTHING_WRITTEN
 
 
 class Sensor(NamedTuple):
@@ -97,7 +98,7 @@ class Channel(NamedTuple):
     path_loss: tuple[PathLoss, ...] = (DEFAULT_PATH_LOSS,)
     delay: tuple[Delay, ...] = (DEFAULT_DELAY,)
     extra_loss_db: float = 0.0
-    written: Written = {}
+    written: Written = _NOTHING_WRITTEN
 
     @property
     def models(self) -> list[ChannelModel]:

@@ -49,16 +49,14 @@ def _extent(record: Record, axis: int, cabin: Volume) -> tuple[float, float]:
 
 
 def extents_text(cabin: Volume) -> str:
-    spans = (
-        f"{axis} {low:g} to {high:g}" for axis, low, high in zip("xyz", cabin.low, cabin.high, strict=True)
-    )
-    return f"the cabin spans {', '.join(spans)} m"
+    return f"the cabin spans {cabin.extents_text()}"
 
 
 def outside(name: str, position_m: Point, cabin: Volume, source: Source) -> Finding:
     point_m = np.array([position_m])
     distance_m = cabin.distance_m(point_m)[0]
-    message = f"{name} at {point_text(position_m)} is {distance_m:,.{3 if distance_m < 0.1 else 2}f} m outside the cabin"
+    decimals = 3 if distance_m < 0.1 else 2
+    message = f"{name} at {point_text(position_m)} is {distance_m:,.{decimals}f} m outside the cabin"
     hint = extents_text(cabin)
     if distance_m > 10:
         hint = _unit_hint(point_m, cabin) or hint

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from waicplan.channel.delay import DELAY_MODELS, Delay
 from waicplan.channel.path_loss import PATH_LOSS_MODELS, PathLoss
-from waicplan.layout.model import Layout
+from waicplan.layout.model import Channel, Layout
 from waicplan.planner.plan import Plan, Planner
 from waicplan.planner.program import Clock
 from waicplan.verdict.check import Verdict, judge
@@ -21,7 +21,7 @@ class UnderModel(NamedTuple):
 def survey(layout: Layout, clock: Clock) -> list[UnderModel]:
     """Each built-in model in turn, with the layout's own models of the other kind."""
     channel = layout.channel
-    cases = [
+    cases: list[tuple[str, PathLoss | Delay, Channel]] = [
         *(("path_loss", model, channel._replace(path_loss=(model,))) for model in PATH_LOSS_MODELS.values()),
         *(("delay", model, channel._replace(delay=(model,))) for model in DELAY_MODELS.values()),
     ]

@@ -42,7 +42,7 @@ class Plan(NamedTuple):
 
     @property
     def all_findings(self) -> tuple[Finding, ...]:
-        """Why there is no plan, then the warnings and notes on the placement or, without one, on the layouts."""
+        """Why there is no plan, then the warnings and notes on the placement, or else on the layouts."""
         checked = (finding for each in self.verdicts or self.layouts for finding in each.findings)
         return (*self.findings, *dict.fromkeys(finding for finding in checked if finding.severity != "error"))
 
@@ -103,7 +103,7 @@ class Planner:
         return [judge(replace(layout, access_points=points)) for layout in self.layouts]
 
     def faults(self) -> list[Finding]:
-        """What no choice of sites can mend: a sensor, fixed access point or mount that breaks a limit itself."""
+        """What no choice of sites can mend: a sensor, fixed access point or mount that breaks a limit."""
         fixed = tuple(self.sites.points[site] for site in self.sites.fixed)
         mounted = tuple({point.source: point for point in self.sites.points[len(fixed) :]}.values())
         faults = list(

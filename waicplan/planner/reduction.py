@@ -14,7 +14,7 @@ def _packed(matrix: Bools) -> NDArray[np.uint64]:
 
 
 def _undominated(sets: Bools, prices: Floats, order: Ints, enough: int) -> Ints:
-    """The sets that are not contained in `enough` kept sets of no higher price. Earlier ones are kept first."""
+    """The sets not contained in `enough` kept sets of no higher price. Earlier ones are kept first."""
     kept = []
     bits, prices, beaten = _packed(sets)[order], prices[order], np.zeros(len(order), dtype=int)
     while len(order):
@@ -33,11 +33,11 @@ def needed_rows(covers: Bools, demand: Ints) -> Ints:
 
 
 def useful_sites(covers: Bools, cliques: Bools, costs: Floats, quality: Floats, redundancy: int) -> Ints:
-    """A site can go if `redundancy` others each cover all that it does, cost no more and are in no more cliques.
+    """A site can go if `redundancy` others each cover all that it does, at no more cost or cliques.
 
     A plan that uses it either uses all of those too, and can do without it, or can swap it for one of them.
     Among equals, the highest `quality` stays.
     """
     sets = np.vstack([covers, ~cliques]).T
     order = np.lexsort((-quality, costs, -sets.sum(axis=1)))
-    return _undominated(sets, costs, order[covers.any(axis=0)[order]], redundancy)
+    return _undominated(sets, costs, order[covers[:, order].any(axis=0)], redundancy)

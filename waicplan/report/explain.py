@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from waicplan.layout.model import Sensor, positions_m
+from waicplan.layout.model import positions_m
 from waicplan.report import as_json, budget_lines, summary
 from waicplan.report.check_table import what_if
 from waicplan.report.records import Record, inputs_record, link_records, rounded
@@ -10,7 +10,7 @@ from waicplan.report.summary import Rows
 from waicplan.report.terminal import STYLES, Screen
 from waicplan.verdict.check import Verdict
 from waicplan.verdict.margins import finite
-from waicplan.wording import counted, margin_text, point_text, rounded_up
+from waicplan.wording import margin_text, point_text, rounded_up
 
 _OTHERS = 5
 
@@ -41,23 +41,13 @@ def as_document(verdict: Verdict, index: int, point: int | None) -> str:
     return as_json.document(fields)
 
 
-def needs(sensor: Sensor) -> str:
-    radio, required = sensor.radio, sensor.requirements
-    if radio.bandwidth_mhz is None:
-        frames = f"802.11a at {radio.rate_mbps} Mb/s, {radio.frame_bytes}-byte frames"
-    else:
-        frames = f"{radio.air_interface}, sensitivity {radio.sensitivity_dbm:g} dBm, flat Rayleigh fading"
-    links = counted(required.redundancy, "link")
-    return f"{frames}; FER {required.fer:g}, outage {required.outage * 100:g}%; {links} with {required.min_margin_db:g} dB"
-
-
 def render(screen: Screen, verdict: Verdict, index: int, point: int | None) -> None:
     layout, margins = verdict.layout, verdict.margins
     sensor, word = layout.sensors[index], "PASS" if margins.passing[index] else "FAIL"
     screen.paragraph(
         f"{word}  {sensor.id} at {point_text(sensor.position_m)} ({sensor.source})", word, STYLES[word]
     )
-    screen.paragraph(f"Needs: {needs(sensor)}.", indent="  ")
+    screen.paragraph(f"Needs: {budget_lines.needs(sensor)}.", indent="  ")
     binds = f" binds, of {len(margins.budgets)} pairings" * (len(margins.budgets) > 1)
     screen.paragraph(f"Path loss / delay: {margins.model_of(index).name}{binds}.")
     what_if(screen, layout.overrides)

@@ -88,6 +88,7 @@ def survey(screen: Screen, layout: Layout, results: Sequence[UnderModel]) -> Non
         )
     screen.line()
     screen.paragraph(
-        "Each row keeps the layout's own model of the other kind. The bachhuber and chiu models were measured in other aircraft.",
+        "Each row keeps the layout's own model of the other kind. "
+        "The bachhuber and chiu models were measured in other aircraft.",
         style="dim",
     )

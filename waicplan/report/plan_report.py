@@ -50,7 +50,8 @@ def render(screen: Screen, plan: Plan, trade_offs: Sequence[TradeOff] | None, sh
         screen.paragraph(_claim(plan))
     if len(plan.layouts) > 1:
         screen.paragraph(
-            f"Mounts and new radios are those of {first.path}. Every layout's keep-outs and fixed access points count."
+            f"Mounts and new radios are those of {first.path}. "
+            "Every layout's keep-outs and fixed access points count."
         )
     check_table.what_if(screen, first.overrides)
     check_table.findings(screen, plan.findings, sys.maxsize if show_all else 28)
@@ -65,7 +66,8 @@ def render(screen: Screen, plan: Plan, trade_offs: Sequence[TradeOff] | None, sh
 def _claim(plan: Plan) -> str:
     fixed = sum(point.fixed for point in plan.access_points)
     text = counted(len(plan.access_points), "access point") + f" ({fixed} fixed, at no cost)" * bool(fixed)
-    text += f", cost {plan.cost:g}, lower bound {plan.lower_bound:g}. Worst margin {margin_text(plan.worst_margin_db)} dB"
+    text += f", cost {plan.cost:g}, lower bound {plan.lower_bound:g}."
+    text += f" Worst margin {margin_text(plan.worst_margin_db)} dB"
     if plan.status != "optimal":
         return f"{text}. It passes check, but time ran out before the proof."
     within = "at that cost" if plan.max_access_points is None else f"for at most {plan.max_access_points}"
@@ -85,7 +87,7 @@ def _placement(screen: Screen, plan: Plan, show_all: bool) -> None:
         screen.paragraph(f"In {tightest.path}, which is the tightest:")
     if not plan.found:
         screen.paragraph(
-            f"The nearest placement, which fails, has a worst margin of {margin_text(plan.worst_margin_db)} dB:"
+            f"The nearest placement, which fails (worst margin {margin_text(plan.worst_margin_db)} dB):"
         )
     check_table.placement(screen, margins, margins.duties(), show_all=True)
     if plan.found:

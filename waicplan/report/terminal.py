@@ -1,4 +1,4 @@
-"""Text for a terminal or a log. Users' text is never taken for markup, cut short, or able to move the cursor."""
+"""Text for a terminal or a log. Users' text is never markup, never cut short, and cannot move the cursor."""
 
 import os
 import textwrap

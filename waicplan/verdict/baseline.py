@@ -48,7 +48,9 @@ class Comparison(NamedTuple):
 
 def compare(old: Margins, new: Margins) -> Comparison:
     was = {sensor.id: index for index, sensor in enumerate(old.layout.sensors)}
-    lost, failing, passing = [], [], []
+    lost: list[tuple[float, Shift]] = []
+    failing: list[Shift] = []
+    passing: list[Shift] = []
     for index in new.tightest().tolist():
         name, after_db = new.layout.sensors[index].id, new.margin_db[index]
         before_db, passed = (

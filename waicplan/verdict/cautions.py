@@ -62,7 +62,8 @@ def _doubts(budget: Budget, sensors: Ints, points: Ints) -> Iterator[_Doubt]:
         if model.measured_m:
             shortest_m, longest_m = model.measured_m
             beyond = (distance_m < shortest_m) | (distance_m > longest_m)
-            message = f"a serving link is {{}} m long, but {model.name} was measured from {shortest_m:g} to {longest_m:g} m"
+            span = f"{shortest_m:g} to {longest_m:g} m"
+            message = f"a serving link is {{}} m long, but {model.name} was measured from {span}"
             yield _Doubt(
                 "outside-measured-range", beyond, distance_m, message, "extend the survey, or move a device"
             )

@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -49,7 +49,7 @@ def _too_few(margins: Margins) -> Iterator[Finding]:
 class _LowMargins:
     def __init__(self, margins: Margins) -> None:
         self.margins, self.layout = margins, margins.layout
-        self.reach_m: dict[tuple[Radio, Requirements, Radio], float] = {}
+        self.reach_m: dict[tuple[Radio, Requirements, Radio, float], float] = {}
 
     def findings(self) -> Iterator[Finding]:
         margins, sensors = self.margins, self.layout.sensors
@@ -61,16 +61,17 @@ class _LowMargins:
         worst = [group[0] for group in groups.values()]
         points = [self.layout.access_points[margins.deciding[index]] for index in worst]
         crossed: list[list[str]] = [[] for _ in worst]
-        for monument, paths in self.layout.cabin.crossings(
-            positions_m(sensors[i] for i in worst), positions_m(points)
-        ):
+        places_m, enclosed_db = positions_m(sensors[i] for i in worst), np.zeros(len(worst))
+        for monument, paths in self.layout.cabin.crossings(places_m, positions_m(points)):
+            enclosed_db[paths] += monument.loss_db * monument.volume.holds(places_m[paths])
             for path in paths:
                 crossed[path].append(f"{monument.id} ({monument.loss_db:g} dB)")
-        for (source, group), point, obstacles in zip(groups.items(), points, crossed, strict=True):
+        for path, ((source, group), point) in enumerate(zip(groups.items(), points, strict=True)):
+            obstacles, remedy = crossed[path], self._remedy(group, enclosed_db[path])
             message = self._message(group, point) + (f", through {some(obstacles)}" if obstacles else "")
             if len(margins.budgets) > 1:
                 message += f", under {margins.model_of(group[0]).name}"
-            yield Finding("low-margin", message, source, self._remedy(group), ids(sensors, group))
+            yield Finding("low-margin", message, source, remedy, ids(sensors, group))
 
     def _message(self, group: list[int], point: AccessPoint) -> str:
         margins, sensor = self.margins, self.layout.sensors[group[0]]
@@ -79,34 +80,38 @@ class _LowMargins:
         if required.redundancy > 1:
             link += f", the last of the {required.redundancy} links that it needs"
         if len(group) == 1:
-            margin = margin_text(margins.margin_db[group[0]])
-            return f"{sensor.id} lacks {lacking} dB: its margin is {margin} dB, not {required.min_margin_db:g}, over {link}"
+            margin = f"{margin_text(margins.margin_db[group[0]])} dB and must be {required.min_margin_db:g}"
+            return f"{sensor.id} lacks {lacking} dB: its margin is {margin}, over {link}"
         cases = [f"{self.layout.sensors[i].id} ({margin_text(margins.margin_db[i])})" for i in group[:3]]
         return (
             f"{len(group):,} sensors of {quoted(sensor.entry)} lack up to {lacking} dB of a "
-            f"{required.min_margin_db:g} dB margin: {', '.join(cases)}{', ...' * (len(group) > 3)}; the worst is {link}"
+            f"{required.min_margin_db:g} dB margin: {', '.join(cases)}{', ...' * (len(group) > 3)}; "
+            f"the worst is {link}"
         )
 
-    def _remedy(self, group: list[int]) -> str:
+    def _remedy(self, group: list[int], enclosed_db: float) -> str:
+        """`enclosed_db` is the loss of the monuments that the worst sensor is inside."""
         sensor, lacking_db = self.layout.sensors[group[0]], -self.margins.spare_db[group[0]]
         remedies = []
-        if reach_m := self._reach_m(group[0], sensor):
+        if reach_m := self._reach_m(group[0], sensor, enclosed_db):
             points = counted(sensor.requirements.redundancy, "access point").replace("1 a", "an a", 1)
-            remedies.append(f"put {points} within {reach_m:g} m on a clear path (`waicplan plan`)")
+            clear = "an otherwise clear" if enclosed_db else "a clear"
+            remedies.append(f"have {points} within {reach_m:g} m on {clear} path (`waicplan plan`)")
         used = np.unique(self.margins.ranking.access_points[group, : sensor.requirements.redundancy])
         radios = (sensor.radio, *(self.layout.access_points[point].radio for point in used))
         if min(map(eirp_room_db, radios)) >= lacking_db:
             remedies.append(f"raise tx_power_dbm by {rounded_up(lacking_db)} dB at both ends")
         return (
             ", or ".join(remedies)
-            or "the EIRP limit allows no more power: use a lower rate or a better receiver"
+            or "the EIRP limit allows too little power: use a lower rate or a better receiver"
         )
 
-    def _reach_m(self, index: int, sensor: Sensor) -> float:
+    def _reach_m(self, index: int, sensor: Sensor, enclosed_db: float) -> float:
         point = int(self.margins.deciding[index])
-        key = sensor.radio, sensor.requirements, self.layout.access_points[point].radio
+        key = sensor.radio, sensor.requirements, self.layout.access_points[point].radio, enclosed_db
         if key not in self.reach_m:
-            self.reach_m[key] = min(budget.reach_m(index, point) or 0.0 for budget in self.margins.budgets)
+            reaches_m = (budget.reach_m(index, point, enclosed_db) for budget in self.margins.budgets)
+            self.reach_m[key] = min(reach_m or 0.0 for reach_m in reaches_m)
         return self.reach_m[key]
 
 
@@ -126,7 +131,8 @@ def crowded(layout: Layout) -> Iterator[Finding]:
 
 
 def over_eirp(layout: Layout) -> Iterator[Finding]:
-    for devices in (layout.sensors, layout.access_points):
+    kinds: tuple[Sequence[Sensor | AccessPoint], ...] = (layout.sensors, layout.access_points)
+    for devices in kinds:
         over = (index for index, device in enumerate(devices) if eirp_room_db(device.radio) < 0)
         groups: dict[object, list[int]] = {}
         for index in over:
@@ -136,7 +142,8 @@ def over_eirp(layout: Layout) -> Iterator[Finding]:
         for group in groups.values():
             first = devices[group[0]]
             radio, alone = first.radio, len(by_source(devices, group)) == 1
-            message = f"{names(devices, group)}: the EIRP is {eirp_dbm(radio):g} dBm, and the limit is {radio.max_eirp_dbm:g}"
+            over_limit = f"{eirp_dbm(radio):g} dBm, and the limit is {radio.max_eirp_dbm:g}"
+            message = f"{names(devices, group)}: the EIRP is {over_limit}"
             hint = f"lower tx_power_dbm or antenna_gain_dbi by {rounded_up(-eirp_room_db(radio))} dB"
             source = first.source if alone else first.written["max_eirp_dbm"]
             yield Finding(

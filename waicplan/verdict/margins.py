@@ -49,13 +49,12 @@ class Margins:
         return finite(self.margin_db.min())
 
     def model_of(self, sensor: int) -> ChannelModel:
-        return self.budgets[self.binding[sensor]].model
+        return self.budgets[int(self.binding[sensor])].model
 
     def tightest(self) -> Ints:
         """The sensors, from least to most to spare; by id where they are level."""
-        return np.lexsort(
-            ([sensor.id for sensor in self.layout.sensors], self.spare_db.round(9), self.passing)
-        )
+        ids = np.array([sensor.id for sensor in self.layout.sensors], dtype=object)
+        return np.lexsort((ids.argsort().argsort(), self.spare_db.round(9), self.passing))
 
     def serving(self) -> Iterator[tuple[Budget, Ints, Ints]]:
         """Under each model, every sensor's k best links, as sensor and access point."""

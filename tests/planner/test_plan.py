@@ -1,0 +1,144 @@
+from pathlib import Path
+
+import pytest
+
+from waicplan import load, plan
+from waicplan.cli import main
+from waicplan.planner import program
+
+LONG = ("length: 10", "length: 40")
+TWO = "requirements: {redundancy: 2}\n"
+
+
+def no_plan(run, *arguments):
+    result = run("plan", *arguments, "--format", "json")
+    assert (result.status, result.json["status"], result.json["cost"]) == (1, "infeasible", None)
+    text = run("plan", *arguments)
+    assert text.status == 1
+    assert result.json["findings"][0]["rule"] in text.out
+    return result.json
+
+
+def test_out_of_reach_names_the_sensor_its_best_site_and_the_power_that_mends_it(layout, run):
+    path = layout(
+        LONG, ("[3, 0, 1]", "[30, 0, 1]"), extra="planning: {mounts: [{from: [0, 0, 2], to: [9, 0, 2]}]}"
+    )
+    (unserved,) = no_plan(run, path)["unserved"]
+    assert (unserved["sensor"], unserved["cause"]) == ("s1", "reach")
+    assert unserved["best_site"]["position_m"] == [9, 0, 2]
+    for change_db, status in ((0.01, 0), (-0.01, 1)):
+        power = f"radio.tx_power_dbm={-20 + unserved['shortfall_db'] + change_db}"
+        assert run("plan", path, "--set", power).status == status
+
+
+@pytest.mark.parametrize(
+    ("extra", "options", "cause", "words"),
+    [
+        (TWO + "planning: {mounts: [{at: [3, 0, 2]}, {at: [35, 0, 2]}]}", [], "redundancy", "only 1 site"),
+        (TWO + "planning: {mounts: [{at: [3, 0, 2]}, {at: [3, 0, 2]}]}", [], "redundancy", "only 1 site"),
+        ("planning: {keep_out: [{id: bins, x: [0, 40]}]}", [], "keep-out", "[3, 0, 2.22] from bins"),
+        ("planning: {keep_out: [{x: [0, 20]}]}", [], "keep-out", "from keep-out-1"),
+        (TWO, ["--max-access-points", 1], "count", "allow 2"),
+        (
+            "requirements: {redundancy: 2, min_separation: 3}\n"
+            "planning: {mounts: [{from: [2, 0, 2], to: [4, 0, 2]}]}",
+            [],
+            "separation",
+            "lower min_separation to 2 m",
+        ),
+        ("planning: {radio: {bandwidth_mhz: 2, sensitivity_dbm: -99}}", [], "reach", "planning.radio"),
+    ],
+)
+def test_the_cause_is_named(layout, run, extra, options, cause, words):
+    result = no_plan(run, layout(LONG, extra=extra), *options)
+    assert [(each["sensor"], each["cause"]) for each in result["unserved"]] == [("s1", cause)]
+    assert result["findings"][0]["rule"] == f"no-plan-{cause}"
+    assert words in result["findings"][0]["message"]
+
+
+def test_a_plan_cannot_mend_a_device_over_its_eirp_limit(layout, run):
+    assert no_plan(run, layout(extra="radio: {max_eirp_dbm: -21}"))["findings"][0]["rule"] == "eirp-exceeded"
+
+
+def test_each_kind_of_radio_gets_access_points_of_its_own(layout, run, checked):
+    narrow = "radio: {bandwidth_mhz: 2, sensitivity_dbm: -105}"
+    path = layout(
+        ("sensors:\n", f"sensors:\n  - {{id: n, at: [8, 0, 1], {narrow}}}\n"),
+        extra=f"planning: {{mounts: [{{at: [3, 0, 2]}}, {{at: [7, 0, 2], {narrow}}}]}}",
+    )
+    assert run("plan", path, "-o", path).status == 0
+    links = {s["id"]: [link["access_point"] for link in s["links"]] for s in checked(path)["sensors"]}
+    assert links == {"s1": ["ap-1"], "n": ["ap-2"]}
+
+
+def test_out_of_time_is_feasible_and_never_optimal(run, root):
+    result = run("plan", root / "layouts/a321.yaml", "--time-limit", 0, "--format", "json")
+    assert (result.status, result.json["status"]) == (0, "feasible")
+    assert result.json["lower_bound"] <= plan(root / "layouts/a321.yaml").cost <= result.json["cost"]
+    assert result.json["worst_margin_db"] >= 1
+
+
+def test_wherever_time_runs_out_the_bound_holds(root, monkeypatch):
+    layout = load(root / "layouts/a321.yaml")
+    best, statuses = plan(layout), set()
+    for looks in (1, 3, 6, 12, 25, 50, 10_000):
+        left = iter([60.0] * looks)
+        monkeypatch.setattr(program.Clock, "left_s", property(lambda _, left=left: next(left, 0.0)))
+        result = plan(layout)
+        statuses.add(result.status)
+        assert result.lower_bound <= best.cost <= result.cost
+        if result.status == "optimal":
+            assert result.access_points == best.access_points
+    assert statuses == {"feasible", "optimal"}
+
+
+def test_ctrl_c_leaves_the_file_untouched(layout, monkeypatch):
+    def interrupt(*_):
+        raise KeyboardInterrupt
+
+    path = layout()
+    before = Path(path).read_bytes()
+    monkeypatch.setattr(program.Clock, "tick", interrupt)
+    with pytest.raises(SystemExit) as stop:
+        main(["plan", path, "-o", path])
+    assert stop.value.code == 130
+    assert Path(path).read_bytes() == before
+
+
+def test_one_installation_serves_a_fleet(run, root, checked):
+    names = ["a321.yaml", "a321-244.yaml"]
+    Path("out").mkdir()
+    result = run("plan", *(root / "layouts" / name for name in names), "-o", "out")
+    assert result.status == 0
+    assert "Mounts and new radios are those of" in result.out
+    first, second = (checked(f"out/{name}") for name in names)
+    assert first["passed"]
+    assert second["passed"]
+    assert [p["position_m"] for p in first["access_points"]] == [
+        p["position_m"] for p in second["access_points"]
+    ]
+
+
+def test_a_fleet_of_different_airframes_is_refused(run, root):
+    result = run("plan", root / "layouts/a321.yaml", root / "layouts/a320.yaml")
+    assert result.status == 2
+    assert "cabin-mismatch" in result.err
+
+
+def test_the_trade_off_table_marks_power_over_the_limit(run, root):
+    arguments = ("plan", root / "layouts/a321.yaml", "--trade-off", "--set", "radio.max_eirp_dbm=-15")
+    rows = [row for row in run(*arguments, "--format", "json").json["trade_off"] if row["tx_power_dbm"]]
+    assert {row["within_eirp"] for row in rows} == {True, False}
+    assert all(row["within_eirp"] == (row["tx_power_dbm"] + 2.15 <= -15) for row in rows)
+    assert "over the EIRP limit" in run(*arguments).out
+
+
+def test_each_model_gives_what_setting_it_would(layout, run, checked):
+    path = layout(LONG, ("{id: s1, at: [3, 0, 1]}", "{id: a, at: [3, 0, 1]}\n  - {id: b, at: [15, 0, 1]}"))
+    models = run("models", path, "--format", "json").json["models"]
+    assert len(models) == 11
+    for model in models:
+        choice = ("--set", f"channel.{model['kind']}={model['name']}")
+        assert model["worst_margin_db"] == checked(path, *choice)["worst_margin_db"]
+        assert model["cost"] == run("plan", path, *choice, "--format", "json").json["cost"]
+    assert "chiu-log-2" in run("models", path).out

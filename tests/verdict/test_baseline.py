@@ -1,0 +1,91 @@
+import pytest
+
+SENSOR = "{id: s1, at: [3, 0, 1]}"
+WALL = ("  seating", "  monuments: [{id: wall, x: [8, 8.1], loss_db: 6}]\n  seating")
+
+
+def sensors(**stations):
+    return SENSOR, "\n  - ".join(f"{{id: {name}, at: [{x}, 0, 1]}}" for name, x in stations.items())
+
+
+def test_what_a_change_did(layout, checked, run):
+    long = ("length: 10", "length: 30")
+    old = layout(long, sensors(same=4, gone=3, worse=5, broken=6, mended=20), name="old.yaml")
+    new = layout(long, sensors(same=4, worse=7, broken=25, mended=6, added=5))
+    change = checked(new, "--baseline", old)["baseline"]
+    assert (change["sensors"]["added"], change["sensors"]["removed"]) == (["added"], ["gone"])
+    assert {move["id"]: move["distance_m"] for move in change["sensors"]["moved"]} == {
+        "worse": 2,
+        "broken": 19,
+        "mended": 14,
+    }
+    named = {
+        key: [each["id"] for each in change[key]]
+        for key in ("margins_lost", "newly_failing", "newly_passing")
+    }
+    assert named == {
+        "margins_lost": ["broken", "worse"],
+        "newly_failing": ["broken"],
+        "newly_passing": ["mended"],
+    }
+    for format in ("table", "markdown", "github"):
+        assert "Newly failing (1): broken" in run("check", new, "--baseline", old, "--format", format).out
+
+
+@pytest.mark.parametrize(
+    ("key", "hard", "easy"),
+    [
+        ("requirements.fer", "1e-3", "1e-2"),
+        ("requirements.outage", "1%", "5%"),
+        ("requirements.redundancy", 2, 1),
+        ("requirements.min_margin_db", 1, 0),
+        ("requirements.min_separation", 2, 1),
+        ("sensors.s1.requirements.fer", "1e-4", "1e-3"),
+        ("radio.tx_power_dbm", -20, -17),
+        ("access_points.ap.radio.antenna_gain_dbi", 0, 3),
+        ("radio.noise_figure_db", 9, 7),
+        ("radio.temperature_c", 70, 25),
+        ("radio.implementation_loss_db", 3, 1),
+        ("radio.sensitivity_dbm", -86, -88),
+        ("radio.frame_bytes", 100, 20),
+        ("radio.rate_mbps", 12, 6),
+        ("radio.max_eirp_dbm", -10, 0),
+        ("channel.extra_loss_db", 2, 0),
+        ("channel.path_loss", "[a321-breakpoint, a321-linear]", "a321-breakpoint"),
+        ("channel.delay", "[a321-linear, chiu-log-1]", "a321-linear"),
+        ("cabin.monuments.wall.loss_db", 6, 3),
+    ],
+)
+def test_loosening_is_a_warning_and_tightening_is_not(layout, run, checked, key, hard, easy):
+    for name, value in (("hard.yaml", hard), ("easy.yaml", easy)):
+        kept = ("id: ap", "fixed: true, id: ap")
+        assert run("plan", layout(WALL, kept), "--set", f"{key}={value}", "-o", name).status == 0
+    eased = checked("easy.yaml", "--baseline", "hard.yaml", "--strict")
+    assert not eased["passed"]
+    assert {finding["rule"] for finding in eased["findings"]} == {"loosened"}
+    assert checked("hard.yaml", "--baseline", "easy.yaml")["baseline"]["loosened"] == []
+
+
+def test_removing_a_monument_or_an_override_is_loosening(layout, checked):
+    old = layout(WALL, ("[3, 0, 1]", "[3, 0, 1], requirements: {fer: 5e-4}"), name="old.yaml")
+    assert sorted(checked(layout(), "--baseline", old)["baseline"]["loosened"]) == [
+        "fer went from 0.0005 to 0.001 for s1",
+        "the monument wall (6 dB) was removed",
+    ]
+
+
+def test_a_renamed_sensor_cannot_shed_its_requirement_unseen(layout, checked):
+    old = layout(("[3, 0, 1]", "[3, 0, 1], requirements: {redundancy: 2}"), name="old.yaml")
+    result = checked(layout(("s1", "s2")), "--baseline", old, "--strict")
+    assert (result["passed"], result["findings"][0]["rule"]) == (False, "sensor-removed")
+
+
+def test_a_what_if_applies_to_the_layout_and_not_the_baseline(layout, checked):
+    path = layout()
+    result = checked(path, "--baseline", path, "--set", "radio.tx_power_dbm=-17")
+    assert "tx_power_dbm went from -20 to -17 for s1" in result["baseline"]["loosened"]
+
+
+def test_an_unreadable_baseline_never_passes(layout, run):
+    result = run("check", layout(), "--baseline", "gone.yaml", "--format", "json")
+    assert (result.status, result.json["passed"]) == (2, False)
