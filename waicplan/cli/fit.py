@@ -1,0 +1,98 @@
+"""`waicplan fit`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from waicplan.cli import options, output
+from waicplan.findings import refusal
+
+
+def fit(
+    paths: Annotated[
+        list[str],
+        typer.Argument(
+            metavar="FILE...", help="Tables of measurements (CSV, TSV, XLSX), or - for standard input."
+        ),
+    ],
+    tx_power: Annotated[
+        str | None,
+        typer.Option("--tx-power-dbm", "--tx-power", metavar="DBM", help="Power into the transmit antenna."),
+    ] = None,
+    tx_gain: Annotated[
+        str | None,
+        typer.Option("--tx-gain-dbi", metavar="DBI", help="Gain of the survey's transmit antenna."),
+    ] = None,
+    rx_gain: Annotated[
+        str | None, typer.Option("--rx-gain-dbi", metavar="DBI", help="Gain of the survey's receive antenna.")
+    ] = None,
+    calibrated: Annotated[
+        bool,
+        typer.Option(
+            "--calibrated", help="The sweeps are calibrated at the antennas: fit path loss to them too."
+        ),
+    ] = False,
+    sheet: Annotated[str | None, typer.Option(metavar="NAME", help="The worksheet to read.")] = None,
+    file: Annotated[
+        Path | None,
+        typer.Option(
+            "--output", "-o", metavar="FILE", help="Write the channel: block, for a layout to include."
+        ),
+    ] = None,
+    picture: options.PlotFile = None,
+    format: options.TableOrJson = options.Format.table,
+    show_all: Annotated[
+        bool, typer.Option("--all", help="List every position and every row left out.")
+    ] = False,
+) -> None:
+    """Fit channel models to your own measurements.
+
+    Each table has a distance column, and one of: path_loss_db; rx_power_dbm; file, which names
+    Touchstone sweeps; or delay_ns with real and imag, amplitude or power_db.
+    """
+    from waicplan.layout.schema import RADIO
+    from waicplan.report import figure, fit_block, fit_json, fit_table
+    from waicplan.survey import cautions
+    from waicplan.survey.calibration import calibrate
+    from waicplan.survey.measurements import Setup
+    from waicplan.survey.reader import read_survey
+
+    def given(text: str | None, option: str, key: str) -> float | None:
+        return None if text is None else float(RADIO[key].parse(text, option))
+
+    options.require_one_stdin(paths)
+    if picture:
+        figure.require_picture(picture)
+        if file and file.resolve() == picture.resolve():
+            raise refusal("bad-usage", "--output and --plot name one file", hint="give each its own")
+    setup = Setup(
+        given(tx_power, "--tx-power-dbm", "tx_power_dbm"),
+        given(tx_gain, "--tx-gain-dbi", "antenna_gain_dbi"),
+        given(rx_gain, "--rx-gain-dbi", "antenna_gain_dbi"),
+        calibrated,
+        sheet,
+    )
+    survey = read_survey(paths, setup)
+    output.protect([file, picture], (each.path for each in survey.files))
+    calibration = calibrate(survey)
+    findings = cautions.findings(calibration)
+
+    if file == output.STDOUT:
+        pass  # standard output carries the block
+    elif format is options.Format.json:
+        output.emit(fit_json.as_document(calibration, findings))
+    else:
+        with output.screen() as screen:
+            fit_table.render(screen, calibration, show_all)
+    output.warn(findings, show_all=True)
+    output.complain([finding for finding in findings if finding.severity == "error"])
+    if picture:
+        from waicplan.report import fit_plot
+
+        output.save(picture, figure.picture(lambda drawn: fit_plot.draw(drawn, calibration), picture.suffix))
+    if file and calibration.channel:
+        output.save(file, output.encoded(fit_block.file(calibration)))
+    elif file:
+        output.tell("Nothing was written, as there is no model to recommend.")
+    raise typer.Exit(output.PASSED if calibration.channel else output.NOT_MET)

@@ -1,0 +1,1 @@
+"""A user's measurement files, and the channel models that they support."""

@@ -1,0 +1,97 @@
+"""Findings for what gives reason to doubt a calibration."""
+
+import math
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from waicplan.channel import normal
+from waicplan.channel.delay import MIN_GAMMA_NS
+from waicplan.findings import Finding, Source
+from waicplan.survey.calibration import NOUNS, Calibration, Comparison
+from waicplan.wording import counted, some
+
+if TYPE_CHECKING:
+    from waicplan.survey.small_scale import SmallScale
+
+_OUTAGE = 0.01
+_OUTLIER_SIGMAS = 5.0
+_LOOSE_SIGMA = 1.5  # the top of sigma's interval, over sigma
+
+
+def findings(calibration: Calibration) -> list[Finding]:
+    found = [*calibration.survey.findings, *_left_out(calibration)]
+    for comparison in calibration.comparisons.values():
+        found += _about_choice(comparison, Source(calibration.survey.tables[0]))
+    if losses := calibration.comparisons.get("path_loss"):
+        found += _about_residuals(losses, calibration.survey.loss_sources)
+    if calibration.small_scale:
+        found += _about_profiles(calibration.small_scale)
+    return found
+
+
+def _left_out(calibration: Calibration) -> Iterator[Finding]:
+    if left_out := calibration.left_out:
+        message = f"left out {len(left_out):,} of {counted(calibration.survey.rows, 'row')}"
+        yield Finding("rows-left-out", message, left_out[0].source, "the result gives each reason and line")
+    if lost := [each for each in left_out if each.lost]:
+        message = (
+            f"no signal is given in {counted(len(lost), 'row')}; if it was too weak, the fit is optimistic"
+        )
+        yield Finding("survey-lost-signal", message, lost[0].source, "measure there again with more power")
+
+
+def _about_choice(comparison: Comparison[Any], source: Source) -> Iterator[Finding]:
+    if comparison.best is None:
+        cause = "every fit is flagged" if comparison.fits else "there are too few points or distances to fit"
+        message = f"no {NOUNS[comparison.key]} model can be recommended: {cause}"
+        yield Finding("no-usable-fit", message, source, "check the data, or measure at more distances")
+        return
+    sigma = comparison.best.estimates[comparison.sigma_key]
+    if sigma.high > _LOOSE_SIGMA * sigma.value > 0:
+        message = f"{comparison.sigma_key} is {sigma.value:.2f}, but on so few points may be {sigma.high:.2f}"
+        yield Finding("uncertain-fit", message, source, "measure at more positions, or plan with the larger")
+
+
+def _about_residuals(losses: Comparison[Any], sources: list[Source]) -> Iterator[Finding]:
+    if losses.best is None or not (sigma_db := losses.best.model.sigma_db):
+        return
+    residuals = losses.best.residuals
+    far = np.flatnonzero(abs(residuals) > _OUTLIER_SIGMAS * sigma_db)
+    if len(far):
+        lines = some([str(sources[index]) for index in far])
+        message = f"kept in the fit, but over {_OUTLIER_SIGMAS:g} sigma from it: {lines}"
+        yield Finding("survey-outlier", message, sources[far[0]], "check for a typing error")
+    expected = _OUTAGE * len(residuals)
+    beyond = int((residuals > normal.exceeded_with(_OUTAGE) * sigma_db).sum())
+    if beyond > expected + 3 * math.sqrt(expected) + 1:
+        message = f"{beyond / len(residuals):.1%} of the losses exceed the model's {_OUTAGE:.0%} outage level"
+        hint = "shadowing is not Gaussian here: raise sigma_db, or survey each part of the cabin by itself"
+        yield Finding("uncertain-fit", message, Source(sources[0].path), hint)
+
+
+def _about_profiles(small: "SmallScale") -> Iterator[Finding]:
+    doubts = {
+        "unresolved": (
+            f"the decay is too quick to resolve, so gamma is taken as {MIN_GAMMA_NS:g} ns",
+            "measure over a wider band",
+        ),
+        "diversity": (
+            "the profile is not exponential, so gamma is lowered to match its diversity",
+            "see it with --plot",
+        ),
+    }
+    for basis, (doubt, hint) in doubts.items():
+        if positions := small.with_basis(basis):
+            places = some([f"{position.distance_m:g} m" for position in positions])
+            yield Finding("gamma-lowered", f"at {places}, {doubt}", positions[0].sources[0], hint)
+    if small.rayleigh and small.rayleigh.fading != "rayleigh":
+        source = Source(small.profiles[0][0].sources[0].path)
+        if small.rayleigh.fading == "deeper":
+            message = "the taps fade more deeply than Rayleigh taps, so the budget may be optimistic"
+            hint = "check that each position's snapshots share one level and time origin, or add margin"
+        else:
+            message = "the taps fade less than Rayleigh taps"
+            hint = "a steady path, an averaged profile or an antenna that did not move would each do that"
+        yield Finding("not-rayleigh", message, source, hint)

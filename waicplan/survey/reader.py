@@ -1,0 +1,86 @@
+"""Measurement files to a Survey. A table's header says what it holds."""
+
+from collections import Counter
+from collections.abc import Sequence
+
+from waicplan import extras
+from waicplan.findings import Problems, Source, refusal
+from waicplan.inputs.table import Table, read_table
+from waicplan.inputs.text import InputFile, read_file
+from waicplan.survey import columns
+from waicplan.survey.losses import loss_heading, read_losses
+from waicplan.survey.measurements import Setup, Survey
+from waicplan.survey.rows import Rows
+from waicplan.survey.sweeps import lists_touchstone, read_sweeps
+from waicplan.survey.taps import read_taps
+from waicplan.survey.touchstone import SUFFIX
+from waicplan.wording import quoted
+
+
+def read_survey(paths: Sequence[str], setup: Setup) -> Survey:
+    """Pool the tables' measurements, or refuse them with every reason."""
+    survey, problems = Survey(), Problems()
+    used: set[str] = set()
+    for path in paths:
+        with problems.at():
+            used |= _add_table(survey, read_file(path), setup)
+    problems.settle()
+    for key, value in setup._asdict().items():
+        if key != "sheet" and key not in used and value is not None and value is not False:
+            message = f"--{key.replace('_', '-')} has no effect on these measurements"
+            raise refusal("bad-usage", message, hint="remove it, or check the tables' headers")
+    return survey
+
+
+def _add_table(survey: Survey, file: InputFile, setup: Setup) -> set[str]:
+    """Returns the fields of `setup` that bear on this table."""
+    if SUFFIX.search(file.path):
+        hint = "list the sweeps in a table with the columns distance_m and file, and fit that"
+        raise refusal("bad-usage", "a Touchstone file does not say its distance", Source(file.path), hint)
+    if twin := next((each for each in survey.files if each.data == file.data), None):
+        message = f"this table is the same as {twin.path}, so each row would count twice"
+        raise refusal("bad-usage", message, Source(file.path), "give it once")
+    table = read_table(file, columns.is_header, columns.EXPECTED, setup.sheet)
+    survey.tables.append(file.path)
+    survey.files.append(file)
+    survey.rows += len(table.rows)
+    survey.empty_rows += table.empty_rows
+    before = len(survey.left_out)
+    used = _read_rows(Rows(table, survey), file, setup)
+    if len(survey.left_out) - before == len(table.rows):
+        _refuse_unusable(table, survey)
+    return used
+
+
+def _read_rows(rows: Rows, file: InputFile, setup: Setup) -> set[str]:
+    kinds, gains = rows.survey.kinds, {"tx_gain_dbi", "rx_gain_dbi"}
+    delay, loss = columns.delay_heading(rows.table.columns), loss_heading(rows.table)
+    if loss and not delay and not lists_touchstone(rows.table):
+        kinds.add("path_loss")
+        read_losses(rows, loss, setup)
+        return gains | ({"tx_power_dbm"} if loss is columns.RECEIVED else set())
+    extras.require("fit", "fitting delay profiles")
+    kinds.add("delay")
+    if loss and not (delay and loss is columns.RECEIVED):
+        title = loss.among(rows.table.columns)[0].title
+        message = f"this table has both {quoted(title)} and {'taps' if delay else 'sweeps'}"
+        raise refusal(
+            "bad-table", message, rows.header, "put the losses in a table of their own, and give both"
+        )
+    if delay:
+        read_taps(rows, delay)
+        return set()
+    read_sweeps(rows, file, setup)
+    if setup.calibrated:
+        kinds.add("path_loss")
+    return {"calibrated", *gains} if setup.calibrated else set()
+
+
+def _refuse_unusable(table: Table, survey: Survey) -> None:
+    left_out = survey.left_out[-len(table.rows) :]
+    reason = Counter(each.reason for each in left_out).most_common(1)[0][0]
+    first = next(each for each in left_out if each.reason == reason)
+    hint = "check the column and its unit"
+    if reason.endswith("negative"):
+        hint = "loss is positive here: head negative values path_gain_db, and check any transmit power"
+    raise refusal("empty-input", f"no row can be used; in most, {reason}", first.source, hint)

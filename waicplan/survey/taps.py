@@ -1,0 +1,102 @@
+"""Impulse responses from a table with a row for each tap."""
+
+from collections import Counter
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from waicplan import limits
+from waicplan.channel.fitting.responses import delay_step_ns, from_taps
+from waicplan.findings import refusal
+from waicplan.inputs.grids import Row
+from waicplan.inputs.table import Column
+from waicplan.survey import columns
+from waicplan.survey.columns import Heading
+from waicplan.survey.measurements import LeftOut, Position
+from waicplan.survey.rows import Place, Rows, by_position
+from waicplan.wording import quoted
+
+_MOST_STEPS = 100_000
+_LARGEST, _LARGEST_DB = 1e30, 300.0
+
+
+class _Tap(NamedTuple):
+    snapshot: str
+    delay_ns: float
+    power: float
+
+
+def read_taps(rows: Rows, heading: Heading) -> None:
+    table = rows.table
+    delay, snapshot, power = heading.find(table), columns.SNAPSHOT.find(table), _power_reader(rows)
+    assert delay
+    _require_unit(rows, delay, f'"{delay.title} (ns)"')
+
+    def tap(row: Row) -> _Tap:
+        delay_ns = rows.number(row, delay, heading.units)
+        if abs(delay_ns) > _LARGEST:
+            raise rows.unusable(row, delay, "is too large")
+        return _Tap(table.text(row, snapshot) if snapshot else "", delay_ns, power(row))
+
+    room = limits.TABLE_CELLS
+    for place, taps in by_position(rows.read(tap)):
+        room -= _add_position(rows, place, taps, room)
+
+
+def _add_position(rows: Rows, place: Place, taps: list[tuple[Row, _Tap]], room: int) -> int:
+    """Returns the size of its grid. A delay that comes again belongs to the next snapshot."""
+    seen: Counter[tuple[str, float]] = Counter()
+    snapshots: dict[tuple[str, int], int] = {}
+    numbers = []
+    for _, tap in taps:
+        seen[tap.snapshot, tap.delay_ns] += 1
+        numbers.append(snapshots.setdefault((tap.snapshot, seen[tap.snapshot, tap.delay_ns]), len(snapshots)))
+    sources = [rows.source(row) for row, _ in taps]
+    snapshot, (delay_ns, power) = np.array(numbers), np.array([tap[1:] for _, tap in taps]).T
+    step_ns = delay_step_ns(snapshot, delay_ns)
+    if not step_ns:
+        rows.survey.left_out += (LeftOut(source, "it is its response's only tap") for source in sources)
+        return 0
+    if np.ptp(delay_ns) > step_ns * min(_MOST_STEPS, room / len(snapshots)):
+        message = f"the delays at {place.distance_m:g} m span too many steps of {step_ns:g} ns"
+        hint = (
+            f"check them; the limits are {_MOST_STEPS:,} steps a response and {limits.TABLE_CELLS:,} in all"
+        )
+        raise refusal("too-large", message, sources[int(delay_ns.argmax())], hint)
+    responses = from_taps(snapshot, delay_ns, power, step_ns)
+    rows.survey.positions.append(Position(*place, responses, sources))
+    return responses.power.size
+
+
+def _power_reader(rows: Rows) -> Callable[[Row], float]:
+    table = rows.table
+
+    def linear(row: Row, column: Column, heading: Heading) -> float:
+        value = rows.number(row, column, {column.unit: 1.0})
+        if abs(value) > _LARGEST or (column.unit.startswith("db") and value > _LARGEST_DB):
+            raise rows.unusable(row, column, "is too large")
+        if column.unit.startswith("db"):
+            return 10 ** (value / 10)
+        if value < 0 and heading in (columns.POWER, columns.AMPLITUDE):
+            hint = "if it is in decibels, put (dB) in the header; signed values need real and imag"
+            raise refusal("bad-value", f"{column.title} is negative", table.source(row, column), hint)
+        return value if heading is columns.POWER else value * value
+
+    if (real := columns.REAL.find(table)) and (imaginary := columns.IMAGINARY.find(table)):
+        return lambda row: linear(row, real, columns.REAL) + linear(row, imaginary, columns.IMAGINARY)
+    heading = columns.POWER if columns.POWER.among(table.columns) else columns.AMPLITUDE
+    column = heading.find(table)
+    if column is None:
+        raise refusal("bad-table", "the taps have a real part only", rows.header, "add a column imag")
+    if heading is columns.POWER:
+        _require_unit(rows, column, f'"{column.title} (dB)" or "{column.title} (linear)"')
+    return lambda row: linear(row, column, heading)
+
+
+def _require_unit(rows: Rows, column: Column, example: str) -> None:
+    if not column.unit:
+        where = rows.table.source(rows.table.header, column)
+        raise refusal(
+            "bad-table", f"the column {quoted(column.title)} has no unit", where, f"write {example}"
+        )
