@@ -64,6 +64,7 @@ RULES: dict[str, Rule] = {
     "same-position": Rule("warning", "Access points that give redundancy share one position."),
     "in-keep-out": Rule("warning", "An access point is inside a keep-out."),
     "unmatched-letter": Rule("warning", "A selector names a seat letter that the cabin does not have."),
+    "unread-column": Rule("warning", "A table's column is named almost like a setting, and is not read."),
     "loosened": Rule("warning", "A requirement or assumption is easier to meet than in the baseline."),
     "sensor-removed": Rule("warning", "A sensor of the baseline is no longer checked."),
     # Fitting a survey.
@@ -74,7 +75,7 @@ RULES: dict[str, Rule] = {
     "survey-antenna-gain": Rule("warning", "The gain of a survey's antenna is not given."),
     "survey-out-of-band": Rule("warning", "A sweep covers none of the WAIC band."),
     "survey-outlier": Rule("warning", "A measured loss is far from the fit."),
-    "uncertain-fit": Rule("warning", "The fitted sigma may understate the spread."),
+    "uncertain-fit": Rule("warning", "The recommended fit may understate the loss or its spread."),
     "gamma-lowered": Rule("warning", "A delay profile is unresolved or not exponential."),
     "not-rayleigh": Rule("warning", "The measured taps do not fade as the budget assumes."),
     "survey-assumption": Rule("note", "A survey's column was read under an assumption."),

@@ -87,7 +87,7 @@ def _residuals(axes: Axes, comparison: Comparison[Any]) -> None:
     for side in (-2, 2):
         axes.axhline(side * sigma, color=VERMILION, ls="--", lw=1)
     axes.set(
-        title=f"Residuals of the {fit.model.shape} fit, and \xb12 sigma",
+        title=f"Residuals ({fit.model.shape}), \xb12 sigma",
         ylabel=f"Measured less fitted ({comparison.unit})",
     )
 
@@ -97,7 +97,10 @@ def _profiles(axes: Axes, small: "SmallScale") -> None:
     count = len(small.profiles)
     lowered = (index for index in range(1, count - 1) if small.profiles[index][1].basis != "decay")
     shown = [small.profiles[index] for index in sorted({0, next(lowered, count // 2), count - 1})]
-    reach_ns = max(1.6 * (profile.end - profile.arrival + 2) * profile.step_ns for _, profile in shown)
+    reach_ns = max(
+        (min(1.6 * (each.end - each.arrival + 2), len(each.power) - each.arrival)) * each.step_ns
+        for _, each in shown
+    )
     for (position, profile), colour in zip(shown, _COLOURS, strict=False):
         delay_ns = (np.arange(len(profile.power)) - profile.arrival) * profile.step_ns
         label = f"{position.distance_m:.3g} m: gamma {profile.gamma_ns:.1f} ns"
@@ -109,7 +112,7 @@ def _profiles(axes: Axes, small: "SmallScale") -> None:
     axes.set(
         title="Average delay profiles, and their fits (dashed)",
         xlabel="Delay after the first arrival (ns)",
-        ylabel="Power below the peak (dB)",
+        ylabel="Power relative to the peak (dB)",
         xlim=(-0.08 * reach_ns, reach_ns),
         ylim=(_DEEPEST_DB, 2),
     )

@@ -1,13 +1,15 @@
 """A survey's fits, the built-in models beside them, and the models to plan with."""
 
+from collections import Counter
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any, Generic, NamedTuple
 
 import numpy as np
 
 from waicplan.arrays import Floats
 from waicplan.channel.delay import DELAY_KEYS, DELAY_MODELS, Delay
+from waicplan.channel.fitting.delay import fit_delay
 from waicplan.channel.fitting.fit import Fit, Flag, Model, best
 from waicplan.channel.fitting.path_loss import fit_path_loss
 from waicplan.channel.path_loss import PATH_LOSS_KEYS, PATH_LOSS_MODELS, PathLoss
@@ -85,7 +87,7 @@ def calibrate(survey: Survey) -> Calibration:
     left_out, small = list(survey.left_out), None
     if "path_loss" in survey.kinds:
         distance_m, loss_db = np.array(survey.distance_m), np.array(survey.loss_db)
-        losses = _vetted(fit_path_loss(distance_m, loss_db), schema.PATH_LOSS)
+        losses = _vetted(fit_path_loss(distance_m, loss_db), schema.PATH_LOSS, _mostly_left_out(survey))
         comparisons["path_loss"] = Comparison(
             "path_loss", "dB", distance_m, loss_db, losses, PATH_LOSS_MODELS
         )
@@ -94,7 +96,7 @@ def calibrate(survey: Survey) -> Calibration:
 
         small = analyse(survey.positions)
         left_out += small.left_out
-        delays = _vetted(small.fits(), schema.DELAY)
+        delays = _vetted(fit_delay(small.distance_m, small.gamma_ns), schema.DELAY, list(small.flags()))
         comparisons["delay"] = Comparison(
             "delay", "ns", small.distance_m, small.gamma_ns, delays, DELAY_MODELS
         )
@@ -102,11 +104,18 @@ def calibrate(survey: Survey) -> Calibration:
     return Calibration(survey, comparisons, small, left_out)
 
 
-def _vetted(fits: Iterable[Fit[Model]], keys: Keys) -> list[Fit[Model]]:
-    """Flag too what a layout would refuse."""
-    vetted = []
+def _mostly_left_out(survey: Survey) -> list[Flag]:
+    kept = Counter(source.path for source in survey.loss_sources)
+    dropped = Counter(each.source.path for each in survey.left_out)
+    paths = (path for path, count in kept.items() if dropped[path] > count)
+    return [Flag("unsupported", f"most rows of {path} are left out") for path in paths]
+
+
+def _vetted(fits: Iterable[Fit[Model]], keys: Keys, shared: list[Flag]) -> list[Fit[Model]]:
+    """Add the flags that the fits share, and one for each value that a layout would refuse."""
+    vetted: list[Fit[Model]] = []
     for fit in fits:
-        flags = list(fit.flags)
+        flags = [*fit.flags, *shared]
         for key, estimate in fit.estimates.items():
             field = keys.fields[key]
             assert isinstance(field, Scalar)
@@ -114,5 +123,5 @@ def _vetted(fits: Iterable[Fit[Model]], keys: Keys) -> list[Fit[Model]]:
                 field.parse(repr(estimate.value), key)
             except InputError as error:
                 flags.append(Flag("unphysical", error.findings[0].message))
-        vetted.append(fit._replace(flags=tuple(flags)))
+        vetted.append(replace(fit, flags=tuple(flags)))
     return vetted

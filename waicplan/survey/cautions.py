@@ -17,13 +17,14 @@ if TYPE_CHECKING:
 
 _OUTAGE = 0.01
 _OUTLIER_SIGMAS = 5.0
+_CLEARLY_WORSE_BIC = 10.0
 _LOOSE_SIGMA = 1.5  # the top of sigma's interval, over sigma
 
 
 def findings(calibration: Calibration) -> list[Finding]:
     found = [*calibration.survey.findings, *_left_out(calibration)]
-    for comparison in calibration.comparisons.values():
-        found += _about_choice(comparison, Source(calibration.survey.tables[0]))
+    for key, comparison in calibration.comparisons.items():
+        found += _about_choice(comparison, calibration.survey.kinds[key])
     if losses := calibration.comparisons.get("path_loss"):
         found += _about_residuals(losses, calibration.survey.loss_sources)
     if calibration.small_scale:
@@ -48,6 +49,12 @@ def _about_choice(comparison: Comparison[Any], source: Source) -> Iterator[Findi
         message = f"no {NOUNS[comparison.key]} model can be recommended: {cause}"
         yield Finding("no-usable-fit", message, source, "check the data, or measure at more distances")
         return
+    if comparison.extra_bic(comparison.best) > _CLEARLY_WORSE_BIC:
+        message = (
+            f"a flagged shape follows the data clearly better than the {comparison.best.model.shape} fit"
+        )
+        hint = "see with --plot where they part, and measure more there"
+        yield Finding("uncertain-fit", message, source, hint)
     sigma = comparison.best.estimates[comparison.sigma_key]
     if sigma.high > _LOOSE_SIGMA * sigma.value > 0:
         message = f"{comparison.sigma_key} is {sigma.value:.2f}, but on so few points may be {sigma.high:.2f}"

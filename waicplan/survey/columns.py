@@ -33,10 +33,10 @@ _VOLTS: Units = {"v": 1.0}
 
 DISTANCE = Heading("distance dist d range separation tx_rx_distance", LENGTH_UNITS)
 
-LOSS = Heading("path_loss pathloss pl loss attenuation", DB)
+LOSS = Heading("path_loss pathloss pl loss", DB)
 GAIN = Heading("path_gain channel_gain s21", DB)
-RECEIVED = Heading("rx_power received_power p_rx prx pr rx rssi rss power", DBM)
-TX_POWER = Heading("tx_power transmit_power p_tx ptx pt tx", DBM)
+RECEIVED = Heading("rx_power received_power p_rx prx pr rx_dbm rssi rss power", DBM)
+TX_POWER = Heading("tx_power transmit_power p_tx ptx pt tx_dbm", DBM)
 TX_GAIN = Heading("tx_gain tx_antenna_gain", _DBI)
 RX_GAIN = Heading("rx_gain rx_antenna_gain", _DBI)
 

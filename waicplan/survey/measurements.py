@@ -38,11 +38,11 @@ class Position(NamedTuple):
 
 @dataclass
 class Survey:
-    """`kinds` are the keys of `channel:` that the tables set out to measure, even if no row was usable."""
+    """`kinds` has each key of `channel:` that was measured, with the first table that did."""
 
     tables: list[str] = field(default_factory=list)
     files: list[InputFile] = field(default_factory=list)
-    kinds: set[str] = field(default_factory=set)
+    kinds: dict[str, Source] = field(default_factory=dict)
     rows: int = 0
     empty_rows: int = 0
     distance_m: list[float] = field(default_factory=list)

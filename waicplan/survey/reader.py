@@ -56,12 +56,12 @@ def _read_rows(rows: Rows, file: InputFile, setup: Setup) -> set[str]:
     kinds, gains = rows.survey.kinds, {"tx_gain_dbi", "rx_gain_dbi"}
     delay, loss = columns.delay_heading(rows.table.columns), loss_heading(rows.table)
     if loss and not delay and not lists_touchstone(rows.table):
-        kinds.add("path_loss")
+        kinds.setdefault("path_loss", Source(file.path))
         read_losses(rows, loss, setup)
         return gains | ({"tx_power_dbm"} if loss is columns.RECEIVED else set())
     extras.require("fit", "fitting delay profiles")
-    kinds.add("delay")
-    if loss and not (delay and loss is columns.RECEIVED):
+    kinds.setdefault("delay", Source(file.path))
+    if loss and loss is not columns.RECEIVED:
         title = loss.among(rows.table.columns)[0].title
         message = f"this table has both {quoted(title)} and {'taps' if delay else 'sweeps'}"
         raise refusal(
@@ -72,7 +72,7 @@ def _read_rows(rows: Rows, file: InputFile, setup: Setup) -> set[str]:
         return set()
     read_sweeps(rows, file, setup)
     if setup.calibrated:
-        kinds.add("path_loss")
+        kinds.setdefault("path_loss", Source(file.path))
     return {"calibrated", *gains} if setup.calibrated else set()
 
 

@@ -40,6 +40,7 @@ class Rows:
         distance = columns.DISTANCE.find(table)
         assert distance
         self._distance, self._position = distance, columns.POSITION.among(table.columns)[:1]
+        self._unitless_m: list[float] = []
 
     def source(self, row: Row) -> Source:
         return Source(self.table.path, row.line)
@@ -70,35 +71,35 @@ class Rows:
             except InputError as error:
                 problems.absorb(error, self.table.source(row))
         problems.settle()
-        if found and not self._distance.unit:
-            self._assume_metres(found[0][0], statistics.median(place.distance_m for _, place, _ in found))
+        if self._unitless_m:
+            self._assume_metres(statistics.median(self._unitless_m))
         return found
 
     def _require_aligned(self, row: Row) -> None:
         self.table.require_aligned(row)
-        if self.table.grid.separator == " " and sum(map(bool, row.cells)) < sum(
-            map(bool, self.table.header.cells)
-        ):
+        header = self.table.header
+        if self.table.grid.separator == " " and sum(map(bool, row.cells)) < sum(map(bool, header.cells)):
             raise UnusableRow(LeftOut(self.source(row), "it has fewer values than the header has words"))
 
     def _place(self, row: Row) -> Place:
         distance_m = self.number(row, self._distance, LENGTH_UNITS)
+        if not self._distance.unit and self.table.text(row, self._distance)[-1].isdigit():
+            self._unitless_m.append(distance_m)
         if distance_m < MIN_DISTANCE_M:
             raise self.unusable(row, self._distance, f"is under {MIN_DISTANCE_M:g} m, where no model holds")
-        if distance_m > _LONGEST_M and self._distance.unit:
+        if distance_m > _LONGEST_M:
             raise self.unusable(row, self._distance, f"is over {_LONGEST_M:,g} m")
         return Place("".join(self.table.text(row, column) for column in self._position), distance_m)
 
-    def _assume_metres(self, first: Row, usual_m: float) -> None:
+    def _assume_metres(self, usual_m: float) -> None:
         title, where = self._distance.title, self.table.source(self.table.header, self._distance)
         if usual_m > _LONGEST_USUAL_M:
             unit = likely_unit(lambda metres: MIN_DISTANCE_M * 2 <= usual_m * metres <= _LONGEST_USUAL_M)
             message = f"{quoted(title)} has no unit, and its median of {usual_m:g} m is longer than a cabin"
             hint = f'''give the unit, as in "{title} ({unit or "m"})"'''
             raise refusal("implausible-length", message, where, hint)
-        if self.table.text(first, self._distance)[-1].isdigit():
-            message = f"{quoted(title)} has no unit, and is read as metres"
-            self.survey.findings.append(Finding("survey-assumption", message, where))
+        message = f"{quoted(title)} has no unit, and is read as metres"
+        self.survey.findings.append(Finding("survey-assumption", message, where))
 
 
 def by_position(read: Iterable[tuple[Row, Place, Value]]) -> Iterator[tuple[Place, list[tuple[Row, Value]]]]:

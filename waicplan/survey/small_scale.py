@@ -1,18 +1,19 @@
-"""Each position's gamma, and the delay models through them. This needs the `fit` extra."""
+"""Each position's gamma, and how its taps fade. This needs the `fit` extra."""
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
 from waicplan.arrays import Floats
-from waicplan.channel.delay import Delay
-from waicplan.channel.fitting.delay import fit_delay
-from waicplan.channel.fitting.fit import Fit, Flag
+from waicplan.channel.fitting.diversity import limited_to_diversity
+from waicplan.channel.fitting.fit import Flag
 from waicplan.channel.fitting.profile import LEAST_DECAY_DB, Profile, average_profile
 from waicplan.channel.fitting.rayleigh import RayleighTest, rayleigh_test
 from waicplan.survey.measurements import LeftOut, Position
 
 _MOST_UNRESOLVED = 0.25
+_FAR_FROM_RAYLEIGH = 0.1  # KS distance; snapshots with different time origins go past it, and stretch gamma
 
 
 class SmallScale(NamedTuple):
@@ -33,12 +34,16 @@ class SmallScale(NamedTuple):
     def with_basis(self, basis: str) -> list[Position]:
         return [position for position, profile in self.profiles if profile.basis == basis]
 
-    def fits(self) -> list[Fit[Delay]]:
-        fits = fit_delay(self.distance_m, self.gamma_ns)
-        if len(self.with_basis("unresolved")) <= _MOST_UNRESOLVED * len(self.profiles):
-            return fits
-        flag = Flag("unsupported", "gamma is too short to resolve at over a quarter of the positions")
-        return [fit._replace(flags=(*fit.flags, flag)) for fit in fits]
+    def flags(self) -> Iterator[Flag]:
+        """What speaks against any delay model from these profiles."""
+        if len(self.with_basis("unresolved")) > _MOST_UNRESOLVED * len(self.profiles):
+            yield Flag("unsupported", "gamma is too short to resolve at over a quarter of the positions")
+        if (
+            self.rayleigh
+            and self.rayleigh.fading == "deeper"
+            and self.rayleigh.statistic > _FAR_FROM_RAYLEIGH
+        ):
+            yield Flag("unsupported", "the taps fade far more deeply than the model's Rayleigh taps")
 
 
 def analyse(positions: list[Position]) -> SmallScale:
@@ -52,5 +57,7 @@ def analyse(positions: list[Position]) -> SmallScale:
             profiles.append((position, profile))
         else:
             left_out += (LeftOut(source, reason) for source in position.sources)
+    lowered = limited_to_diversity([profile for _, profile in profiles])
+    profiles = [(position, profile) for (position, _), profile in zip(profiles, lowered, strict=True)]
     resolved = ((position.responses, each) for position, each in profiles if each.basis != "unresolved")
     return SmallScale(profiles, left_out, rayleigh_test(resolved))

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass
 from typing import Generic, Literal, NamedTuple, TypeVar
 
 from waicplan.arrays import Floats
@@ -9,8 +10,7 @@ from waicplan.channel.delay import Delay
 from waicplan.channel.fitting.regression import Estimate, Solution, distinct
 from waicplan.channel.path_loss import PathLoss
 
-DECIMALS = 3
-
+_DECIMALS = 4
 _LEAST_FREEDOM = 3
 _LEAST_SPAN = 1.5  # longest distance over shortest
 
@@ -24,7 +24,8 @@ class Flag(NamedTuple):
     reason: str
 
 
-class Fit(NamedTuple, Generic[Model]):
+@dataclass(frozen=True)
+class Fit(Generic[Model]):
     """`estimates` has an entry for each of the model's parameters. Residuals are measured less fitted."""
 
     model: Model
@@ -42,7 +43,7 @@ def best(fits: Iterable[Fit[Model]]) -> Fit[Model] | None:
 def rounded(keys: Iterable[str], estimates: Iterable[Estimate]) -> dict[str, Estimate]:
     """Estimates by name, as they will be written, so that what is judged is what a layout gets."""
     return {
-        key: Estimate(*(round(number, DECIMALS) + 0.0 for number in estimate))
+        key: Estimate(*(round(number, _DECIMALS) + 0.0 for number in estimate))
         for key, estimate in zip(keys, estimates, strict=True)
     }
 

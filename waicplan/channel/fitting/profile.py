@@ -19,7 +19,8 @@ _LEAST_TAPS = 4
 _DEPTH = 10 ** (-25 / 10)  # of the peak; weaker echoes give no diversity, and hold the window's leakage
 _CLEAR_PEAK = 100.0  # over the end of the profile
 _RISE_LEVELS = (1 / 40, 1 / 4)  # of the peak
-_OFFSETS_GHZ = np.linspace(0, 0.02, 32, endpoint=False)  # between frequencies within one 20 MHz channel
+
+Basis = Literal["decay", "diversity", "unresolved"]
 
 
 class Profile(NamedTuple):
@@ -28,12 +29,14 @@ class Profile(NamedTuple):
     From `start` on, the profile is fitted by `level exp(-delay / decay_ns) + noise`. By `basis`, gamma is
     - decay: `decay_ns`;
     - diversity: less, as the profile is more concentrated than that exponential;
-    - unresolved: the models' floor, as the decay is too quick for the instrument.
-    Taps `stride` apart fade independently.
+    - unresolved: the models' floor, as it is below `finest_ns`, the least that the instrument resolves.
+    Taps `stride` apart fade independently, and an average of Rayleigh taps is off by the share `chance`.
     """
 
     power: Floats
     step_ns: float
+    finest_ns: float
+    chance: float
     arrival: int
     start: int
     stride: int
@@ -41,7 +44,12 @@ class Profile(NamedTuple):
     decay_ns: float
     noise: float
     gamma_ns: float
-    basis: Literal["decay", "diversity", "unresolved"]
+    basis: Basis
+
+    def with_gamma(self, gamma_ns: float, basis: Basis) -> "Profile":
+        if gamma_ns < self.finest_ns:
+            return self._replace(gamma_ns=MIN_GAMMA_NS, basis="unresolved")
+        return self._replace(gamma_ns=gamma_ns, basis=basis)
 
     @property
     def echoes(self) -> Floats:
@@ -80,13 +88,23 @@ def average_profile(responses: Responses) -> Profile | None:
         return None
     level, decay, noise = _exponential(power[start:])
     decay_ns = decay * step_ns
-    profile = Profile(power, step_ns, arrival, start, stride, level, decay_ns, noise, decay_ns, "decay")
-    unresolved = profile._replace(gamma_ns=MIN_GAMMA_NS, basis="unresolved")
-    if profile.decay_db < LEAST_DECAY_DB:
-        return unresolved if (profile.echoes[-1] + noise) * _CLEAR_PEAK < 1 else None
-    if (equal_ns := _equally_diverse_ns(profile, chance)) is not None:
-        profile = profile._replace(gamma_ns=equal_ns, basis="diversity")
-    return profile if profile.gamma_ns >= finest * step_ns else unresolved
+    profile = Profile(
+        power,
+        step_ns,
+        finest * step_ns,
+        chance,
+        arrival,
+        start,
+        stride,
+        level,
+        decay_ns,
+        noise,
+        decay_ns,
+        "decay",
+    )
+    if profile.decay_db >= LEAST_DECAY_DB:
+        return profile.with_gamma(decay_ns, "decay")
+    return profile.with_gamma(0, "decay") if (profile.echoes[-1] + noise) * _CLEAR_PEAK < 1 else None
 
 
 def _leading_edge(power: Floats) -> tuple[int, float]:
@@ -127,30 +145,3 @@ def _exponential(power: Floats) -> tuple[float, float, float]:
     first = min(guesses, key=lambda guess: cost(guess)[0])
     found = optimize.minimize(cost, first, jac=True, method="L-BFGS-B", bounds=bounds).x
     return math.exp(found[0]), math.exp(found[1]), float(found[2]) * floor
-
-
-def _equally_diverse_ns(profile: Profile, chance: float) -> float | None:
-    """The gamma that gives a radio channel the profile's diversity, if that is clearly below `decay_ns`.
-
-    A strong early cluster over a slow, weak tail has the tail's decay but not its diversity.
-    """
-    first, start, end = max(profile.arrival - profile.stride, 0), profile.start, profile.end
-    delay_ns = np.arange(end - first) * profile.step_ns
-    phases = np.exp(-2j * np.pi * np.outer(_OFFSETS_GHZ, delay_ns))
-    weights = np.arange(len(_OFFSETS_GHZ), 0, -1)
-
-    def flatness(power: Floats) -> float:
-        return float(weights @ abs(phases @ power / power.sum()) ** 2)
-
-    measured = flatness(np.maximum(profile.power[first:end] - profile.noise, 0))
-
-    def excess(gamma_ns: float) -> float:
-        return measured - flatness(np.exp(-delay_ns / gamma_ns))
-
-    # An average of few snapshots is uneven by chance, as its scatter about the exponential shows.
-    ratios = profile.power[start:end] / (profile.echoes[: end - start] + profile.noise)
-    scatter = min(float(ratios.std()), chance)
-    least_ns, most_ns = profile.step_ns / 10, profile.decay_ns * math.exp(-0.1 - 1.3 * scatter)
-    if excess(most_ns) <= 0:
-        return None
-    return float(optimize.brentq(excess, least_ns, most_ns)) if excess(least_ns) < 0 else least_ns
