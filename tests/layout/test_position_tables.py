@@ -103,6 +103,14 @@ def test_refused_with_its_row(with_table, refused, text, rule, line):
     assert (finding["rule"], finding["path"], finding["line"]) == (rule, "new.csv", line)
 
 
+@pytest.mark.parametrize(
+    ("title", "warned"), [("redundacy", True), ("FER target", True), ("Part no.", False)]
+)
+def test_a_misspelt_setting_is_not_passed_over_in_silence(with_table, title, warned):
+    findings = load(with_table(f"x,y,z,{title}\n3,0,1,2\n")).findings
+    assert [finding.rule for finding in findings] == ["unread-column"] * warned
+
+
 def test_a_commented_row_with_values_is_still_a_sensor(with_table):
     assert [name for name, _ in placed(with_table("id,x,y,z\n#1,3,0,1\n# a note\n"))] == ["#1"]
 

@@ -44,6 +44,7 @@ ROWS = "    - {rows: 1-8, x: 1, pitch: 31 in, seats: ABC DEF}\n"
         (ROWS, ROWS + "  monuments: [{x: [1, 2], loss_db: -6}]\n", "out-of-range", 7, "positive"),
         (ROWS, ROWS + "  monuments: [{x: [1000, 2000], loss_db: 6}]\n", "outside-cabin", 7, "units"),
         ("  width", "\twidth", "yaml-syntax", 3, "tab"),
+        ("width: ", "width:\xa0", "yaml-syntax", 3, "no-break space"),
         ("cabin:", "format: 2\ncabin:", "unsupported-format", 1, "upgrade"),
     ],
 )
@@ -100,6 +101,12 @@ def test_an_added_line(layout, refused, added, rule, words):
 def test_not_a_layout(refused, content, words):
     Path("cabin.yaml").write_bytes(content)
     assert words in refused("cabin.yaml")[0]["message"]
+
+
+def test_a_stray_byte_does_not_garble_a_utf8_file(layout, refused):
+    path = Path(layout(("s1", "t\xfcr")))
+    path.write_bytes(path.read_bytes() + b"# \xe9\n")
+    assert refused(path)[0]["line"] == 11
 
 
 def test_a_second_document_is_not_passed_over(layout, refused):

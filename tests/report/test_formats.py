@@ -134,8 +134,9 @@ def test_github_keeps_to_ten_annotations_and_logs_the_rest(many_failures, run):
 def test_json_has_the_promised_keys(layout, run):
     report = run("check", layout(extra=FAINT), "-f", "json").json
     (result,) = report["layouts"]
-    link = """access_point distance_m path_loss_db obstacle_loss_db snr_db delay_constant_ns coherence_bandwidth_mhz
-        awgn_snr_db fading_margin_db shadowing_margin_db implementation_loss_db margin_db fer outage"""
+    link = """access_point distance_m path_loss_db obstacle_loss_db snr_db delay_constant_ns
+        coherence_bandwidth_mhz awgn_snr_db fading_margin_db shadowing_margin_db implementation_loss_db
+        margin_db fer outage"""
     promised = [
         (report, "format passed layouts"),
         (result, "path passed worst_margin_db access_points sensors findings"),

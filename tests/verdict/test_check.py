@@ -101,7 +101,8 @@ def test_a_layout_must_pass_under_each_model(layout, checked, run):
 
 
 def test_who_is_lost_if_an_access_point_fails(layout, checked, run):
-    sensors = f"{SENSOR}\n  - {{id: both, at: [7, 0, 1], requirements: {{redundancy: 2}}}}\n  - {{id: any, at: [7, 0, 1]}}"
+    both = "{id: both, at: [7, 0, 1], requirements: {redundancy: 2}}"
+    sensors = "\n  - ".join([SENSOR, both, "{id: any, at: [7, 0, 1]}"])
     path = layout((SENSOR, sensors), extra="  - {id: aft, at: [9.5, 0, 2]}")
     assert [point["on_failure"] for point in checked(path)["access_points"]] == [
         {"lost": ["s1"], "weakened": ["both"]},

@@ -59,14 +59,14 @@ def report(
         raise refusal("bad-usage", "the report is a web page", Source(str(file)), "end the name in .html")
     extras.require("report", "the report")
     from waicplan.layout.reader import load
-    from waicplan.report import as_html
+    from waicplan.report.as_html import render
     from waicplan.verdict.check import judge
     from waicplan.verdict.margins import Margins
 
     options.require_one_stdin([path, baseline])
     before = None if baseline is None else Margins(load(baseline))
     verdict = judge(load(path, overrides=overrides or ()), strict=strict, baseline=before)
-    _finish(verdict, file, output.encoded(as_html.render(verdict, _view(verdict, height, second_best))))
+    _finish(verdict, file, output.encoded(render(verdict, _view(verdict, height, second_best))))
 
 
 def _view(verdict: "Verdict", height: str | None, second_best: bool) -> "View":

@@ -2,6 +2,7 @@
 
 import codecs
 import hashlib
+import re
 import sys
 from typing import NamedTuple
 
@@ -18,6 +19,8 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16-be"),
     (codecs.BOM_UTF8, "utf-8"),
 )
+# Accented letters, dashes and quotes in UTF-8. As Windows-1252, these bytes spell nothing that people type.
+_WESTERN_UTF8 = re.compile(rb"[\xc2\xc3][\x80-\xbf]|\xe2[\x80-\xbf]{2}")
 
 
 class InputFile(NamedTuple):
@@ -60,7 +63,13 @@ def decode(file: InputFile) -> Decoded:
     for encoding in encodings:
         try:
             text = file.data[len(mark) :].decode(encoding)
-        except UnicodeDecodeError:
+        except UnicodeDecodeError as error:
+            if encoding == "utf-8" and _WESTERN_UTF8.search(file.data):
+                where = Source(file.path, file.data.count(b"\n", 0, len(mark) + error.start) + 1)
+                message = "the file is in UTF-8, but this line has a byte that is not"
+                raise refusal(
+                    "unreadable-file", message, where, "type its special characters again"
+                ) from None
             continue
         if "\0" not in text:
             return Decoded(text.lstrip("\ufeff").rstrip("\x1a"), encoding, mark)

@@ -100,8 +100,7 @@ def _merged(node: Node) -> list[Node]:
 def parse(document: Document, problems: Problems) -> Node:
     """The document's tree. Duplicate keys go to `problems`; what ends the reading is raised."""
     if match := _FORBIDDEN.search(document.text):
-        before = _LINE_START.split(document.text[: match.start()])
-        place = (len(before) - 1, len(before[-1]))
+        place = _place_of(document, match.start())
         message = f"the control character {match[0]!r} cannot be in YAML"
         raise refusal("yaml-syntax", message, document.source(place, place), "remove it")
     builder = _Builder(document, problems)
@@ -199,6 +198,11 @@ class _Builder:
         return pairs
 
 
+def _place_of(document: Document, offset: int) -> Place:
+    before = _LINE_START.split(document.text[:offset])
+    return len(before) - 1, len(before[-1])
+
+
 def _too_deep(source: Source) -> InputError:
     message = f"the nesting is deeper than the limit of {limits.NESTING} levels"
     return refusal("too-large", message, source, "look for an unclosed bracket")
@@ -214,6 +218,10 @@ def _syntax_error(document: Document, error: yaml.MarkedYAMLError) -> InputError
     if "\t" in indent or "\xa0" in indent:
         blank = "a tab" if "\t" in indent else "a no-break space"
         return refusal("yaml-syntax", f"this line is indented with {blank}", source, "indent with spaces")
+    if spaced := re.search(":\xa0", "".join(document.lines[: place[0] + 1])):
+        place = _place_of(document, spaced.start() + 1)
+        message = "a no-break space follows this colon"
+        return refusal("yaml-syntax", message, document.source(place, place), "type a plain space")
     message = f"this is not valid YAML: {error.problem}"
     if error.context and error.context_mark:
         message += f" ({error.context} that starts on line {error.context_mark.line + 1})"

@@ -1,10 +1,11 @@
 """A `file:` entry: devices from a table, moved from its own units, axes and origin to the cabin's."""
 
+import difflib
 from pathlib import PurePath
 from typing import Any, NamedTuple
 
 from waicplan import limits
-from waicplan.findings import InputError, refusal
+from waicplan.findings import Finding, InputError, refusal
 from waicplan.inputs.fields import Number, Record, Scalar, Text
 from waicplan.inputs.grids import Row
 from waicplan.inputs.quantities import LENGTH_UNITS, plain_dashes
@@ -55,6 +56,7 @@ def from_table(
         message = f"{table.path} has {len(table.rows):,} rows, and the limit is {limits.SENSORS:,}"
         raise refusal("too-large", message, entry.source("file"), "split the layout")
     reader = _RowReader(table, entry, headers, fields, seat_map, context)
+    reader.warn_of_near_misses()
     places = []
     for number, row in enumerate(table.rows, 1):
         try:
@@ -115,6 +117,20 @@ class _RowReader:
         if column and isinstance(field, Number):
             self.table.scale(column, field.units)
         return column
+
+    def warn_of_near_misses(self) -> None:
+        """Other columns are passed over in silence, but a misspelt setting must not be."""
+        read = {column.number for column in self.setting_columns.values()}
+        for column in self.table.columns:
+            near = difflib.get_close_matches(column.name, self.fields, n=1, cutoff=0.8)
+            near += (
+                key for key in schema.REQUIREMENTS if key in self.fields and key in column.name.split("_")
+            )
+            if near and column.number not in read:
+                message, hint = f"the column {quoted(column.title)} is not read", f'did you mean "{near[0]}"?'
+                self.problems.add(
+                    Finding("unread-column", message, self.table.source(self.table.header, column), hint)
+                )
 
     def _axes(self) -> dict[str, _Axis]:
         columns = {key: column for key in "xyz" if (column := self._column(key))}
