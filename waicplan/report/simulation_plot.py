@@ -5,6 +5,7 @@ from itertools import cycle, groupby
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 
 from waicplan.report import summary
@@ -52,7 +53,8 @@ def _sweep(axes: Axes, result: Simulation) -> None:
     if several:
         axes.plot([], [], color=GREY, lw=1.2, label=f"predicted: {prediction_text(result)}")
     lowest = min(point.fer_low or point.fer_high for point in result.points) / 10
-    axes.set(xlabel="Distance (m)", ylabel="Frame error rate", yscale="log", ylim=(lowest, 1.3))
+    axes.set(xlabel="Distance (m)", yscale="log", ylim=(lowest, 1.3))
+    _label_fer(axes.yaxis)
 
 
 def _links(axes: Axes, result: Simulation) -> None:
@@ -63,7 +65,9 @@ def _links(axes: Axes, result: Simulation) -> None:
         _measured(axes, [point], [row], VERMILION if point.optimistic else BLUE, upright=False)
         trial = point.trial
         link = printable(f"{trial.sensor.id} to {trial.access_point.id}")
-        about = f"{trial.distance_m:.1f} m, {point.outcome}" + printable(f", {trial.model.name}") * several
+        about = (
+            f"{trial.distance_m:.1f} m, budget {point.outcome}" + printable(f", {trial.model.name}") * several
+        )
         labels.append(f"{link if len(link) <= 50 else link[:47] + '...'}\n{about}")
     _key(axes, points, BLUE, upright=False)
     axes.plot(
@@ -71,8 +75,18 @@ def _links(axes: Axes, result: Simulation) -> None:
     )
     targets = [point.trial.sensor.requirements.fer for point in points]
     axes.plot(targets, rows, "|", color=GREY, ms=16, mew=1.5, label="the sensor's target")
-    axes.set(xlabel="Frame error rate", xscale="log", ylim=(len(points) - 0.5, -0.5))
+    axes.set(xscale="log", ylim=(len(points) - 0.5, -0.5))
+    low, high = axes.get_xlim()
+    axes.set_xlim(10 ** np.floor(np.log10(low)), min(10 ** np.ceil(np.log10(high)), 1.3))
+    _label_fer(axes.xaxis)
     axes.set_yticks(rows, labels)
+
+
+def _label_fer(axis: Axis) -> None:
+    """In plain text, since the pictures' style leaves mathematics unparsed."""
+    axis.set_label_text("Frame error rate")
+    axis.set_major_formatter(lambda fer, _: f"{fer:g}" if fer >= 0.01 else f"1e{np.log10(fer):.0f}")
+    axis.set_minor_formatter("")
 
 
 def _measured(

@@ -89,7 +89,7 @@ def _link_notes(result: Simulation) -> list[str]:
         notes.append("Undecided: the interval includes the budget's FER.")
         needed = frames_to_confirm(min(point.budget_fer for point in undecided))
         if needed > result.conditions.frames:
-            notes[-1] += f" Confirming the lowest takes at least {needed:,} frames."
+            notes[-1] += f" Proving the lowest cautious takes at least {needed:,} frames."
     if result.narrowband_sensors:
         notes.append(f"Not tested: {counted(result.narrowband_sensors, 'narrowband sensor')}.")
     return notes
@@ -126,7 +126,7 @@ def _link_rows(points: list[Point]) -> summary.Rows:
         ]
         for point in points
     ]
-    headers = ("Sensor", "Via", "Margin", "Errors", f"FER, {CONFIDENCE:.0%}", "Budget", "Result")
+    headers = ("Sensor", "Via", "Margin", "Errors", f"FER, {CONFIDENCE:.0%}", "Budget", "Budget is")
     return summary.Rows(headers, "llrrrrl", cells)
 
 

@@ -46,7 +46,7 @@ class Point(NamedTuple):
     def outcome(self) -> str:
         if self.optimistic:
             return "optimistic"
-        return "confirmed" if self.fer_high <= self.budget_fer else "undecided"
+        return "cautious" if self.fer_high <= self.budget_fer else "undecided"
 
 
 class _Batch(NamedTuple):

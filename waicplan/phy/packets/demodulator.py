@@ -21,7 +21,9 @@ def symbol_windows(symbols: int) -> Ints:
 def spectra(samples: Samples, start: Ints, windows: Ints, offset_hz: Floats) -> Samples:
     """[frame, window, subcarrier] of the FFTs at `start + windows`, with the carrier offset taken out."""
     blocks = _cut(samples, start, windows, 2 * np.pi * offset_hz / SAMPLE_RATE_HZ)
-    return np.asarray(np.fft.fft(blocks).take(ofdm.SUBCARRIERS, axis=2), dtype=np.complex64)
+    # Unless it has to scale the result, numpy works in double precision, which takes twice as long.
+    bins = np.fft.fft(blocks, norm="forward").take(ofdm.SUBCARRIERS, axis=2)
+    return np.asarray(bins * FFT_SIZE, dtype=np.complex64)
 
 
 def decode_field(received: Samples, gains: Gains, noise: Floats, rate: Rate, length: int) -> Bits:

@@ -56,11 +56,12 @@ def data_field(frames: Bytes, rate: Rate, scrambler_state: Bits) -> Bits:
 
 
 def read_data_field(bits: Bits) -> list[bytes | None]:
-    """The frames in decoded bits [frame, bit] that end with the tail; None where SERVICE is not all zero."""
+    """The frames in decoded bits [frame, bit] that end with the tail; None where SERVICE is impossible."""
     # SERVICE starts with zeros, so its first scrambled bits are the scrambler's state.
     state, rest = bits[:, :SCRAMBLER_BITS], bits[:, SCRAMBLER_BITS:-TAIL_BITS]
     service, frames = np.hsplit(
         rest ^ scrambler_sequence(state, rest.shape[1]), [SERVICE_BITS - SCRAMBLER_BITS]
     )
     packed = np.packbits(frames, axis=1, bitorder="little")
-    return [None if bad else frame.tobytes() for frame, bad in zip(packed, service.any(axis=1), strict=True)]
+    sound = state.any(axis=1) & ~service.any(axis=1)
+    return [frame.tobytes() if good else None for frame, good in zip(packed, sound, strict=True)]

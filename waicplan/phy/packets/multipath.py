@@ -64,9 +64,13 @@ def thermal_noise(rng: np.random.Generator, shape: tuple[int, ...]) -> Samples:
 
 
 def _gaussian(rng: np.random.Generator, shape: tuple[int, ...], power: float) -> Samples:
-    parts = rng.standard_normal((*shape[:-1], 2 * shape[-1]), dtype=np.float32)
-    parts *= np.sqrt(power / 2, dtype=np.float32)
-    return parts.view(np.complex64)
+    """Exponential energy and uniform phase, which vectorise better than pairs of normal draws."""
+    energy = -np.log(1 - rng.random(shape)).astype(np.float32)
+    radians = np.float32(2 * np.pi) * rng.random(shape, dtype=np.float32)
+    amplitude = np.sqrt(np.float32(power) * energy)
+    values = np.empty(shape, dtype=np.complex64)
+    values.real, values.imag = amplitude * np.cos(radians), amplitude * np.sin(radians)
+    return values
 
 
 @compiled

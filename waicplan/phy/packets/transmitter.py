@@ -9,6 +9,8 @@ from waicplan.phy.packets import ofdm
 from waicplan.phy.packets.fields import SIGNAL_RATE, Header, data_field, signal_field
 from waicplan.phy.rates import FFT_SIZE, Rate
 
+_CACHED_FRAMES = 8  # are transformed at once, so that the work stays in the cache
+
 
 def transmit(frames: Bytes, rate: Rate, scrambler_state: Bits, oversampling: int = 1) -> Samples:
     """Packets [frame, sample] at `oversampling` times 20 MHz, from frames [frame, byte].
@@ -48,10 +50,12 @@ def preamble(oversampling: int = 1) -> Samples:
 def _join(samples: Samples, spectra: Samples, guard: int, length: int, oversampling: int) -> None:
     """Fill `samples` with the cyclic extensions of spectra [frame, part, subcarrier], one after another."""
     size, length = FFT_SIZE * oversampling, length * oversampling
-    bins = np.zeros((*spectra.shape[:2], size), dtype=np.complex64)
-    bins[..., ofdm.SUBCARRIERS] = spectra * oversampling
-    periods = np.fft.ifft(bins)
     cycle = (np.arange(length + 1) - guard * oversampling) % size
-    samples[:, :-1] = periods.take(cycle[:-1], axis=2).reshape(len(samples), -1)
-    samples[:, ::length] /= 2
-    samples[:, length::length] += periods[..., cycle[-1]] / 2
+    for first in range(0, len(samples), _CACHED_FRAMES):
+        rows, parts = samples[first : first + _CACHED_FRAMES], spectra[first : first + _CACHED_FRAMES]
+        bins = np.zeros((*parts.shape[:2], size), dtype=np.complex64)
+        bins[..., ofdm.SUBCARRIERS] = parts * oversampling
+        periods = np.fft.ifft(bins)
+        rows[:, :-1] = periods.take(cycle[:-1], axis=2).reshape(len(rows), -1)
+        rows[:, ::length] /= 2
+        rows[:, length::length] += periods[..., cycle[-1]] / 2
