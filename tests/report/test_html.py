@@ -48,7 +48,7 @@ def test_the_page_holds_the_verdict_and_what_it_rests_on(opened, layout, checked
     page = opened(layout(THREE), "--baseline", old)
     assert page.inner_text("#outcome") == "FAIL"
     assert page.evaluate("document.querySelector('#map img').naturalWidth") > 1000
-    assert "Newly failing (1): far" in page.inner_text("#changes")
+    assert "Newly failing (1)\tfar" in page.inner_text("#changes")
     assert "extra_loss_db went from 1 to 0" in page.inner_text("#changes")
     assert "mid, near" in page.inner_text("#failures")
     assert all(

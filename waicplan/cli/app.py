@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from waicplan.cli import catalogue, check, explain, output, pictures, plan, simulate
+from waicplan.cli import catalogue, check, explain, fit, output, pictures, plan, simulate
 from waicplan.version import __version__
 
 app = typer.Typer(
@@ -45,5 +45,6 @@ for command in (
     pictures.plot,
     pictures.report,
     simulate.simulate,
+    fit.fit,
 ):
     app.command()(command)

@@ -12,7 +12,6 @@ from waicplan.report.records import Record, sensor_records
 from waicplan.verdict.check import Verdict
 from waicplan.wording import point_text, printable
 
-_MOST_CHANGES = 200
 _PAGES = jinja2.Environment(
     loader=jinja2.FileSystemLoader(Path(__file__).with_name("page")),
     autoescape=True,
@@ -25,7 +24,7 @@ _PAGES.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": F
 
 
 def render(verdict: Verdict, view: View) -> str:
-    layout, margins, cabin_map = verdict.layout, verdict.margins, CabinMap(verdict, view)
+    layout, margins, cabin_map = verdict.layout, verdict.margins, CabinMap(verdict, view, titled=False)
     duties, comparison = margins.duties(), verdict.comparison
     return _PAGES.get_template("report.html").render(
         verdict=verdict,
@@ -35,7 +34,8 @@ def render(verdict: Verdict, view: View) -> str:
         headline=f"{summary.headline(verdict)} {summary.channel_line(margins)}",
         stamp=summary.stamp(layout),
         picture=base64.b64encode(figure.picture(cabin_map.draw, ".png")).decode(),
-        changes=list(summary.change_lines(comparison, _MOST_CHANGES)) if comparison else [],
+        changes=summary.changes(comparison) if comparison else {},
+        no_change=summary.NO_CHANGE,
         access_points=summary.access_point_rows(layout, duties),
         duties=duties,
         layout_assumptions=assumptions.of_the_layout(layout),

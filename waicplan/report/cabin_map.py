@@ -62,7 +62,7 @@ class View(NamedTuple):
 
 
 class CabinMap:
-    def __init__(self, verdict: Verdict, view: View) -> None:
+    def __init__(self, verdict: Verdict, view: View, titled: bool = True) -> None:
         self.verdict, self.layout, self.view = verdict, verdict.layout, view
         (x0, y0, _), (x1, y1, _) = self.layout.cabin.volume.low, self.layout.cabin.volume.high
         self.extent_m = (x0, x1, y0, y1)
@@ -74,14 +74,17 @@ class CabinMap:
         self.key = textwrap.wrap(";  ".join(self._key()), 185, break_on_hyphens=False)
         self.footer = _LEGEND + _KEY_LINE * (len(self.key) + 1)
         self.panel_pitch = _ABOVE_PANEL + self.panel_size[1] + _BELOW_PANEL
-        self.size = _WIDTH, _TITLE + self.panels * self.panel_pitch + self.footer
+        self.header = _TITLE * titled
+        self.size = _WIDTH, self.header + self.panels * self.panel_pitch + self.footer
 
     def places(self, points_m: Floats) -> Floats:
         """Where points are in the picture, as shares of its width and height, from the top left."""
         x_m, y_m = points_m[:, 0] - self.extent_m[0], self.extent_m[3] - points_m[:, 1]
         panel = np.clip(x_m // self.stretch_m, 0, self.panels - 1)
         across = _LEFT + (x_m - panel * self.stretch_m + self.border_m) * self.inches_per_m
-        down = _TITLE + panel * self.panel_pitch + _ABOVE_PANEL + (y_m + self.border_m) * self.inches_per_m
+        down = (
+            self.header + panel * self.panel_pitch + _ABOVE_PANEL + (y_m + self.border_m) * self.inches_per_m
+        )
         return np.column_stack([across / self.size[0], down / self.size[1]])
 
     def draw(self, figure: Figure) -> None:
@@ -104,7 +107,8 @@ class CabinMap:
             axes.spines[:].set_visible(False)
             map_labels.rows(axes, self.layout.cabin, self.inches_per_m)
             map_labels.access_points(axes, self.layout.access_points, self.inches_per_m)
-        self._title(figure)
+        if self.header:
+            self._title(figure)
         self._legend(figure)
 
     def _axes(self, figure: Figure, left: float, below: float, width: float, height: float) -> Axes:

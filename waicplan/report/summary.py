@@ -1,7 +1,7 @@
 """What the readable reports say about a verdict, before any of them formats it."""
 
 import math
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from waicplan.layout.model import Layout
@@ -10,6 +10,8 @@ from waicplan.verdict.check import Refused, Result, Verdict
 from waicplan.verdict.margins import Duty, Margins
 from waicplan.version import __version__
 from waicplan.wording import counted, margin_text, rounded_up, some
+
+NO_CHANGE = "Nothing was added, removed, moved or loosened, and no margin was lost."
 
 
 class Rows(NamedTuple):
@@ -95,8 +97,8 @@ def sensor_rows(margins: Margins, sensors: Iterable[int]) -> Rows:
     return Rows(("Sensor", "Via", "Dist m", "Margin dB", "Needs", "Result"), "llrrrl", cells)
 
 
-def change_lines(comparison: Comparison, most: int) -> Iterator[str]:
-    """One line for each kind of change, naming at most `most` of each."""
+def changes(comparison: Comparison) -> dict[str, list[str]]:
+    """Each kind of change that there was, with its cases."""
 
     def shifts(found: list[Shift]) -> list[str]:
         return [
@@ -109,14 +111,18 @@ def change_lines(comparison: Comparison, most: int) -> Iterator[str]:
         "Newly passing": shifts(comparison.newly_passing),
         "Margin lost": shifts(comparison.margins_lost),
     }
-    for noun, changes in (("Sensors", comparison.sensors), ("Access points", comparison.access_points)):
-        kinds[f"{noun} added"], kinds[f"{noun} removed"] = changes.added, changes.removed
-        kinds[f"{noun} moved"] = [f"{move.id} ({move.distance_m:.2f} m)" for move in changes.moved]
-    for kind, items in kinds.items():
-        if items:
-            yield f"{kind} ({len(items):,}): {some(items, len(items) if kind == 'Loosened' else most)}"
-    if not any(kinds.values()):
-        yield "Nothing was added, removed, moved or loosened, and no margin was lost."
+    for noun, devices in (("Sensors", comparison.sensors), ("Access points", comparison.access_points)):
+        kinds[f"{noun} added"], kinds[f"{noun} removed"] = devices.added, devices.removed
+        kinds[f"{noun} moved"] = [f"{move.id} ({move.distance_m:.2f} m)" for move in devices.moved]
+    return {kind: items for kind, items in kinds.items() if items}
+
+
+def change_lines(comparison: Comparison, most: int) -> list[str]:
+    """One line for each kind of change, naming all that was loosened and at most `most` of the others."""
+    return [
+        f"{kind} ({len(items):,}): {some(items, len(items) if kind == 'Loosened' else most)}"
+        for kind, items in changes(comparison).items()
+    ] or [NO_CHANGE]
 
 
 def subject(layout: Layout) -> str:

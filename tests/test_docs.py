@@ -1,0 +1,135 @@
+"""The manual's commands, layouts and output are real."""
+
+import os
+import re
+import shlex
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+import yaml
+
+from waicplan import limits
+from waicplan.rules import RULES
+
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def blocks(page):
+    return re.findall(r"^```(\w+)\n(.*?)^```$", page.read_text("utf-8"), re.MULTILINE | re.DOTALL)
+
+
+def save(block):
+    heading, _, text = block.partition("\n")
+    if added := re.fullmatch(r"# added to (\S+), under (\w+:)", heading):
+        file, section = Path(added[1]), rf"^{added[2]}\n(?: .*\n)*"
+        file.write_text(re.sub(section, lambda old: old[0] + text, file.read_text(), flags=re.MULTILINE))
+    elif named := re.fullmatch(r"# (\w[\w.-]*\.\w+)", heading):
+        Path(named[1]).write_text(text, "utf-8")
+
+
+def output_of(run, line):
+    result = run(*shlex.split(line, comments=True)[1:])
+    assert result.status == int(line.partition("# exits ")[2] or 0), f"{line}\n{result.out}{result.err}"
+    return result.out
+
+
+@pytest.fixture
+def checkout(run):
+    for folder in ("layouts", "docs"):
+        shutil.copytree(ROOT / folder, folder)
+
+
+@pytest.mark.usefixtures("checkout")
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_a_page(run, page):
+    for language, block in blocks(page):
+        if language in ("yaml", "csv"):
+            save(block)
+        elif language == "python":
+            exec(block, {})
+        elif language == "sh":
+            for line in re.findall(r"(?:^|&& )(waicplan .*)", block, re.MULTILINE):
+                output_of(run, line)
+        elif language == "console":
+            command, *shown = block.splitlines()
+            pattern = "".join("(?:.*\n)*?" if line == "..." else re.escape(f"{line}\n") for line in shown)
+            out = output_of(run, command.removeprefix("$ "))
+            assert re.fullmatch(pattern, out), f"{command}\n{out}"
+    for file, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text("utf-8")):
+        target = page.parent / file if file else page
+        assert target.exists()
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", target.read_text("utf-8").lower(), re.MULTILINE)
+            assert anchor in [re.sub(r"[^\w -]", "", heading).replace(" ", "-") for heading in headings]
+
+
+def test_the_readme_lists_every_page():
+    assert all(f"(docs/{page.name})" in PAGES[0].read_text("utf-8") for page in PAGES[1:])
+
+
+def test_every_rule_is_documented_and_used():
+    documented = re.findall(r"^\| `([a-z-]+)` \|", (ROOT / "docs/rules.md").read_text("utf-8"), re.MULTILINE)
+    assert sorted(documented) == sorted(RULES)
+    files = [file for file in (ROOT / "waicplan").rglob("*.py") if file.name != "rules.py"]
+    source = "".join(file.read_text("utf-8") for file in files)
+    assert [
+        rule for rule in RULES if f'"{rule.removeprefix("no-plan-")}"' not in source.replace("no-plan-", "")
+    ] == []
+
+
+def test_every_limit_is_stated():
+    page = (ROOT / "docs/performance.md").read_text("utf-8")
+    for name in filter(str.isupper, dir(limits)):
+        value = getattr(limits, name)
+        assert (f" {value >> 20} MiB" if name.endswith("BYTES") else f" {value:,} ") in page, name
+
+
+def recipe_commands():
+    github, gitlab, pre_commit = (
+        yaml.safe_load(b) for kind, b in blocks(ROOT / "docs/ci.md") if kind == "yaml"
+    )
+    (hook,), (used,) = (
+        yaml.safe_load((ROOT / ".pre-commit-hooks.yaml").read_text()),
+        pre_commit["repos"][0]["hooks"],
+    )
+    assert hook["id"] == used["id"]
+    return {
+        "github": [step["run"] for step in github["jobs"]["check"]["steps"] if "run" in step],
+        "gitlab": gitlab["cabin"]["script"],
+        "pre-commit": [" ".join([hook["entry"], *used["args"]])],
+    }
+
+
+@pytest.mark.usefixtures("checkout")
+@pytest.mark.parametrize(
+    ("recipe", "old", "new", "status"),
+    [
+        *((recipe, "[5.02, 1.6", "[5.3, 1.6", 0) for recipe in ("github", "gitlab", "pre-commit")),
+        *((recipe, "fer: 1e-3", "fer: 1e-2", 1) for recipe in ("github", "gitlab")),
+        ("pre-commit", "fer: 1e-3", "fer: 1e-6", 1),
+    ],
+)
+def test_the_ci_recipes(recipe, old, new, status, unavailable):
+    if not shutil.which("git"):
+        unavailable("needs git")
+    commit = (
+        "git init -q && git add . && git -c user.name=test -c user.email=test@example.com commit -qm base"
+    )
+    subprocess.run(commit, shell=True, check=True)
+    layout = Path("layouts/a321.yaml")
+    layout.write_text(layout.read_text().replace(old, new))
+    environment = os.environ | {
+        "PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}",
+        "BASE": "HEAD",
+        "CI_MERGE_REQUEST_DIFF_BASE_SHA": "HEAD",
+        "GITHUB_STEP_SUMMARY": "summary.md",
+    }
+    commands = [command for command in recipe_commands()[recipe] if not command.startswith("pip ")]
+    statuses = [
+        subprocess.run(command, shell=True, env=environment, check=False).returncode for command in commands
+    ]
+    assert statuses == [status * command.startswith("waicplan") for command in commands]
