@@ -36,6 +36,7 @@ def test_the_table_ends_in_the_block_that_is_written(run, layout):
     pasted = layout(extra=table[table.index("\nchannel:") :], name="pasted.yaml")
     assert link(run, pasted) == link(run, layout(extra="channel: fitted.yaml\n")) != link(run, layout())
     assert run("fit", "losses.csv", "taps.csv", "--output", "-").out == Path("fitted.yaml").read_text()
+    assert "# taps.csv: warning[uncertain-fit]" in Path("fitted.yaml").read_text()
 
 
 def test_every_model_in_the_json_can_be_pasted(run, layout):

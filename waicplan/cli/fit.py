@@ -92,7 +92,7 @@ def fit(
 
         output.save(picture, figure.picture(lambda drawn: fit_plot.draw(drawn, calibration), picture.suffix))
     if file and calibration.channel:
-        output.save(file, output.encoded(fit_block.file(calibration)))
+        output.save(file, output.encoded(fit_block.file(calibration, findings)))
     elif file:
         output.tell("Nothing was written, as there is no model to recommend.")
     raise typer.Exit(output.PASSED if calibration.channel else output.NOT_MET)

@@ -73,7 +73,7 @@ def _curves(axes: Axes, comparison: Comparison[Any]) -> None:
     axes.set(
         title=NOUNS[comparison.key].capitalize(), ylabel=f"{_QUANTITIES[comparison.key]} ({comparison.unit})"
     )
-    axes.legend(loc="upper left")
+    axes.legend(loc="best")
 
 
 def _residuals(axes: Axes, comparison: Comparison[Any]) -> None:

@@ -1,7 +1,7 @@
 """A survey's fits, the built-in models beside them, and the models to plan with."""
 
 from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any, Generic, NamedTuple
 
@@ -112,16 +112,15 @@ def _mostly_left_out(survey: Survey) -> list[Flag]:
 
 
 def _vetted(fits: Iterable[Fit[Model]], keys: Keys, shared: list[Flag]) -> list[Fit[Model]]:
-    """Add the flags that the fits share, and one for each value that a layout would refuse."""
-    vetted: list[Fit[Model]] = []
-    for fit in fits:
-        flags = [*fit.flags, *shared]
-        for key, estimate in fit.estimates.items():
-            field = keys.fields[key]
-            assert isinstance(field, Scalar)
-            try:
-                field.parse(repr(estimate.value), key)
-            except InputError as error:
-                flags.append(Flag("unphysical", error.findings[0].message))
-        vetted.append(replace(fit, flags=tuple(flags)))
-    return vetted
+    """Add the flags that the fits share, and those of the layout format."""
+    return [replace(fit, flags=(*fit.flags, *shared, *_refused_by_layout(fit.model, keys))) for fit in fits]
+
+
+def _refused_by_layout(model: PathLoss | Delay, keys: Keys) -> Iterator[Flag]:
+    for key, value in model.parameters().items():
+        field = keys.fields[key]
+        assert isinstance(field, Scalar)
+        try:
+            field.parse(repr(value), key)
+        except InputError as error:
+            yield Flag("unphysical", error.findings[0].message)

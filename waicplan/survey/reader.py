@@ -80,7 +80,8 @@ def _refuse_unusable(table: Table, survey: Survey) -> None:
     left_out = survey.left_out[-len(table.rows) :]
     reason = Counter(each.reason for each in left_out).most_common(1)[0][0]
     first = next(each for each in left_out if each.reason == reason)
+    example = f", as in {quoted(first.value)}" if first.value else ""
     hint = "check the column and its unit"
     if reason.endswith("negative"):
         hint = "loss is positive here: head negative values path_gain_db, and check any transmit power"
-    raise refusal("empty-input", f"no row can be used; in most, {reason}", first.source, hint)
+    raise refusal("empty-input", f"no row can be used; in most, {reason}{example}", first.source, hint)

@@ -29,9 +29,9 @@ def limited_to_diversity(profiles: Sequence[Profile]) -> list[Profile]:
 
 
 def _beyond_chance(shortfalls: list[float], scatters: list[float]) -> bool:
-    """The limit is empirical: simulated exponential profiles seldom pass it."""
+    """Simulated exponential profiles fall short by up to 0.1 variance, with a deviation of 0.3 scatter."""
     variance = float(np.mean(np.square(scatters)))
-    return float(np.mean(shortfalls)) > 0.1 + 0.3 * variance + math.sqrt(variance / len(scatters))
+    return float(np.mean(shortfalls)) > 0.1 + 0.1 * variance + math.sqrt(variance / len(scatters))
 
 
 def _scatter(profile: Profile) -> float:
