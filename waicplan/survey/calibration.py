@@ -111,7 +111,7 @@ def _mostly_left_out(survey: Survey) -> list[Flag]:
     return [Flag("unsupported", f"most rows of {path} are left out") for path in paths]
 
 
-def _vetted(fits: Iterable[Fit[Model]], keys: Keys, shared: list[Flag]) -> list[Fit[Model]]:
+def _vetted(fits: Iterable[Fit[Any]], keys: Keys, shared: list[Flag]) -> list[Fit[Any]]:
     """Add the flags that the fits share, and those of the layout format."""
     return [replace(fit, flags=(*fit.flags, *shared, *_refused_by_layout(fit.model, keys))) for fit in fits]
 
