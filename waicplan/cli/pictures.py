@@ -70,7 +70,7 @@ def report(
 
 
 def _view(verdict: "Verdict", height: str | None, second_best: bool) -> "View":
-    from waicplan.inputs.fields import Length
+    from waicplan.inputs.values import Length
     from waicplan.report.cabin_map import View
 
     layout = verdict.layout

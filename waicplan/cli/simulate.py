@@ -12,7 +12,7 @@ from waicplan.findings import refusal
 
 _DISTANCES = "2,4,5,6,7,8,10,12,15,20"
 _FRAMES_PER_DISTANCE = 10_000
-_FRAMES_PER_LINK = 50_000
+_FRAMES_PER_LINK = 100_000
 _LINKS = 3
 _BAR_WIDTH = 24
 
@@ -72,7 +72,7 @@ def simulate(
     """
     _require_one_choice(path, distance, sensors, access_point, links)
     extras.require("sim", "the simulator")
-    from waicplan.inputs.fields import Number
+    from waicplan.inputs.values import Number
     from waicplan.layout.reader import load
     from waicplan.phy.packets.detection import MAX_OFFSET_HZ
     from waicplan.report import figure, simulation_report
@@ -136,7 +136,7 @@ def _require_one_choice(
 
 
 def _distances_m(text: str) -> list[float]:
-    from waicplan.inputs.fields import Length
+    from waicplan.inputs.values import Length
 
     if not all(part.strip() for part in text.split(",")):
         raise refusal("bad-value", "--distance has an empty entry", hint="write metres, as in 2,5,10")

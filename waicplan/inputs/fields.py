@@ -1,19 +1,16 @@
-"""Field types. Each reads a YAML value by what its key expects, and describes itself as JSON Schema."""
+"""A field reads YAML by what its key expects, and gives its JSON Schema. The ones here hold other fields."""
 
-import math
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Collection, Mapping
 from typing import Any
 
 from waicplan import limits
 from waicplan.findings import Finding, InputError, Problems, Source, refusal
-from waicplan.inputs.quantities import LENGTH_UNITS, PROBABILITY_UNITS, Units, likely_unit, quantity
 from waicplan.inputs.yaml_tree import Node
 from waicplan.wording import did_you_mean, quoted
 
 Schema = dict[str, Any]
 
-_QUANTITY_PATTERN = r"^\s*[-+\u2212]?[0-9.]"
 _SHAPES: dict[type, str] = {str: "a single value", list: "a list", dict: "a mapping of keys"}
 
 
@@ -47,155 +44,6 @@ class Field(ABC):
     def constraints(self) -> Schema: ...
 
 
-class Scalar(Field):
-    """A field that a table's cell can fill too."""
-
-    def convert(self, node: Node, name: str, problems: Problems) -> Any:
-        return self.parse(str(node.value), name)
-
-    def shape_hint(self, node: Node) -> str:
-        return "it must be a single value; text with brackets or braces needs quotes"
-
-    @abstractmethod
-    def parse(self, text: str, name: str) -> Any: ...
-
-
-class Text(Scalar):
-    """Text exactly as typed, or what `parser` makes of it."""
-
-    def __init__(self, about: str = "", parser: Callable[[str, str], Any] | None = None) -> None:
-        self.about, self.parser = about, parser
-
-    def parse(self, text: str, name: str) -> Any:
-        if not text.strip():
-            raise refusal("bad-value", f"{name} is blank", hint="fill it in")
-        if len(text) > limits.ID_CHARACTERS:
-            message = f"{name} is longer than the limit of {limits.ID_CHARACTERS} characters"
-            raise refusal("too-large", message, hint="shorten it")
-        return self.parser(text, name) if self.parser else text
-
-    def constraints(self) -> Schema:
-        return {"type": ["string", "number", "boolean"]}
-
-
-class Choice(Scalar):
-    def __init__(self, options: Mapping[str, Any] | Collection[str], about: str = "") -> None:
-        self.options = options if isinstance(options, Mapping) else {option: option for option in options}
-        self.about = about
-
-    def parse(self, text: str, name: str) -> Any:
-        word = text.strip().lower()
-        if word not in self.options:
-            raise refusal(
-                "bad-value", f"{name} cannot be {quoted(text)}", hint=did_you_mean(word, self.options)
-            )
-        return self.options[word]
-
-    def constraints(self) -> Schema:
-        return {"enum": list(self.options)}
-
-
-class Flag(Choice):
-    def __init__(self, about: str) -> None:
-        words = {"true": True, "false": False, "yes": True, "no": False, "on": True, "off": False}
-        super().__init__(words | {"1": True, "0": False}, about)
-
-    def constraints(self) -> Schema:
-        return {"enum": [True, False, "yes", "no"]}
-
-
-class Number(Scalar):
-    """A number from `low` to `high`. Its `unit` may be typed after it."""
-
-    json_type = "number"
-
-    def __init__(self, low: float, high: float, unit: str = "", about: str = "", remedy: str = "") -> None:
-        self.low, self.high, self.unit, self.about, self.remedy = low, high, unit, about, remedy
-        spellings = (unit, unit.replace("/", "p"), unit.lstrip("\xb0"), unit.replace("dBi", "dB"))
-        self.units: Units = {spelling.lower(): 1.0 for spelling in spellings if spelling}
-
-    def parse(self, text: str, name: str) -> float:
-        value = quantity(text, name, self.units)
-        if not self.low <= value <= self.high:
-            raise self.out_of_range(value, text.strip(), name)
-        return value
-
-    def out_of_range(self, value: float, text: str, name: str) -> InputError:
-        allowed = f"{self.low:g} to {self.high:g} {self.unit}".strip()
-        hint = self.remedy or "choose a value in that range"
-        return refusal("out-of-range", f"{name} is {text}, but must be {allowed}", hint=hint)
-
-    def constraints(self) -> Schema:
-        bounds = {"minimum": self.low, "maximum": self.high}
-        finite = {key: bound for key, bound in bounds.items() if math.isfinite(bound)}
-        return {"type": [self.json_type, "string"], "pattern": _QUANTITY_PATTERN, **finite}
-
-
-class Whole(Number):
-    json_type = "integer"
-
-    def parse(self, text: str, name: str) -> int:
-        value = super().parse(text, name)
-        if not value.is_integer():
-            raise refusal("bad-value", f"{name} is {text}", hint="it must be a whole number")
-        return int(value)
-
-
-class Listed(Number):
-    """One of a few whole numbers."""
-
-    def __init__(self, options: Collection[int], unit: str, about: str) -> None:
-        super().__init__(-math.inf, math.inf, unit, about)
-        self.options = options
-
-    def parse(self, text: str, name: str) -> int:
-        value = super().parse(text, name)
-        if value not in self.options:
-            raise refusal(
-                "out-of-range", f"{name} is {text}", hint=f"use one of: {str(list(self.options))[1:-1]}"
-            )
-        return int(value)
-
-    def constraints(self) -> Schema:
-        return {"anyOf": [{"enum": list(self.options)}, {"type": "string", "pattern": _QUANTITY_PATTERN}]}
-
-
-class Probability(Number):
-    def __init__(self, low: float, high: float, about: str) -> None:
-        super().__init__(low, high, about=about)
-        self.units = PROBABILITY_UNITS
-
-    def out_of_range(self, value: float, text: str, name: str) -> InputError:
-        error = super().out_of_range(value, text, name)
-        if "%" not in text and self.low <= value / 100 <= self.high:
-            return InputError(error.findings[0]._replace(hint=f'did you mean "{text}%"?'))
-        return error
-
-
-class Length(Number):
-    """Metres, or text with a unit. `guesses` are the units to suggest for an implausible number."""
-
-    def __init__(
-        self,
-        low: float = -1e7,
-        high: float = 1e7,
-        about: str = "",
-        guesses: tuple[str, ...] = ("mm", "cm", "in"),
-    ) -> None:
-        super().__init__(low, high, "m", about)
-        self.units, self.guesses = LENGTH_UNITS, guesses
-
-    def out_of_range(self, value: float, text: str, name: str) -> InputError:
-        unit = likely_unit(lambda metres: self.low <= value * metres <= self.high, self.guesses)
-        hint = (
-            f'did you mean "{value:g} {unit}"?'
-            if unit and text[-1].isdigit()
-            else "check the number and unit"
-        )
-        message = f"{name} is {value:g} m, but must be {self.low:g} to {self.high:g} m"
-        return refusal("implausible-length", message, hint=hint)
-
-
 class Items(Field):
     """A list. An item that cannot be read is None if `partial`, and otherwise spoils the whole list."""
 
@@ -220,29 +68,6 @@ class Items(Field):
 
     def constraints(self) -> Schema:
         return {"type": ["array", "null"], "items": self.item.schema()}
-
-
-class Lengths(Items):
-    """A fixed number of lengths, such as `[x, y, z]`."""
-
-    def __init__(self, *parts: str, about: str = "") -> None:
-        super().__init__(Length(), about)
-        self.count, self.form = len(parts), f"[{', '.join(parts)}]"
-
-    def shape_hint(self, node: Node) -> str:
-        return f"write {self.form}"
-
-    def convert(self, node: Node, name: str, problems: Problems) -> Any:
-        found = len(node.value)
-        if found != self.count:
-            hint = "perhaps a decimal comma; write decimals with a point" if found > self.count else ""
-            message = f"{name} has {found} numbers, but takes {self.count}: {self.form}"
-            raise refusal("bad-value", message, hint=hint or self.shape_hint(node))
-        values = super().convert(node, name, problems)
-        return values and tuple(values)
-
-    def constraints(self) -> Schema:
-        return super().constraints() | {"type": "array", "minItems": self.count, "maxItems": self.count}
 
 
 class Either(Field):

@@ -6,7 +6,8 @@ from waicplan import limits
 from waicplan.findings import Finding, refusal
 from waicplan.geometry.cabin import TOLERANCE_M
 from waicplan.geometry.volume import Volume
-from waicplan.inputs.fields import Record, Scalar
+from waicplan.inputs.fields import Record
+from waicplan.inputs.values import Scalar
 from waicplan.layout import shapes
 from waicplan.layout.context import Context, sound
 from waicplan.layout.model import AccessPoint, Sensor, Settings

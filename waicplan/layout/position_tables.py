@@ -6,10 +6,11 @@ from typing import Any, NamedTuple
 
 from waicplan import limits
 from waicplan.findings import Finding, InputError, refusal
-from waicplan.inputs.fields import Number, Record, Scalar, Text
+from waicplan.inputs.fields import Record
 from waicplan.inputs.grids import Row
 from waicplan.inputs.quantities import LENGTH_UNITS, plain_dashes
 from waicplan.inputs.table import Column, Table, column_from, matching, read_table
+from waicplan.inputs.values import Number, Scalar, Text
 from waicplan.layout import schema, seat_names
 from waicplan.layout.context import Context
 from waicplan.layout.model import Settings

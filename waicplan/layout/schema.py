@@ -3,24 +3,20 @@
 from waicplan import limits
 from waicplan.channel.delay import DELAY_KEYS, DELAY_MODELS
 from waicplan.channel.path_loss import PATH_LOSS_KEYS, PATH_LOSS_MODELS
-from waicplan.inputs.fields import (
+from waicplan.inputs.fields import Either, Field, Items, Keys, Schema
+from waicplan.inputs.quantities import LENGTH_UNITS
+from waicplan.inputs.values import (
     Choice,
-    Either,
-    Field,
     Flag,
-    Items,
-    Keys,
     Length,
     Lengths,
     Listed,
     Number,
     Probability,
     Scalar,
-    Schema,
     Text,
     Whole,
 )
-from waicplan.inputs.quantities import LENGTH_UNITS
 from waicplan.layout import seat_names
 from waicplan.phy.fer_table import FER_TARGET_RANGE, FRAME_BYTES_RANGE
 from waicplan.phy.rates import RATES

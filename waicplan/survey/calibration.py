@@ -14,7 +14,8 @@ from waicplan.channel.fitting.fit import Fit, Flag, Model, best
 from waicplan.channel.fitting.path_loss import fit_path_loss
 from waicplan.channel.path_loss import PATH_LOSS_KEYS, PATH_LOSS_MODELS, PathLoss
 from waicplan.findings import InputError
-from waicplan.inputs.fields import Keys, Scalar
+from waicplan.inputs.fields import Keys
+from waicplan.inputs.values import Scalar
 from waicplan.layout import schema
 from waicplan.survey.measurements import LeftOut, Survey
 
