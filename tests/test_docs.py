@@ -2,6 +2,7 @@
 
 import os
 import re
+import runpy
 import shlex
 import shutil
 import subprocess
@@ -65,6 +66,12 @@ def test_a_page(run, page):
         if anchor:
             headings = re.findall(r"^#+ (.*)", target.read_text("utf-8").lower(), re.MULTILINE)
             assert anchor in [re.sub(r"[^\w -]", "", heading).replace(" ", "-") for heading in headings]
+
+
+def test_the_example_surveys_are_what_their_script_draws():
+    folder = ROOT / "docs/examples/survey"
+    drawn = runpy.run_path(folder / "make.py")["tables"]()
+    assert drawn == {file.name: file.read_text() for file in folder.glob("*.csv")}
 
 
 def test_the_readme_lists_every_page():
