@@ -12,7 +12,7 @@ from waicplan.simulation.interval import CONFIDENCE, frames_to_confirm
 from waicplan.simulation.result import Simulation
 from waicplan.simulation.runner import Point
 from waicplan.verdict.check import Verdict
-from waicplan.wording import counted, margin_text
+from waicplan.wording import counted
 
 INTERVAL = f"{CONFIDENCE:.0%} interval"
 
@@ -118,15 +118,15 @@ def _link_rows(points: list[Point]) -> summary.Rows:
         [
             point.trial.sensor.id,
             point.trial.access_point.id,
-            margin_text(point.trial.margin_db),
             f"{point.errors:,}",
             _interval(point) if point.errors else f"< {_rate(point.fer_high)}",
+            _rate(point.trial.sensor.requirements.fer),
             _table_rate(point.budget_fer),
             point.outcome,
         ]
         for point in points
     ]
-    headers = ("Sensor", "Via", "Margin", "Errors", f"FER, {CONFIDENCE:.0%}", "Budget", "Budget is")
+    headers = ("Sensor", "Via", "Errors", f"FER, {CONFIDENCE:.0%}", "Target", "Budget", "Budget is")
     return summary.Rows(headers, "llrrrrl", cells)
 
 

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from waicplan.arrays import Floats
+from waicplan.phy.chain.modulation import level_power
 from waicplan.phy.chain.trellis import LANES
 from waicplan.phy.fer_table import FER_TABLE_RANGE, fer_axis
 from waicplan.phy.rates import DATA_SUBCARRIERS, Rate, field_bits
@@ -14,6 +15,7 @@ from waicplan.phy.table.subcarrier_link import SubcarrierLink
 from waicplan.phy.table.union_bound import union_bound
 
 _LOWEST_SNR_DB = -30.0
+_LEAST_LEVEL_SNR = 0.01  # below this, soft bits round to zero, and the ties would count as frames received
 _START_FER = 0.997
 _STOP_FER = FER_TABLE_RANGE[0] / 5
 _UNTILTED_ABOVE_FER = 0.4
@@ -120,12 +122,15 @@ def awgn_curve(rate: Rate, frame_bytes: Sequence[int], effort: float, rng: np.ra
 
 def _start_snr_db(link: SubcarrierLink, power: Floats, frame_bytes: int, step_db: float) -> float:
     """The highest step at which nearly every frame fails."""
+
+    def hopeless(snr_db: float) -> bool:
+        snr = 10 ** (snr_db / 10)
+        failing = link.failure_shares(power * snr, [frame_bytes], 1).mean()
+        return bool(failing > _START_FER or snr * level_power(link.rate) < _LEAST_LEVEL_SNR)
+
     snr_db = _LOWEST_SNR_DB
     for stride_db in (8 * step_db, step_db):
-        while (
-            link.failure_shares(power * 10 ** ((snr_db + stride_db) / 10), [frame_bytes], 1).mean()
-            > _START_FER
-        ):
+        while hopeless(snr_db + stride_db):
             snr_db += stride_db
     return snr_db
 

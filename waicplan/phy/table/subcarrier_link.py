@@ -25,7 +25,7 @@ class SubcarrierLink:
     """
 
     def __init__(self, rate: Rate, rng: np.random.Generator) -> None:
-        self._rate = rate
+        self.rate = rate
         self._rng = rng
         data = rng.integers(0, 2, (LANES, _STOCK_SYMBOLS * rate.data_bits_per_symbol), dtype=np.uint8)
         code_word = coding.encode(data)
@@ -40,7 +40,7 @@ class SubcarrierLink:
 
         One pass of the decoder serves every length: a shorter frame is the start of the longest.
         """
-        rate = self._rate
+        rate = self.rate
         lengths = np.array([field_bits(length) for length in frame_bytes])
         level_snr = np.repeat(snr * modulation.level_power(rate), modulation.axes(rate), axis=1)
         padded = np.resize(level_snr.astype(np.float32), (-(-len(snr) // LANES), LANES, level_snr.shape[1]))
