@@ -30,7 +30,7 @@ def test_the_worked_example(layout):
 def test_the_fading_margin_is_that_of_real_decoding(layout, shared):
     with (shared / "reference/required_snr.csv").open() as file:
         rows = [row for row in csv.DictReader(file) if row["receiver"] == "ideal"]
-    rows = [row for row in rows if float(row["fer"]) >= 1e-6 and row["delay_constant_ns"] != "awgn"][::23]
+    rows = [row for row in rows if float(row["fer"]) >= 1e-6 and row["delay_constant_ns"] != "awgn"][::7]
     assert len(rows) > 10
     for row in rows:
         settings = f"""radio: {{rate_mbps: {row["rate_mbps"]}, frame_bytes: {row["frame_bytes"]}}}
@@ -108,6 +108,27 @@ def test_monuments(layout, monuments, place, loss_db):
     found = link(layout(moved, ("  seating", f"  monuments: [{monuments}]\n  seating")))
     assert found.obstacle_loss_db == loss_db
     assert found.margin_db == pytest.approx(clear.margin_db - loss_db, abs=1e-5)
+
+
+@pytest.mark.parametrize(
+    ("hull", "fore", "aft"),
+    [
+        ("width: 3.7", "0, 2.2205", "0, 2.2205"),
+        ("width: 3.7", "1.8505, 1", "1.8505, 1"),
+        ("outline: [[0, -2], [10, -2], [10, 3], [0, 2]]", "2.3005, 1", "2.5005, 1"),
+    ],
+)
+def test_a_hair_outside_the_cabin_is_no_way_round_a_bulkhead(layout, hull, fore, aft):
+    shape = "x: [4, 4.1]" if "width" in hull else "outline: [[4, -2], [4.1, -2], [4.1, 2.41], [4, 2.4]]"
+    changes = ("3, 0, 1", f"3, {fore}"), ("5, 0, 2.15", f"5, {aft}")
+    path = layout(("width: 3.7", f"{hull}\n  monuments: [{{{shape}, loss_db: 30}}]"), *changes)
+    assert link(path).obstacle_loss_db == 30
+
+
+def test_a_lower_noise_figure_does_not_improve_on_an_inherited_sensitivity(layout):
+    extra = "radio: {sensitivity_dbm: -82}"
+    quiet = [(place, f"{place}, radio: {{noise_figure_db: 2}}") for place in ("[3, 0, 1]", "[5, 0, 2.15]")]
+    assert link(layout(*quiet, extra=extra)).margin_db == pytest.approx(link(layout(extra=extra)).margin_db)
 
 
 def test_nearer_is_not_always_better(layout):

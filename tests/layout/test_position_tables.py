@@ -60,6 +60,48 @@ def test_workbook(with_table, refused):
     assert placed(with_table(None, "sheet: positions", name="new.xlsx")) == EXPECTED
 
 
+@pytest.fixture
+def book():
+    book = openpyxl.Workbook()
+    for row in (["id", "x", "y", "z", "redundancy"], ["a", 3, 0, 1, 2], ["b", 4, 0, 1]):
+        book.active.append(row)
+    return book
+
+
+def test_a_merged_cell_holds_for_each_of_its_rows(with_table, book):
+    book.active.merge_cells("E2:E3")
+    book.save("new.xlsx")
+    assert [sensor.requirements.redundancy for sensor in load(with_table(None, name="new.xlsx")).sensors] == [
+        2,
+        2,
+    ]
+
+
+def test_a_header_merged_over_a_row_of_units(with_table, book):
+    book.active.insert_rows(2)
+    for column in "BCD":
+        book.active[f"{column}2"] = "ft"
+    book.active.merge_cells("A1:A2")
+    book.save("new.xlsx")
+    assert placed(with_table(None, name="new.xlsx"))[0] == ("a", (0.9144, 0, 0.3048))
+
+
+def test_a_formula_with_no_saved_result_is_no_blank(with_table, book, refused):
+    book.active["E3"] = "=1+1"
+    book.save("new.xlsx")
+    (finding,) = refused(with_table(None, name="new.xlsx"))
+    assert (finding["line"], finding["column"]) == (3, 5)
+    assert "save it again" in finding["message"]
+
+
+def test_rows_that_are_not_read_are_named(with_table, book):
+    book.create_sheet("aft").append(["c", 9, 0, 1])
+    book.save("new.xlsx")
+    assert [finding.rule for finding in load(with_table(None, name="new.xlsx")).findings] == ["unread-rows"]
+    assert not load(with_table(None, "sheet: Sheet", name="new.xlsx")).findings
+    assert [finding.source.line for finding in load(with_table("Title\nc,9,0,1\n" + CLEAN)).findings] == [2]
+
+
 def test_ids_from_the_file_name_and_row(with_table):
     assert [name for name, _ in placed(with_table("x,y,z\n1,0,1\n2,0,1\n"))] == ["new-1", "new-2"]
 
@@ -94,6 +136,7 @@ def test_a_column_can_tighten_a_requirement(with_table, checked):
         ("id,x,y,z\na,3,5,0,1\n", "bad-table", 2),
         ('id,x,y,z\na,3,0,1\n"b,3,0,1\nc,3,0,1\n', "bad-table", 3),
         ("id;x (mm);y (mm);z (mm)\na;3.500;0;900\n", "ambiguous-number", 2),
+        ("id,x,y,z,unit\na,3,0,1,m\nb,3,0,1,ft\n", "bad-table", 3),
         ("id,x,y,z\na,3000,0,1000\n", "outside-cabin", 2),
         ("id,x,y,z\na,3,0,1\na,4,0,1\n", "duplicate-id", 3),
     ],
@@ -104,7 +147,7 @@ def test_refused_with_its_row(with_table, refused, text, rule, line):
 
 
 @pytest.mark.parametrize(
-    ("title", "warned"), [("redundacy", True), ("FER target", True), ("Part no.", False)]
+    ("title", "warned"), [("redundacy", True), ("Frame error rate", True), ("Part no.", False)]
 )
 def test_a_misspelt_setting_is_not_passed_over_in_silence(with_table, title, warned):
     findings = load(with_table(f"x,y,z,{title}\n3,0,1,2\n")).findings

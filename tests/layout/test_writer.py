@@ -1,5 +1,6 @@
 """`plan --output` changes the access points and nothing else."""
 
+import json
 from pathlib import Path
 
 import pytest
@@ -44,6 +45,7 @@ def test_a_layout_saved_as_json(layout, run, checked):
     text = '{"cabin": {"length": 9, "width": 3, "height": 2}, "sensors": [{"id": "a", "at": [1, 0, 1]}]}'
     assert run("plan", layout(text=text), "-o", "out.yaml").status == 0
     assert checked("out.yaml")["passed"]
+    assert len(json.loads(Path("out.yaml").read_text())["access_points"]) == 1
 
 
 def test_fixed_access_points_stay_as_written(layout, run):
@@ -66,6 +68,7 @@ def test_an_anchor_on_a_replaced_access_point_is_not_lost(layout, run):
     [
         ("{}", "{antenna_gain_dbi: 5, noise_figure_db: 6}"),
         ("{}", "{sensitivity_dbm: -85, rate_mbps: 12}"),
+        ("{sensitivity_dbm: -88}", "{noise_figure_db: 4}"),
         ("{bandwidth_mhz: 2, sensitivity_dbm: -100, tx_power_dbm: 0}", "{sensitivity_dbm: -97}"),
     ],
 )

@@ -60,6 +60,46 @@ def test_a_plan_cannot_mend_a_device_over_its_eirp_limit(layout, run):
     assert no_plan(run, layout(extra="radio: {max_eirp_dbm: -21}"))["findings"][0]["rule"] == "eirp-exceeded"
 
 
+def test_a_mount_over_the_limit_is_skipped(layout, run):
+    mounts = "[{at: [3, 0, 2], radio: {antenna_gain_dbi: 9}}, {at: [4, 0, 2]}]"
+    result = run(
+        "plan", layout(extra=f"radio: {{max_eirp_dbm: -20}}\nplanning: {{mounts: {mounts}}}"), "-f", "json"
+    )
+    assert [point["position_m"] for point in result.json["access_points"]] == [[4, 0, 2]]
+    assert "warning[mount-skipped]" in result.err
+
+
+@pytest.mark.parametrize(
+    ("changes", "extra"),
+    [
+        ([], "planning: {radio: {antenna_gain_dbi: 6}}"),
+        ([("id: ap", "id: ap, fixed: yes, radio: {tx_power_dbm: 0}")], ""),
+    ],
+)
+def test_every_layout_of_a_fleet_limits_the_eirp(layout, run, changes, extra):
+    paths = layout(*changes, extra=extra), layout(extra="radio: {max_eirp_dbm: -20}", name="b.yaml")
+    assert no_plan(run, *paths)["findings"][0]["rule"] == "eirp-exceeded"
+
+
+def test_more_power_is_not_advised_past_the_eirp_limit(layout, run):
+    far = layout(LONG, extra="planning: {mounts: [{at: [30, 0, 2]}]}")
+    assert "raise tx_power_dbm" in no_plan(run, far)["findings"][0]["message"]
+    assert "raise" not in no_plan(run, far, "--set", "radio.max_eirp_dbm=-15")["findings"][0]["message"]
+
+
+@pytest.mark.parametrize("closed_from_m", [2.2, 2.7])
+def test_the_site_to_free_also_keeps_the_separation(layout, run, closed_from_m):
+    mounts = ", ".join(f"{{at: [{x}, 0, 2]}}" for x in (2, 2.5, 3, 5))
+    extra = f"""requirements: {{redundancy: 2, min_separation: 2.6}}
+planning: {{mounts: [{mounts}], keep_out: [{{x: [{closed_from_m}, 9]}}]}}"""
+    assert "free the site at [5, 0, 2]" in no_plan(run, layout(extra=extra))["findings"][0]["message"]
+
+
+def test_ceiling_sites_are_not_rounded_up_over_a_keep_out(layout, run):
+    path = layout(("height: 2.22", "height: 87.4 in"), extra="planning: {keep_out: [{x: [0, 10]}]}")
+    assert no_plan(run, path)["unserved"][0]["cause"] == "keep-out"
+
+
 def test_each_kind_of_radio_gets_access_points_of_its_own(layout, run, checked):
     narrow = "radio: {bandwidth_mhz: 2, sensitivity_dbm: -105}"
     path = layout(

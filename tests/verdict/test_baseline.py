@@ -74,6 +74,29 @@ def test_removing_a_monument_or_an_override_is_loosening(layout, checked):
     ]
 
 
+@pytest.mark.parametrize(
+    ("old", "new", "words"),
+    [
+        ([("id: ap", "radio: {tx_power_dbm: -30}, id: was")], [], "-30 to -20 for ap"),
+        (
+            [("sensors:", "planning: {keep_out: [{id: k, x: [1, 2]}]}\nsensors:")],
+            [],
+            "keep-out k was removed",
+        ),
+        ([WALL, ("6}]", "6}, {x: [8, 8.1], loss_db: 6}]")], [WALL], "monument-2 (6 dB) was removed"),
+        ([("1]}", "1], radio: {rate_mbps: 9}}")], [("1]}", "1], radio: {rate_mbps: 12}}")], "from 9 to 12"),
+        (
+            [("sensors:", "planning: {radio: {antenna_gain_dbi: 9}}\nsensors:")],
+            [("2.15]}", "2.15]}\n  - {id: b, at: [1, 0, 2], radio: {antenna_gain_dbi: 9}}")],
+            "0 to 9 for b",
+        ),
+    ],
+)
+def test_roundabout_loosening(layout, checked, old, new, words):
+    (message,) = checked(layout(*new), "--baseline", layout(*old, name="old.yaml"))["baseline"]["loosened"]
+    assert words in message
+
+
 def test_a_renamed_sensor_cannot_shed_its_requirement_unseen(layout, checked):
     old = layout(("[3, 0, 1]", "[3, 0, 1], requirements: {redundancy: 2}"), name="old.yaml")
     result = checked(layout(("s1", "s2")), "--baseline", old, "--strict")

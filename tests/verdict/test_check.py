@@ -119,12 +119,14 @@ def _delay(gamma_ns):
     ("changes", "extra", "rule"),
     [
         ([LONG, ("[3, 0", "[30, 0")], LOUD, "long-link"),
+        ([(SENSOR, '{id: "{seat}", seats: {rows: [5, 88]}, z: 1}')], "", "unmatched-selector"),
+        ([("2.15]", "2.15], radio: {rate_mbps: 54}")], "", "unused-setting"),
         ([], _delay(300), "delay-beyond-table"),
         ([], "radio: {tx_power_dbm: 30, rate_mbps: 54}\n" + _delay(120), "guard-interval"),
         ([], "requirements: {min_margin_db: -3}", "negative-margin-allowed"),
         ([], AP.replace("ap", "twin") + "requirements: {redundancy: 2}", "same-position"),
         ([], "planning: {keep_out: [{x: [4, 6]}]}", "in-keep-out"),
-        ([(SENSOR, '{id: "{seat}", seats: {rows: 5, letters: CK}, z: 1}')], "", "unmatched-letter"),
+        ([(SENSOR, '{id: "{seat}", seats: {rows: 5, letters: CK}, z: 1}')], "", "unmatched-selector"),
         (
             [],
             "channel: {path_loss: {shape: linear, l0_db: 40, n0: 2, sigma_db: 1, measured_m: [3, 20]}}",

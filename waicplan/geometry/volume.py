@@ -41,6 +41,15 @@ class Volume(NamedTuple):
         across_m[out] = shapely.distance(self.outline, shapely.points(points_m[out, :2]))
         return np.asarray(np.hypot(across_m, z - np.clip(z, self.low[2], self.high[2])))
 
+    def snapped(self, points_m: Floats) -> Floats:
+        """Points that are a hair outside, moved in. Out there, a path would pass round every partition."""
+        points_m = np.clip(points_m, self.low, self.high)
+        out = ~shapely.intersects_xy(self.outline, points_m[:, 0], points_m[:, 1])
+        if out.any():
+            lines = shapely.shortest_line(self.outline.buffer(-1e-6), shapely.points(points_m[out, :2]))
+            points_m[out, :2] = shapely.get_coordinates(lines)[::2].round(9)
+        return points_m
+
     def blocks(self, starts_m: Floats, ends_m: Floats) -> Bools:
         """Which straight paths pass through, other than those with both ends inside.
 

@@ -2,15 +2,13 @@
 
 import csv
 import io
-import warnings
 from collections.abc import Callable, Iterator
 from functools import partial
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from waicplan import extras, limits
-from waicplan.findings import InputError, Source, refusal
+from waicplan.findings import Source, refusal
 from waicplan.inputs.text import InputFile, decode
-from waicplan.wording import did_you_mean, quoted
 
 _SEPARATORS = ("\t", ";", ",", "|", " ")
 _ZIP = b"PK\x03\x04"
@@ -45,7 +43,10 @@ def grids(file: InputFile, sheet: str | None) -> Iterator[Grid]:
         message = "this is an old (.xls) or password-protected workbook"
         raise refusal("unreadable-file", message, Source(file.path), "save it as .xlsx or CSV")
     if file.data.startswith(_ZIP):
-        yield from _worksheets(file, sheet)
+        extras.require("xlsx", "reading a workbook")
+        from waicplan.inputs.workbook import worksheets
+
+        yield from (Grid(partial(_numbered, rows), sheet=title) for title, rows in worksheets(file, sheet))
         return
     if sheet is not None:
         raise refusal("conflicting-keys", f"{file.path} is not a workbook", hint="name no sheet")
@@ -78,42 +79,5 @@ def _text_rows(path: str, lines: tuple[str, ...], separator: str) -> Iterator[Ro
         yield Row(line, cells)
 
 
-def _worksheets(file: InputFile, wanted: str | None) -> Iterator[Grid]:
-    extras.require("xlsx", "reading a workbook")
-    import zipfile
-
-    import openpyxl
-
-    try:
-        unpacked = sum(part.file_size for part in zipfile.ZipFile(io.BytesIO(file.data)).infolist())
-        if unpacked > limits.UNPACKED_WORKBOOK_BYTES:
-            message = (
-                f"the workbook unpacks to more than the limit of {limits.UNPACKED_WORKBOOK_BYTES >> 20} MiB"
-            )
-            raise refusal("too-large", message, Source(file.path), "save the one sheet as CSV")
-        with warnings.catch_warnings(action="ignore"):  # about styles and extensions, which we do not read
-            sheets = openpyxl.load_workbook(io.BytesIO(file.data), read_only=True, data_only=True).worksheets
-    except InputError:
-        raise
-    except Exception as error:  # openpyxl has no one type for a damaged file
-        raise _damaged(file.path, error) from None
-    chosen = [sheet for sheet in sheets if wanted is None or sheet.title.lower() == wanted.lower()]
-    if wanted is not None and not chosen:
-        hint = did_you_mean(wanted, (sheet.title for sheet in sheets))
-        raise refusal("bad-table", f"{file.path} has no sheet {quoted(wanted)}", hint=hint)
-    for sheet in chosen:
-        yield Grid(partial(_sheet_rows, file.path, sheet), sheet=sheet.title)
-
-
-def _sheet_rows(path: str, sheet: Any) -> Iterator[Row]:
-    sheet.reset_dimensions()  # some programs record a size that would cut rows off
-    try:
-        for line, values in enumerate(sheet.iter_rows(values_only=True), 1):
-            yield Row(line, ["" if value is None else str(value) for value in values])
-    except Exception as error:
-        raise _damaged(path, error) from None
-
-
-def _damaged(path: str, error: Exception) -> InputError:
-    message = f"this is not a readable .xlsx workbook ({error})"
-    return refusal("unreadable-file", message, Source(path), "save it again as .xlsx or CSV")
+def _numbered(rows: Callable[[], Iterator[list[str]]]) -> Iterator[Row]:
+    return (Row(line, cells) for line, cells in enumerate(rows(), 1))

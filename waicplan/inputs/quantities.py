@@ -45,6 +45,8 @@ def quantity(text: str, name: str, units: Units, default_scale: float = 1.0) -> 
     if not match:
         if _DECIMAL_COMMA.fullmatch(typed):
             hint = "write decimals with a point, and no thousands mark"
+        elif typed.startswith("="):
+            hint = "a formula needs its result: open the file in a spreadsheet, and save it again"
         else:
             hint = "write a finite number, such as 2.5"
         found = f"{quoted(text)}, which is not a number" if typed else "blank"

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable, Collection, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import islice
 from typing import NamedTuple
@@ -17,6 +17,7 @@ from waicplan.wording import quoted, some
 _HEADER_SEARCH_ROWS = 100
 _BRACKETED_UNIT = re.compile(r"(.*)[(\[]([^()\[\]]*)[)\]]", re.DOTALL)
 _MARKED_NUMBER = re.compile(r"[+-]?([0-9]*)([.,])([0-9]+)([eE][+-]?[0-9]+)?\D*")
+_NUMERIC = re.compile(r"\s*[-+\u2212]?[0-9]*[.,]?[0-9]+\s*")
 _UNIT_WORDS = {*LENGTH_UNITS, "db", "dbm", "ns", "us", "s", "%", "-"}
 
 
@@ -54,7 +55,10 @@ def matching(columns: Sequence[Column], names: Collection[str], units: Collectio
 
 @dataclass(frozen=True)
 class Table:
-    """The rows below a header. Empty rows are left out and counted in `empty_rows`."""
+    """The rows below a header. Empty rows are left out and counted in `empty_rows`.
+
+    `passed_over` has the first row of numbers above the header, and that of each sheet with no header.
+    """
 
     path: str
     grid: Grid
@@ -62,6 +66,7 @@ class Table:
     columns: list[Column]
     rows: list[Row]
     empty_rows: int
+    passed_over: Sequence[tuple[Grid, Row]] = ()
 
     def find(self, names: Collection[str], units: Collection[str] = ()) -> Column | None:
         """The column that `matching` picks. Two such columns are refused."""
@@ -141,8 +146,9 @@ def read_table(
     `expected` words the header for the error, as in "the columns x, y and z".
     """
     tables, first_line = [], None
+    passed_over: list[tuple[Grid, Row]] = []
     for grid in grids(file, sheet):
-        rows = grid.rows()
+        rows, numbers_seen = grid.rows(), False
         for row in islice(rows, _HEADER_SEARCH_ROWS):
             if not any(map(str.strip, row.cells)):
                 continue
@@ -151,7 +157,11 @@ def read_table(
             if is_header(columns):
                 tables.append(_table(file.path, grid, row, columns, rows))
                 break
+            if not numbers_seen and sum(bool(_NUMERIC.fullmatch(cell[:100])) for cell in row.cells) > 1:
+                passed_over.append((grid, row))
+                numbers_seen = True
         if tables and grid.separator:
+            passed_over = [each for each in passed_over if each[0] is grid]
             break
     if len(tables) > 1:
         message = f"several sheets have {expected}: {some([table.grid.sheet for table in tables])}"
@@ -163,7 +173,7 @@ def read_table(
     if not tables[0].rows:
         where = tables[0].source(tables[0].header)
         raise refusal("empty-input", "the table has no rows below its header", where, "add at least one")
-    return tables[0]
+    return replace(tables[0], passed_over=passed_over)
 
 
 def _table(path: str, grid: Grid, header: Row, columns: list[Column], below: Iterator[Row]) -> Table:
@@ -176,6 +186,9 @@ def _table(path: str, grid: Grid, header: Row, columns: list[Column], below: Ite
                 f"the table is past the limit of {limits.TABLE_ROWS:,} rows or {limits.TABLE_CELLS:,} cells"
             )
             raise refusal("too-large", message, Source(path, row.line), "remove what is not needed")
+        if grid.sheet and row.line == header.line + 1:  # a header's cells may be merged over two rows
+            titles = dict(enumerate(header.cells))
+            row = Row(row.line, ["" if cell == titles.get(at) else cell for at, cell in enumerate(row.cells)])
         filled = [cell.strip() for cell in row.cells if cell.strip()]
         if not filled or (len(filled) == 1 and filled[0].startswith("#")):
             empty += 1

@@ -100,6 +100,7 @@ class Editor:
             self.replace(mapping.start, mapping.end, f"{{{key}: {text}}}")
         else:
             key_node, last = list(mapping.value.values())[-1]
+            key = f'"{key}"' if key_node.flow else key
             end = last.end if mapping.flow else self.end_of_line(last)
             self.replace(
                 end, end, (", " if mapping.flow else "\n" + " " * key_node.start[1]) + f"{key}: {text}"

@@ -56,7 +56,15 @@ class DeviceReader:
                 self.context.problems.add(Finding("too-large", message, entry.source(), "split the layout"))
                 return []
         self.context.require_unique("the id", ((place.id, place.source) for _, place in placed))
-        self._refuse_outside(placed, key)
+        if not self.hull or not placed:
+            return placed
+        places_m = np.array([place.position_m for _, place in placed])
+        distances_m = self.hull.distance_m(places_m)
+        self._refuse_outside([placed[n] for n in np.flatnonzero(distances_m > TOLERANCE_M)], key, self.hull)
+        grazing = np.flatnonzero(distances_m)
+        for number, (x, y, z) in zip(grazing, self.hull.snapped(places_m[grazing]).tolist(), strict=True):
+            index, place = placed[number]
+            placed[number] = index, place._replace(position_m=(x, y, z))
         return placed
 
     def _places(self, entry: Record, columns: dict[str, Scalar]) -> list[Place]:
@@ -78,17 +86,14 @@ class DeviceReader:
             Place(entry["id"], entry["at"], settings, entry.source(), entry["id"], entry.get("fixed", False))
         ]
 
-    def _refuse_outside(self, placed: list[tuple[int, Place]], key: str) -> None:
-        if not self.hull or not placed:
-            return
-        distances_m = self.hull.distance_m(np.array([place.position_m for _, place in placed]))
+    def _refuse_outside(self, outside: list[tuple[int, Place]], key: str, hull: Volume) -> None:
         reported = set()
-        for index, place in (placed[number] for number in np.flatnonzero(distances_m > TOLERANCE_M)):
+        for index, place in outside:
             if place.source not in reported:
                 reported.add(place.source)
                 entry = self.layout[key][index]
                 source = place.source if "file" in entry else entry.source("at" if "at" in entry else "z")
-                finding = shapes.outside(place.id, place.position_m, self.hull, source)
+                finding = shapes.outside(place.id, place.position_m, hull, source)
                 if "file" in entry:
                     finding = finding._replace(
                         hint=f"{finding.hint}; a file: entry takes unit, offset and columns"

@@ -18,6 +18,7 @@ from waicplan.wording import did_you_mean, quoted
 
 Written = Mapping[str, Source]  # where each setting that is not a default was written, by key
 _NOTHING_WRITTEN: Written = {}
+SENSORS_OWN = ("rate_mbps", "frame_bytes")  # a link has the sensor's, in both directions
 
 
 class Radio(NamedTuple):

@@ -63,12 +63,18 @@ class SeatMap:
             if unmatched := "".join(sorted(letters - {seat.letter for seat in chosen})):
                 message = f"no seat in this cabin has the letter {unmatched}"
                 problems.add(
-                    Finding("unmatched-letter", message, selector.source("letters"), "check the letters")
+                    Finding("unmatched-selector", message, selector.source("letters"), "check the letters")
                 )
         if "rows" in selector:
             spans = row_spans(selector["rows"])
             rows = {row for row in {seat.row for seat in chosen} if any(row in span for span in spans)}
             chosen = [seat for seat in chosen if seat.row in rows]
+            missed = next((span for span in spans if not any(row in span for row in rows)), None)
+            if missed and chosen and self.complete:
+                message = f"this selector matches no seat in row {missed.start}"
+                problems.add(
+                    Finding("unmatched-selector", message, selector.source("rows"), self._rows_text())
+                )
         return chosen
 
     def _rows_text(self) -> str:

@@ -48,13 +48,14 @@ def read_planning(block: Record | None, defaults: Settings, cabin: Cabin, contex
 
 
 def _centre_line(cabin: Cabin, settings: Settings) -> Mount:
-    (x0, _, _), (x1, _, z_m) = cabin.volume.low, cabin.volume.high
-    sites_m = _inside(mounts.along((x0, 0, z_m), (x1, 0, z_m), _SPACING_M), cabin.volume)
+    (x0, y0, _), (x1, y1, z_m) = cabin.volume.low, cabin.volume.high
+    y_m = 0 if y0 < 0 < y1 else (y0 + y1) / 2
+    sites_m = _inside(mounts.along((x0, y_m, z_m), (x1, y_m, z_m), _SPACING_M), cabin.volume)
     return Mount("ceiling", sites_m, 1.0, settings, cabin.source)
 
 
 def _inside(sites_m: Floats, hull: Volume) -> Floats:
-    return sites_m[hull.distance_m(sites_m) <= TOLERANCE_M]
+    return hull.snapped(sites_m[hull.distance_m(sites_m) <= TOLERANCE_M])
 
 
 def _too_many() -> InputError:
@@ -69,7 +70,7 @@ def _sites_m(record: Record, hull: Volume, room: int) -> Floats:
         shapes.require_inside(record, ("at",), hull)
         if not room:
             raise _too_many()
-        return np.array([record["at"]])
+        return hull.snapped(np.array([record["at"]]))
     if "from" in record or "to" in record:
         record.need("from", "to")
         record.forbid(_GRID_KEYS, "from and to")

@@ -1,11 +1,10 @@
 """A `file:` entry: devices from a table, moved from its own units, axes and origin to the cabin's."""
 
-import difflib
 from pathlib import PurePath
 from typing import Any, NamedTuple
 
 from waicplan import limits
-from waicplan.findings import Finding, InputError, refusal
+from waicplan.findings import InputError, refusal
 from waicplan.inputs.fields import Record
 from waicplan.inputs.grids import Row
 from waicplan.inputs.quantities import LENGTH_UNITS, plain_dashes
@@ -16,6 +15,7 @@ from waicplan.layout.context import Context
 from waicplan.layout.model import Settings
 from waicplan.layout.places import Place, SeatMap
 from waicplan.layout.settings import refined
+from waicplan.layout.unread import unread
 from waicplan.wording import did_you_mean, quoted
 
 # A column that sets a requirement must be honoured: passing over it could be a false pass.
@@ -57,7 +57,8 @@ def from_table(
         message = f"{table.path} has {len(table.rows):,} rows, and the limit is {limits.SENSORS:,}"
         raise refusal("too-large", message, entry.source("file"), "split the layout")
     reader = _RowReader(table, entry, headers, fields, seat_map, context)
-    reader.warn_of_near_misses()
+    for finding in unread(table, reader.setting_columns.values(), fields):
+        context.problems.add(finding)
     places = []
     for number, row in enumerate(table.rows, 1):
         try:
@@ -96,6 +97,8 @@ class _RowReader:
         self.seat = self._column("seat")
         self.id = self._column("id") or next(filter(None, (table.find([name]) for name in _ID_HEADERS)), None)
         self.axes = self._axes()
+        for units in matching(table.columns, ("unit", "units")):
+            self._require_unit(units)
         self.setting_columns = {key: column for key in fields if (column := self._setting_column(key))}
 
     def _column(self, key: str) -> Column | None:
@@ -119,19 +122,17 @@ class _RowReader:
             self.table.scale(column, field.units)
         return column
 
-    def warn_of_near_misses(self) -> None:
-        """Other columns are passed over in silence, but a misspelt setting must not be."""
-        read = {column.number for column in self.setting_columns.values()}
-        for column in self.table.columns:
-            near = difflib.get_close_matches(column.name, self.fields, n=1, cutoff=0.8)
-            near += (
-                key for key in schema.REQUIREMENTS if key in self.fields and key in column.name.split("_")
-            )
-            if near and column.number not in read:
-                message, hint = f"the column {quoted(column.title)} is not read", f'did you mean "{near[0]}"?'
-                self.problems.add(
-                    Finding("unread-column", message, self.table.source(self.table.header, column), hint)
+    def _require_unit(self, column: Column) -> None:
+        """A column that states each row's unit must agree with how the rows are read."""
+        scales = {axis.scale for axis in self.axes.values()}
+        for row in self.table.rows:
+            unit = self.table.text(row, column)
+            if scales and LENGTH_UNITS.get(unit.lower()) not in (None, *scales):
+                hint = (
+                    f"give the entry unit: {unit}, or put the unit after each number and remove this column"
                 )
+                message = f"this row is in {unit}, but the table is not read so"
+                raise refusal("bad-table", message, self.table.source(row, column), hint)
 
     def _axes(self) -> dict[str, _Axis]:
         columns = {key: column for key in "xyz" if (column := self._column(key))}

@@ -24,9 +24,20 @@ def refined(settings: Settings, values: Mapping[str, Any], written: Mapping[str,
         return settings
     requirements = settings.requirements._replace(**_among(values, Requirements._fields))
     radio = _radio(settings.radio, values, written)
+    if _keeps_sensitivity(settings, values):
+        quieter_db = max(settings.radio.noise_figure_db - radio.noise_figure_db, 0)
+        radio = radio._replace(implementation_loss_db=round(radio.implementation_loss_db + quieter_db, 9))
     if "sensitivity_dbm" in written:
         written = {**written, "implementation_loss_db": written["sensitivity_dbm"]}
     return Settings(radio, requirements, {**settings.written, **written})
+
+
+def _keeps_sensitivity(settings: Settings, values: Mapping[str, Any]) -> bool:
+    """Whether an 802.11a sensitivity is inherited, which a lower noise figure must not improve on."""
+    source = settings.written.get("sensitivity_dbm")
+    inherited = source is not None and source is settings.written.get("implementation_loss_db")
+    overridden = {"sensitivity_dbm", "implementation_loss_db"} & values.keys()
+    return inherited and settings.radio.bandwidth_mhz is None and not overridden
 
 
 def _among(values: Mapping[str, Any], keys: tuple[str, ...]) -> dict[str, Any]:

@@ -1,8 +1,11 @@
 """A layout with new access points, and the rest of the user's file as it was."""
 
+import json
 import os
 from collections.abc import Sequence
 from pathlib import Path
+
+import yaml
 
 from waicplan.findings import InputError, Problems, refusal
 from waicplan.inputs.text import InputFile, decode
@@ -42,7 +45,11 @@ def rewritten(layout: Layout, points: Sequence[AccessPoint], destination: str) -
 def _meaning(layout: Layout, points: Sequence[AccessPoint]) -> object:
     return (
         [sensor[:4] for sensor in layout.sensors],
-        {point.id: (point.position_m, point.radio.as_access_point(), point.fixed) for point in points},
+        # In a fleet, an access point with no EIRP limit takes on this layout's, which it was planned to meet.
+        {
+            p.id: (p.position_m, p.radio.as_access_point()._replace(max_eirp_dbm=None), p.fixed)
+            for p in points
+        },
         [(monument.volume, monument.loss_db) for monument in layout.cabin.monuments],
         layout.channel[:3],
         layout.min_separation_m,
@@ -116,6 +123,8 @@ def _with_access_points(text: str, layout: Layout, points: Sequence[AccessPoint]
     root = editor.root
     assert isinstance(root.value, dict)
     if root.flow:
+        if next(iter(root.value.values()))[0].flow:  # quoted keys: it may have to stay JSON
+            texts = [json.dumps(yaml.safe_load(entry)) for entry in texts]
         editor.set(root, _KEY, "[" + ", ".join([*map(editor.text_of, kept.values()), *texts]) + "]")
         return editor.edited()
     places = ("" if point.fixed else layout.cabin.describe(point.position_m[0]) for point in new)
@@ -166,6 +175,8 @@ def _entry_text(point: AccessPoint, default: Radio) -> str:
     parts = [f"id: {scalar_text(point.id)}", f"at: [{', '.join(map(_number, point.position_m))}]"]
     ours, theirs = point.radio.as_access_point()._asdict(), default.as_access_point()._asdict()
     own = {key: _number(value) for key, value in ours.items() if value != theirs[key] and value is not None}
+    if "noise_figure_db" in own:
+        own["implementation_loss_db"] = _number(point.radio.implementation_loss_db)
     if point.radio.sensitivity_dbm is not None and own:
         own = {**own, "sensitivity_dbm": _number(point.radio.sensitivity_dbm)}
         own.pop("implementation_loss_db", None)

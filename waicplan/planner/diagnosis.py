@@ -1,12 +1,13 @@
 """Why there is no plan, who is affected, and the smallest change that would help."""
 
 import math
-from collections.abc import Iterator
+from copy import copy
 from typing import NamedTuple
 
 import numpy as np
 
 from waicplan.arrays import Floats, Ints
+from waicplan.budget import eirp_room_db
 from waicplan.findings import Finding, Source
 from waicplan.layout.model import AccessPoint
 from waicplan.planner.coverage import Coverage
@@ -37,7 +38,8 @@ class Diagnosis(NamedTuple):
 
 def diagnose(search: Search, caps: Caps, source: Source) -> Diagnosis:
     coverage = search.coverage
-    if (diagnosis := _beyond_every_site(coverage)).findings:
+    openings = _fewest_openings(search, caps)
+    if (diagnosis := _beyond_every_site(coverage, openings)).findings:
         return diagnosis
     nearest = nearest_miss(search, caps)
     unlimited = (
@@ -63,8 +65,12 @@ def diagnose(search: Search, caps: Caps, source: Source) -> Diagnosis:
         _unserved(coverage, row, -math.inf if nearest is None else achieved_db[row], cause, -1)
         for row in rows
     ]
-    if unserved and unserved[0].shortfall_db is not None:
-        hint += f", or raise tx_power_dbm by {rounded_up(unserved[0].shortfall_db)} dB"
+    if len(openings):
+        hint += f", or {_freeing(coverage, openings)}"
+    if unserved and nearest is not None:
+        hint += _more_power(
+            coverage, rows, np.union1d(coverage.sites.fixed, nearest), unserved[0].shortfall_db
+        )
     names = tuple(each.sensor for each in unserved)
     message += f"; it affects {some(names)}" if names else ""
     return Diagnosis([Finding(f"no-plan-{cause}", message, source, hint, names)], unserved, nearest)
@@ -76,6 +82,26 @@ def nearest_miss(search: Search, caps: Caps) -> Ints | None:
     floor_db = np.full(len(required_db), ANY_LINK_DB)
     start = search.any_plan(floor_db, caps).chosen
     return None if start is None else search.widen(start, floor_db, required_db, caps)[0]
+
+
+def _more_power(coverage: Coverage, rows: list[int], sites: Ints, shortfall_db: float | None) -> str:
+    """That remedy, if it would help and no EIRP limit forbids it."""
+    devices = [*(coverage.subject(row)[1] for row in rows), *(coverage.sites.points[site] for site in sites)]
+    if shortfall_db is None or any(eirp_room_db(device.radio) < shortfall_db for device in devices):
+        return ""
+    return f", or raise tx_power_dbm by {rounded_up(shortfall_db)} dB"
+
+
+def _fewest_openings(search: Search, caps: Caps) -> Ints:
+    """The fewest kept-out sites that would make a plan possible; none if that is not the trouble."""
+    kept_out = search.coverage.sites.kept_out
+    if not kept_out.any():
+        return NOTHING
+    coverage = copy(search.coverage)
+    sites = coverage.sites = copy(coverage.sites)
+    sites.costs, sites.kept_out = kept_out.astype(float), np.zeros_like(kept_out)
+    chosen = Search(coverage, sites.separation_m, search.clock).cheapest(coverage.required_db, caps).chosen
+    return NOTHING if chosen is None else chosen[kept_out[chosen]]
 
 
 def _widest_separation_m(search: Search) -> float | None:
@@ -106,7 +132,7 @@ def _unserved(coverage: Coverage, row: int, achieved_db: float, cause: str, site
     return Unserved(sensor.id, finite(coverage.required_db[row] - achieved_db), cause, layout.path, best_site)
 
 
-def _beyond_every_site(coverage: Coverage) -> Diagnosis:
+def _beyond_every_site(coverage: Coverage, openings: Ints) -> Diagnosis:
     """The sensors that would fail even with an access point on every site that is allowed."""
     sites = coverage.sites
     ranking = coverage.ranking(np.flatnonzero(~sites.kept_out))
@@ -133,8 +159,8 @@ def _beyond_every_site(coverage: Coverage) -> Diagnosis:
             (ranking.margins_db[row] >= coverage.required_db[row]).sum(),
         )
         if cause == "keep-out":
-            needed = everywhere.access_points[row, :redundancy]
-            message, hint = "the sites that it needs are kept out", " and ".join(_openings(coverage, needed))
+            needed = openings if len(openings) else everywhere.access_points[row, :redundancy]
+            message, hint = "the sites that it needs are kept out", _freeing(coverage, needed)
         elif cause == "redundancy":
             message = f"its redundancy is {redundancy}, but only {counted(reaching, 'site')} can serve it"
             hint = f"add a mount near it, or lower its redundancy to {reaching}"
@@ -143,13 +169,12 @@ def _beyond_every_site(coverage: Coverage) -> Diagnosis:
         if worst.best_site:
             message += f"; its best site is {worst.best_site.id} at {point_text(worst.best_site.position_m)}"
         elif cause == "reach":
-            message += (
-                f", as no mount in the cabin has its radio, {coverage.subject(row)[1].radio.air_interface}"
-            )
+            message += f", as no usable mount has its radio, {coverage.subject(row)[1].radio.air_interface}"
             hint = "set planning.radio, or add a mount with such a radio"
         if worst.shortfall_db is not None:
             message += f"; it lacks {rounded_up(worst.shortfall_db)} dB"
-            hint += ", or raise tx_power_dbm by that much"
+            links = ranking.access_points[row, :redundancy]
+            hint += _more_power(coverage, [each for each, _ in group], links, worst.shortfall_db)
         others = f" (worst of {len(names):,})" if len(names) > 1 else ""
         findings.append(
             Finding(f"no-plan-{cause}", f"{worst.sensor}{others}: {message}", source, hint, names)
@@ -157,9 +182,9 @@ def _beyond_every_site(coverage: Coverage) -> Diagnosis:
     return Diagnosis(findings, unserved)
 
 
-def _openings(coverage: Coverage, needed: Ints) -> Iterator[str]:
+def _freeing(coverage: Coverage, needed: Ints) -> str:
     sites = coverage.sites
-    for site in needed[sites.kept_out[needed]]:
-        place_m = sites.positions_m[site : site + 1]
-        names = list(dict.fromkeys(each.id for each in sites.keep_outs if each.volume.holds(place_m)[0]))
-        yield f"free the site at {point_text(place_m[0])} from {some(names)}"
+    places_m = sites.positions_m[needed[sites.kept_out[needed]]]
+    names = list(dict.fromkeys(each.id for each in sites.keep_outs if each.volume.holds(places_m).any()))
+    places = some(list(map(point_text, places_m)), 8)
+    return f"free the site{'s' * (len(places_m) > 1)} at {places} from {some(names)}"

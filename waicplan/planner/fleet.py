@@ -36,5 +36,17 @@ def shared_fixed(layouts: Sequence[Layout]) -> list[AccessPoint]:
     return fixed
 
 
+def under_every_limit(point: AccessPoint, layouts: Sequence[Layout]) -> AccessPoint:
+    """The access point with the lowest of its own EIRP limit and those of the other layouts."""
+    for layout in layouts:
+        radio, _, written = layout.planning.settings
+        limit_dbm, own_dbm = radio.max_eirp_dbm, point.radio.max_eirp_dbm
+        ours = any(file.path == point.source.path for file in layout.files)
+        if not ours and limit_dbm is not None and (own_dbm is None or limit_dbm < own_dbm):
+            written = {**point.written, "max_eirp_dbm": written["max_eirp_dbm"]}
+            point = point._replace(radio=point.radio._replace(max_eirp_dbm=limit_dbm), written=written)
+    return point
+
+
 def _identity(point: AccessPoint) -> object:
     return point.id, point.position_m, point.radio.as_access_point()

@@ -12,6 +12,7 @@ from waicplan.findings import Finding, refusal
 from waicplan.layout.model import AccessPoint, Layout
 from waicplan.planner.coverage import Coverage
 from waicplan.planner.diagnosis import Unserved, diagnose
+from waicplan.planner.fleet import under_every_limit
 from waicplan.planner.program import Clock, Outcome
 from waicplan.planner.search import Caps, Search
 from waicplan.planner.sites import Sites
@@ -77,11 +78,12 @@ class Planner:
         if faults := self.faults():
             return plan._replace(findings=faults)
         caps = self.caps(max_access_points)
+        too_loud = list(over_eirp(replace(self.layouts[0], access_points=tuple(self.sites.too_loud))))
         outcome = self._cheapest() if max_access_points is None else self._widest(caps)
         if outcome.status == "impossible":
             findings, unserved, nearest = diagnose(self.search, caps, self.layouts[0].source)
             verdicts = () if nearest is None else self.verdicts(nearest)
-            return plan._replace(findings=findings, unserved=unserved, verdicts=verdicts)
+            return plan._replace(findings=[*too_loud, *findings], unserved=unserved, verdicts=verdicts)
         if outcome.chosen is None:
             message, hint = "no plan was found or ruled out in the time given", "raise --time-limit"
             return plan._replace(
@@ -93,7 +95,8 @@ class Planner:
         cost = self._cost(outcome.chosen)
         bound = cost if outcome.status == "solved" else min(round(outcome.bound, 6), cost)
         status: Status = "optimal" if outcome.status == "solved" else "feasible"
-        return plan._replace(status=status, cost=cost, lower_bound=bound, verdicts=verdicts)
+        skipped = [finding._replace(rule="mount-skipped") for finding in too_loud]
+        return plan._replace(status=status, cost=cost, lower_bound=bound, verdicts=verdicts, findings=skipped)
 
     def caps(self, max_access_points: int | None) -> Caps:
         return Caps() if max_access_points is None else Caps(number=max_access_points - len(self.sites.fixed))
@@ -103,14 +106,13 @@ class Planner:
         return [judge(replace(layout, access_points=points)) for layout in self.layouts]
 
     def faults(self) -> list[Finding]:
-        """What no choice of sites can mend: a sensor, fixed access point or mount that breaks a limit."""
-        fixed = tuple(self.sites.points[site] for site in self.sites.fixed)
-        mounted = tuple({point.source: point for point in self.sites.points[len(fixed) :]}.values())
+        """What no choice of sites can mend: a sensor or fixed access point that breaks a limit."""
+        fixed = tuple(under_every_limit(self.sites.points[site], self.layouts) for site in self.sites.fixed)
         faults = list(
             crowded(replace(self.layouts[0], access_points=fixed, min_separation_m=self.sites.separation_m))
         )
         for layout in self.layouts:
-            faults += over_eirp(replace(layout, access_points=fixed + mounted))
+            faults += over_eirp(replace(layout, access_points=fixed))
         return list(dict.fromkeys(faults))
 
     def _cost(self, chosen: Ints) -> float:

@@ -6,9 +6,10 @@ from itertools import count
 import numpy as np
 
 from waicplan.arrays import Bools, Ints
+from waicplan.budget import eirp_room_db
 from waicplan.geometry.separation import too_close
 from waicplan.layout.model import AccessPoint, Layout, positions_m
-from waicplan.planner.fleet import shared_fixed
+from waicplan.planner.fleet import shared_fixed, under_every_limit
 
 _ONE_PLACE_M = 0.0005  # whatever the separation, two access points cannot be in one place
 
@@ -16,17 +17,23 @@ _ONE_PLACE_M = 0.0005  # whatever the separation, two access points cannot be in
 class Sites:
     """The fixed access points, then the candidates from nose to tail. A candidate's id is its mount's.
 
-    The mounts are the first layout's; the keep-outs and the separation are those of all the layouts.
+    The mounts are the first layout's; the keep-outs, separation and EIRP limits are those of all the layouts.
+    `too_loud` has an access point for each mount that is left out for breaking such a limit.
     """
 
     def __init__(self, layouts: Sequence[Layout]) -> None:
         fixed, cheapest = shared_fixed(layouts), {}
+        self.too_loud: list[AccessPoint] = []
         for mount in sorted(layouts[0].planning.mounts, key=lambda mount: mount.cost):
-            radio, written = mount.settings.radio, mount.settings.written
+            radio, _, written = mount.settings
+            point = AccessPoint(mount.id, (0, 0, 0), radio, False, mount.source, None, written)
+            point = under_every_limit(point, layouts[1:])
+            if eirp_room_db(point.radio) < 0:
+                self.too_loud.append(point)
+                continue
             for x, y, z in mount.sites_m.tolist():
                 if ((x, y, z), radio) not in cheapest:
-                    point = AccessPoint(mount.id, (x, y, z), radio, False, mount.source, None, written)
-                    cheapest[(x, y, z), radio] = point, mount.cost
+                    cheapest[(x, y, z), radio] = point._replace(position_m=(x, y, z)), mount.cost
         candidates = sorted(cheapest.values(), key=lambda site: site[0].position_m)
         self.points = (*fixed, *(point for point, _ in candidates))
         self.fixed: Ints = np.arange(len(fixed))

@@ -150,11 +150,13 @@ class CabinMap:
         order, places_m = margins.tightest(), positions_m(self.layout.sensors)[:, :2]
         shown = order[np.sort(np.unique(places_m[order], axis=0, return_index=True)[1])][::-1]
         size = min(max(0.2 * 72 * self.inches_per_m, 2.5), 8) * min(1, 20 / math.sqrt(len(shown)) + 0.3)
-        for passing, marker, scale in ((True, "o", 1), (False, "X", 1.35)):
+        for passing, marker, scale, layer in ((True, "o", 1, 4), (False, "X", 1.35, 6)):
             sensors = shown[margins.passing[shown] == passing]
             colours = _COLOURS(_SCALE(_on_scale(margins.spare_db[sensors])))
             x_m, y_m = places_m[sensors].T
-            axes.scatter(x_m, y_m, (size * scale) ** 2, colours, marker=marker, ec="black", lw=0.5, zorder=4)
+            axes.scatter(
+                x_m, y_m, (size * scale) ** 2, colours, marker=marker, ec="black", lw=0.5, zorder=layer
+            )
         axes.add_line(Line2D(*positions_m(self.layout.access_points).T[:2], zorder=5, **_ACCESS_POINT))
 
     def _title(self, figure: Figure) -> None:

@@ -54,7 +54,10 @@ def render(screen: Screen, plan: Plan, trade_offs: Sequence[TradeOff] | None, sh
             "Every layout's keep-outs and fixed access points count."
         )
     check_table.what_if(screen, first.overrides)
-    check_table.findings(screen, plan.findings, sys.maxsize if show_all else 28)
+    if first.planning.mounts[0].source is first.cabin.source:
+        screen.paragraph("No mounts are given, so the sites are along the ceiling's centre line.")
+    errors = [finding for finding in plan.findings if finding.severity == "error"]
+    check_table.findings(screen, errors, sys.maxsize if show_all else 28)
     if plan.verdicts:
         _placement(screen, plan, show_all)
     if plan.unserved:

@@ -10,7 +10,7 @@ from waicplan.budget import Budget
 from waicplan.channel.delay import coherence_bandwidth_mhz
 from waicplan.channel.path_loss import A321, MIN_DISTANCE_M
 from waicplan.findings import Finding, Source
-from waicplan.layout.model import Layout, positions_m
+from waicplan.layout.model import SENSORS_OWN, Layout, positions_m
 from waicplan.phy.fer_table import GAMMA_RANGE_NS
 from waicplan.phy.rates import GUARD_INTERVAL_NS
 from waicplan.verdict.grouping import by_source, ids, names
@@ -53,6 +53,7 @@ def cautions(margins: Margins) -> Iterator[Finding]:
                         ids(everyone, group),
                     )
     yield from _negative_margins(margins)
+    yield from _unused_settings(margins.layout)
     yield from _misplaced(margins.layout, bool(margins.redundancy.max() > 1))
 
 
@@ -103,6 +104,17 @@ def _negative_margins(margins: Margins) -> Iterator[Finding]:
         message = f"{names(sensors, group)}: a negative min_margin_db passes links that miss their target"
         hint = "make it 0 or more, and state the real target in fer and outage"
         yield Finding("negative-margin-allowed", message, source, hint, ids(sensors, group))
+
+
+def _unused_settings(layout: Layout) -> Iterator[Finding]:
+    """An access point's rate or frame size that no sensor has, unless it goes with a sensitivity."""
+    radios = {layout.defaults.radio, *(sensor.radio for sensor in layout.sensors)}
+    for key in SENSORS_OWN:
+        used = {getattr(radio, key) for radio in radios}
+        points = (point for point in layout.access_points if "sensitivity_dbm" not in point.written)
+        for source in {point.written[key] for point in points if getattr(point.radio, key) not in used}:
+            message = f"an access point's {key} has no effect: it is the sensor's in both directions"
+            yield Finding("unused-setting", message, source, "set it on the sensors")
 
 
 def _misplaced(layout: Layout, redundant: bool) -> Iterator[Finding]:

@@ -103,7 +103,7 @@ class _LowMargins:
             remedies.append(f"raise tx_power_dbm by {rounded_up(lacking_db)} dB at both ends")
         return (
             ", or ".join(remedies)
-            or "the EIRP limit allows too little power: use a lower rate or a better receiver"
+            or "the EIRP limit allows too little power: use a better receiver or, with 802.11a, a lower rate"
         )
 
     def _reach_m(self, index: int, sensor: Sensor, enclosed_db: float) -> float:

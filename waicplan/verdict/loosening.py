@@ -1,13 +1,19 @@
 """Requirements and assumptions that a change made easier to meet."""
 
+import math
+from collections import Counter
 from collections.abc import Iterator, Sequence
+from typing import Any
 
 import numpy as np
 
 from waicplan.channel.delay import Delay
 from waicplan.channel.path_loss import PathLoss
 from waicplan.findings import Finding, Source
-from waicplan.layout.model import AccessPoint, Layout, Sensor, Settings
+from waicplan.geometry.cabin import Monument
+from waicplan.geometry.volume import Volume
+from waicplan.layout.model import SENSORS_OWN, AccessPoint, Layout, Sensor, Settings
+from waicplan.phy.fer_table import GAMMA_RANGE_NS, required_snr_db
 from waicplan.wording import some
 
 _HINT = "justify it in the review, or restore it"
@@ -27,22 +33,22 @@ _EASIER = {
     "sensitivity_dbm": _DOWN,
     "max_eirp_dbm": _UP,
 }
-_SENSORS_OWN = ("rate_mbps", "frame_bytes")
+_GAMMAS_NS = np.geomspace(*GAMMA_RANGE_NS, 20)
 
-Values = dict[str, object]
+Values = dict[str, Any]
 
 
 def loosened(old: Layout, new: Layout) -> Iterator[Finding]:
     yield from _devices(old.sensors, new.sensors, old.defaults, new)
-    yield from _devices(old.access_points, new.access_points, old.planning.settings, new)
-    for message, source in (*_channel(old, new), *_cabin(old, new)):
+    yield from _devices(old.access_points, new.access_points, old.defaults, new)
+    for message, source in (*_channel(old, new), *_monuments(old, new), *_keep_outs(old, new)):
         yield Finding("loosened", message, source or new.source, _HINT)
 
 
 def _values(device: Sensor | AccessPoint | Settings) -> Values:
     values: Values = {"radio": device.radio.air_interface, **device.radio._asdict()}
     if isinstance(device, AccessPoint):
-        return {key: value for key, value in values.items() if key not in _SENSORS_OWN}
+        return {key: value for key, value in values.items() if key not in SENSORS_OWN}
     return values | device.requirements._asdict()
 
 
@@ -52,14 +58,17 @@ def _eased(before: Values, after: Values) -> Iterator[tuple[str, str]]:
     for key, direction in _EASIER.items():
         old, new = before.get(key), after.get(key)
         if isinstance(old, float | int) and isinstance(new, float | int):
-            # 12 Mb/s needs less SNR than 9 Mb/s in fading, so that one step up is easier too.
-            if (new - old) * direction > 0 or (key, old, new) in (
-                ("rate_mbps", 9, 12),
-                ("rate_mbps", 18, 24),
-            ):
+            if (new - old) * direction > 0 or (key == "rate_mbps" and _needs_less(after, int(old))):
                 yield key, f"{key} went from {old:g} to {new:g}"
         elif key == "max_eirp_dbm" and old is not None:
             yield key, f"the limit max_eirp_dbm of {old:g} was removed"
+
+
+def _needs_less(after: Values, old_mbps: int) -> bool:
+    """In fading, a faster rate with a stronger code can need less SNR, as 12 Mb/s does than 9."""
+    rates = after["rate_mbps"], old_mbps
+    new_db, old_db = (required_snr_db(rate, after["frame_bytes"], after["fer"], _GAMMAS_NS) for rate in rates)
+    return bool((new_db < old_db).any())
 
 
 def _profile(device: Sensor | AccessPoint) -> object:
@@ -72,11 +81,18 @@ def _devices(
     defaults: Settings,
     layout: Layout,
 ) -> Iterator[Finding]:
-    """A new device is held against the baseline's defaults, unless the baseline had one just like it."""
+    """A new device is held against the baseline's defaults, unless the baseline had one just like it.
+
+    `plan` renames and moves access points, so a new one is held against the nearest that went, if any did.
+    """
     by_id, known = {device.id: device for device in old}, set(map(_profile, old))
+    staying = {device.id for device in new}
+    gone = [device for device in old if isinstance(device, AccessPoint) and device.id not in staying]
     affected: dict[tuple[str, Source], list[str]] = {}
     for device in new:
-        before = by_id.get(device.id)
+        before = by_id.get(device.id) or min(
+            gone, key=lambda point: math.dist(point.position_m, device.position_m), default=None
+        )
         if _profile(device) == _profile(before) if before else _profile(device) in known:
             continue
         for key, change in _eased(_values(before or defaults), _values(device)):
@@ -133,21 +149,37 @@ def _model_text(model: PathLoss | Delay) -> str:
     return f"{model.name} ({', '.join(f'{key} {value:g}' for key, value in model.parameters().items())})"
 
 
-def _cabin(old: Layout, new: Layout) -> Iterator[tuple[str, Source | None]]:
-    monuments = {monument.id: monument for monument in new.cabin.monuments}
-    unchanged = {(m.volume.outline.wkb, m.volume.low, m.volume.high, m.loss_db) for m in new.cabin.monuments}
+def _monuments(old: Layout, new: Layout) -> Iterator[tuple[str, Source | None]]:
+    def effect(monument: Monument) -> object:
+        return monument.volume.outline.normalize().wkb, monument.volume[1:3], monument.loss_db
+
+    by_id = {monument.id: monument for monument in new.cabin.monuments}
+    standing = Counter(map(effect, new.cabin.monuments))
     for was in old.cabin.monuments:
-        if (
-            not was.loss_db
-            or (was.volume.outline.wkb, was.volume.low, was.volume.high, was.loss_db) in unchanged
-        ):
+        standing[effect(was)] -= 1
+        if standing[effect(was)] >= 0 or not was.loss_db:
             continue
-        now = monuments.get(was.id)
-        if now is None:
+        now = by_id.get(was.id)
+        if now is None or effect(now) == effect(was):
             yield f"the monument {was.id} ({was.loss_db:g} dB) was removed", new.cabin.source
             continue
         if now.loss_db < was.loss_db:
             yield f"loss_db of {was.id} went from {was.loss_db:g} to {now.loss_db:g}", now.source
         # A larger monument can be easier as well: a path with both ends inside it loses nothing.
-        if not now.volume.outline.equals(was.volume.outline) or now.volume[1:3] != was.volume[1:3]:
+        if not (_contains(now.volume, was.volume) and _contains(was.volume, now.volume)):
             yield f"the monument {was.id} was moved or resized", now.source
+
+
+def _keep_outs(old: Layout, new: Layout) -> Iterator[tuple[str, Source | None]]:
+    sources = {keep_out.id: keep_out.source for keep_out in new.planning.keep_outs}
+    for was in old.planning.keep_outs:
+        if not any(_contains(now.volume, was.volume) for now in new.planning.keep_outs):
+            yield f"the keep-out {was.id} was removed, moved or made smaller", sources.get(was.id)
+
+
+def _contains(outer: Volume, inner: Volume) -> bool:
+    return (
+        outer.outline.covers(inner.outline)
+        and outer.low[2] <= inner.low[2]
+        and outer.high[2] >= inner.high[2]
+    )
