@@ -74,6 +74,16 @@ def test_importance_sampling_agrees_with_plain_sampling():
     )
 
 
+@pytest.mark.parametrize("fer", [0.25, 0.05])
+def test_the_table_follows_the_knee_of_a_nearly_flat_channel(fer):
+    """Half the table's allowance, where plain sampling is good to 0.04 dB."""
+    rate, snr_db = RATES[9], float(fer_table.required_snr_db(9, 100, fer, 6.5))
+    found = estimate_fer(
+        rate, TiltedChannel(rate, 6.5), [100], snr_db, np.random.default_rng(3), tilt=0, channels=100_000
+    )
+    assert fer_table.required_snr_db(9, 100, found.fer[0], 6.5) == pytest.approx(snr_db, abs=0.15)
+
+
 def test_crossings_are_found_on_a_known_curve():
     snr_db = np.arange(-8.0, 96, 3)
     curve = Curve(snr_db.tolist(), (-np.expm1(-(10 ** (-snr_db[:, None] / 10)))).tolist())

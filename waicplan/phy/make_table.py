@@ -28,28 +28,14 @@ GAMMAS_NS = tuple(float(gamma) for gamma in np.geomspace(*GAMMA_RANGE_NS, 10).ro
 # The lengths of a group are measured together, on the same frames.
 LENGTH_GROUPS = ((1, 2, 4, 8, 16), (32, 64, 128, 256), (512, 1448, 4095))
 FERS = (
-    1e-9,
-    1e-8,
-    1e-7,
-    1e-6,
-    1e-5,
-    3e-5,
-    1e-4,
-    3e-4,
-    1e-3,
-    3e-3,
-    0.01,
-    0.03,
-    0.1,
-    0.25,
-    0.5,
-    0.75,
-    0.92,
-    0.99,
+    *(1e-9, 1e-8, 1e-7, 1e-6, 3e-6, 1e-5, 3e-5, 1e-4, 3e-4, 1e-3, 3e-3, 6e-3),
+    *(0.01, 0.018, 0.03, 0.055, 0.1, 0.16, 0.25, 0.37, 0.5, 0.75, 0.92, 0.99),
 )
 
 _USABLE_FER = 0.9985
-_SMOOTHING_POINTS = 1.8
+# The width of the smoothing, in measurements, at two FERs. A curve's tail is noisy, but nearly straight.
+# Higher up, a short gamma puts a knee in it that wide smoothing would miss by 0.3 dB.
+_SMOOTHING_FERS, _SMOOTHING_POINTS = (1e-6, 3e-3), (1.5, 0.8)
 _GAMMA_DEGREE = 5
 _LEAST_STEP_DB = 0.01
 
@@ -94,9 +80,10 @@ def crossings_db(curve: Curve) -> Floats:
         grid = np.linspace(-1, len(points), 10 * len(points))
         padded_db = np.pad(snr_db, 1, mode="reflect", reflect_type="odd")
         grid_db = np.interp(grid, np.arange(-1, len(points) + 1), padded_db)
+        widths = np.interp(np.interp(grid, points, axis), fer_axis(_SMOOTHING_FERS), _SMOOTHING_POINTS)
         smooth = [
-            np.polyfit(snr_db - at_db, axis, 2, w=np.exp(-(((points - at) / _SMOOTHING_POINTS) ** 2) / 4))[-1]
-            for at, at_db in zip(grid, grid_db, strict=True)
+            np.polyfit(snr_db - at_db, axis, 2, w=np.exp(-(((points - at) / width) ** 2) / 4))[-1]
+            for at, at_db, width in zip(grid, grid_db, widths, strict=True)
         ]
         rows.append(np.interp(-fer_axis(FERS), np.maximum.accumulate(-np.array(smooth)), grid_db))
     return np.array(rows)
