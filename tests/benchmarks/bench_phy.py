@@ -98,7 +98,8 @@ def ideal_agreement():
     )
     covered = ((losses_db[:, 1] <= 0) & (losses_db[:, 2] >= 0)).sum()
     print(f"{covered} of {len(losses_db)} intervals hold the table; mean {losses_db[:, 0].mean():+.2f} dB")
-    return covered >= len(losses_db) - 2  # by chance alone, more than 2 of 16 miss 1 time in 23
+    # Intervals this narrow resolve the table's own error, so the goal is the table's allowance.
+    return (np.abs(losses_db[:, 0]) <= 0.3).all()
 
 
 def _losses_db(receiver, extra_db, frame_bytes, gamma_ns, fer, frames):

@@ -1,5 +1,6 @@
 """`waicplan simulate`."""
 
+import signal
 from collections.abc import Sequence
 from enum import StrEnum
 from typing import Annotated
@@ -99,8 +100,12 @@ def simulate(
 
     frames = frames or (_FRAMES_PER_LINK if verdict else _FRAMES_PER_DISTANCE)
     conditions = Conditions(frames, receiver.value, median, offset_hz, seed)
-    with output.progress() as show:
-        points = runner.run(trials, conditions, workers, lambda sent, total: show(_bar(sent, total)))
+    try:
+        with output.progress() as show:
+            points = runner.run(trials, conditions, workers, lambda sent, total: show(_bar(sent, total)))
+    except KeyboardInterrupt:
+        signal.signal(signal.SIGINT, signal.SIG_DFL)  # a second Ctrl-C need not wait for numba to compile
+        raise
     result = Simulation(layout, verdict, conditions, points)
 
     if format is options.Format.json:

@@ -145,6 +145,8 @@ def main() -> None:
         options.work.mkdir(parents=True, exist_ok=True)
         _measure_missing(options.work, options.seed, options.effort, options.workers)
         write_atomically(options.output, table_text(options.work, options.seed, options.effort).encode())
+    except KeyboardInterrupt:
+        parser.exit(130, "Stopped. The same command resumes.\n")
     except InputError as error:
         parser.error(str(error))
     except OSError as error:

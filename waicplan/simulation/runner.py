@@ -79,7 +79,7 @@ def run(
                 sent += batch.frames
             progress(sent, len(trials) * conditions.frames)
     finally:
-        pool.shutdown(cancel_futures=True)
+        pool.shutdown(wait=False, cancel_futures=True)
     return [_point(trial, count, conditions) for trial, count in zip(trials, errors, strict=True)]
 
 
