@@ -8,7 +8,7 @@ from pathlib import Path
 import yaml
 from measure import A321, WAICPLAN, medians, show
 
-STACK = [sys.executable, "-c", "import typer, shapely, numpy, yaml, rich.console, rich.table"]
+STACK = [sys.executable, "-c", "import typer, shapely, numpy, yaml, rich"]
 
 
 def end_to_end(folder, copies):
