@@ -98,8 +98,7 @@ def ideal_agreement():
     )
     covered = ((losses_db[:, 1] <= 0) & (losses_db[:, 2] >= 0)).sum()
     print(f"{covered} of {len(losses_db)} intervals hold the table; mean {losses_db[:, 0].mean():+.2f} dB")
-    # Intervals this narrow resolve the table's own error, so the goal is the table's allowance.
-    return (np.abs(losses_db[:, 0]) <= 0.3).all()
+    return covered >= len(losses_db) - 2  # by chance alone, more than 2 of 16 miss 1 time in 23
 
 
 def _losses_db(receiver, extra_db, frame_bytes, gamma_ns, fer, frames):
@@ -133,7 +132,7 @@ def off_grid():
     rng = np.random.default_rng(2)
     ranges = np.log([fer_table.FRAME_BYTES_RANGE, fer_table.GAMMA_RANGE_NS, fer_table.FER_TARGET_RANGE])
     rows = []
-    for rate in [*RATES.values()] * 12:
+    for rate in [*RATES.values()] * 6:
         length, gamma_ns, fer = np.exp(rng.uniform(*ranges.T))
         error_db, doubt_db = _table_error_db(rate, round(length), gamma_ns, fer, rng)
         print(

@@ -117,3 +117,10 @@ def test_reading_the_table_needs_no_numba():
     modules = subprocess.run([sys.executable, "-c", code], capture_output=True, check=True).stdout.split()
     assert b"waicplan.phy.fer_table" in modules
     assert b"numba" not in modules
+
+
+def test_midpoints_lie_on_a_parabola_and_not_on_its_chords():
+    nodes = np.array([1.0, 2, 4, 5, 7])
+    finer, values = fer_table._with_midpoints(nodes, nodes * (30 - nodes), 0)
+    assert finer.tolist() == [1, 1.5, 2, 3, 4, 4.5, 5, 6, 7]
+    assert values == pytest.approx(finer * (30 - finer))

@@ -2,7 +2,8 @@
 
 SNR is the mean Es/N0 of one subcarrier, and gamma is the time constant of the Rayleigh channel's delay
 profile. The numbers are interpolated in a table that `waicplan.phy.make_table` computes by decoding frames.
-Interpolation is linear in log gamma, in the log of the DATA field's length and in `fer_axis`.
+Interpolation is in log gamma, in the log of the DATA field's length and in `fer_axis`: linear, between the
+table's points and midpoints that follow its curvature.
 """
 
 from functools import cache, lru_cache
@@ -115,4 +116,24 @@ def _rate_table(rate_mbps: int) -> _RateTable:
     bits = [field_bits(int(length)) for length in dict.fromkeys(row[2] for row in rows)]
     snr_db = np.array([row[3:] for row in rows], dtype=float).reshape(len(gammas_ns) + 1, len(bits), -1)
     fers = np.array(header.split(",")[3:], dtype=float)
-    return _RateTable(np.log(gammas_ns), np.log(bits), fer_axis(fers), snr_db)
+    return _refined(_RateTable(np.log(gammas_ns), np.log(bits), fer_axis(fers), snr_db))
+
+
+def _refined(table: _RateTable) -> _RateTable:
+    """Halve every step along a curve. The curves are mostly concave, so chords would be optimistic."""
+    log_gamma, fading_db = _with_midpoints(table.log_gamma, table.snr_db[1:], 0)
+    log_bits, snr_db = _with_midpoints(table.log_bits, np.concatenate([table.snr_db[:1], fading_db]), 1)
+    axis, snr_db = _with_midpoints(table.fer_axis, snr_db, 2)
+    return _RateTable(log_gamma, log_bits, axis, np.maximum.accumulate(snr_db, axis=1))
+
+
+def _with_midpoints(nodes: Floats, values: Floats, axis: int) -> tuple[Floats, Floats]:
+    """Each midpoint follows the curvature at its neighbours, and stays in the middle half between them."""
+    values, steps = np.moveaxis(values, axis, -1), np.diff(nodes)
+    rises = np.diff(values)
+    bends = 2 * np.diff(rises / steps) / (steps[1:] + steps[:-1])
+    bends = np.concatenate([bends[..., :1], bends, bends[..., -1:]], axis=-1)
+    bulges = np.clip(-(bends[..., 1:] + bends[..., :-1]) * steps**2 / 16, -abs(rises) / 4, abs(rises) / 4)
+    between = np.arange(1, len(nodes))
+    values = np.insert(values, between, values[..., :-1] + rises / 2 + bulges, axis=-1)
+    return np.insert(nodes, between, nodes[:-1] + steps / 2), np.moveaxis(values, -1, axis)

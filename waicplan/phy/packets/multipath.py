@@ -65,7 +65,7 @@ def thermal_noise(rng: np.random.Generator, shape: tuple[int, ...]) -> Samples:
 
 def _gaussian(rng: np.random.Generator, shape: tuple[int, ...], power: float) -> Samples:
     """Exponential energy and uniform phase, which vectorise better than pairs of normal draws."""
-    energy = -np.log(1 - rng.random(shape)).astype(np.float32)
+    energy = -np.log((1 - rng.random(shape)).astype(np.float32))
     radians = np.float32(2 * np.pi) * rng.random(shape, dtype=np.float32)
     amplitude = np.sqrt(np.float32(power) * energy)
     values = np.empty(shape, dtype=np.complex64)
