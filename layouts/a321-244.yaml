@@ -58,7 +58,7 @@ planning:
 access_points:
   - {id: ap-1, at: [5.25, 0, 2.15]}  # planned: 0.9 m fwd of row 1
   - {id: ap-2, at: [5.75, 0, 2.15]}  # planned: row 1
-  - {id: ap-3, at: [16.5, 0, 2.15]}  # planned: row 16
+  - {id: ap-3, at: [15.5, 0, 2.15]}  # planned: row 14
   - {id: ap-4, at: [24.5, 0, 2.15]}  # planned: row 26
   - {id: ap-5, at: [35.75, 0, 2.15]}  # planned: row 41
   - {id: ap-6, at: [36, 0, 2.15]}  # planned: row 41

@@ -31,7 +31,7 @@ requirements:
   fer: 1e-3
   outage: 1%
   min_margin_db: 1
-  min_separation: 2  # between access points
+  min_separation: 1.5  # between access points
 
 sensors:
   - {id: "belt-{seat}", seats: all, z: 0.5}
@@ -63,11 +63,11 @@ planning:
 
 access_points:
   - {id: ap-1, at: [6.5, -1, 2.3]}  # planned: 1.7 m fwd of row 1
-  - {id: ap-2, at: [8.5, -1, 2.3]}  # planned: row 1
-  - {id: ap-3, at: [17.75, -1, 2.3]}  # planned: row 14
-  - {id: ap-4, at: [27.75, 1, 2.3]}  # planned: row 22
-  - {id: ap-5, at: [37, 1, 2.3]}  # planned: 1.1 m aft of row 32
-  - {id: ap-6, at: [37.25, -1, 2.3]}  # planned: 1.3 m aft of row 32
-  - {id: ap-7, at: [44, 1, 2.3]}  # planned: row 39
-  - {id: ap-8, at: [53.25, -1, 2.3]}  # planned: 2.1 m aft of row 48
-  - {id: ap-9, at: [53.25, 1, 2.3]}  # planned: 2.1 m aft of row 48
+  - {id: ap-2, at: [8.25, -1, 2.3]}  # planned: row 1
+  - {id: ap-3, at: [18.25, 1, 2.3]}  # planned: row 14
+  - {id: ap-4, at: [27, -1, 2.3]}  # planned: row 21
+  - {id: ap-5, at: [36.5, -1, 2.3]}  # planned: row 32
+  - {id: ap-6, at: [36.75, 1, 2.3]}  # planned: 0.8 m aft of row 32
+  - {id: ap-7, at: [44.5, 1, 2.3]}  # planned: row 40
+  - {id: ap-8, at: [53, 1, 2.3]}  # planned: 1.8 m aft of row 48
+  - {id: ap-9, at: [54, -1, 2.3]}  # planned: 2.8 m aft of row 48
