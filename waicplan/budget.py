@@ -183,9 +183,7 @@ class Budget:
         terms |= self._statistics(sensors, distance_m, terms["snr_db"] - receiver_db)
         terms["awgn_snr_db"] += np.where(narrowband, receiver_db, 0)
         terms["margin_db"] = self._clear_margins_db(sensors, access_points) - terms["obstacle_loss_db"]
-        lowest, highest = fer_table.FER_TABLE_RANGE
-        bounds = [narrowband, terms["fer"] <= lowest, terms["fer"] >= highest]
-        terms["fer_bound"] = np.select(bounds, ["", "upper", "lower"], "")
+        terms["fer_bound"] = np.where(narrowband, "", fer_table.bound_of(terms["fer"]))
         return terms
 
     def needed_snr_db(self, sensors: Ints, access_points: Ints) -> Floats:

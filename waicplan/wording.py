@@ -3,6 +3,8 @@
 import math
 from collections.abc import Iterable, Sequence
 
+BOUND_SIGNS = {"upper": "< ", "lower": "> ", None: ""}
+
 
 def counted(count: int, noun: str) -> str:
     """

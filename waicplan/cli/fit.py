@@ -90,7 +90,7 @@ def fit(
     if picture:
         from waicplan.report import fit_plot
 
-        output.save(picture, figure.picture(lambda drawn: fit_plot.draw(drawn, calibration), picture.suffix))
+        output.save_picture(picture, lambda drawn: fit_plot.draw(drawn, calibration))
     if file and calibration.channel:
         output.save(file, output.encoded(fit_block.file(calibration, findings)))
     elif file:

@@ -12,6 +12,8 @@ from waicplan.findings import Finding, Source, refusal
 from waicplan.wording import counted, printable
 
 if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
     from waicplan.report.terminal import Screen
 
 PASSED, NOT_MET, BAD_INPUT, OUR_FAULT = range(4)
@@ -88,6 +90,12 @@ def save(path: Path, data: bytes) -> None:
     else:
         write_atomically(path, data)
         tell(f"Wrote {path}")
+
+
+def save_picture(path: Path, draw: "Callable[[Figure], None]") -> None:
+    from waicplan.report.figure import picture
+
+    save(path, picture(draw, path.suffix))
 
 
 def protect(outputs: Iterable[Path | None], inputs: Iterable[str]) -> None:

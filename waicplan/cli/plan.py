@@ -74,9 +74,7 @@ def plan(
     if picture and table:
         from waicplan.report import trade_off_plot
 
-        output.save(
-            picture, figure.picture(lambda drawn: trade_off_plot.draw(drawn, result, table), picture.suffix)
-        )
+        output.save_picture(picture, lambda drawn: trade_off_plot.draw(drawn, result, table))
     if destinations and result.found:
         from waicplan.layout.writer import rewritten
 

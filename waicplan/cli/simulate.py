@@ -117,9 +117,7 @@ def simulate(
     if picture:
         from waicplan.report import simulation_plot
 
-        output.save(
-            picture, figure.picture(lambda drawn: simulation_plot.draw(drawn, result), picture.suffix)
-        )
+        output.save_picture(picture, lambda drawn: simulation_plot.draw(drawn, result))
     raise typer.Exit(output.NOT_MET if result.findings else output.PASSED)
 
 

@@ -55,21 +55,20 @@ def _rows(file: InputFile, sheet: Any) -> Iterator[list[str]]:
     try:
         with sheet._get_source() as part:  # read-only mode has no public way to the merged ranges
             xml = part.read()
-        rows = (["" if value is None else str(value) for value in row] for row in sheet.values)
-        yield from _filled_down(_with_formulas(file, sheet) if _FORMULA.search(xml) else rows, xml)
+        rows = _with_formulas(file, sheet) if _FORMULA.search(xml) else sheet.values
+        yield from _filled_down((["" if value is None else str(value) for value in row] for row in rows), xml)
     except Exception as error:
         raise _damaged(file.path, error) from None
 
 
-def _with_formulas(file: InputFile, sheet: Any) -> Iterator[list[str]]:
+def _with_formulas(file: InputFile, sheet: Any) -> Iterator[list[object]]:
     """A formula that was saved with no result shows as itself, and so cannot pass for a blank."""
     formulas = next(each for each in _sheets(file, results=False) if each.title == sheet.title)
     for cells, written in zip(sheet.iter_rows(), formulas.values, strict=True):
-        values = (
+        yield [
             formula if cell.value is None and cell.data_type == "n" else cell.value
             for cell, formula in zip(cells, written, strict=True)
-        )
-        yield ["" if value is None else str(value) for value in values]
+        ]
 
 
 def _filled_down(rows: Iterator[list[str]], xml: bytes) -> Iterator[list[str]]:

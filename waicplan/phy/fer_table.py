@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from waicplan.arrays import Floats, Ints
 from waicplan.phy.rates import RATES, field_bits
@@ -68,6 +68,12 @@ def frame_error_rate(rate_mbps: int, frame_bytes: int, snr_db: ArrayLike, gamma_
     fer = np.clip(-np.expm1(-np.exp(axis)), *FER_TABLE_RANGE)
     fer = np.where(snr >= needed_db(0), FER_TABLE_RANGE[0], fer)
     return np.where(snr <= needed_db(last), FER_TABLE_RANGE[1], fer)
+
+
+def bound_of(fer: ArrayLike) -> NDArray[np.str_]:
+    """Whether a FER from the table is only an "upper" or a "lower" bound; empty where it is neither."""
+    values, (lowest, highest) = np.asarray(fer), FER_TABLE_RANGE
+    return np.select([values <= lowest, values >= highest], ["upper", "lower"], "")
 
 
 def fer_axis(fer: ArrayLike) -> Floats:

@@ -18,6 +18,7 @@ from waicplan.planner.search import Caps, Search
 from waicplan.planner.sites import Sites
 from waicplan.verdict.check import Verdict, judge
 from waicplan.verdict.failures import crowded, over_eirp
+from waicplan.verdict.margins import finite
 
 Status = Literal["optimal", "feasible", "infeasible", "unknown"]
 
@@ -54,7 +55,7 @@ class Plan(NamedTuple):
     @property
     def worst_margin_db(self) -> float | None:
         worst_db = min((verdict.margins.margin_db.min() for verdict in self.verdicts), default=-math.inf)
-        return float(worst_db) if math.isfinite(worst_db) else None
+        return finite(worst_db)
 
 
 class Planner:

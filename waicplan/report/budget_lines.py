@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from waicplan.layout.model import Sensor
 from waicplan.report.records import LINK_KEYS, Record
-from waicplan.wording import counted
+from waicplan.wording import BOUND_SIGNS, counted
 
 
 class Line(NamedTuple):
@@ -45,7 +45,7 @@ def needs(sensor: Sensor) -> str:
 
 def facts(link: Record) -> dict[str, str]:
     """What describes a link without being part of the sum."""
-    bound = {"upper": "< ", "lower": "> ", None: ""}[link["fer_bound"]]
+    bound = BOUND_SIGNS[link["fer_bound"]]
     return {
         "Worse direction": "from sensor" if link["direction"] == "up" else "to sensor",
         "Distance": f"{link['distance_m']:.2f} m",

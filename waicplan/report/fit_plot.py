@@ -9,6 +9,7 @@ from matplotlib.ticker import LogLocator, NullFormatter, StrMethodFormatter
 
 from waicplan.arrays import Floats
 from waicplan.channel.delay import DEFAULT_DELAY, Delay
+from waicplan.channel.fading import flat_rayleigh_fer
 from waicplan.channel.path_loss import DEFAULT_PATH_LOSS, PathLoss
 from waicplan.report.figure import BLUE, GREEN, GREY, ORANGE, VERMILION
 from waicplan.survey.calibration import NOUNS, Calibration, Comparison, predicted
@@ -128,7 +129,7 @@ def _fading(axes: Axes, small: "SmallScale") -> None:
     level_db = _decibels(-np.log1p(-np.minimum(ranks[picked - 1], 1 - 1e-12)))
     axes.semilogy(level_db, picked / len(ranks), "o", color=GREY, ms=3, mew=0, label="measured taps")
     theory_db = np.linspace(-10 * np.log10(len(ranks)), 9, 100)
-    axes.semilogy(theory_db, -np.expm1(-(10 ** (theory_db / 10))), color=BLUE, lw=1.2, label="Rayleigh")
+    axes.semilogy(theory_db, flat_rayleigh_fer(-theory_db), color=BLUE, lw=1.2, label="Rayleigh")
     axes.yaxis.set_major_formatter(StrMethodFormatter("{x:g}"))
     axes.yaxis.set_minor_formatter(NullFormatter())
     axes.set(

@@ -3,7 +3,7 @@
 from collections import Counter
 from itertools import groupby
 
-from waicplan.phy.fer_table import FER_TABLE_RANGE
+from waicplan.phy.fer_table import bound_of
 from waicplan.report import as_json, summary
 from waicplan.report.check_table import what_if
 from waicplan.report.records import Record, finding_record, inputs_record, rounded
@@ -12,7 +12,7 @@ from waicplan.simulation.interval import CONFIDENCE, frames_to_confirm
 from waicplan.simulation.result import Simulation
 from waicplan.simulation.runner import Point
 from waicplan.verdict.check import Verdict
-from waicplan.wording import counted
+from waicplan.wording import BOUND_SIGNS, counted
 
 INTERVAL = f"{CONFIDENCE:.0%} interval"
 
@@ -143,12 +143,11 @@ def _interval(point: Point) -> str:
 
 
 def _bound(fer: float) -> str | None:
-    lowest, highest = FER_TABLE_RANGE
-    return "upper" if fer <= lowest else "lower" if fer >= highest else None
+    return str(bound_of(fer)) or None
 
 
 def _table_rate(fer: float) -> str:
-    return {"upper": "< ", "lower": "> ", None: ""}[_bound(fer)] + _rate(fer)
+    return BOUND_SIGNS[_bound(fer)] + _rate(fer)
 
 
 def _record(point: Point) -> Record:
