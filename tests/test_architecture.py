@@ -3,15 +3,15 @@ from pathlib import Path
 
 PACKAGE = Path(__file__).parents[1] / "waicplan"
 LAYERS = (
-    "arrays limits rules version wording",
-    "findings",
-    "atomic extras",
+    "base version",
     "inputs channel geometry",
     "phy",
+    "radios",
     "layout",
-    "budget",
+    "links",
+    "network",
     "verdict",
-    "planner simulation survey",
+    "planner simulation survey importing",
     "report",
     "cli _api",
     "__init__ __main__",

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from waicplan import check, load
-from waicplan.budget import Budget
+from waicplan.links.budget import Budget
 
 FIVE_METRES = ("[3, 0, 1]", "[0, 0, 2.15]")
 NARROWBAND = "radio: {bandwidth_mhz: 2, sensitivity_dbm: -100}\n"

@@ -12,8 +12,8 @@ from pathlib import Path
 import pytest
 import yaml
 
-from waicplan import limits
-from waicplan.rules import RULES
+from waicplan.base import limits
+from waicplan.base.rules import RULES
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -81,7 +81,7 @@ def test_the_readme_lists_every_page():
 def test_every_rule_is_documented_and_used():
     documented = re.findall(r"^\| `([a-z-]+)` \|", (ROOT / "docs/rules.md").read_text("utf-8"), re.MULTILINE)
     assert sorted(documented) == sorted(RULES)
-    files = [file for file in (ROOT / "waicplan").rglob("*.py") if file.name != "rules.py"]
+    files = [file for file in (ROOT / "waicplan").rglob("*.py") if file.parent.name != "rules"]
     source = "".join(file.read_text("utf-8") for file in files)
     assert [
         rule for rule in RULES if f'"{rule.removeprefix("no-plan-")}"' not in source.replace("no-plan-", "")

@@ -5,13 +5,13 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field, fields
 from typing import Any, TypeVar
 
-from waicplan.findings import Finding as Finding
-from waicplan.findings import InputError as InputError
+from waicplan.base.findings import Finding as Finding
+from waicplan.base.findings import InputError as InputError
 from waicplan.layout.model import Layout as Layout
 from waicplan.layout.reader import load as load
 from waicplan.planner.plan import Planner, Status
 from waicplan.planner.program import Clock
-from waicplan.report.records import access_point_record, sensor_records, unserved_record
+from waicplan.report.content.records import access_point_record, sensor_records, unserved_record
 from waicplan.verdict.check import judge
 
 _Source = Layout | str | os.PathLike[str]

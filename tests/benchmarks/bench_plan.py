@@ -11,7 +11,7 @@ import numpy as np
 from measure import WAICPLAN, medians, random_cabin, show
 
 from waicplan import load
-from waicplan.budget import Budget
+from waicplan.links.budget import Budget
 from waicplan.planner.sites import Sites
 
 LENGTHS_M = (34, 70)

@@ -3,7 +3,8 @@ from pathlib import Path
 
 import pytest
 
-from waicplan import __version__, extras
+from waicplan import __version__
+from waicplan.base import extras
 from waicplan.cli import main
 
 

@@ -6,7 +6,7 @@ from xml.etree import ElementTree
 
 import pytest
 
-from waicplan import extras
+from waicplan.base import extras
 
 SENSOR = "  - {id: s1, at: [3, 0, 1]}\n"
 NARROWBAND = "{bandwidth_mhz: 2, sensitivity_dbm: -100}"

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pytest
 
-from waicplan import limits
+from waicplan.base import limits
 
 AT = "at: [3, 0, 1]"
 SENSOR = "  - {id: s1, at: [3, 0, 1]}\n"

@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 from waicplan import check, load, plan
-from waicplan.budget import Budget
+from waicplan.links.budget import Budget
 from waicplan.planner.plan import Planner
 from waicplan.planner.program import Clock
 from waicplan.planner.trade_off import trade_offs

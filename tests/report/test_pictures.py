@@ -7,7 +7,7 @@ import pytest
 from matplotlib.image import imread
 
 from waicplan import check, load
-from waicplan.report.cabin_map import CabinMap, View
+from waicplan.report.pictures.cabin_map import CabinMap, View
 from waicplan.verdict.check import judge
 from waicplan.verdict.coverage import spare_map_db
 

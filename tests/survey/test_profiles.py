@@ -1,10 +1,10 @@
 import numpy as np
 import pytest
 
-from waicplan.channel.fitting.diversity import limited_to_diversity
-from waicplan.channel.fitting.profile import average_profile
-from waicplan.channel.fitting.rayleigh import rayleigh_test
-from waicplan.channel.fitting.responses import Responses, delay_step_ns, from_sweeps, from_taps
+from waicplan.survey.fitting.diversity import limited_to_diversity
+from waicplan.survey.fitting.profile import average_profile
+from waicplan.survey.fitting.rayleigh import rayleigh_test
+from waicplan.survey.fitting.responses import Responses, delay_step_ns, from_sweeps, from_taps
 
 
 def tapped(gains, step_ns=5):

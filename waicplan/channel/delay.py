@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from waicplan.arrays import Floats
+from waicplan.base.arrays import Floats
 from waicplan.channel.path_loss import A321, BACHHUBER, CHIU, MIN_DISTANCE_M, log_distance
 
 MIN_GAMMA_NS = 5.0  # the models with a wide spread would otherwise draw a gamma at or below zero

@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from waicplan.arrays import Floats
+from waicplan.base.arrays import Floats
 from waicplan.channel import normal
 from waicplan.channel.delay import MIN_GAMMA_NS
 

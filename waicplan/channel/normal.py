@@ -5,7 +5,7 @@ from functools import cache
 
 import numpy as np
 
-from waicplan.arrays import Floats
+from waicplan.base.arrays import Floats
 
 
 @cache

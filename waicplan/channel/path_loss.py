@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from waicplan.arrays import Floats
+from waicplan.base.arrays import Floats
 
 MIN_DISTANCE_M = 1.0  # below this no fit holds: the logs diverge and the quadratic turns upward
 

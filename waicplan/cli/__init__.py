@@ -13,9 +13,9 @@ def main(arguments: Sequence[str] | None = None) -> None:
     """Exit with 0 (passed or done), 1 (not met), 2 (bad input or usage) or 3 (our own fault)."""
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # starting its threads would slow every command
     gc.set_threshold(50_000)  # a large layout is millions of objects that all stay alive
+    from waicplan.base.findings import InputError
     from waicplan.cli import output
     from waicplan.cli.app import app
-    from waicplan.findings import InputError
 
     try:
         app(arguments, prog_name="waicplan")

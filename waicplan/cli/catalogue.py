@@ -5,8 +5,8 @@ from typing import Annotated
 
 import typer
 
+from waicplan.base.findings import Source, refusal
 from waicplan.cli import options, output
-from waicplan.findings import Source, refusal
 from waicplan.layout.templates import template, templates
 
 
@@ -49,7 +49,7 @@ def models(
     from waicplan.layout.reader import load
     from waicplan.planner.model_survey import survey
     from waicplan.planner.program import Clock
-    from waicplan.report import models_report
+    from waicplan.report.text import models_report
 
     as_json = format is options.Format.json
     if path is None:

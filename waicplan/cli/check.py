@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from waicplan.base.findings import InputError, Source, refusal
 from waicplan.cli import options, output
-from waicplan.findings import InputError, Source, refusal
 
 if TYPE_CHECKING:
     from waicplan.verdict.check import Result
@@ -90,7 +90,7 @@ def check(
     output.complain(refused)
     output.protect(written, read)
     if printed is CheckFormat.table:
-        from waicplan.report import check_table
+        from waicplan.report.text import check_table
 
         with output.screen() as screen:
             check_table.render(screen, results, show_all, failures)
@@ -115,5 +115,5 @@ def _destinations(format: CheckFormat, files: Sequence[Path]) -> tuple[CheckForm
 
 
 def _document(format: CheckFormat, results: "Sequence[Result]", all_links: bool) -> str:
-    render = import_module(f"waicplan.report.as_{format}").render
+    render = import_module(f"waicplan.report.formats.as_{format}").render
     return str(render(results, all_links) if format is CheckFormat.json else render(results))

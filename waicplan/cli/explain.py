@@ -4,8 +4,8 @@ from typing import Annotated
 
 import typer
 
+from waicplan.base.findings import refusal
 from waicplan.cli import options, output
-from waicplan.findings import refusal
 
 
 def explain(
@@ -19,7 +19,7 @@ def explain(
 ) -> None:
     """Show one sensor's link budget, line by line."""
     from waicplan.layout.reader import load
-    from waicplan.report import explain as report
+    from waicplan.report.text import explain as report
     from waicplan.verdict.check import judge
 
     layout = load(path, overrides=overrides or ())

@@ -5,8 +5,8 @@ from typing import Annotated
 
 import typer
 
+from waicplan.base.findings import refusal
 from waicplan.cli import options, output
-from waicplan.findings import refusal
 
 
 def fit(
@@ -52,7 +52,8 @@ def fit(
     Touchstone sweeps; or delay_ns with real and imag, amplitude or power_db.
     """
     from waicplan.layout.schema import RADIO
-    from waicplan.report import figure, fit_block, fit_json, fit_table
+    from waicplan.report.fit import fit_block, fit_json, fit_table
+    from waicplan.report.pictures import figure
     from waicplan.survey import cautions
     from waicplan.survey.calibration import calibrate
     from waicplan.survey.measurements import Setup
@@ -88,7 +89,7 @@ def fit(
     output.warn(findings, show_all=True)
     output.complain([finding for finding in findings if finding.severity == "error"])
     if picture:
-        from waicplan.report import fit_plot
+        from waicplan.report.fit import fit_plot
 
         output.save_picture(picture, lambda drawn: fit_plot.draw(drawn, calibration))
     if file and calibration.channel:

@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from waicplan.findings import refusal
+from waicplan.base.findings import refusal
 from waicplan.inputs.text import STDIN
 
 

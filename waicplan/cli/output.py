@@ -8,13 +8,13 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, TextIO
 
-from waicplan.findings import Finding, Source, refusal
-from waicplan.wording import counted, printable
+from waicplan.base.findings import Finding, Source, refusal
+from waicplan.base.wording import counted, printable
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-    from waicplan.report.terminal import Screen
+    from waicplan.report.text.terminal import Screen
 
 PASSED, NOT_MET, BAD_INPUT, OUR_FAULT = range(4)
 STDOUT = Path("-")
@@ -52,7 +52,7 @@ def encoded(document: str) -> bytes:
 @contextmanager
 def screen(stream: TextIO | None = None) -> Iterator["Screen"]:
     """A screen that is written out when the block ends."""
-    from waicplan.report.terminal import Screen
+    from waicplan.report.text.terminal import Screen
 
     stream = stream or sys.stdout
     lines = Screen(stream)
@@ -83,7 +83,7 @@ def warn(findings: Iterable[Finding], show_all: bool = False) -> None:
 
 
 def save(path: Path, data: bytes) -> None:
-    from waicplan.atomic import write_atomically
+    from waicplan.base.atomic import write_atomically
 
     if path == STDOUT:
         _write(sys.stdout, data)
@@ -93,7 +93,7 @@ def save(path: Path, data: bytes) -> None:
 
 
 def save_picture(path: Path, draw: "Callable[[Figure], None]") -> None:
-    from waicplan.report.figure import picture
+    from waicplan.report.pictures.figure import picture
 
     save(path, picture(draw, path.suffix))
 

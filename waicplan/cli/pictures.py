@@ -5,12 +5,12 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from waicplan import extras
+from waicplan.base import extras
+from waicplan.base.findings import Source, refusal
 from waicplan.cli import options, output
-from waicplan.findings import Source, refusal
 
 if TYPE_CHECKING:
-    from waicplan.report.cabin_map import View
+    from waicplan.report.pictures.cabin_map import View
     from waicplan.verdict.check import Verdict
 
 _Height = Annotated[
@@ -30,11 +30,11 @@ def plot(
     overrides: options.Overrides = None,
 ) -> None:
     """Draw the cabin over a map of its coverage."""
-    from waicplan.report import figure
+    from waicplan.report.pictures import figure
 
     figure.require_picture(file)
     from waicplan.layout.reader import load
-    from waicplan.report.cabin_map import CabinMap
+    from waicplan.report.pictures.cabin_map import CabinMap
     from waicplan.verdict.check import judge
 
     verdict = judge(load(path, overrides=overrides or ()))
@@ -59,7 +59,7 @@ def report(
         raise refusal("bad-usage", "the report is a web page", Source(str(file)), "end the name in .html")
     extras.require("report", "the report")
     from waicplan.layout.reader import load
-    from waicplan.report.as_html import render
+    from waicplan.report.page.as_html import render
     from waicplan.verdict.check import judge
     from waicplan.verdict.margins import Margins
 
@@ -71,7 +71,7 @@ def report(
 
 def _view(verdict: "Verdict", height: str | None, second_best: bool) -> "View":
     from waicplan.inputs.values import Length
-    from waicplan.report.cabin_map import View
+    from waicplan.report.pictures.cabin_map import View
 
     layout = verdict.layout
     if height is None:
@@ -83,7 +83,7 @@ def _view(verdict: "Verdict", height: str | None, second_best: bool) -> "View":
 
 def _finish(verdict: "Verdict", file: Path, content: bytes) -> None:
     """The file is written either way, and the exit status is still the verdict."""
-    from waicplan.report import summary
+    from waicplan.report.content import summary
 
     output.protect([file], (each.path for each in verdict.layout.files))
     output.warn(verdict.findings)

@@ -6,8 +6,8 @@ from typing import Annotated
 
 import typer
 
+from waicplan.base.findings import Problems, refusal
 from waicplan.cli import options, output
-from waicplan.findings import Problems, refusal
 
 
 def plan(
@@ -43,7 +43,8 @@ def plan(
     from waicplan.planner.plan import Planner
     from waicplan.planner.program import Clock
     from waicplan.planner.trade_off import trade_offs
-    from waicplan.report import figure, plan_report
+    from waicplan.report.pictures import figure
+    from waicplan.report.text import plan_report
 
     options.require_one_stdin(paths)
     destinations = _destinations(paths, files or [])
@@ -72,7 +73,7 @@ def plan(
             plan_report.render(screen, result, table, show_all)
     output.warn(result.all_findings, show_all)
     if picture and table:
-        from waicplan.report import trade_off_plot
+        from waicplan.report.pictures import trade_off_plot
 
         output.save_picture(picture, lambda drawn: trade_off_plot.draw(drawn, result, table))
     if destinations and result.found:

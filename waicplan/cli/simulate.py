@@ -7,9 +7,9 @@ from typing import Annotated
 
 import typer
 
-from waicplan import extras
+from waicplan.base import extras
+from waicplan.base.findings import refusal
 from waicplan.cli import options, output
-from waicplan.findings import refusal
 
 _DISTANCES = "2,4,5,6,7,8,10,12,15,20"
 _FRAMES_PER_DISTANCE = 10_000
@@ -76,7 +76,8 @@ def simulate(
     from waicplan.inputs.values import Number
     from waicplan.layout.reader import load
     from waicplan.phy.packets.detection import MAX_OFFSET_HZ
-    from waicplan.report import figure, simulation_report
+    from waicplan.report.pictures import figure
+    from waicplan.report.text import simulation_report
     from waicplan.simulation import runner, sweep
     from waicplan.simulation.links import named_links, tightest_links
     from waicplan.simulation.result import Simulation
@@ -115,7 +116,7 @@ def simulate(
             simulation_report.render(screen, result)
     output.warn(verdict.findings if verdict else layout.findings)
     if picture:
-        from waicplan.report import simulation_plot
+        from waicplan.report.pictures import simulation_plot
 
         output.save_picture(picture, lambda drawn: simulation_plot.draw(drawn, result))
     raise typer.Exit(output.NOT_MET if result.findings else output.PASSED)

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from waicplan.arrays import Floats, Ints
-from waicplan.findings import Source
+from waicplan.base.arrays import Floats, Ints
+from waicplan.base.findings import Source
 from waicplan.geometry.seats import Seat
 from waicplan.geometry.volume import Volume
 

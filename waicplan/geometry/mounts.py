@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from waicplan.arrays import Floats, Point
+from waicplan.base.arrays import Floats, Point
 
 _DECIMALS = 4  # a site is written to a layout exactly as it was planned
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from waicplan.arrays import Bools, Floats
+from waicplan.base.arrays import Bools, Floats
 
 
 def distances_m(points_m: Floats, point_m: Floats) -> Floats:

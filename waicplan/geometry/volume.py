@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
-from waicplan.arrays import Bools, Floats, Point
+from waicplan.base.arrays import Bools, Floats, Point
 
 _SLIVER = 1e-9  # of a path's length: a shorter stretch only touches the surface
 

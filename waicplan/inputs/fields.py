@@ -4,10 +4,10 @@ from abc import ABC, abstractmethod
 from collections.abc import Collection, Mapping
 from typing import Any
 
-from waicplan import limits
-from waicplan.findings import Finding, InputError, Problems, Source, refusal
+from waicplan.base import limits
+from waicplan.base.findings import Finding, InputError, Problems, Source, refusal
+from waicplan.base.wording import did_you_mean, quoted
 from waicplan.inputs.yaml_tree import Node
-from waicplan.wording import did_you_mean, quoted
 
 Schema = dict[str, Any]
 

@@ -6,8 +6,8 @@ from collections.abc import Callable, Iterator
 from functools import partial
 from typing import NamedTuple
 
-from waicplan import extras, limits
-from waicplan.findings import Source, refusal
+from waicplan.base import extras, limits
+from waicplan.base.findings import Source, refusal
 from waicplan.inputs.text import InputFile, decode
 
 _SEPARATORS = ("\t", ";", ",", "|", " ")

@@ -4,8 +4,8 @@ import re
 from collections.abc import Callable, Mapping
 from decimal import Decimal
 
-from waicplan.findings import refusal
-from waicplan.wording import quoted
+from waicplan.base.findings import refusal
+from waicplan.base.wording import quoted
 
 Units = Mapping[str, float]
 

@@ -7,12 +7,12 @@ from functools import cached_property
 from itertools import islice
 from typing import NamedTuple
 
-from waicplan import limits
-from waicplan.findings import Source, refusal
+from waicplan.base import limits
+from waicplan.base.findings import Source, refusal
+from waicplan.base.wording import quoted, some
 from waicplan.inputs.grids import Grid, Row, grids
 from waicplan.inputs.quantities import LENGTH_UNITS, Units, plain_dashes, quantity
 from waicplan.inputs.text import InputFile
-from waicplan.wording import quoted, some
 
 _HEADER_SEARCH_ROWS = 100
 _BRACKETED_UNIT = re.compile(r"(.*)[(\[]([^()\[\]]*)[)\]]", re.DOTALL)

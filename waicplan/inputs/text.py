@@ -6,8 +6,8 @@ import re
 import sys
 from typing import NamedTuple
 
-from waicplan import limits
-from waicplan.findings import Source, refusal
+from waicplan.base import limits
+from waicplan.base.findings import Source, refusal
 
 STDIN = "-"
 

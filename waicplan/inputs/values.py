@@ -5,12 +5,12 @@ from abc import abstractmethod
 from collections.abc import Callable, Collection, Mapping
 from typing import Any
 
-from waicplan import limits
-from waicplan.findings import InputError, Problems, refusal
+from waicplan.base import limits
+from waicplan.base.findings import InputError, Problems, refusal
+from waicplan.base.wording import did_you_mean, quoted
 from waicplan.inputs.fields import Field, Items, Schema
 from waicplan.inputs.quantities import LENGTH_UNITS, PROBABILITY_UNITS, Units, likely_unit, quantity
 from waicplan.inputs.yaml_tree import Node
-from waicplan.wording import did_you_mean, quoted
 
 _QUANTITY_PATTERN = r"^\s*[-+\u2212]?[0-9.]"
 

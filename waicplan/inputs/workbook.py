@@ -11,10 +11,10 @@ from typing import Any
 import openpyxl
 from openpyxl.utils import column_index_from_string
 
-from waicplan import limits
-from waicplan.findings import InputError, Source, refusal
+from waicplan.base import limits
+from waicplan.base.findings import InputError, Source, refusal
+from waicplan.base.wording import did_you_mean, quoted
 from waicplan.inputs.text import InputFile
-from waicplan.wording import did_you_mean, quoted
 
 _FORMULA = re.compile(rb"<(?:\w+:)?f[ >/]")
 _MERGED = re.compile(rb"mergeCell ref=[\"']([A-Z]{1,3})(\d{1,7}):[A-Z]{1,3}(\d{1,7})")

@@ -6,7 +6,7 @@ from itertools import accumulate
 
 import yaml
 
-from waicplan.findings import Problems
+from waicplan.base.findings import Problems
 from waicplan.inputs.yaml_tree import Document, Node, Place, parse
 
 _PLAIN = re.compile(r"(?!(?i:y|n|yes|no|on|off|true|false|null)$)[A-Za-z][A-Za-z0-9_./-]*")

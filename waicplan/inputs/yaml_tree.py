@@ -9,9 +9,9 @@ from typing import Any
 
 import yaml
 
-from waicplan import limits
-from waicplan.findings import Finding, InputError, Problems, Source, refusal
-from waicplan.wording import quoted
+from waicplan.base import limits
+from waicplan.base.findings import Finding, InputError, Problems, Source, refusal
+from waicplan.base.wording import quoted
 
 _LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
 _LINE_START = re.compile("(?<=[\n\x85\u2028\u2029])|(?<=\r)(?!\n)")

@@ -3,7 +3,7 @@
 import numpy as np
 import shapely
 
-from waicplan.findings import refusal
+from waicplan.base.findings import refusal
 from waicplan.geometry.cabin import Cabin, Monument
 from waicplan.geometry.volume import Volume
 from waicplan.inputs.fields import Record

@@ -2,9 +2,9 @@
 
 from typing import Any
 
+from waicplan.base.findings import Source, refusal
 from waicplan.channel.delay import DELAY_KEYS, Delay
 from waicplan.channel.path_loss import PATH_LOSS_KEYS, PathLoss
-from waicplan.findings import Source, refusal
 from waicplan.inputs.fields import Record
 from waicplan.inputs.text import decode
 from waicplan.inputs.yaml_tree import Document, parse

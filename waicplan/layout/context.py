@@ -4,10 +4,10 @@ import os
 from collections.abc import Iterable, Iterator
 from typing import Any
 
-from waicplan.findings import Finding, Problems, Source
+from waicplan.base.findings import Finding, Problems, Source
+from waicplan.base.wording import quoted
 from waicplan.inputs.fields import Record
 from waicplan.inputs.text import InputFile, read_file
-from waicplan.wording import quoted
 
 
 class Context:

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from waicplan import limits
-from waicplan.findings import Finding, refusal
+from waicplan.base import limits
+from waicplan.base.findings import Finding, refusal
 from waicplan.geometry.cabin import TOLERANCE_M
 from waicplan.geometry.volume import Volume
 from waicplan.inputs.fields import Record
@@ -12,7 +12,8 @@ from waicplan.layout import shapes
 from waicplan.layout.context import Context, sound
 from waicplan.layout.model import AccessPoint, Sensor, Settings
 from waicplan.layout.places import Place, SeatMap, at_seats
-from waicplan.layout.position_tables import ACCESS_POINT_COLUMNS, SENSOR_COLUMNS, from_table
+from waicplan.layout.position_tables import from_table
+from waicplan.layout.schema import ACCESS_POINT_COLUMNS, SENSOR_COLUMNS
 from waicplan.layout.settings import refined_by
 
 _WAYS = ("at", "seat", "seats", "file")

@@ -7,14 +7,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from waicplan.arrays import Floats, Point
+from waicplan.base.arrays import Floats, Point
+from waicplan.base.findings import Finding, Source, refusal
+from waicplan.base.wording import did_you_mean, quoted
 from waicplan.channel.delay import DEFAULT_DELAY, Delay
 from waicplan.channel.path_loss import DEFAULT_PATH_LOSS, PathLoss
-from waicplan.findings import Finding, Source, refusal
 from waicplan.geometry.cabin import Cabin
 from waicplan.geometry.volume import Volume
 from waicplan.inputs.text import InputFile
-from waicplan.wording import did_you_mean, quoted
 
 Written = Mapping[str, Source]  # where each setting that is not a default was written, by key
 _NOTHING_WRITTEN: Written = {}

@@ -2,10 +2,10 @@
 
 from typing import NamedTuple
 
-from waicplan import limits
-from waicplan.findings import Problems, Source, refusal
+from waicplan.base import limits
+from waicplan.base.findings import Problems, Source, refusal
+from waicplan.base.wording import did_you_mean, quoted
 from waicplan.inputs.yaml_tree import Document, Node, parse
-from waicplan.wording import did_you_mean, quoted
 
 
 class Override(NamedTuple):

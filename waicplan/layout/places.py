@@ -2,13 +2,13 @@
 
 from typing import NamedTuple
 
-from waicplan.arrays import Point
-from waicplan.findings import Finding, Problems, Source, refusal
+from waicplan.base.arrays import Point
+from waicplan.base.findings import Finding, Problems, Source, refusal
+from waicplan.base.wording import quoted
 from waicplan.geometry.seats import Seat
 from waicplan.inputs.fields import Record
 from waicplan.layout.context import listed, row_spans
 from waicplan.layout.model import Settings
-from waicplan.wording import quoted
 
 
 class Place(NamedTuple):

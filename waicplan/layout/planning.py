@@ -5,9 +5,9 @@ import math
 import numpy as np
 import shapely
 
-from waicplan import limits
-from waicplan.arrays import Floats
-from waicplan.findings import InputError, refusal
+from waicplan.base import limits
+from waicplan.base.arrays import Floats
+from waicplan.base.findings import InputError, refusal
 from waicplan.geometry import mounts
 from waicplan.geometry.cabin import TOLERANCE_M, Cabin
 from waicplan.geometry.volume import Volume

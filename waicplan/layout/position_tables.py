@@ -3,25 +3,20 @@
 from pathlib import PurePath
 from typing import Any, NamedTuple
 
-from waicplan import limits
-from waicplan.findings import InputError, refusal
+from waicplan.base import limits
+from waicplan.base.findings import InputError, refusal
+from waicplan.base.wording import did_you_mean, quoted
 from waicplan.inputs.fields import Record
 from waicplan.inputs.grids import Row
 from waicplan.inputs.quantities import LENGTH_UNITS, plain_dashes
 from waicplan.inputs.table import Column, Table, column_from, matching, read_table
 from waicplan.inputs.values import Number, Scalar, Text
-from waicplan.layout import schema, seat_names
+from waicplan.layout import seat_names
 from waicplan.layout.context import Context
 from waicplan.layout.model import Settings
 from waicplan.layout.places import Place, SeatMap
 from waicplan.layout.settings import refined
 from waicplan.layout.unread import unread
-from waicplan.wording import did_you_mean, quoted
-
-# A column that sets a requirement must be honoured: passing over it could be a false pass.
-_RADIO_COLUMNS = {key: field for key, field in schema.RADIO.items() if key != "kind"}
-SENSOR_COLUMNS = _RADIO_COLUMNS | schema.REQUIREMENTS
-ACCESS_POINT_COLUMNS = _RADIO_COLUMNS | {"fixed": schema.FIXED}
 
 _ID_HEADERS = ("id", "sensor_id", "name")
 _ID = Text()

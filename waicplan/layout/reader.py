@@ -3,7 +3,8 @@
 import os
 from collections.abc import Iterable
 
-from waicplan.findings import Finding, Source, refusal
+from waicplan.base.findings import Finding, Source, refusal
+from waicplan.base.wording import quoted
 from waicplan.inputs.fields import Record
 from waicplan.inputs.text import InputFile, decode, read_file
 from waicplan.inputs.yaml_tree import Document, Node, parse
@@ -17,7 +18,6 @@ from waicplan.layout.overrides import Override
 from waicplan.layout.places import SeatMap
 from waicplan.layout.planning import read_planning
 from waicplan.layout.settings import refined_by
-from waicplan.wording import quoted
 
 
 def load(path: str | os.PathLike[str], *, overrides: Iterable[str] = ()) -> Layout:

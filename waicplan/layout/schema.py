@@ -1,6 +1,6 @@
 """The layout format: every key, with its type and range. The reader and the JSON Schema both follow it."""
 
-from waicplan import limits
+from waicplan.base import limits
 from waicplan.channel.delay import DELAY_KEYS, DELAY_MODELS
 from waicplan.channel.path_loss import PATH_LOSS_KEYS, PATH_LOSS_MODELS
 from waicplan.inputs.fields import Either, Field, Items, Keys, Schema
@@ -17,7 +17,7 @@ from waicplan.inputs.values import (
     Text,
     Whole,
 )
-from waicplan.layout import seat_names
+from waicplan.layout.seat_schema import SEAT, SEATING, SELECTOR
 from waicplan.phy.fer_table import FER_TARGET_RANGE, FRAME_BYTES_RANGE
 from waicplan.phy.rates import RATES
 
@@ -30,18 +30,12 @@ def _loss(about: str) -> Number:
     return Number(0, 200, "dB", about, "a loss is written as a positive number")
 
 
-def _one_or_more(field: Field, about: str) -> Either:
-    return Either(field, Items(field), about=about)
-
-
 def _models(names: Choice, parameters: Keys, about: str) -> Either:
     listed = Items(Either(names, parameters), most=limits.CHANNEL_MODELS)
     return Either(names, parameters, listed, about=f"{about}; with a list, the layout must pass under each")
 
 
 _ID = Text("A name of your choice")
-_SEAT = Text("A seat, such as 12C", seat_names.seat)
-_ROWS = _one_or_more(Text(parser=seat_names.rows), "Row numbers, such as 7 or 1-14")
 _OUTLINE = Items(Lengths("x", "y"), "The corners of a polygon, seen from above")
 _EXTENT = Lengths("from", "to", about="An extent; the whole cabin if left out")
 _VOLUME = {"id": _ID, "x": _EXTENT, "y": _EXTENT, "z": _EXTENT, "outline": _OUTLINE}
@@ -73,19 +67,11 @@ REQUIREMENTS: dict[str, Scalar] = {
 FIXED = Flag("plan keeps a fixed access point and replaces the others")
 _RADIO = Keys(RADIO, "Radio settings")
 
-_SEATING = Keys(
-    {
-        "rows": _ROWS,
-        "skip": _ROWS,
-        "x": Length(about="Centre of the first row; left out, one pitch behind the block before"),
-        "pitch": Length(0.5, 3, "Distance from row to row", guesses=("in", "cm", "mm")),
-        "seats": Text("Letters from left to right; a space is an aisle", seat_names.letter_groups),
-        "seat_width": Length(0.2, 2, "Armrests included; default 0.525", guesses=("in", "cm", "mm")),
-        "aisle_width": Length(0.1, 3, "Default 0.48", guesses=("in", "cm", "mm")),
-        "omit": _one_or_more(_SEAT, "Seats that are not installed"),
-    },
-    required=("rows", "seats"),
-)
+# A column that sets a requirement must be honoured: passing over it could be a false pass.
+_RADIO_COLUMNS = {key: field for key, field in RADIO.items() if key != "kind"}
+SENSOR_COLUMNS = _RADIO_COLUMNS | REQUIREMENTS
+ACCESS_POINT_COLUMNS = _RADIO_COLUMNS | {"fixed": FIXED}
+
 _MONUMENT = Keys(_VOLUME | {"loss_db": _loss("Your assumption for a path through it")}, required=("loss_db",))
 _CABIN = Keys(
     {
@@ -94,7 +80,7 @@ _CABIN = Keys(
         "width": Length(0.5, MAX_CABIN_WIDTH_M, "Inner width; or give an outline", guesses=("cm", "mm")),
         "outline": _OUTLINE,
         "height": Length(0.5, 15, "From floor to ceiling"),
-        "seating": Items(_SEATING, "Blocks of seat rows", partial=True),
+        "seating": Items(SEATING, "Blocks of seat rows", partial=True),
         "monuments": Items(_MONUMENT, "Galleys, lavatories and partitions", limits.MONUMENTS, partial=True),
     },
     "x runs aft from the nose, y to the right of the centre line, z up from the floor",
@@ -137,7 +123,7 @@ _HEADER = Text("A column's header; a leading minus reverses an axis")
 _PLACE: dict[str, Field] = {
     "id": Text("A name; with seats, it can hold {seat}, {row} and {letter}"),
     "at": Lengths("x", "y", "z", about="Position"),
-    "seat": _SEAT,
+    "seat": SEAT,
     "z": Length(about="Height above the floor, for seats or for a table without a z column"),
     "file": Text("A CSV, TSV or XLSX table of positions, relative to this file"),
     "sheet": Text("The worksheet to read"),
@@ -146,15 +132,7 @@ _PLACE: dict[str, Field] = {
     "columns": Keys(dict.fromkeys(("id", "x", "y", "z", "seat"), _HEADER), "Which column holds what"),
     "radio": _RADIO,
 }
-_SELECTOR = Either(
-    Text(parser=seat_names.seat_or_all),
-    Items(_SEAT),
-    Keys(
-        {"rows": _ROWS, "letters": _one_or_more(Text(parser=seat_names.letters), "Seat letters, such as BE")}
-    ),
-    about="all, a list of seats, or {rows:, letters:}",
-)
-_SENSOR = Keys(_PLACE | {"seats": _SELECTOR, "requirements": Keys(REQUIREMENTS)})
+_SENSOR = Keys(_PLACE | {"seats": SELECTOR, "requirements": Keys(REQUIREMENTS)})
 _ACCESS_POINT = Keys(_PLACE | {"fixed": FIXED})
 
 _LEVEL_OR_EXTENT = Either(Length(), _EXTENT, about="For a grid: one value, or an extent")

@@ -2,9 +2,9 @@
 
 import re
 
-from waicplan.findings import refusal
+from waicplan.base.findings import refusal
+from waicplan.base.wording import quoted
 from waicplan.inputs.quantities import plain_dashes
-from waicplan.wording import quoted
 
 _SEAT = re.compile(r"0*([0-9]{1,6})[ -]?([A-Z])")
 _ROWS = re.compile(r"([0-9]{1,6})(?:\s*(?:-|\.\.|to)\s*([0-9]{1,6}))?")

@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
-from waicplan import limits
-from waicplan.findings import Finding, Source, refusal
+from waicplan.base import limits
+from waicplan.base.findings import Finding, Source, refusal
 from waicplan.geometry.cabin import TOLERANCE_M
 from waicplan.geometry.seats import SEAT_DEPTH_M, Seat, across, footprints
 from waicplan.geometry.volume import Volume

@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping
 from typing import Any
 
-from waicplan.findings import Source, refusal
+from waicplan.base.findings import Source, refusal
 from waicplan.inputs.fields import Record
 from waicplan.layout.model import Radio, Requirements, Settings
 from waicplan.phy import receiver

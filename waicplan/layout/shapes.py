@@ -5,13 +5,13 @@ from collections.abc import Sequence
 import numpy as np
 import shapely
 
-from waicplan.arrays import Floats, Point
-from waicplan.findings import Finding, InputError, Source, refusal
+from waicplan.base.arrays import Floats, Point
+from waicplan.base.findings import Finding, InputError, Source, refusal
+from waicplan.base.wording import point_text
 from waicplan.geometry.cabin import TOLERANCE_M
 from waicplan.geometry.volume import Volume
 from waicplan.inputs.fields import Record
 from waicplan.inputs.quantities import likely_unit
-from waicplan.wording import point_text
 
 _UNIT_NAMES = {"mm": "millimetres", "cm": "centimetres", "in": "inches"}
 

@@ -2,8 +2,8 @@
 
 from pathlib import Path
 
-from waicplan.findings import refusal
-from waicplan.wording import quoted
+from waicplan.base.findings import refusal
+from waicplan.base.wording import quoted
 
 _HERE = Path(__file__).parent
 

@@ -3,9 +3,9 @@
 import difflib
 from collections.abc import Collection, Iterator
 
-from waicplan.findings import Finding
+from waicplan.base.findings import Finding
+from waicplan.base.wording import quoted
 from waicplan.inputs.table import Column, Table
-from waicplan.wording import quoted
 
 _TELLING_WORDS = {
     "fer": "fer",

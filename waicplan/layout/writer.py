@@ -7,7 +7,7 @@ from pathlib import Path
 
 import yaml
 
-from waicplan.findings import InputError, Problems, refusal
+from waicplan.base.findings import InputError, Problems, refusal
 from waicplan.inputs.text import InputFile, decode
 from waicplan.inputs.yaml_edit import Editor, descendants, flow_text, scalar_text
 from waicplan.inputs.yaml_tree import Node

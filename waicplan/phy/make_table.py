@@ -15,9 +15,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from waicplan.arrays import Floats
-from waicplan.atomic import write_atomically
-from waicplan.findings import InputError
+from waicplan.base.arrays import Floats
+from waicplan.base.atomic import write_atomically
+from waicplan.base.findings import InputError
 from waicplan.phy.fer_table import AWGN, GAMMA_RANGE_NS, TABLE_PATH, fer_axis
 from waicplan.phy.rates import RATES
 from waicplan.phy.table.fer_curves import Curve, awgn_curve, fading_curve

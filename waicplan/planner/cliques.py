@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from waicplan.arrays import Bools, Ints
+from waicplan.base.arrays import Bools, Ints
 from waicplan.geometry.separation import distances_m
 from waicplan.planner.sites import Sites
 

@@ -5,11 +5,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from waicplan import limits
-from waicplan.arrays import Floats, Ints
-from waicplan.budget import Budget, Ranking
-from waicplan.findings import refusal
+from waicplan.base import limits
+from waicplan.base.arrays import Floats, Ints
+from waicplan.base.findings import refusal
 from waicplan.layout.model import Layout, Sensor
+from waicplan.links.budget import Budget, Ranking
 from waicplan.planner.sites import Sites
 
 

@@ -6,14 +6,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from waicplan.arrays import Floats, Ints
-from waicplan.budget import eirp_room_db
-from waicplan.findings import Finding, Source
+from waicplan.base.arrays import Floats, Ints
+from waicplan.base.findings import Finding, Source
+from waicplan.base.wording import counted, point_text, rounded_up, some
 from waicplan.layout.model import AccessPoint
+from waicplan.links.budget import eirp_room_db
 from waicplan.planner.coverage import Coverage
 from waicplan.planner.search import ANY_LINK_DB, NOTHING, Caps, Search
 from waicplan.verdict.margins import finite
-from waicplan.wording import counted, point_text, rounded_up, some
 
 _SEPARATION_STEP_M = 0.01
 

@@ -2,10 +2,10 @@
 
 from collections.abc import Sequence
 
-from waicplan.findings import Finding, Problems
+from waicplan.base.findings import Finding, Problems
+from waicplan.base.wording import point_text
 from waicplan.layout.model import AccessPoint, Layout
 from waicplan.layout.shapes import extents_text
-from waicplan.wording import point_text
 
 _SAME_M = 0.01
 

@@ -7,8 +7,8 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from waicplan.arrays import Ints
-from waicplan.findings import Finding, refusal
+from waicplan.base.arrays import Ints
+from waicplan.base.findings import Finding, refusal
 from waicplan.layout.model import AccessPoint, Layout
 from waicplan.planner.coverage import Coverage
 from waicplan.planner.diagnosis import Unserved, diagnose

@@ -7,8 +7,8 @@ from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
-from waicplan.arrays import Bools, Floats, Ints
-from waicplan.findings import refusal
+from waicplan.base.arrays import Bools, Floats, Ints
+from waicplan.base.findings import refusal
 
 _TICK_S = 0.2
 

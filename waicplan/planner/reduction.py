@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from waicplan.arrays import Bools, Floats, Ints
+from waicplan.base.arrays import Bools, Floats, Ints
 
 
 def _packed(matrix: Bools) -> NDArray[np.uint64]:

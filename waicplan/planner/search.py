@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from waicplan.arrays import Bools, Floats, Ints
+from waicplan.base.arrays import Bools, Floats, Ints
 from waicplan.planner.cliques import Cliques
 from waicplan.planner.coverage import Coverage
 from waicplan.planner.program import Clock, Outcome, Program, solve

@@ -5,10 +5,10 @@ from itertools import count
 
 import numpy as np
 
-from waicplan.arrays import Bools, Ints
-from waicplan.budget import eirp_room_db
+from waicplan.base.arrays import Bools, Ints
 from waicplan.geometry.separation import too_close
 from waicplan.layout.model import AccessPoint, Layout, positions_m
+from waicplan.links.budget import eirp_room_db
 from waicplan.planner.fleet import shared_fixed, under_every_limit
 
 _ONE_PLACE_M = 0.0005  # whatever the separation, two access points cannot be in one place

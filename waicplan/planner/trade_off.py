@@ -6,7 +6,7 @@ from typing import NamedTuple, TypeVar
 
 import numpy as np
 
-from waicplan.arrays import Ints
+from waicplan.base.arrays import Ints
 from waicplan.layout.model import AccessPoint, Layout, Sensor
 from waicplan.planner.plan import Plan, Planner
 from waicplan.planner.search import ANY_LINK_DB

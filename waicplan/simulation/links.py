@@ -9,10 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from waicplan.arrays import Ints
-from waicplan.budget import Budget
-from waicplan.findings import Finding, refusal
+from waicplan.base.arrays import Ints
+from waicplan.base.findings import Finding, refusal
 from waicplan.layout.model import Layout
+from waicplan.links.budget import Budget
 from waicplan.simulation.runner import Point
 from waicplan.simulation.trial import Trial
 from waicplan.verdict.check import Verdict

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from waicplan.findings import Finding
+from waicplan.base.findings import Finding
 from waicplan.layout.model import Layout
 from waicplan.simulation.links import optimism
 from waicplan.simulation.runner import Point

@@ -3,11 +3,11 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from waicplan.budget import Budget
-from waicplan.findings import Source, refusal
+from waicplan.base.findings import Source, refusal
 from waicplan.inputs.text import InputFile
 from waicplan.layout.model import AccessPoint, Layout
 from waicplan.layout.reader import read_layout
+from waicplan.links.budget import Budget
 from waicplan.simulation.trial import Trial
 
 _DEFAULTS = b"{cabin: {length: 1, width: 1, height: 1}, sensors: [{id: sensor, at: [0, 0, 0]}]}"

@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from waicplan.arrays import Floats
-from waicplan.budget import Budget
+from waicplan.base.arrays import Floats
+from waicplan.base.findings import refusal
 from waicplan.channel.delay import MIN_GAMMA_NS
-from waicplan.findings import refusal
 from waicplan.layout.model import AccessPoint, ChannelModel, Sensor
+from waicplan.links.budget import Budget
 from waicplan.phy import fer_table
 from waicplan.phy.packets.packet_link import Receiver
 

@@ -7,16 +7,16 @@ from typing import TYPE_CHECKING, Any, Generic, NamedTuple
 
 import numpy as np
 
-from waicplan.arrays import Floats
+from waicplan.base.arrays import Floats
+from waicplan.base.findings import InputError
 from waicplan.channel.delay import DELAY_KEYS, DELAY_MODELS, Delay
-from waicplan.channel.fitting.delay import fit_delay
-from waicplan.channel.fitting.fit import Fit, Flag, Model, best
-from waicplan.channel.fitting.path_loss import fit_path_loss
 from waicplan.channel.path_loss import PATH_LOSS_KEYS, PATH_LOSS_MODELS, PathLoss
-from waicplan.findings import InputError
 from waicplan.inputs.fields import Keys
 from waicplan.inputs.values import Scalar
 from waicplan.layout import schema
+from waicplan.survey.fitting.delay import fit_delay
+from waicplan.survey.fitting.fit import Fit, Flag, Model, best
+from waicplan.survey.fitting.path_loss import fit_path_loss
 from waicplan.survey.measurements import LeftOut, Survey
 
 if TYPE_CHECKING:

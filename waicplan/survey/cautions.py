@@ -6,11 +6,11 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from waicplan.base.findings import Finding, Source
+from waicplan.base.wording import counted, some
 from waicplan.channel import normal
 from waicplan.channel.delay import MIN_GAMMA_NS
-from waicplan.findings import Finding, Source
 from waicplan.survey.calibration import NOUNS, Calibration, Comparison
-from waicplan.wording import counted, some
 
 if TYPE_CHECKING:
     from waicplan.survey.small_scale import SmallScale

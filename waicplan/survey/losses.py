@@ -2,7 +2,8 @@
 
 from collections.abc import Callable
 
-from waicplan.findings import Finding, refusal
+from waicplan.base.findings import Finding, refusal
+from waicplan.base.wording import quoted
 from waicplan.inputs.grids import Row
 from waicplan.inputs.table import Table
 from waicplan.layout.schema import RADIO
@@ -10,7 +11,6 @@ from waicplan.survey import columns
 from waicplan.survey.columns import Heading
 from waicplan.survey.measurements import Setup
 from waicplan.survey.rows import Rows
-from waicplan.wording import quoted
 
 _MOST_LOSS_DB = 200.0  # beyond any receiver, so a logger's mark for no signal
 

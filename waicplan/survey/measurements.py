@@ -3,9 +3,9 @@
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from waicplan.channel.fitting.responses import Responses
-from waicplan.findings import Finding, Source
+from waicplan.base.findings import Finding, Source
 from waicplan.inputs.text import InputFile
+from waicplan.survey.fitting.responses import Responses
 
 
 class Setup(NamedTuple):

@@ -3,8 +3,9 @@
 from collections import Counter
 from collections.abc import Sequence
 
-from waicplan import extras
-from waicplan.findings import Problems, Source, refusal
+from waicplan.base import extras
+from waicplan.base.findings import Problems, Source, refusal
+from waicplan.base.wording import quoted
 from waicplan.inputs.table import Table, read_table
 from waicplan.inputs.text import InputFile, read_file
 from waicplan.survey import columns
@@ -14,7 +15,6 @@ from waicplan.survey.rows import Rows
 from waicplan.survey.sweeps import lists_touchstone, read_sweeps
 from waicplan.survey.taps import read_taps
 from waicplan.survey.touchstone import SUFFIX
-from waicplan.wording import quoted
 
 
 def read_survey(paths: Sequence[str], setup: Setup) -> Survey:

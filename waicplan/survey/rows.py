@@ -4,14 +4,14 @@ import statistics
 from collections.abc import Callable, Iterable, Iterator
 from typing import NamedTuple, TypeVar
 
+from waicplan.base.findings import Finding, InputError, Problems, Source, refusal
+from waicplan.base.wording import quoted
 from waicplan.channel.path_loss import MIN_DISTANCE_M
-from waicplan.findings import Finding, InputError, Problems, Source, refusal
 from waicplan.inputs.grids import Row
 from waicplan.inputs.quantities import LENGTH_UNITS, Units, likely_unit, quantity
 from waicplan.inputs.table import Column, Table
 from waicplan.survey import columns
 from waicplan.survey.measurements import LeftOut, Survey
-from waicplan.wording import quoted
 
 _LONGEST_M = 1000.0
 _LONGEST_USUAL_M = 100.0  # no cabin is longer, so such a median is in another unit

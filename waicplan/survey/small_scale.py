@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from waicplan.arrays import Floats
-from waicplan.channel.fitting.diversity import limited_to_diversity
-from waicplan.channel.fitting.fit import Flag
-from waicplan.channel.fitting.profile import LEAST_DECAY_DB, Profile, average_profile
-from waicplan.channel.fitting.rayleigh import RayleighTest, rayleigh_test
+from waicplan.base.arrays import Floats
+from waicplan.survey.fitting.diversity import limited_to_diversity
+from waicplan.survey.fitting.fit import Flag
+from waicplan.survey.fitting.profile import LEAST_DECAY_DB, Profile, average_profile
+from waicplan.survey.fitting.rayleigh import RayleighTest, rayleigh_test
 from waicplan.survey.measurements import LeftOut, Position
 
 _MOST_UNRESOLVED = 0.25

@@ -4,13 +4,13 @@ import math
 
 import numpy as np
 
-from waicplan.channel.fitting.responses import from_sweeps
-from waicplan.findings import Finding, refusal
+from waicplan.base.findings import Finding, refusal
 from waicplan.inputs.grids import Row
 from waicplan.inputs.table import Table
 from waicplan.inputs.text import InputFile
 from waicplan.layout.context import Context
 from waicplan.survey import columns
+from waicplan.survey.fitting.responses import from_sweeps
 from waicplan.survey.losses import antenna_gains
 from waicplan.survey.measurements import Position, Setup
 from waicplan.survey.rows import Rows, by_position

@@ -6,16 +6,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from waicplan import limits
-from waicplan.channel.fitting.responses import delay_step_ns, from_taps
-from waicplan.findings import refusal
+from waicplan.base import limits
+from waicplan.base.findings import refusal
+from waicplan.base.wording import quoted
 from waicplan.inputs.grids import Row
 from waicplan.inputs.table import Column
 from waicplan.survey import columns
 from waicplan.survey.columns import Heading
+from waicplan.survey.fitting.responses import delay_step_ns, from_taps
 from waicplan.survey.measurements import LeftOut, Position
 from waicplan.survey.rows import Place, Rows, by_position
-from waicplan.wording import quoted
 
 _MOST_STEPS = 100_000
 _LARGEST, _LARGEST_DB = 1e30, 300.0

@@ -10,10 +10,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from waicplan.arrays import Floats
-from waicplan.channel.fitting.responses import Gains
-from waicplan.findings import InputError, Source, refusal
+from waicplan.base.arrays import Floats
+from waicplan.base.findings import InputError, Source, refusal
 from waicplan.inputs.text import InputFile, decode
+from waicplan.survey.fitting.responses import Gains
 
 SUFFIX = re.compile(r"\.(s[0-9]+p|ts)$", re.IGNORECASE)
 

@@ -4,12 +4,12 @@ import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from waicplan.arrays import Point
-from waicplan.findings import Finding
+from waicplan.base.arrays import Point
+from waicplan.base.findings import Finding
+from waicplan.base.wording import counted, some
 from waicplan.layout.model import AccessPoint, Sensor
 from waicplan.verdict.loosening import loosened
 from waicplan.verdict.margins import Margins, finite
-from waicplan.wording import counted, some
 
 _MOVED_M = 0.001
 _LOST_DB = 0.005

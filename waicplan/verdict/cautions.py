@@ -5,12 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from waicplan.arrays import Bools, Floats, Ints
-from waicplan.budget import Budget
+from waicplan.base.arrays import Bools, Floats, Ints
+from waicplan.base.findings import Finding, Source
 from waicplan.channel.delay import coherence_bandwidth_mhz
 from waicplan.channel.path_loss import A321, MIN_DISTANCE_M
-from waicplan.findings import Finding, Source
 from waicplan.layout.model import SENSORS_OWN, Layout, positions_m
+from waicplan.links.budget import Budget
 from waicplan.phy.fer_table import GAMMA_RANGE_NS
 from waicplan.phy.rates import GUARD_INTERVAL_NS
 from waicplan.verdict.grouping import by_source, ids, names

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from waicplan.findings import Finding, in_file_order
+from waicplan.base.findings import Finding, in_file_order
 from waicplan.layout.model import Layout
 from waicplan.verdict.baseline import Comparison, compare
 from waicplan.verdict.cautions import cautions

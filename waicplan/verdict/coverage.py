@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from waicplan.arrays import Floats
+from waicplan.base.arrays import Floats
 from waicplan.layout.model import Layout, Sensor
 from waicplan.verdict.margins import Margins
 

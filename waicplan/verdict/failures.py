@@ -6,13 +6,13 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from waicplan.budget import eirp_dbm, eirp_room_db
-from waicplan.findings import Finding
+from waicplan.base.findings import Finding
+from waicplan.base.wording import counted, margin_text, quoted, rounded_up, some
 from waicplan.geometry.separation import distances_m, too_close
 from waicplan.layout.model import AccessPoint, Layout, Radio, Requirements, Sensor, positions_m
+from waicplan.links.budget import eirp_dbm, eirp_room_db
 from waicplan.verdict.grouping import by_source, ids, names
 from waicplan.verdict.margins import Margins
-from waicplan.wording import counted, margin_text, quoted, rounded_up, some
 
 
 def failures(margins: Margins) -> Iterator[Finding]:

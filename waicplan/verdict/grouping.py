@@ -2,9 +2,9 @@
 
 from collections.abc import Iterable, Sequence
 
-from waicplan.findings import Source
+from waicplan.base.findings import Source
+from waicplan.base.wording import some
 from waicplan.layout.model import AccessPoint, Sensor
-from waicplan.wording import some
 
 
 def by_source(devices: Sequence[Sensor | AccessPoint], chosen: Iterable[int]) -> dict[Source, list[int]]:

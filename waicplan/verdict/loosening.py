@@ -7,14 +7,14 @@ from typing import Any
 
 import numpy as np
 
+from waicplan.base.findings import Finding, Source
+from waicplan.base.wording import some
 from waicplan.channel.delay import Delay
 from waicplan.channel.path_loss import PathLoss
-from waicplan.findings import Finding, Source
 from waicplan.geometry.cabin import Monument
 from waicplan.geometry.volume import Volume
 from waicplan.layout.model import SENSORS_OWN, AccessPoint, Layout, Sensor, Settings
 from waicplan.phy.fer_table import GAMMA_RANGE_NS, required_snr_db
-from waicplan.wording import some
 
 _HINT = "justify it in the review, or restore it"
 _UP, _DOWN = 1, -1

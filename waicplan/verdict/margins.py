@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from waicplan import limits
-from waicplan.arrays import Bools, Floats, Ints
-from waicplan.budget import Budget, Columns, Ranking
-from waicplan.findings import refusal
+from waicplan.base import limits
+from waicplan.base.arrays import Bools, Floats, Ints
+from waicplan.base.findings import refusal
 from waicplan.layout.model import AccessPoint, ChannelModel, Layout
+from waicplan.links.budget import Budget, Columns, Ranking
 
 
 class Duty(NamedTuple):

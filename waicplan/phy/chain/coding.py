@@ -8,7 +8,7 @@ from operator import xor
 
 import numpy as np
 
-from waicplan.arrays import Ints
+from waicplan.base.arrays import Ints
 from waicplan.phy.arrays import Bits
 from waicplan.phy.rates import Rate
 

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from waicplan.arrays import Ints
+from waicplan.base.arrays import Ints
 from waicplan.phy.arrays import Bits, Samples, Singles, Soft
 from waicplan.phy.chain.viterbi import SOFT_LIMIT, SOFT_UNITS_PER_NAT
 from waicplan.phy.jit import compiled

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from waicplan.arrays import Floats, Ints
+from waicplan.base.arrays import Floats, Ints
 from waicplan.phy.arrays import Gains, Samples, Singles
 from waicplan.phy.jit import compiled
 from waicplan.phy.packets.ofdm import SAMPLE_NS, SUBCARRIERS

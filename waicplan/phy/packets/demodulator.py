@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from waicplan.arrays import Floats, Ints
+from waicplan.base.arrays import Floats, Ints
 from waicplan.phy.arrays import Bits, Gains, Samples, Singles, Soft
 from waicplan.phy.chain import coding, modulation
 from waicplan.phy.chain.modulation import demap

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from waicplan.arrays import Bools, Floats, Ints
+from waicplan.base.arrays import Bools, Floats, Ints
 from waicplan.phy.arrays import Samples, Singles
 from waicplan.phy.jit import compiled
 from waicplan.phy.packets.ofdm import PREAMBLE_SAMPLES

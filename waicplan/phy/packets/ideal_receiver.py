@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from waicplan.arrays import Ints
+from waicplan.base.arrays import Ints
 from waicplan.phy.arrays import Samples
 from waicplan.phy.packets import demodulator, multipath, ofdm
 from waicplan.phy.packets.fields import Header, read_data_field

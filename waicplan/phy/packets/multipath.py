@@ -7,7 +7,7 @@ at OVERSAMPLING times 20 MHz. The channel stays still for the length of a packet
 
 import numpy as np
 
-from waicplan.arrays import Floats, Ints
+from waicplan.base.arrays import Floats, Ints
 from waicplan.phy.arrays import Gains, Samples
 from waicplan.phy.jit import compiled
 from waicplan.phy.packets.ofdm import SAMPLE_NS

@@ -4,7 +4,7 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from waicplan.arrays import Bools, Floats
+from waicplan.base.arrays import Bools, Floats
 from waicplan.phy.chain.coding import SCRAMBLER_BITS
 from waicplan.phy.chain.trellis import LANES
 from waicplan.phy.packets import ideal_receiver, multipath, ofdm, practical_receiver

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from waicplan.arrays import Floats, Ints
+from waicplan.base.arrays import Floats, Ints
 from waicplan.phy.arrays import Gains, Samples
 from waicplan.phy.packets import ofdm
 from waicplan.phy.packets.channel_estimate import delayed, estimate_channel

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from waicplan.arrays import Floats
+from waicplan.base.arrays import Floats
 from waicplan.phy.chain.modulation import level_power
 from waicplan.phy.chain.trellis import LANES
 from waicplan.phy.fer_table import FER_TABLE_RANGE, fer_axis

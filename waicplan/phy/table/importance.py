@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from waicplan.arrays import Bools, Floats
+from waicplan.base.arrays import Bools, Floats
 from waicplan.phy.arrays import Gains
 from waicplan.phy.chain import modulation
 from waicplan.phy.jit import compiled

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from waicplan.arrays import Floats, Ints
+from waicplan.base.arrays import Floats, Ints
 from waicplan.phy.arrays import Singles
 from waicplan.phy.chain import coding, modulation
 from waicplan.phy.chain.modulation import demap

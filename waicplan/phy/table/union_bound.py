@@ -4,7 +4,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from waicplan.arrays import Floats, Ints
+from waicplan.base.arrays import Floats, Ints
 from waicplan.phy.arrays import Gains
 from waicplan.phy.chain import modulation
 from waicplan.phy.rates import Rate, field_bits

@@ -1,0 +1,1 @@
+"""What every other part uses: findings and their rules, limits, wording, and writing files."""

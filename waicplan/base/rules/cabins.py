@@ -1,0 +1,8 @@
+"""Seats, and cabins that are imported."""
+
+from waicplan.base.rules.rule import Rule
+
+RULES: dict[str, Rule] = {
+    "no-such-seat": Rule("error", "A seat or row is not in the cabin."),
+    "unmatched-selector": Rule("warning", "A selector names a letter or row that matches no seat."),
+}

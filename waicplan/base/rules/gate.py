@@ -1,0 +1,28 @@
+"""Requirements that are not met, and reasons to doubt a pass."""
+
+from waicplan.base.rules.rule import Rule
+
+RULES: dict[str, Rule] = {
+    "low-margin": Rule("error", "A sensor has less margin than it requires."),
+    "too-few-access-points": Rule("error", "There are fewer access points than a sensor's redundancy."),
+    "incompatible-radios": Rule("error", "Too few access points have a radio that the sensor can talk to."),
+    "access-points-too-close": Rule("error", "Two access points are nearer than the minimum separation."),
+    "eirp-exceeded": Rule("error", "A device radiates more than the limit set for it."),
+    "optimistic-budget": Rule("error", "A simulated link loses more frames than its budget predicts."),
+    "outside-measured-range": Rule("warning", "A serving link is longer or shorter than the model's survey."),
+    "long-link": Rule("warning", "A serving link is so long that the A321 fits disagree."),
+    "delay-beyond-table": Rule(
+        "warning", "A serving link's delay constant is past the edge of the FER table."
+    ),
+    "guard-interval": Rule("warning", "Echoes outlast the guard interval on a serving link."),
+    "negative-margin-allowed": Rule(
+        "warning", "A sensor may pass while it misses its FER and outage target."
+    ),
+    "same-position": Rule("warning", "Access points that give redundancy share one position."),
+    "in-keep-out": Rule("warning", "An access point is inside a keep-out."),
+    "unused-setting": Rule("warning", "An access point has a rate or frame size that no link uses."),
+    "loosened": Rule("warning", "A requirement or assumption is easier to meet than in the baseline."),
+    "sensor-removed": Rule("warning", "A sensor of the baseline is no longer checked."),
+    "cautious-margin": Rule("note", "A data-sheet radio is wider than the coherence bandwidth."),
+    "what-if": Rule("note", "A value was overridden on the command line."),
+}

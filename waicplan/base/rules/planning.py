@@ -1,0 +1,14 @@
+"""Plans, and why there may be none."""
+
+from waicplan.base.rules.rule import Rule
+
+RULES: dict[str, Rule] = {
+    "cabin-mismatch": Rule("error", "The layouts of a fleet do not describe one airframe."),
+    "no-plan-reach": Rule("error", "No site reaches a sensor."),
+    "no-plan-redundancy": Rule("error", "Fewer sites reach a sensor than its redundancy."),
+    "no-plan-keep-out": Rule("error", "The sites that a sensor needs are in keep-outs."),
+    "no-plan-separation": Rule("error", "The sites that are needed are too close together."),
+    "no-plan-count": Rule("error", "More access points are needed than are allowed."),
+    "no-plan-in-time": Rule("error", "Time ran out before a plan was found or ruled out."),
+    "mount-skipped": Rule("warning", "A mount is not used, as its radio is over the EIRP limit."),
+}

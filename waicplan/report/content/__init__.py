@@ -1,0 +1,1 @@
+"""What the reports say, as rows and records, before any of them formats it."""

@@ -1,0 +1,114 @@
+"""Results as plain data, under the names that the JSON reports and the Python API promise."""
+
+from collections.abc import Iterable
+from itertools import islice
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from waicplan.base.findings import Finding, Source
+from waicplan.layout.model import AccessPoint, Layout
+from waicplan.links.budget import Columns
+from waicplan.verdict.margins import Margins, finite
+
+if TYPE_CHECKING:
+    from waicplan.planner.diagnosis import Unserved
+
+Record = dict[str, Any]
+
+_DECIMALS = 6
+LINK_KEYS = (
+    "distance_m",
+    "path_loss_db",
+    "obstacle_loss_db",
+    "snr_db",
+    "delay_constant_ns",
+    "coherence_bandwidth_mhz",
+    "awgn_snr_db",
+    "fading_margin_db",
+    "shadowing_margin_db",
+    "implementation_loss_db",
+    "margin_db",
+)
+
+
+def rounded(value: float | None) -> float | None:
+    return None if value is None else round(value, _DECIMALS) + 0.0
+
+
+def link_records(layout: Layout, links: Columns, keys: Iterable[str] = LINK_KEYS) -> list[Record]:
+    columns = {
+        "access_point": [layout.access_points[index].id for index in links["access_point"].tolist()],
+        "direction": ["up" if uplink else "down" for uplink in links["uplink"].tolist()],
+        **{key: (links[key].round(_DECIMALS) + 0.0).tolist() for key in keys},
+        **{key: [float(f"{value:.6g}") for value in links[key].tolist()] for key in ("fer", "outage")},
+        "fer_bound": [bound or None for bound in links["fer_bound"].tolist()],
+    }
+    return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
+
+
+def sensor_records(
+    margins: Margins, all_links: bool = False, keys: Iterable[str] = LINK_KEYS
+) -> list[Record]:
+    layout, links = margins.layout, margins.links(all_links)
+    records = iter(link_records(layout, links, keys))
+    counts = np.bincount(links["sensor"], minlength=len(layout.sensors)).tolist()
+    names = [
+        {"path_loss": each.model.path_loss.name, "delay": each.model.delay.name} for each in margins.budgets
+    ]
+    results = zip(
+        margins.passing.tolist(),
+        margins.margin_db.round(_DECIMALS).tolist(),
+        margins.binding.tolist(),
+        strict=True,
+    )
+    return [
+        {
+            "id": sensor.id,
+            "position_m": sensor.position_m,
+            "passed": passed,
+            "margin_db": finite(margin_db),
+            "min_margin_db": sensor.requirements.min_margin_db,
+            "redundancy": sensor.requirements.redundancy,
+            "model": names[model],
+            "links": list(islice(records, count)),
+        }
+        for sensor, (passed, margin_db, model), count in zip(layout.sensors, results, counts, strict=True)
+    ]
+
+
+def access_point_record(point: AccessPoint, layout: Layout) -> Record:
+    near = layout.cabin.describe(point.position_m[0]) or None
+    return {"id": point.id, "position_m": point.position_m, "fixed": point.fixed, "near": near}
+
+
+def finding_record(finding: Finding) -> Record:
+    source = finding.source or Source("")
+    return {
+        "rule": finding.rule,
+        "severity": finding.severity,
+        "message": finding.text,
+        "path": source.path,
+        "line": source.line,
+        "column": source.column,
+        "sensors": finding.sensors,
+    }
+
+
+def inputs_record(layout: Layout) -> Record:
+    return {
+        "inputs_sha256": layout.inputs_sha256,
+        "inputs": [{"path": file.path, "sha256": file.sha256} for file in layout.files],
+        "overrides": layout.overrides,
+    }
+
+
+def unserved_record(unserved: "Unserved") -> Record:
+    site = unserved.best_site
+    return {
+        "sensor": unserved.sensor,
+        "shortfall_db": rounded(unserved.shortfall_db),
+        "cause": unserved.cause,
+        "path": unserved.layout,
+        "best_site": site and {"mount": site.id, "position_m": site.position_m},
+    }

@@ -1,0 +1,130 @@
+"""What the readable reports say about a verdict, before any of them formats it."""
+
+import math
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+from waicplan.base.wording import counted, margin_text, rounded_up, some
+from waicplan.layout.model import Layout
+from waicplan.verdict.baseline import Comparison, Shift
+from waicplan.verdict.check import Refused, Result, Verdict
+from waicplan.verdict.margins import Duty, Margins
+from waicplan.version import __version__
+
+NO_CHANGE = "Nothing was added, removed, moved or loosened, and no margin was lost."
+
+
+class Rows(NamedTuple):
+    """A table of text. `align` has an l or an r for each column."""
+
+    headers: Sequence[str]
+    align: str
+    cells: Sequence[Sequence[str]]
+
+
+def outcome(result: Result) -> str:
+    return "REFUSED" if isinstance(result, Refused) else "PASS" if result.passed else "FAIL"
+
+
+def title(layout: Layout) -> str:
+    return f"{layout.path} ({layout.name})" if layout.name else layout.path
+
+
+def headline(verdict: Verdict) -> str:
+    margins, sensors = verdict.margins, verdict.layout.sensors
+    failing = int((~margins.passing).sum())
+    state = (
+        f"{failing:,} of {counted(len(sensors), 'sensor')} failing"
+        if failing
+        else f"{counted(len(sensors), 'sensor')} served"
+    )
+    text = f"{state} with {counted(len(verdict.layout.access_points), 'access point')}"
+    if margins.worst_margin_db is not None:
+        text += f"; worst margin {margin_text(margins.worst_margin_db)} dB"
+    if not failing and not verdict.passed:
+        rules = dict.fromkeys(finding.rule for finding in verdict.findings if verdict.fails_on(finding))
+        text += f"; but it fails on {', '.join(rules)}"
+    return text + "."
+
+
+def channel_line(margins: Margins) -> str:
+    worst = margins.model_of(int(margins.spare_db.argmin())).name
+    count = len(margins.budgets)
+    return f"Path loss / delay: {worst}" + (f" binds, of {count} pairings." if count > 1 else ".")
+
+
+def stamp(layout: Layout, digits: int = 64) -> str:
+    return f"waicplan {__version__}, inputs sha256 {layout.inputs_sha256[:digits]}"
+
+
+def access_point_rows(layout: Layout, duties: Sequence[Duty]) -> Rows:
+    cells = [
+        [
+            point.id + " (fixed)" * point.fixed,
+            *(f"{value:.2f}" for value in point.position_m),
+            layout.cabin.describe(point.position_m[0]),
+            f"{served:,}",
+            margin_text(worst_db),
+        ]
+        for point, served, worst_db, *_ in duties
+    ]
+    return Rows(("Access point", "x m", "y m", "z m", "Near", "Sensors", "Worst dB"), "lrrrlrr", cells)
+
+
+def failure_rows(duties: Sequence[Duty]) -> Rows:
+    cells = [[duty.access_point.id, f"{len(duty.lost):,}", f"{len(duty.weakened):,}"] for duty in duties]
+    return Rows(("If this fails", "Sensors lost", "Left short of their redundancy"), "lrr", cells)
+
+
+def sensor_rows(margins: Margins, sensors: Iterable[int]) -> Rows:
+    layout, cells = margins.layout, []
+    for index in sensors:
+        sensor, point = layout.sensors[index], margins.deciding[index]
+        link, state = ["", ""], "FAIL, too few links"
+        if point >= 0:
+            access_point = layout.access_points[point]
+            link = [access_point.id, f"{math.dist(sensor.position_m, access_point.position_m):.1f}"]
+            state = "ok" if margins.passing[index] else f"FAIL by {rounded_up(-margins.spare_db[index])}"
+        cells.append(
+            [
+                sensor.id,
+                *link,
+                margin_text(margins.margin_db[index]),
+                f"{margins.required_db[index]:g}",
+                state,
+            ]
+        )
+    return Rows(("Sensor", "Via", "Dist m", "Margin dB", "Needs", "Result"), "llrrrl", cells)
+
+
+def changes(comparison: Comparison) -> dict[str, list[str]]:
+    """Each kind of change that there was, with its cases."""
+
+    def shifts(found: list[Shift]) -> list[str]:
+        return [
+            f"{each.id} ({margin_text(each.before_db)} to {margin_text(each.after_db)} dB)" for each in found
+        ]
+
+    kinds = {
+        "Loosened": [finding.message for finding in comparison.findings if finding.rule == "loosened"],
+        "Newly failing": shifts(comparison.newly_failing),
+        "Newly passing": shifts(comparison.newly_passing),
+        "Margin lost": shifts(comparison.margins_lost),
+    }
+    for noun, devices in (("Sensors", comparison.sensors), ("Access points", comparison.access_points)):
+        kinds[f"{noun} added"], kinds[f"{noun} removed"] = devices.added, devices.removed
+        kinds[f"{noun} moved"] = [f"{move.id} ({move.distance_m:.2f} m)" for move in devices.moved]
+    return {kind: items for kind, items in kinds.items() if items}
+
+
+def change_lines(comparison: Comparison, most: int) -> list[str]:
+    """One line for each kind of change, naming all that was loosened and at most `most` of the others."""
+    return [
+        f"{kind} ({len(items):,}): {some(items, len(items) if kind == 'Loosened' else most)}"
+        for kind, items in changes(comparison).items()
+    ] or [NO_CHANGE]
+
+
+def subject(layout: Layout) -> str:
+    """A title for a picture, which must say so if it shows a what-if."""
+    return (layout.name or layout.path) + "".join(f", with --set {each}" for each in layout.overrides)

@@ -1,0 +1,90 @@
+"""`fit --format json`."""
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
+
+from waicplan.base.findings import Finding
+from waicplan.report.content.records import Record, finding_record, rounded
+from waicplan.report.fit.fit_block import channel_record, model_record
+from waicplan.report.formats import as_json
+from waicplan.survey.calibration import SHAPES, Calibration, Comparison
+from waicplan.survey.fitting.quantiles import CONFIDENCE
+
+if TYPE_CHECKING:
+    from waicplan.survey.small_scale import SmallScale
+
+
+def as_document(calibration: Calibration, findings: Sequence[Finding]) -> str:
+    comparisons, survey = calibration.comparisons, calibration.survey
+    models: dict[str, Record] = {key: dict.fromkeys(shapes) for key, shapes in SHAPES.items()}
+    recommended: Record = dict.fromkeys(SHAPES)
+    for key, comparison in comparisons.items():
+        models[key] |= {fit.model.shape: model_record(fit.model) for fit in comparison.fits}
+        recommended[key] = comparison.best and comparison.best.model.shape
+    record = {
+        "points": calibration.points,
+        "skipped": len(calibration.left_out),
+        "empty_rows": survey.empty_rows,
+        **models,
+        "best": recommended[next(iter(comparisons))],
+        "recommended": recommended,
+        "channel": channel_record(calibration) or None,
+        "confidence": CONFIDENCE,
+        "fits": {key: _fits(each) for key, each in comparisons.items()},
+        "built_in": {key: _built_in(each) for key, each in comparisons.items()},
+        **_small_scale(calibration.small_scale),
+        "skipped_rows": [
+            {"path": source.path, "line": source.line, "reason": reason, "value": value}
+            for source, reason, value, _ in calibration.left_out
+        ],
+        "findings": list(map(finding_record, findings)),
+        "inputs": [{"path": file.path, "sha256": file.sha256} for file in survey.files],
+    }
+    return as_json.document(record)
+
+
+def _errors(comparison: Comparison[Any], model: Any) -> Record:
+    errors = comparison.errors(model)._asdict()
+    return {f"{name}_error_{comparison.unit.lower()}": rounded(value) for name, value in errors.items()}
+
+
+def _fits(comparison: Comparison[Any]) -> Record:
+    return {
+        fit.model.shape: {
+            "intervals": {key: [each.low, each.high] for key, each in fit.estimates.items()},
+            **_errors(comparison, fit.model),
+            "extra_bic": rounded(comparison.extra_bic(fit)),
+            "flags": [flag._asdict() for flag in fit.flags],
+        }
+        for fit in comparison.fits
+    }
+
+
+def _built_in(comparison: Comparison[Any]) -> Record:
+    models = comparison.built_in if len(comparison.values) else {}
+    return {name: _errors(comparison, model) for name, model in models.items()}
+
+
+def _small_scale(small: "SmallScale | None") -> Record:
+    test = small.rayleigh if small else None
+    return {
+        "positions": [
+            {
+                "name": position.name or None,
+                "distance_m": rounded(position.distance_m),
+                "snapshots": len(position.responses.power),
+                "step_ns": rounded(profile.step_ns),
+                "decay_db": rounded(profile.decay_db),
+                "gamma_ns": rounded(profile.gamma_ns),
+                "basis": profile.basis,
+            }
+            for position, profile in (small.profiles if small else ())
+        ],
+        "rayleigh": test
+        and {
+            "taps": len(test.ranks),
+            "statistic": rounded(test.statistic),
+            "p_value": rounded(test.p_value),
+            "fading": test.fading,
+        },
+    }

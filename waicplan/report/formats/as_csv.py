@@ -1,0 +1,64 @@
+"""CSV for a spreadsheet: a row for each sensor, then one for each finding that names none."""
+
+import csv
+import io
+from collections.abc import Iterator, Sequence
+
+from waicplan.base.findings import Finding
+from waicplan.report.content.records import Record, finding_record
+from waicplan.verdict.check import Result, Verdict
+from waicplan.verdict.margins import finite
+from waicplan.version import __version__
+
+_COLUMNS = (
+    *("layout", "sensor", "x_m", "y_m", "z_m", "passed", "margin_db", "min_margin_db", "access_point"),
+    *("rule", "severity", "message", "path", "line", "column", "version", "inputs_sha256"),
+)
+_FORMULA_STARTS = ("=", "+", "-", "@")
+
+
+def render(results: Sequence[Result]) -> str:
+    text = io.StringIO()
+    writer = csv.DictWriter(text, _COLUMNS, extrasaction="ignore")
+    writer.writeheader()
+    for result in results:
+        digest = result.layout.inputs_sha256 if isinstance(result, Verdict) else ""
+        common = {"layout": result.path, "version": __version__, "inputs_sha256": digest}
+        writer.writerows(
+            {key: _cell(value) for key, value in (common | row).items()} for row in _rows(result)
+        )
+    return text.getvalue()
+
+
+def _rows(result: Result) -> Iterator[Record]:
+    """A sensor's row carries its first finding, and is repeated for each further one."""
+    if isinstance(result, Verdict):
+        margins, points = result.margins, result.layout.access_points
+        named: dict[str, list[Finding]] = {}
+        for finding in result.findings:
+            for name in finding.sensors:
+                named.setdefault(name, []).append(finding)
+        for index, sensor in enumerate(result.layout.sensors):
+            found = named.get(sensor.id, [])
+            row = dict(zip(("x_m", "y_m", "z_m"), sensor.position_m, strict=True)) | {
+                "sensor": sensor.id,
+                "passed": bool(margins.passing[index]) and not any(map(result.fails_on, found)),
+                "margin_db": finite(round(margins.margin_db[index], 3)),
+                "min_margin_db": sensor.requirements.min_margin_db,
+                "access_point": points[margins.deciding[index]].id if margins.deciding[index] >= 0 else None,
+                "path": sensor.source.path,
+                "line": sensor.source.line,
+            }
+            yield from [row | finding_record(finding) for finding in found] or [row]
+    for finding in result.findings:
+        if not finding.sensors:
+            yield finding_record(finding) | {"passed": False if result.fails_on(finding) else None}
+
+
+def _cell(value: object) -> object:
+    """A leading apostrophe keeps a spreadsheet from running text as a formula."""
+    if isinstance(value, bool):
+        return str(value).lower()
+    if isinstance(value, str) and (value.lstrip().startswith(_FORMULA_STARTS) or value[:1] in ("\t", "\r")):
+        return f"'{value}"
+    return value

@@ -1,0 +1,66 @@
+"""JUnit XML: a suite for each layout, and a case for each entry under `sensors:` or row of a table."""
+
+from collections.abc import Sequence
+from xml.etree import ElementTree as xml
+
+from waicplan.base.findings import Finding, Source
+from waicplan.base.wording import printable
+from waicplan.verdict.check import Refused, Result, Verdict
+from waicplan.verdict.grouping import by_source
+from waicplan.version import __version__
+
+
+def render(results: Sequence[Result]) -> str:
+    root = xml.Element("testsuites", name="waicplan")
+    for result in results:
+        _suite(root, result)
+    _count(root)
+    xml.indent(root)
+    return '<?xml version="1.0" encoding="UTF-8"?>\n' + xml.tostring(root, encoding="unicode") + "\n"
+
+
+def _element(parent: xml.Element, tag: str, **attributes: str) -> xml.Element:
+    """XML cannot hold most control characters, even escaped."""
+    return xml.SubElement(parent, tag, {key: printable(value) for key, value in attributes.items()})
+
+
+def _count(parent: xml.Element) -> None:
+    for attribute, tag in (("tests", "testcase"), ("failures", "failure"), ("errors", "error")):
+        parent.set(attribute, str(sum(1 for _ in parent.iter(tag))))
+    parent.set("time", "0")
+
+
+def _cases(result: Result) -> list[tuple[str, list[Finding]]]:
+    by_place: dict[Source, list[Finding]] = {}
+    for finding in result.findings:
+        by_place.setdefault(finding.source or Source(result.path), []).append(finding)
+    cases = []
+    if isinstance(result, Verdict):
+        sensors = result.layout.sensors
+        cause = {name: f for f in result.findings if f.severity == "error" for name in f.sensors}
+        for source, group in by_source(sensors, range(len(sensors))).items():
+            found = [
+                *by_place.pop(source, []),
+                *(cause[sensors[i].id] for i in group if sensors[i].id in cause),
+            ]
+            unique = list({id(finding): finding for finding in found}.values())
+            cases.append((sensors[group[0]].entry if len(group) > 1 else sensors[group[0]].id, unique))
+    return cases + [(f"{found[0].rule} at {source}", found) for source, found in by_place.items()]
+
+
+def _suite(root: xml.Element, result: Result) -> None:
+    suite = _element(root, "testsuite", name=result.path)
+    properties = _element(suite, "properties")
+    _element(properties, "property", name="version", value=__version__)
+    if isinstance(result, Verdict):
+        _element(properties, "property", name="inputs_sha256", value=result.layout.inputs_sha256)
+    for name, found in _cases(result):
+        case = _element(suite, "testcase", classname=result.path, name=name, time="0")
+        text = "\n".join(printable(str(finding)) for finding in found)
+        if fault := next(filter(result.fails_on, found), None):
+            tag = "error" if isinstance(result, Refused) else "failure"
+            _element(case, tag, type=fault.rule, message=fault.text).text = text
+        elif found:
+            _element(case, "system-out").text = text
+    _count(suite)
+    suite.set("skipped", "0")

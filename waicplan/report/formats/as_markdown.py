@@ -1,0 +1,53 @@
+"""Markdown for a pull request or a job summary."""
+
+import re
+from collections.abc import Iterator, Sequence
+
+from waicplan.base.wording import printable
+from waicplan.report.content import summary
+from waicplan.report.content.summary import Rows
+from waicplan.verdict.check import Result, Verdict
+from waicplan.version import __version__
+
+_MOST = 20
+_MOST_FINDINGS = 50
+_ENTITIES = str.maketrans({"&": "&amp;", "<": "&lt;", ">": "&gt;"})
+_MARKUP = re.compile(r"[\\`*\[\]|$~#@!]|(?<![^\W_])_|_(?![^\W_])|:(?=[\w/])(?!\d+\b)|(?<=www)\.")
+
+
+def render(results: Sequence[Result]) -> str:
+    return "\n\n".join(block for result in results for block in _blocks(result)) + "\n"
+
+
+def _text(text: str) -> str:
+    return _MARKUP.sub(r"\\\g<0>", printable(text)).translate(_ENTITIES)
+
+
+def _table(rows: Rows) -> str:
+    rule = ["---" if align == "l" else "--:" for align in rows.align]
+    lines = [rows.headers, rule, *([_text(cell) for cell in row] for row in rows.cells)]
+    return "\n".join(f"| {' | '.join(line)} |" for line in lines)
+
+
+def _blocks(result: Result) -> Iterator[str]:
+    name = summary.title(result.layout) if isinstance(result, Verdict) else result.path
+    yield f"## {summary.outcome(result)}: {_text(name)}"
+    if isinstance(result, Verdict):
+        yield _text(f"{summary.headline(result)} {summary.channel_line(result.margins)}")
+    if result.findings:
+        cells = [[f.severity, f.rule, str(f.source or ""), f.text] for f in result.findings[:_MOST_FINDINGS]]
+        yield _table(Rows(("Severity", "Rule", "Where", "What, and the remedy"), "llll", cells))
+        if len(result.findings) > len(cells):
+            yield f"{len(result.findings) - len(cells):,} more findings are not shown."
+    if not isinstance(result, Verdict):
+        yield f"waicplan {__version__}"
+        return
+    if result.comparison:
+        yield f"### Changes from {_text(result.comparison.baseline.layout.path)}"
+        yield "\n".join(f"- {_text(line)}" for line in summary.change_lines(result.comparison, _MOST))
+    if duties := result.margins.duties():
+        yield "### Access points"
+        yield _table(summary.access_point_rows(result.layout, duties))
+    yield "### Tightest sensors"
+    yield _table(summary.sensor_rows(result.margins, result.margins.tightest()[:_MOST].tolist()))
+    yield summary.stamp(result.layout)

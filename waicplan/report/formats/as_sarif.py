@@ -1,0 +1,75 @@
+"""SARIF 2.1.0, within the limits of GitHub's code scanning."""
+
+import json
+from collections.abc import Sequence
+from pathlib import Path
+from urllib.parse import quote
+
+from waicplan.base.findings import Finding, Source
+from waicplan.base.rules import RULES
+from waicplan.report.content.records import Record
+from waicplan.report.formats.places import from_here
+from waicplan.verdict.check import Refused, Result, Verdict
+from waicplan.version import __version__
+
+_SCHEMA = "https://docs.oasis-open.org/sarif/sarif/v2.1.0/errata01/os/schemas/sarif-schema-2.1.0.json"
+_MOST_RESULTS = 5000  # GitHub stores no more than this, and rejects a run with over 25,000
+# Sections 3.11.5 and 3.11.6: braces mark placeholders, and square brackets mark links.
+_LITERAL = str.maketrans({"{": "{{", "}": "}}", "[": "\\[", "]": "\\]", "\\": "\\\\"})
+
+
+def render(results: Sequence[Result]) -> str:
+    found = [
+        (result.fails_on(finding), finding, result.path) for result in results for finding in result.findings
+    ]
+    shown = sorted(found, key=lambda item: not item[0])[:_MOST_RESULTS]
+    rules = sorted({finding.rule for _, finding, _ in shown})
+    invocation: Record = {"executionSuccessful": not any(isinstance(result, Refused) for result in results)}
+    if len(found) > len(shown):
+        text = f"{len(found) - len(shown)} more findings were left out; --format json has them all."
+        invocation["toolExecutionNotifications"] = [{"level": "warning", "message": {"text": text}}]
+    layouts = [result.layout for result in results if isinstance(result, Verdict)]
+    files = {_uri(file.path): file.sha256 for layout in layouts for file in layout.files}
+    run = {
+        "tool": {"driver": {"name": "waicplan", "version": __version__, "rules": list(map(_rule, rules))}},
+        "invocations": [invocation],
+        "columnKind": "unicodeCodePoints",
+        "artifacts": [
+            {"location": {"uri": uri}, "hashes": {"sha-256": digest}} for uri, digest in files.items()
+        ],
+        "results": [_result(*item, rules) for item in shown],
+        "properties": {"inputs_sha256": {layout.path: layout.inputs_sha256 for layout in layouts}},
+    }
+    return json.dumps({"$schema": _SCHEMA, "version": "2.1.0", "runs": [run]}, indent=2) + "\n"
+
+
+def _uri(path: str) -> str:
+    path = from_here(path)
+    return Path(path).as_uri() if Path(path).is_absolute() else quote(path, errors="replace")
+
+
+def _rule(name: str) -> Record:
+    severity, summary = RULES[name]
+    return {
+        "id": name,
+        "shortDescription": {"text": summary},
+        "fullDescription": {"text": summary},
+        "help": {"text": f"See {name} in waicplan's docs/rules.md."},
+        "defaultConfiguration": {"level": severity},
+    }
+
+
+def _result(fails: bool, finding: Finding, path: str, rules: list[str]) -> Record:
+    source = finding.source if finding.source and finding.source.line else Source(path, 1)
+    region = {"startLine": source.line}
+    if source.column:
+        region |= {"startColumn": source.column, "endColumn": source.column + source.length}
+    return {
+        "ruleId": finding.rule,
+        "ruleIndex": rules.index(finding.rule),
+        "level": "error" if fails else finding.severity,
+        "message": {"text": finding.text.translate(_LITERAL)},
+        "locations": [
+            {"physicalLocation": {"artifactLocation": {"uri": _uri(source.path)}, "region": region}}
+        ],
+    }

@@ -1,0 +1,135 @@
+"""`check` for a person to read: one screen, unless asked for more."""
+
+import sys
+from collections.abc import Sequence
+
+from waicplan.base.findings import Finding
+from waicplan.base.wording import counted, margin_text, some
+from waicplan.report.content import summary
+from waicplan.report.content.summary import Rows
+from waicplan.report.text import strip
+from waicplan.report.text.terminal import STYLES, Screen
+from waicplan.verdict.check import Refused, Result, Verdict
+from waicplan.verdict.margins import Duty, Margins
+
+_SCREEN_LINES = 56  # the last lines bring it to at most 60
+_ACCESS_POINTS = 12
+_TIGHTEST = 5
+_FAILING = 10
+_LAYOUTS_IN_FULL = 3
+_EVERYTHING = sys.maxsize
+
+
+def render(screen: Screen, results: Sequence[Result], show_all: bool, failures: bool) -> None:
+    in_full = show_all or failures or len(results) <= _LAYOUTS_IN_FULL
+    for verdict in (result for result in results if isinstance(result, Verdict)):
+        start = len(screen.lines)
+        if in_full:
+            _verdict(screen, verdict, show_all, failures)
+        else:
+            _changes(screen, verdict, show_all)
+            findings(screen, [f for f in verdict.findings if f.severity == "error"], len(screen.lines) + 14)
+        if len(results) > 1 and len(screen.lines) > start:
+            screen.line()
+    if len(results) > 1:
+        _overview(screen, results)
+
+
+def _verdict(screen: Screen, verdict: Verdict, show_all: bool, failures: bool) -> None:
+    layout, margins, word = verdict.layout, verdict.margins, summary.outcome(verdict)
+    last_line = _EVERYTHING if show_all or failures else len(screen.lines) + _SCREEN_LINES
+    screen.paragraph(f"{word}  {summary.title(layout)}", word, STYLES[word])
+    screen.paragraph(summary.headline(verdict))
+    screen.paragraph(summary.channel_line(margins))
+    what_if(screen, layout.overrides)
+    screen.line()
+    duties = margins.duties()
+    placement(screen, margins, duties, show_all)
+    sensors(screen, margins, show_all)
+    if failures and duties:
+        _failures(screen, duties, show_all)
+    _changes(screen, verdict, show_all)
+    findings(screen, [finding for finding in verdict.findings if finding.severity == "error"], last_line)
+    screen.line()
+    screen.line((summary.stamp(layout, 12), "dim"))
+
+
+def what_if(screen: Screen, overrides: Sequence[str]) -> None:
+    if overrides:
+        screen.paragraph(
+            "What-if: " + " ".join(f"--set {each}" for each in overrides), "What-if:", STYLES["warning"]
+        )
+
+
+def placement(screen: Screen, margins: Margins, duties: list[Duty], show_all: bool) -> None:
+    strip.draw(screen, margins)
+    if not duties:
+        return
+    screen.line()
+    shown = duties
+    if not show_all and len(duties) > _ACCESS_POINTS:
+        shown = sorted(duties, key=lambda duty: (not duty.served, duty.worst_margin_db))[:_ACCESS_POINTS]
+    screen.table(summary.access_point_rows(margins.layout, shown))
+    more(screen, len(duties) - len(shown), "with more margin")
+
+
+def sensors(screen: Screen, margins: Margins, show_all: bool) -> None:
+    failing = int((~margins.passing).sum())
+    count = _EVERYTHING if show_all else min(failing, _FAILING) or _TIGHTEST
+    screen.line()
+    rows = summary.sensor_rows(margins, margins.tightest()[:count].tolist())
+    heading = "Sensor" if show_all else "Failing sensor" if failing else "Tightest sensor"
+    screen.table(rows._replace(headers=(heading, *rows.headers[1:])))
+    more(screen, failing - count, "failing")
+
+
+def findings(screen: Screen, found: Sequence[Finding], last_line: int) -> None:
+    """As many as fit up to `last_line`, and always the first."""
+    for number, finding in enumerate(found):
+        before = len(screen.lines)
+        screen.line()
+        screen.finding(finding)
+        if number and len(screen.lines) > last_line:
+            del screen.lines[before:]
+            more(screen, len(found) - number, "with errors")
+            return
+
+
+def more(screen: Screen, count: int, what: str) -> None:
+    if count > 0:
+        screen.line((f"... and {count:,} more {what}; --all lists them", "dim"))
+
+
+def _failures(screen: Screen, duties: list[Duty], show_all: bool) -> None:
+    screen.line()
+    screen.table(summary.failure_rows(duties))
+    for duty in duties:
+        for label, names in (("lost", duty.lost), ("short", duty.weakened)):
+            if names:
+                start = f"Without {duty.access_point.id}, {label}:"
+                screen.paragraph(
+                    f"{start} {some(names, _EVERYTHING if show_all else 8)}", start, "bold", "  "
+                )
+
+
+def _changes(screen: Screen, verdict: Verdict, show_all: bool) -> None:
+    if verdict.comparison:
+        screen.line()
+        screen.paragraph(f"From {verdict.comparison.baseline.layout.path} to {verdict.path}", style="bold")
+        for line in summary.change_lines(verdict.comparison, _EVERYTHING if show_all else 3):
+            screen.paragraph(f"  {line}", "Loosened", STYLES["warning"], "    ")
+
+
+def _overview(screen: Screen, results: Sequence[Result]) -> None:
+    def figures(result: Result) -> list[str]:
+        if isinstance(result, Refused):
+            return ["", "", ""]
+        passing = result.margins.passing
+        return [f"{len(passing):,}", f"{(~passing).sum():,}", margin_text(result.margins.worst_margin_db)]
+
+    cells = [[result.path, summary.outcome(result), *figures(result)] for result in results]
+    screen.table(Rows(("Layout", "Result", "Sensors", "Failing", "Worst dB"), "llrrr", cells))
+    passed = sum(result.passed for result in results)
+    word = "PASS" if passed == len(results) else "FAIL"
+    screen.line((word, STYLES[word]), f"  {passed:,} of {counted(len(results), 'layout')} passed")
+    what_if(screen, next((result.layout.overrides for result in results if isinstance(result, Verdict)), ()))

@@ -1,0 +1,101 @@
+"""One sensor's budget, line by line."""
+
+import numpy as np
+
+from waicplan.base.wording import margin_text, point_text, rounded_up
+from waicplan.layout.model import positions_m
+from waicplan.report.content import budget_lines, summary
+from waicplan.report.content.records import Record, inputs_record, link_records, rounded
+from waicplan.report.content.summary import Rows
+from waicplan.report.formats import as_json
+from waicplan.report.text.check_table import what_if
+from waicplan.report.text.terminal import STYLES, Screen
+from waicplan.verdict.check import Verdict
+from waicplan.verdict.margins import finite
+
+_OTHERS = 5
+
+
+def _links(verdict: Verdict, sensor: int, points: list[int]) -> list[Record]:
+    terms = verdict.margins.terms(np.full(len(points), sensor), np.array(points, dtype=np.intp))
+    return link_records(verdict.layout, terms, budget_lines.ALL_KEYS)
+
+
+def _ranked(verdict: Verdict, sensor: int) -> list[int]:
+    """The access points that the sensor can talk to, best first."""
+    budget = verdict.margins.budgets[verdict.margins.binding[sensor]]
+    margins_db = budget.margins_db(np.array([sensor]), np.arange(len(verdict.layout.access_points)))[0]
+    return [int(point) for point in np.argsort(-margins_db, kind="stable") if margins_db[point] > -np.inf]
+
+
+def as_document(verdict: Verdict, index: int, point: int | None) -> str:
+    sensor, margins = verdict.layout.sensors[index], verdict.margins
+    fields = {
+        "path": verdict.path,
+        **inputs_record(verdict.layout),
+        "id": sensor.id,
+        "position_m": sensor.position_m,
+        "passed": bool(margins.passing[index]),
+        "margin_db": rounded(finite(margins.margin_db[index])),
+        "links": _links(verdict, index, _ranked(verdict, index) if point is None else [point]),
+    }
+    return as_json.document(fields)
+
+
+def render(screen: Screen, verdict: Verdict, index: int, point: int | None) -> None:
+    layout, margins = verdict.layout, verdict.margins
+    sensor, word = layout.sensors[index], "PASS" if margins.passing[index] else "FAIL"
+    screen.paragraph(
+        f"{word}  {sensor.id} at {point_text(sensor.position_m)} ({sensor.source})", word, STYLES[word]
+    )
+    screen.paragraph(f"Needs: {budget_lines.needs(sensor)}.", indent="  ")
+    binds = f" binds, of {len(margins.budgets)} pairings" * (len(margins.budgets) > 1)
+    screen.paragraph(f"Path loss / delay: {margins.model_of(index).name}{binds}.")
+    what_if(screen, layout.overrides)
+    ranked = _ranked(verdict, index)
+    if ranked:
+        shown = ranked[: sensor.requirements.redundancy][-1] if point is None else point
+        _budget(screen, verdict, index, shown, ranked.index(shown) + 1)
+    if len(ranked) > 1:
+        links = _links(verdict, index, ranked[: sensor.requirements.redundancy + _OTHERS])
+        cells = [
+            [
+                link["access_point"],
+                f"{link['distance_m']:.2f}",
+                f"{link['obstacle_loss_db']:g}",
+                margin_text(link["margin_db"]),
+            ]
+            for link in links
+        ]
+        screen.line()
+        screen.table(Rows(("Best links", "Dist m", "Obstacles dB", "Margin dB"), "lrrr", cells))
+    for finding in verdict.findings:
+        if finding.severity == "error" and sensor.id in finding.sensors:
+            screen.line()
+            screen.finding(finding)
+    screen.line()
+    screen.line((summary.stamp(layout, 12), "dim"))
+
+
+def _budget(screen: Screen, verdict: Verdict, index: int, point: int, rank: int) -> None:
+    layout = verdict.layout
+    sensor, access_point = layout.sensors[index], layout.access_points[point]
+    (link,) = _links(verdict, index, [point])
+    cells = [
+        [f"{line.operator:1} {line.label}", f"{link[line.key]:.2f}", line.unit] for line in budget_lines.LINES
+    ]
+    screen.line()
+    screen.table(
+        Rows((f"Link to {access_point.id}" + f" (its number {rank})" * (rank > 1), "", ""), "lrl", cells)
+    )
+    spare_db = link["margin_db"] - sensor.requirements.min_margin_db
+    verdict_text = f"{spare_db:.2f} dB to spare" if spare_db >= 0 else f"{rounded_up(-spare_db)} dB short"
+    screen.paragraph(f"That is {verdict_text}. Each line is rounded on its own, to 0.01.")
+    screen.line()
+    facts = budget_lines.facts(link)
+    crossed = layout.cabin.crossings(positions_m([sensor]), positions_m([access_point]))
+    facts["Passes through"] = (
+        ", ".join(f"{each.id} ({each.loss_db:g} dB)" for each, _ in crossed) or "no monument"
+    )
+    for label, value in facts.items():
+        screen.paragraph(f"{label:25}{value}", indent=" " * 25)

@@ -1,0 +1,150 @@
+"""`plan`, as tables and as JSON."""
+
+import sys
+from collections.abc import Sequence
+
+from waicplan.base.wording import counted, margin_text, point_text, rounded_up
+from waicplan.planner.plan import Plan
+from waicplan.planner.search import MARGIN_TOLERANCE_DB
+from waicplan.planner.trade_off import TradeOff
+from waicplan.report.content import records, summary
+from waicplan.report.content.summary import Rows
+from waicplan.report.formats import as_json
+from waicplan.report.text import check_table
+from waicplan.report.text.terminal import STYLES, Screen
+
+_UNSERVED = 10
+
+
+def as_document(plan: Plan, trade_offs: Sequence[TradeOff] | None) -> str:
+    first = plan.layouts[0]
+    worst_db = [verdict.margins.worst_margin_db for verdict in plan.verdicts] or [None] * len(plan.layouts)
+    fields = {
+        "status": plan.status,
+        "cost": plan.cost,
+        "lower_bound": plan.lower_bound,
+        "worst_margin_db": records.rounded(plan.worst_margin_db),
+        "access_points": [records.access_point_record(point, first) for point in plan.access_points],
+        "unserved": list(map(records.unserved_record, plan.unserved)),
+        "mounts_from": first.path,
+        "layouts": [
+            {
+                "path": layout.path,
+                "worst_margin_db": records.rounded(margin_db),
+                **records.inputs_record(layout),
+            }
+            for layout, margin_db in zip(plan.layouts, worst_db, strict=True)
+        ],
+        "findings": list(map(records.finding_record, plan.all_findings)),
+    }
+    if trade_offs is not None:
+        fields["trade_off"] = [
+            row._replace(worst_margin_db=records.rounded(row.worst_margin_db))._asdict() for row in trade_offs
+        ]
+    return as_json.document(fields)
+
+
+def render(screen: Screen, plan: Plan, trade_offs: Sequence[TradeOff] | None, show_all: bool) -> None:
+    first, word = plan.layouts[0], "PLAN" if plan.found else "NO PLAN"
+    subject = summary.title(first) if len(plan.layouts) == 1 else f"a fleet of {len(plan.layouts)}"
+    screen.paragraph(f"{word}  {subject}: {plan.status}", word, STYLES["PASS" if plan.found else "FAIL"])
+    if plan.found:
+        screen.paragraph(_claim(plan))
+    if len(plan.layouts) > 1:
+        screen.paragraph(
+            f"Mounts and new radios are those of {first.path}. "
+            "Every layout's keep-outs and fixed access points count."
+        )
+    check_table.what_if(screen, first.overrides)
+    if first.planning.mounts[0].source is first.cabin.source:
+        screen.paragraph("No mounts are given, so the sites are along the ceiling's centre line.")
+    errors = [finding for finding in plan.findings if finding.severity == "error"]
+    check_table.findings(screen, errors, sys.maxsize if show_all else 28)
+    if plan.verdicts:
+        _placement(screen, plan, show_all)
+    if plan.unserved:
+        _unserved(screen, plan, show_all)
+    if trade_offs:
+        _trade_offs(screen, trade_offs)
+
+
+def _claim(plan: Plan) -> str:
+    fixed = sum(point.fixed for point in plan.access_points)
+    text = counted(len(plan.access_points), "access point") + f" ({fixed} fixed, at no cost)" * bool(fixed)
+    text += f", cost {plan.cost:g}, lower bound {plan.lower_bound:g}."
+    text += f" Worst margin {margin_text(plan.worst_margin_db)} dB"
+    if plan.status != "optimal":
+        return f"{text}. It passes check, but time ran out before the proof."
+    within = "at that cost" if plan.max_access_points is None else f"for at most {plan.max_access_points}"
+    return f"{text}, within {MARGIN_TOLERANCE_DB} dB of the best {within}. It passes check."
+
+
+def _placement(screen: Screen, plan: Plan, show_all: bool) -> None:
+    tightest = min(plan.verdicts, key=lambda verdict: verdict.margins.spare_db.min())
+    margins = tightest.margins
+    if len(margins.budgets) > 1:
+        screen.paragraph(summary.channel_line(margins))
+    screen.line()
+    if len(plan.verdicts) > 1:
+        cells = [[v.path, summary.outcome(v), margin_text(v.margins.worst_margin_db)] for v in plan.verdicts]
+        screen.table(Rows(("Layout", "Result", "Worst dB"), "llr", cells))
+        screen.line()
+        screen.paragraph(f"In {tightest.path}, which is the tightest:")
+    if not plan.found:
+        screen.paragraph(
+            f"The nearest placement, which fails (worst margin {margin_text(plan.worst_margin_db)} dB):"
+        )
+    check_table.placement(screen, margins, margins.duties(), show_all=True)
+    if plan.found:
+        check_table.sensors(screen, margins, show_all)
+
+
+def _unserved(screen: Screen, plan: Plan, show_all: bool) -> None:
+    shown = plan.unserved if show_all else plan.unserved[:_UNSERVED]
+    cells = [
+        [
+            each.sensor,
+            each.cause,
+            "" if each.shortfall_db is None else rounded_up(each.shortfall_db),
+            f"{each.best_site.id} {point_text(each.best_site.position_m)}" if each.best_site else "",
+        ]
+        for each in shown
+    ]
+    screen.line()
+    screen.table(
+        Rows(
+            ("Unserved sensor", "Cause", "Lacks dB", "Best site" * any(row[3] for row in cells)),
+            "llrl",
+            cells,
+        )
+    )
+    check_table.more(screen, len(plan.unserved) - len(shown), "unserved")
+
+
+def _trade_offs(screen: Screen, trade_offs: Sequence[TradeOff]) -> None:
+    def cells(row: TradeOff) -> list[str]:
+        notes = [*["over the EIRP limit"] * (not row.within_eirp), *["not proven"] * (not row.proven)]
+        if row.tx_power_dbm is None:
+            return [
+                str(row.access_points),
+                "none",
+                "FAIL",
+                "none",
+                "",
+                ", ".join(notes) or "cannot be placed",
+            ]
+        power = [f"{row.tx_power_dbm:.2f}", f"{row.power_change_db:+.2f}"]
+        return [
+            str(row.access_points),
+            margin_text(row.worst_margin_db),
+            "ok" if row.passed else "FAIL",
+            *power,
+            ", ".join(notes),
+        ]
+
+    screen.line()
+    headers = ("Access points", "Worst dB", "Result", "Lowest tx dBm", "Change dB", "")
+    screen.table(Rows(headers, "rrlrrl", list(map(cells, trade_offs))))
+    screen.paragraph(
+        "The lowest power passes with every device's power changed by the same amount.", style="dim"
+    )
