@@ -137,3 +137,17 @@ def test_the_command_refuses_bad_options(arguments, tmp_path, monkeypatch, capsy
     with pytest.raises(SystemExit, match="2"):
         make_table.main()
     assert arguments[0] in capsys.readouterr().err.splitlines()[-1]
+
+
+@pytest.mark.parametrize(
+    ("rate", "frame_bytes", "gamma_ns"), [(6, 1, 200), (6, 100, 30), (18, 20, 6), (36, 400, 90), (54, 2, 15)]
+)
+def test_curves_continued_beyond_the_table_agree_with_decoding(rate, frame_bytes, gamma_ns):
+    channel, rng = TiltedChannel(RATES[rate], gamma_ns), np.random.default_rng(4)
+    last_db = float(fer_table.required_snr_db(rate, frame_bytes, 0.99, gamma_ns))
+    for snr_db in last_db - np.array([0.5, 1.5, 4]):
+        found = estimate_fer(RATES[rate], channel, [frame_bytes], snr_db, rng, tilt=0, channels=8192)
+        ours = fer_table.continued_fer(rate, frame_bytes, snr_db, gamma_ns)
+        assert ours == pytest.approx(found.fer[0], abs=0.003)
+        assert ours > 0.99
+    assert fer_table.continued_fer(rate, frame_bytes, [-np.inf, -300], gamma_ns).tolist() == [1, 1]

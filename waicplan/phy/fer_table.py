@@ -24,6 +24,8 @@ FER_TABLE_RANGE = (1e-9, 0.99)
 TABLE_PATH = Path(__file__).with_name("fer_table.csv")
 AWGN = "awgn"
 
+_MOST_STEPS = 100  # by which a curve is continued; the FER rounds to 1 long before
+
 
 class _RateTable(NamedTuple):
     """One rate's part of the table. Every axis rises, so SNR falls along the last."""
@@ -47,6 +49,11 @@ def required_snr_db(rate_mbps: int, frame_bytes: int, fer: float, gamma_ns: Arra
 
 def frame_error_rate(rate_mbps: int, frame_bytes: int, snr_db: ArrayLike, gamma_ns: ArrayLike) -> Floats:
     """The inverse of `required_snr_db`. A result at either end of FER_TABLE_RANGE is only a bound."""
+    return np.minimum(continued_fer(rate_mbps, frame_bytes, snr_db, gamma_ns), FER_TABLE_RANGE[1])
+
+
+def continued_fer(rate_mbps: int, frame_bytes: int, snr_db: ArrayLike, gamma_ns: ArrayLike) -> Floats:
+    """`frame_error_rate`, with each curve's last step continued up to a FER of 1. Average this one."""
     curves_db = _curves_db(rate_mbps, frame_bytes)[1:]
     table = _rate_table(rate_mbps)
     snr, log_gamma = np.broadcast_arrays(np.asarray(snr_db, dtype=float), _held_log_gamma(gamma_ns))
@@ -63,11 +70,10 @@ def frame_error_rate(rate_mbps: int, frame_bytes: int, snr_db: ArrayLike, gamma_
         falls_short = snr < needed_db(middle)
         low, high = np.where(falls_short, middle, low), np.where(falls_short, high, middle)
     strict_db, lax_db = needed_db(low), needed_db(low + 1)
-    along = np.clip((strict_db - snr) / (strict_db - lax_db), 0, 1)
+    along = np.clip((strict_db - snr) / (strict_db - lax_db), 0, _MOST_STEPS)
     axis = table.fer_axis[low] + along * (table.fer_axis[low + 1] - table.fer_axis[low])
-    fer = np.clip(-np.expm1(-np.exp(axis)), *FER_TABLE_RANGE)
-    fer = np.where(snr >= needed_db(0), FER_TABLE_RANGE[0], fer)
-    return np.where(snr <= needed_db(last), FER_TABLE_RANGE[1], fer)
+    fer = np.maximum(-np.expm1(-np.exp(axis)), np.where(snr <= needed_db(last), *FER_TABLE_RANGE[::-1]))
+    return np.where(snr >= needed_db(0), FER_TABLE_RANGE[0], fer)
 
 
 def bound_of(fer: ArrayLike) -> NDArray[np.str_]:
