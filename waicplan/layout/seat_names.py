@@ -1,13 +1,36 @@
 """How seats, rows and seat letters are written."""
 
 import re
+from typing import NamedTuple
 
 from waicplan.base.findings import refusal
 from waicplan.base.wording import quoted
 from waicplan.inputs.quantities import plain_dashes
 
 _SEAT = re.compile(r"0*([0-9]{1,6})[ -]?([A-Z])")
-_ROWS = re.compile(r"([0-9]{1,6})(?:\s*(?:-|\.\.|to)\s*([0-9]{1,6}))?")
+_TO = r"\s*(?:-|\.\.|TO)\s*"
+_ROWS = re.compile(rf"([0-9]{{1,6}})(?:{_TO}([0-9]{{1,6}}))?", re.IGNORECASE)
+_SEATS_OF_A_ROW = re.compile(rf"{_SEAT.pattern}{_TO}(?:0*\1[ -]?)?([A-Z])")
+_LETTER_RANGE = re.compile(r"(?<![A-Z])(?<![A-Z]-)([A-Z])(?:\s*-+\s*|\s+TO\s+)([A-Z])(?!-?[A-Z])")
+
+
+class SeatSpan(NamedTuple):
+    """The seats of one row from `first` to `last`, in their order across the cabin."""
+
+    row: int
+    first: str
+    last: str
+
+
+SeatItem = str | SeatSpan | range
+"""One item of a list of seats: a seat's name, several seats of a row, or whole rows."""
+
+
+class Abreast(NamedTuple):
+    """A row's letters, in `groups` with an aisle between each two. `like_a_range` is a part such as A-C."""
+
+    groups: list[str]
+    like_a_range: str
 
 
 def seat(text: str, name: str) -> str:
@@ -23,8 +46,27 @@ def seat(text: str, name: str) -> str:
     return match[1] + match[2]
 
 
-def seat_or_all(text: str, name: str) -> str:
-    return "all" if text.strip().lower() == "all" else seat(text, name)
+def seat_items(text: str, name: str) -> list[SeatItem]:
+    """
+    >>> seat_items("2c, 8D-G, 10-12", "seats")
+    ['2C', SeatSpan(row=8, first='D', last='G'), range(10, 13)]
+    """
+    items: list[SeatItem] = []
+    for part in map(str.strip, plain_dashes(text).upper().split(",")):
+        if _SEAT.fullmatch(part):
+            items.append(seat(part, name))
+        elif span := _SEATS_OF_A_ROW.fullmatch(part):
+            items.append(SeatSpan(int(span[1]), span[2], span[3]))
+        elif _ROWS.fullmatch(part):
+            items += rows(part, name)
+        else:
+            hint = "write a seat such as 12C, seats of one row such as 8D-G, or whole rows such as 10-12"
+            raise refusal("bad-value", f"{name} is {quoted(text)}", hint=hint)
+    return items
+
+
+def seat_items_or_all(text: str, name: str) -> list[SeatItem] | str:
+    return "all" if text.strip().lower() == "all" else seat_items(text, name)
 
 
 def rows(text: str, name: str) -> list[range]:
@@ -42,12 +84,13 @@ def rows(text: str, name: str) -> list[range]:
     return spans
 
 
-def letter_groups(text: str, name: str) -> list[str]:
+def abreast(text: str, name: str) -> Abreast:
     """
-    >>> letter_groups("abc-def", "seats")
-    ['ABC', 'DEF']
+    >>> abreast("abc-def", "seats"), abreast("A-C D-F", "seats").like_a_range
+    (Abreast(groups=['ABC', 'DEF'], like_a_range=''), 'A-C')
     """
-    groups = re.split(r"[\s|_/-]+", plain_dashes(text).strip().upper())
+    typed = plain_dashes(text).strip().upper()
+    groups = re.split(r"[\s|_/-]+", typed)
     if not all(re.fullmatch("[A-Z]+", group) for group in groups):
         hint = "write the letters from left to right, with a space for each aisle: ABC DEF"
         raise refusal("bad-value", f"{name} is {quoted(text)}", hint=hint)
@@ -56,7 +99,8 @@ def letter_groups(text: str, name: str) -> list[str]:
         raise refusal(
             "duplicate-id", f"{name} has a letter twice: {text}", hint="give each seat its own letter"
         )
-    return groups
+    ranged = _LETTER_RANGE.search(typed)
+    return Abreast(groups, ranged[0] if ranged else "")
 
 
 def letters(text: str, name: str) -> str:

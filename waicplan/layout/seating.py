@@ -1,109 +1,119 @@
-"""Blocks of seat rows to seats."""
+"""The `seating:` list of one space, to seats that fit in it."""
 
-from itertools import pairwise
-from typing import NamedTuple
+from collections.abc import Iterable, Sequence
+from itertools import islice
 
 import numpy as np
 import shapely
 
 from waicplan.base import limits
-from waicplan.base.findings import Finding, Source, refusal
+from waicplan.base.findings import Finding, Problems, Source
+from waicplan.base.wording import rounded_up
 from waicplan.geometry.cabin import TOLERANCE_M
-from waicplan.geometry.seats import SEAT_DEPTH_M, Seat, across, footprints
+from waicplan.geometry.seats import SEAT_DEPTH_M, Seat, footprints, overlaps
 from waicplan.geometry.volume import Volume
 from waicplan.inputs.fields import Record
-from waicplan.layout.context import Context, listed, row_spans
+from waicplan.layout.context import Context
+from waicplan.layout.seat_blocks import block_rows, block_seats
+from waicplan.layout.seat_map import SeatMap, flattened
+from waicplan.layout.seat_schema import BLOCK_KEYS, TABLE_KEYS
+from waicplan.layout.seat_tables import table_seats
 from waicplan.layout.shapes import extents_text
 
-_SEAT_WIDTH_M = 0.525
-_AISLE_WIDTH_M = 0.48
+_MOST_OVERLAPS = 10_000  # looked through for faults of different entries
 
 
-class _Row(NamedTuple):
-    x_m: float
-    number: int
-    source: Source
-
-
-def read_seats(cabin: Record, hull: Volume, context: Context) -> tuple[tuple[Seat, ...], bool]:
-    """The seats, and whether every block could be read."""
+def read_seats(space: Record, hull: Volume, context: Context) -> tuple[tuple[Seat, ...], bool]:
+    """The seats on the floor of `hull`, and whether every entry could be read."""
     seats: list[Seat] = []
-    rows: list[_Row] = []
-    complete = "seating" in cabin or not cabin.node.get("seating")
+    entries: list[Source] = []  # each seat's
+    rows_m: dict[int, float] = {}
+    last_m = None
+    complete = "seating" in space or not space.node.get("seating")
     anchored = True  # whether the block before is known, for one that follows it
-    for block in cabin.get("seating", ()):
-        readable = block is not None and block.sound and (anchored or "x" in block)
+    for entry in space.get("seating", ()):
+        readable = entry is not None and entry.sound and (anchored or "x" in entry or "file" in entry)
         anchored = False
         if readable:
-            with context.problems.at(block.source()):
-                placed = _rows(block, rows[-1].x_m if rows else None, limits.SEATS - len(seats))
-                rows += placed
-                seats += _seats(block, placed, hull, context)
-                anchored = True
+            with context.problems.at(entry.source()):
+                room = limits.SEATS - len(seats)
+                if "file" in entry:
+                    entry.forbid(BLOCK_KEYS, "file")
+                    new, last_m = table_seats(entry, hull, room, context), None
+                else:
+                    entry.forbid(TABLE_KEYS, "a block of rows, only with file")
+                    rows = block_rows(entry, rows_m, last_m, room)
+                    new, last_m = block_seats(entry, rows, hull, context.problems), rows[-1].x_m
+                    rows_m.update(rows)
+                if new is not None:
+                    new = _installed(new, entry, context.problems)
+                    _refuse_outside(new, entry, hull, context.problems)
+                    seats += new
+                    entries += [entry.source()] * len(new)
+                    anchored = True
         complete &= anchored
-    context.require_unique("the row number", ((str(row.number), row.source) for row in rows))
-    _refuse_overlaps(rows, context)
+    require_unique_seats(seats, context)
+    if len({seat.name for seat in seats}) == len(seats):
+        _refuse_overlaps(seats, entries, context.problems)
     return tuple(seats), complete
 
 
-def _rows(block: Record, previous_x_m: float | None, room: int) -> list[_Row]:
-    spans, skips = row_spans(block["rows"]), row_spans(block.get("skip", ()))
-    if sum(map(len, spans)) * len("".join(block["seats"])) > room:
-        message = f"the cabin is past the limit of {limits.SEATS:,} seats"
-        raise refusal("too-large", message, block.source("rows"), "check the row numbers")
-    for skip in skips:
-        if not any(skip.start < span.stop and span.start < skip.stop for span in spans):
-            message = f"row {skip.start} is not one of this block's rows"
-            raise refusal("no-such-seat", message, block.source("skip"), "skip only rows of this block")
-    numbers = [number for span in spans for number in span if not any(number in skip for skip in skips)]
-    if not numbers:
-        raise refusal("empty-input", "this block has no rows", hint="give it rows that are not skipped")
-    if previous_x_m is None:
-        block.need("x")
-    if len(numbers) > 1 or "x" not in block:
-        block.need("pitch")
-    pitch_m, source = block.get("pitch", 0.0), block.source()
-    first_m = block["x"] if "x" in block else previous_x_m + pitch_m
-    return [_Row(round(first_m + index * pitch_m, 9), number, source) for index, number in enumerate(numbers)]
+def require_unique_seats(seats: Iterable[Seat], context: Context) -> None:
+    """Refuse a name that is used twice. Given the seats of every space, it reports no fault a second time."""
+    context.require_unique("the seat", ((seat.name, seat.source) for seat in seats))
 
 
-def _seats(block: Record, rows: list[_Row], hull: Volume, context: Context) -> list[Seat]:
-    width_m = block.get("seat_width", _SEAT_WIDTH_M)
-    letters = across(block["seats"], width_m, block.get("aisle_width", _AISLE_WIDTH_M))
-    named = {
-        f"{row.number}{letter}": Seat(row.number, letter, row.x_m, y_m, width_m)
-        for row in rows
-        for letter, y_m in letters.items()
-    }
-    for name in dict.fromkeys(listed(block.get("omit", []))):
-        if not named.pop(name, None):
-            message = f"there is no seat {name} in this block"
-            context.problems.add(
-                Finding("no-such-seat", message, block.source("omit"), "omit only its own seats")
-            )
-    seats = list(named.values())
+def _installed(seats: list[Seat], entry: Record, problems: Problems) -> list[Seat]:
+    if "omit" not in entry:
+        return seats
+    own, source = SeatMap(seats, True, "table" if "file" in entry else "block"), entry.source("omit")
+    omitted: set[Seat] = set()
+    for item in flattened(entry["omit"]):
+        with problems.at():
+            omitted.update(own.listed([item], source, problems))
+    return [seat for seat in seats if seat not in omitted]
+
+
+def _refuse_outside(seats: list[Seat], entry: Record, hull: Volume, problems: Problems) -> None:
     shapes = footprints(seats)
     room = hull.outline.buffer(TOLERANCE_M, join_style="mitre")
     shapely.prepare(room)
     if (out := np.flatnonzero(~shapely.covers(room, shapes))).size:
-        corners = shapely.points(shapely.get_coordinates(shapes[out[0]]))
-        message = f"seat {seats[out[0]].name} sticks out of the cabin"
-        message += f" by {shapely.distance(hull.outline, corners).max():.2f} m"
-        hint = f"check x, pitch, seat_width and aisle_width; {extents_text(hull)}"
-        context.problems.add(Finding("outside-cabin", message, block.source(), hint))
-    return seats
+        seat, edge = seats[out[0]], shapely.segmentize(shapes[out[0]], 0.005)
+        beyond_m = shapely.distance(hull.outline, shapely.points(shapely.get_coordinates(edge))).max()
+        amount = f"{rounded_up(beyond_m)} m" if beyond_m >= 0.01 else f"{max(beyond_m * 1000, 1):.0f} mm"
+        keys = "unit, offset and columns" if "file" in entry else "x, y, pitch, seat_width and aisle_width"
+        message = f"seat {seat.name} sticks out of the cabin by {amount}"
+        hint = f"check {keys}; {extents_text(hull)}"
+        problems.add(Finding("outside-cabin", message, seat.source, hint))
 
 
-def _refuse_overlaps(rows: list[_Row], context: Context) -> None:
+def _refuse_overlaps(seats: Sequence[Seat], entries: Sequence[Source], problems: Problems) -> None:
+    """One finding for each two entries whose seats overlap."""
     reported = set()
-    for fore, aft in pairwise(sorted(rows, key=lambda row: row.x_m)):
-        gap_m, blocks = aft.x_m - fore.x_m, frozenset((fore.source, aft.source))
-        if gap_m < SEAT_DEPTH_M - 1e-6 and blocks not in reported:
-            reported.add(blocks)
-            earlier, later = sorted((fore, aft), key=lambda row: row.source.line or 0)
-            message = (
-                f"row {later.number} overlaps row {earlier.number} (line {earlier.source.line}): "
-                f"they are {gap_m:.2f} m apart, and a seat takes {SEAT_DEPTH_M} m"
-            )
-            hint = "move x aft, or leave it out to follow the block before"
-            context.problems.add(Finding("bad-geometry", message, later.source, hint))
+    for first, second in islice(overlaps(seats), _MOST_OVERLAPS):
+        earlier, later, pair = seats[first], seats[second], (entries[first], entries[second])
+        if pair not in reported:
+            reported.add(pair)
+            problems.add(_overlap(earlier, later, in_table=later.source != entries[second]))
+
+
+def _overlap(earlier: Seat, later: Seat, in_table: bool) -> Finding:
+    where = f"line {earlier.source.line}"
+    where += "" if earlier.source.path == later.source.path else f" of {earlier.source.path}"
+    if earlier.row != later.row:
+        message = (
+            f"row {later.row} overlaps row {earlier.row} ({where}): {later.name} and {earlier.name} are "
+            f"{abs(later.x_m - earlier.x_m):.2f} m apart along the cabin, and a seat takes {SEAT_DEPTH_M} m"
+        )
+        hint = "move x aft, or leave it out to follow the block before"
+    else:
+        apart_m, needed_m = abs(later.y_m - earlier.y_m), (later.width_m + earlier.width_m) / 2
+        message = (
+            f"seat {later.name} overlaps {earlier.name} ({where}): "
+            f"they are {apart_m:.2f} m apart across the cabin, and need {needed_m:.2f} m"
+        )
+        hint = "move one block aside with y or wall, or make the seats narrower"
+    if in_table:
+        hint = "check the two seats' places and widths, and the table's unit"
+    return Finding("bad-geometry", message, later.source, hint)
