@@ -6,6 +6,7 @@ import pytest
 
 from waicplan import check, load
 from waicplan.links.budget import Budget
+from waicplan.links.ranking import best
 
 FIVE_METRES = ("[3, 0, 1]", "[0, 0, 2.15]")
 NARROWBAND = "radio: {bandwidth_mhz: 2, sensitivity_dbm: -100}\n"
@@ -164,4 +165,4 @@ def test_the_best_links_are_those_of_the_whole_matrix(root, count):
     layout = load(root / "layouts/a321.yaml", overrides=[f"access_points=[{points}]"])
     budget = Budget(layout, layout.channel.models[0])
     matrix_db = budget.margins_db(np.arange(442), np.arange(40))
-    assert np.array_equal(budget.best(count).margins_db, -np.sort(-matrix_db)[:, :count])
+    assert np.array_equal(best([budget], count).margins_db, -np.sort(-matrix_db)[:, :count])

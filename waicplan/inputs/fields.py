@@ -34,6 +34,10 @@ class Field(ABC):
     def shape_hint(self, node: Node) -> str:
         return f"it must be {_SHAPES[self.shape]}"
 
+    def typed(self, value: Any) -> str:
+        """A value as it is written in a layout."""
+        return str(value).removesuffix(".0")
+
     def schema(self) -> Schema:
         return ({"description": self.about} if self.about else {}) | self.constraints()
 

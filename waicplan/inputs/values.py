@@ -99,6 +99,11 @@ class Number(Scalar):
         return {"type": [self.json_type, "string"], "pattern": _QUANTITY_PATTERN, **finite}
 
 
+class Loss(Number):
+    def __init__(self, about: str) -> None:
+        super().__init__(0, 200, "dB", about, "a loss is written as a positive number")
+
+
 class Whole(Number):
     json_type = "integer"
 

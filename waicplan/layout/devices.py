@@ -10,11 +10,11 @@ from waicplan.inputs.fields import Record
 from waicplan.inputs.values import Scalar
 from waicplan.layout import shapes
 from waicplan.layout.context import Context, sound
-from waicplan.layout.model import AccessPoint, Sensor, Settings
+from waicplan.layout.model import AccessPoint, Sensor
 from waicplan.layout.places import Place, SeatMap, at_seats
 from waicplan.layout.position_tables import from_table
 from waicplan.layout.schema import ACCESS_POINT_COLUMNS, SENSOR_COLUMNS
-from waicplan.layout.settings import refined_by
+from waicplan.layout.settings import Settings, refined_by
 
 _WAYS = ("at", "seat", "seats", "file")
 _TABLE_KEYS = ("sheet", "unit", "offset", "columns")

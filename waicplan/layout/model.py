@@ -1,7 +1,7 @@
 """What a layout says, once it has been read."""
 
 import hashlib
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -15,51 +15,10 @@ from waicplan.channel.path_loss import DEFAULT_PATH_LOSS, PathLoss
 from waicplan.geometry.cabin import Cabin
 from waicplan.geometry.volume import Volume
 from waicplan.inputs.text import InputFile
-
-Written = Mapping[str, Source]  # where each setting that is not a default was written, by key
-_NOTHING_WRITTEN: Written = {}
-SENSORS_OWN = ("rate_mbps", "frame_bytes")  # a link has the sensor's, in both directions
-
-
-class Radio(NamedTuple):
-    """An 802.11a radio or, if it has a `bandwidth_mhz`, one known only by that and its sensitivity."""
-
-    tx_power_dbm: float = -20.0
-    antenna_gain_dbi: float = 0.0
-    noise_figure_db: float = 9.0
-    temperature_c: float = 25.0
-    rate_mbps: int = 6
-    frame_bytes: int = 100
-    implementation_loss_db: float = 3.0
-    bandwidth_mhz: float | None = None
-    sensitivity_dbm: float | None = None
-    max_eirp_dbm: float | None = None
-
-    @property
-    def air_interface(self) -> str:
-        """Two radios can talk to each other exactly when this is the same."""
-        return "802.11a" if self.bandwidth_mhz is None else f"{self.bandwidth_mhz:.12g} MHz narrowband"
-
-    def as_access_point(self) -> "Radio":
-        """With defaults for what has no effect: rate and frame size are always the sensor's."""
-        plain = Radio()
-        loss_db = (self if self.bandwidth_mhz is None else plain).implementation_loss_db
-        return self._replace(
-            rate_mbps=plain.rate_mbps, frame_bytes=plain.frame_bytes, implementation_loss_db=loss_db
-        )
-
-
-class Requirements(NamedTuple):
-    fer: float = 1e-3
-    outage: float = 0.01
-    redundancy: int = 1
-    min_margin_db: float = 0.0
-
-
-class Settings(NamedTuple):
-    radio: Radio = Radio()
-    requirements: Requirements = Requirements()
-    written: Written = _NOTHING_WRITTEN
+from waicplan.layout.requirements import Overall, Requirements
+from waicplan.layout.settings import NOTHING, Written
+from waicplan.layout.settings import Settings as Settings
+from waicplan.radios.radio import Radio
 
 
 class Sensor(NamedTuple):
@@ -99,7 +58,7 @@ class Channel(NamedTuple):
     path_loss: tuple[PathLoss, ...] = (DEFAULT_PATH_LOSS,)
     delay: tuple[Delay, ...] = (DEFAULT_DELAY,)
     extra_loss_db: float = 0.0
-    written: Written = _NOTHING_WRITTEN
+    written: Written = NOTHING
 
     @property
     def models(self) -> list[ChannelModel]:
@@ -136,7 +95,9 @@ class Layout:
     cabin: Cabin = field(repr=False)
     defaults: Settings = field(repr=False)
     channel: Channel = field(repr=False)
+    overall: Overall = field(repr=False)
     min_separation_m: float = field(repr=False)
+    written: Written = field(repr=False)  # where the keys of `overall` are
     sensors: tuple[Sensor, ...] = field(repr=False)
     access_points: tuple[AccessPoint, ...] = field(repr=False)
     planning: Planning = field(repr=False)

@@ -14,8 +14,8 @@ from waicplan.geometry.volume import Volume
 from waicplan.inputs.fields import Record
 from waicplan.layout import shapes
 from waicplan.layout.context import Context, sound
-from waicplan.layout.model import KeepOut, Mount, Planning, Settings
-from waicplan.layout.settings import refined_by
+from waicplan.layout.model import KeepOut, Mount, Planning
+from waicplan.layout.settings import Settings, refined_by
 
 _SPACING_M = 0.25
 _GRID_KEYS = ("x", "y", "z", "outline")

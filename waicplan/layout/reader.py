@@ -13,11 +13,11 @@ from waicplan.layout.cabin import read_cabin
 from waicplan.layout.channel import read_channel
 from waicplan.layout.context import Context
 from waicplan.layout.devices import DeviceReader
-from waicplan.layout.model import Layout, Settings
+from waicplan.layout.model import Layout
 from waicplan.layout.overrides import Override
 from waicplan.layout.places import SeatMap
 from waicplan.layout.planning import read_planning
-from waicplan.layout.settings import refined_by
+from waicplan.layout.settings import Settings, overall_of, refined_by
 
 
 def load(path: str | os.PathLike[str], *, overrides: Iterable[str] = ()) -> Layout:
@@ -55,7 +55,9 @@ def read_layout(file: InputFile, overrides: tuple[str, ...] = ()) -> Layout:
         cabin=cabin,
         defaults=defaults,
         channel=channel,
-        min_separation_m=record.get("requirements", {}).get("min_separation", 0.0),
+        overall=overall_of(record),
+        min_separation_m=overall_of(record).min_separation_m,
+        written={key: block.source(key) for block in [record.get("requirements", ())] for key in block},
         sensors=sensors,
         access_points=access_points,
         planning=planning,

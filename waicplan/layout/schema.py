@@ -1,33 +1,50 @@
 """The layout format: every key, with its type and range. The reader and the JSON Schema both follow it."""
 
+from collections.abc import Mapping
+from copy import copy
+
 from waicplan.base import limits
 from waicplan.channel.delay import DELAY_KEYS, DELAY_MODELS
 from waicplan.channel.path_loss import PATH_LOSS_KEYS, PATH_LOSS_MODELS
 from waicplan.inputs.fields import Either, Field, Items, Keys, Schema
 from waicplan.inputs.quantities import LENGTH_UNITS
+from waicplan.inputs.setting import Setting
 from waicplan.inputs.values import (
     Choice,
     Flag,
     Length,
     Lengths,
     Listed,
+    Loss,
     Number,
-    Probability,
     Scalar,
     Text,
-    Whole,
 )
 from waicplan.layout.seat_schema import SEAT, SEATING, SELECTOR
-from waicplan.phy.fer_table import FER_TARGET_RANGE, FRAME_BYTES_RANGE
-from waicplan.phy.rates import RATES
+from waicplan.layout.settings import OVERALL_SETTINGS, SETTINGS
+from waicplan.radios.radio import RADIO_SETTINGS
 
 FORMAT = 1
 MAX_CABIN_LENGTH_M = 10_000
 MAX_CABIN_WIDTH_M = 30
 
 
-def _loss(about: str) -> Number:
-    return Number(0, 200, "dB", about, "a loss is written as a positive number")
+def _fields(settings: Mapping[str, Setting], block: str | None = None) -> dict[str, Field]:
+    """Those that are typed in a block, or all of them, with their defaults in their descriptions."""
+    fields = {}
+    for key, setting in settings.items():
+        if block in (None, setting.block):
+            field = fields[key] = copy(setting.field)
+            field.about += ", the sensor's in both directions" * setting.sensors_own
+            field.about += "" if setting.default is None else f"; default {field.typed(setting.default)}"
+    return fields
+
+
+def _columns(settings: Mapping[str, Setting]) -> dict[str, Scalar]:
+    """A column that sets a requirement must be honoured: passing over it could be a false pass."""
+    return {
+        key: field for key, field in _fields(settings).items() if isinstance(field, Scalar) and key != "kind"
+    }
 
 
 def _models(names: Choice, parameters: Keys, about: str) -> Either:
@@ -41,38 +58,15 @@ _EXTENT = Lengths("from", "to", about="An extent; the whole cabin if left out")
 _VOLUME = {"id": _ID, "x": _EXTENT, "y": _EXTENT, "z": _EXTENT, "outline": _OUTLINE}
 _MEASURED = Lengths("shortest", "longest", about="The distances that the model was measured over")
 
-RADIO: dict[str, Scalar] = {
-    "kind": Choice(("802.11a", "narrowband"), "802.11a, unless bandwidth_mhz is given"),
-    "tx_power_dbm": Number(-200, 60, "dBm", "Transmit power; default -20"),
-    "antenna_gain_dbi": Number(-60, 40, "dBi", "Antenna gain; default 0"),
-    "noise_figure_db": Number(0, 60, "dB", "Receiver noise figure; default 9"),
-    "temperature_c": Number(-100, 200, "\xb0C", "Receiver temperature; default 25"),
-    "rate_mbps": Listed(RATES, "Mb/s", "802.11a rate, the sensor's in both directions; default 6"),
-    "frame_bytes": Whole(
-        *FRAME_BYTES_RANGE, "bytes", "Frame size, the sensor's in both directions; default 100"
-    ),
-    "implementation_loss_db": _loss("What the receiver needs beyond an ideal one; default 3"),
-    "bandwidth_mhz": Number(0.001, 200, "MHz", "Bandwidth of a radio known only by its data sheet"),
-    "sensitivity_dbm": Number(
-        -170, -20, "dBm", "Data-sheet sensitivity; for 802.11a, at 10% FER and 1000 bytes"
-    ),
-    "max_eirp_dbm": Number(-200, 100, "dBm", "Your limit on transmit power plus antenna gain"),
-}
-REQUIREMENTS: dict[str, Scalar] = {
-    "fer": Probability(*FER_TARGET_RANGE, "Frame error rate target; default 1e-3"),
-    "outage": Probability(1e-9, 0.5, "Allowed probability of missing the FER target; default 1%"),
-    "redundancy": Whole(1, 100, about="Access points that must each serve the sensor; default 1"),
-    "min_margin_db": Number(-100, 200, "dB", "Margin that each of those links needs; default 0"),
-}
+RADIO = _columns(RADIO_SETTINGS)
 FIXED = Flag("plan keeps a fixed access point and replaces the others")
-_RADIO = Keys(RADIO, "Radio settings")
+SENSOR_COLUMNS = _columns(SETTINGS)
+ACCESS_POINT_COLUMNS = RADIO | {"fixed": FIXED}
 
-# A column that sets a requirement must be honoured: passing over it could be a false pass.
-_RADIO_COLUMNS = {key: field for key, field in RADIO.items() if key != "kind"}
-SENSOR_COLUMNS = _RADIO_COLUMNS | REQUIREMENTS
-ACCESS_POINT_COLUMNS = _RADIO_COLUMNS | {"fixed": FIXED}
+_RADIO = Keys(_fields(SETTINGS, "radio"), "Radio settings")
+_REQUIREMENTS = _fields(SETTINGS, "requirements")
 
-_MONUMENT = Keys(_VOLUME | {"loss_db": _loss("Your assumption for a path through it")}, required=("loss_db",))
+_MONUMENT = Keys(_VOLUME | {"loss_db": Loss("Your assumption for a path through it")}, required=("loss_db",))
 _CABIN = Keys(
     {
         "start": Length(-1000, 1000, "Station of the front wall; default 0"),
@@ -90,7 +84,7 @@ _CABIN = Keys(
 PATH_LOSS = Keys(
     {
         "shape": Choice(tuple(PATH_LOSS_KEYS)),
-        "l0_db": _loss("Loss at 1 m"),
+        "l0_db": Loss("Loss at 1 m"),
         "n0": Number(-10, 20, about="Exponent; for a breakpoint model, the near one"),
         "n1": Number(-10, 20, about="Exponent beyond the breakpoint"),
         "breakpoint_m": Length(0.1, 1000, "Where the exponent changes"),
@@ -114,7 +108,7 @@ DELAY = Keys(
 _CHANNEL: dict[str, Field] = {
     "path_loss": _models(Choice(PATH_LOSS_MODELS), PATH_LOSS, "Default a321-breakpoint"),
     "delay": _models(Choice(DELAY_MODELS), DELAY, "Default a321-linear"),
-    "extra_loss_db": _loss("Passengers, ageing, cables; default 0"),
+    "extra_loss_db": Loss("Passengers, ageing, cables; default 0"),
 }
 INCLUDED_CHANNEL = Keys(_CHANNEL)
 CHANNEL_FILE = Keys({"channel": INCLUDED_CHANNEL})
@@ -132,7 +126,7 @@ _PLACE: dict[str, Field] = {
     "columns": Keys(dict.fromkeys(("id", "x", "y", "z", "seat"), _HEADER), "Which column holds what"),
     "radio": _RADIO,
 }
-_SENSOR = Keys(_PLACE | {"seats": SELECTOR, "requirements": Keys(REQUIREMENTS)})
+_SENSOR = Keys(_PLACE | {"seats": SELECTOR, "requirements": Keys(_REQUIREMENTS)})
 _ACCESS_POINT = Keys(_PLACE | {"fixed": FIXED})
 
 _LEVEL_OR_EXTENT = Either(Length(), _EXTENT, about="For a grid: one value, or an extent")
@@ -157,7 +151,6 @@ _PLANNING = Keys(
     },
     "What plan may do",
 )
-_SEPARATION = Length(0, 100, "Least distance between any two access points; default 0", guesses=("cm", "mm"))
 
 LAYOUT = Keys(
     {
@@ -166,7 +159,7 @@ LAYOUT = Keys(
         "cabin": _CABIN,
         "radio": _RADIO,
         "channel": Either(Keys(_CHANNEL | {"file": Text("A file with a channel block")}), Text()),
-        "requirements": Keys({**REQUIREMENTS, "min_separation": _SEPARATION}, "What every sensor needs"),
+        "requirements": Keys(_REQUIREMENTS | _fields(OVERALL_SETTINGS), "What every sensor needs"),
         "sensors": Items(_SENSOR, "Sensors, by position, seat, seat selector or table", partial=True),
         "access_points": Items(
             _ACCESS_POINT, "By position, seat or table", limits.ACCESS_POINTS, partial=True

@@ -1,90 +1,147 @@
-"""Radios and requirements: defaults, overridden level by level."""
+"""A device's settings: what was typed is merged level by level, and its radio is derived from that."""
 
 import math
-from collections.abc import Mapping
-from typing import Any
+from collections.abc import Iterable, Mapping
+from typing import Any, NamedTuple
 
 from waicplan.base.findings import Source, refusal
 from waicplan.inputs.fields import Record
-from waicplan.layout.model import Radio, Requirements, Settings
-from waicplan.phy import receiver
+from waicplan.inputs.setting import declared
+from waicplan.layout.requirements import Overall, Requirements
+from waicplan.radios.kind import Fault
+from waicplan.radios.narrowband import Narrowband
+from waicplan.radios.radio import KINDS, RADIO_SETTINGS, Radio
 
-_ONLY_FOR_80211A = ("rate_mbps", "implementation_loss_db")
+Written = Mapping[str, Source]  # where each setting that is not a default was written, by key
+NOTHING: Mapping[str, Any] = {}
+
+SETTINGS = RADIO_SETTINGS | declared(Requirements, "requirements")
+OVERALL_SETTINGS = declared(Overall, "requirements")
+
+_BLOCKS = tuple(dict.fromkeys(setting.block for setting in SETTINGS.values() if setting.block))
+_EVERY_KIND = ""
+_RECEIVER_KEYS = {"sensitivity_dbm", "implementation_loss_db"}  # two ways to say one thing
+
+
+class _Typed(NamedTuple):
+    """`quoted_for` is the radio beside which a sensitivity was typed."""
+
+    value: Any
+    source: Source
+    quoted_for: Radio | None = None
+
+
+class Settings(NamedTuple):
+    """`typed` is by radio kind and then by key, so that one kind's figures never reach another."""
+
+    radio: Radio = Radio()
+    requirements: Requirements = Requirements()
+    written: Written = NOTHING
+    typed: Mapping[str, Mapping[str, _Typed]] = NOTHING
 
 
 def refined_by(settings: Settings, record: Record) -> Settings:
-    """`settings`, under an entry's own `radio:` and `requirements:`."""
-    blocks = [record[key] for key in ("radio", "requirements") if key in record and record[key].sound]
-    values = {key: value for block in blocks for key, value in block.items()}
-    return refined(settings, values, {key: block.source(key) for block in blocks for key in block})
+    """`settings`, under those that an entry has itself."""
+    blocks = [record, *(record[name] for name in _BLOCKS if name in record and record[name].sound)]
+    found = [(key, block) for block in blocks for key in block if key in SETTINGS]
+    return refined(
+        settings, {key: block[key] for key, block in found}, {key: block.source(key) for key, block in found}
+    )
 
 
-def refined(settings: Settings, values: Mapping[str, Any], written: Mapping[str, Source]) -> Settings:
+def overall_of(layout: Record) -> Overall:
+    block = layout.get("requirements", {})
+    return Overall(**{each.attribute: block[key] for key, each in OVERALL_SETTINGS.items() if key in block})
+
+
+def refined(settings: Settings, values: Mapping[str, Any], written: Written) -> Settings:
+    """`settings`, under these values by key."""
     if not values:
         return settings
-    requirements = settings.requirements._replace(**_among(values, Requirements._fields))
-    radio = _radio(settings.radio, values, written)
-    if _keeps_sensitivity(settings, values):
-        quieter_db = max(settings.radio.noise_figure_db - radio.noise_figure_db, 0)
-        radio = radio._replace(implementation_loss_db=round(radio.implementation_loss_db + quieter_db, 9))
-    if "sensitivity_dbm" in written:
-        written = {**written, "implementation_loss_db": written["sensitivity_dbm"]}
-    return Settings(radio, requirements, {**settings.written, **written})
+    kind = values.get("kind", Narrowband.name if "bandwidth_mhz" in values else settings.radio.kind)
+    common, own = (dict(settings.typed.get(part, {})) for part in (_EVERY_KIND, kind))
+    if _RECEIVER_KEYS & values.keys() or _changes(own, values, "bandwidth_mhz"):
+        own = {key: typed for key, typed in own.items() if key not in _RECEIVER_KEYS}
+    for key, value in values.items():
+        (own if SETTINGS[key].of_kind else common)[key] = _Typed(value, written[key])
+    typed = common | own
+    radio = _filled(Radio(**KINDS[kind].defaults), typed)._replace(kind=kind)
+    written = {key: each.source for key, each in typed.items() if key not in written} | dict(written)
+    require_no(_misfits(radio, values), written)
+    require_no((fault for fault in radio.phy.faults(radio) if _arises(fault, values)), written)
+    if "sensitivity_dbm" in values:
+        own["sensitivity_dbm"] = own["sensitivity_dbm"]._replace(quoted_for=radio)
+    if "sensitivity_dbm" in own:
+        radio = _with_implied_loss(radio, own["sensitivity_dbm"])
+    merged = {**settings.typed, _EVERY_KIND: common, kind: own}
+    return Settings(radio, _filled(Requirements(), typed), written, merged)
 
 
-def _keeps_sensitivity(settings: Settings, values: Mapping[str, Any]) -> bool:
-    """Whether an 802.11a sensitivity is inherited, which a lower noise figure must not improve on."""
-    source = settings.written.get("sensitivity_dbm")
-    inherited = source is not None and source is settings.written.get("implementation_loss_db")
-    overridden = {"sensitivity_dbm", "implementation_loss_db"} & values.keys()
-    return inherited and settings.radio.bandwidth_mhz is None and not overridden
+def require_no(faults: Iterable[Fault], written: Written) -> None:
+    for fault in faults:
+        source = next((written[key] for key in reversed(list(written)) if key in fault.keys), None)
+        raise refusal(fault.rule, fault.message, source, fault.hint)
 
 
-def _among(values: Mapping[str, Any], keys: tuple[str, ...]) -> dict[str, Any]:
-    return {key: value for key, value in values.items() if key in keys}
+def as_typed(radio: Radio, inherited: Radio) -> dict[str, Any]:
+    """The values by key that give an access point this radio, where it would otherwise have `inherited`."""
+    ours, theirs = radio.as_access_point(), inherited.as_access_point()
+    values = {key: setting.value_in(ours) for key, setting in RADIO_SETTINGS.items()}
+    keys = {key for key, setting in RADIO_SETTINGS.items() if values[key] != setting.value_in(theirs)}
+    if keys & {"kind", "bandwidth_mhz"}:
+        keys |= {key for key in radio.phy.keys if not SETTINGS[key].sensors_own}
+    if "noise_figure_db" in keys:  # or an inherited sensitivity would make up for it
+        keys.add("implementation_loss_db")
+    return {
+        key: value
+        for key, value in values.items()
+        if key in keys and value is not None and _takes(radio, key)
+    }
 
 
-def _radio(parent: Radio, values: Mapping[str, Any], written: Mapping[str, Source]) -> Radio:
-    radio = parent._replace(**_among(values, Radio._fields))
-    if values.get("kind") == "802.11a":
-        if "bandwidth_mhz" in values:
-            hint = "remove bandwidth_mhz, or make the kind narrowband"
-            raise refusal("conflicting-keys", "802.11a has its own bandwidth", written["bandwidth_mhz"], hint)
-        radio = radio._replace(bandwidth_mhz=None)
-    elif "kind" in values and radio.bandwidth_mhz is None:
-        hint = "add bandwidth_mhz: and sensitivity_dbm:"
-        raise refusal("missing-key", "a narrowband radio has no bandwidth", written["kind"], hint)
-    if radio.bandwidth_mhz is None:
-        return _with_implementation_loss(radio, values, written)
-    if radio.bandwidth_mhz != parent.bandwidth_mhz and "sensitivity_dbm" not in values:
-        hint = "add sensitivity_dbm: beside it, from the data sheet"
-        raise refusal(
-            "missing-key", "a radio with a bandwidth needs a sensitivity", written["bandwidth_mhz"], hint
-        )
-    for key in _ONLY_FOR_80211A:
-        if key in values:
-            message = f"{key} is for 802.11a, but this radio is {radio.air_interface}"
-            raise refusal("conflicting-keys", message, written[key], "remove it, or add kind: 802.11a")
-    return radio
+def _takes(radio: Radio, key: str) -> bool:
+    return key in radio.phy.keys or not SETTINGS[key].of_kind
 
 
-def _with_implementation_loss(
-    radio: Radio, values: Mapping[str, Any], written: Mapping[str, Source]
-) -> Radio:
-    """A sensitivity holds at one rate only, so what devices inherit is the loss that it implies."""
-    radio = radio._replace(sensitivity_dbm=None)
-    if "sensitivity_dbm" not in values:
-        return radio
-    sensitivity_dbm, source = values["sensitivity_dbm"], written["sensitivity_dbm"]
-    if "implementation_loss_db" in values:
+def _changes(typed: Mapping[str, _Typed], values: Mapping[str, Any], key: str) -> bool:
+    return key in typed and values.get(key, typed[key].value) != typed[key].value
+
+
+def _filled(record: Any, typed: Mapping[str, _Typed]) -> Any:
+    values = {SETTINGS[key].attribute: each.value for key, each in typed.items()}
+    return record._replace(**{name: value for name, value in values.items() if name in record._fields})
+
+
+def _arises(fault: Fault, values: Mapping[str, Any]) -> bool:
+    """A fault in what is only inherited may not matter: an access point has no use for a sensor's own."""
+    return any(key in values for key in fault.keys)
+
+
+def _misfits(radio: Radio, values: Mapping[str, Any]) -> Iterable[Fault]:
+    for key in values:
+        if not _takes(radio, key):
+            takers = [kind.name for kind in KINDS.values() if key in kind.keys]
+            message = f"{key} is for {' or '.join(takers)}, but this radio is {radio.kind}"
+            yield Fault((key,), message, f"remove it, or add kind: {takers[0]}")
+    if values.keys() >= _RECEIVER_KEYS:
         message = "sensitivity_dbm sets the implementation loss, which is given as well"
-        raise refusal("conflicting-keys", message, source, "remove one")
-    loss_db = receiver.implementation_loss_db(sensitivity_dbm, radio.rate_mbps, radio.noise_figure_db)
+        yield Fault(("sensitivity_dbm",), message, "remove one")
+
+
+def _with_implied_loss(radio: Radio, sensitivity: _Typed) -> Radio:
+    """A lower noise figure than the sensitivity was quoted with does not improve on it."""
+    quoted = sensitivity.quoted_for
+    assert quoted
+    ideal_db = quoted.phy.ideal_sensitivity_snr_db(quoted)
+    if ideal_db is None:
+        return radio
+    loss_db = quoted.sensitivity_snr_db - ideal_db
     if loss_db < 0:
         message = (
-            f"{sensitivity_dbm:g} dBm is {-loss_db:.1f} dB better than an ideal receiver at "
-            f"{radio.rate_mbps} Mb/s with a noise figure of {radio.noise_figure_db:g} dB"
+            f"{sensitivity.value:g} dBm is {-loss_db:.1f} dB better than an ideal receiver "
+            f"with a noise figure of {quoted.noise_figure_db:g} dB ({quoted.phy.describe(quoted)})"
         )
         hint = "give the figure for this rate, and the radio's real noise_figure_db"
-        raise refusal("conflicting-keys", message, source, hint)
-    return radio._replace(implementation_loss_db=math.ceil(loss_db * 1000) / 1000)
+        raise refusal("conflicting-keys", message, sensitivity.source, hint)
+    loss_db = math.ceil(loss_db * 1000) / 1000 + max(quoted.noise_figure_db - radio.noise_figure_db, 0)
+    return radio._replace(sensitivity_dbm=None, implementation_loss_db=round(loss_db, 9))

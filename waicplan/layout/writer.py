@@ -11,9 +11,11 @@ from waicplan.base.findings import InputError, Problems, refusal
 from waicplan.inputs.text import InputFile, decode
 from waicplan.inputs.yaml_edit import Editor, descendants, flow_text, scalar_text
 from waicplan.inputs.yaml_tree import Node
-from waicplan.layout.model import AccessPoint, Layout, Radio
+from waicplan.layout.model import AccessPoint, Layout
 from waicplan.layout.overrides import Override
 from waicplan.layout.reader import read_layout
+from waicplan.layout.settings import SETTINGS, as_typed
+from waicplan.radios.radio import Radio
 
 _KEY = "access_points"
 _OUR_COMMENT = "# planned: "  # goes when its access point does, unlike the user's comments
@@ -44,15 +46,15 @@ def rewritten(layout: Layout, points: Sequence[AccessPoint], destination: str) -
 
 def _meaning(layout: Layout, points: Sequence[AccessPoint]) -> object:
     return (
-        [sensor[:4] for sensor in layout.sensors],
+        [(sensor.id, sensor.position_m, sensor.radio, sensor.requirements) for sensor in layout.sensors],
         # In a fleet, an access point with no EIRP limit takes on this layout's, which it was planned to meet.
         {
             p.id: (p.position_m, p.radio.as_access_point()._replace(max_eirp_dbm=None), p.fixed)
             for p in points
         },
         [(monument.volume, monument.loss_db) for monument in layout.cabin.monuments],
-        layout.channel[:3],
-        layout.min_separation_m,
+        layout.channel._replace(written={}),
+        layout.overall,
     )
 
 
@@ -173,15 +175,7 @@ def _edit_block(editor: Editor, going: set[int | None], new_lines: list[str]) ->
 
 def _entry_text(point: AccessPoint, default: Radio) -> str:
     parts = [f"id: {scalar_text(point.id)}", f"at: [{', '.join(map(_number, point.position_m))}]"]
-    ours, theirs = point.radio.as_access_point()._asdict(), default.as_access_point()._asdict()
-    own = {key: _number(value) for key, value in ours.items() if value != theirs[key] and value is not None}
-    if "noise_figure_db" in own:
-        own["implementation_loss_db"] = _number(point.radio.implementation_loss_db)
-    if point.radio.sensitivity_dbm is not None and own:
-        own = {**own, "sensitivity_dbm": _number(point.radio.sensitivity_dbm)}
-        own.pop("implementation_loss_db", None)
-    if point.radio.bandwidth_mhz is None and default.bandwidth_mhz is not None:
-        own["kind"] = "802.11a"
+    own = {key: SETTINGS[key].field.typed(value) for key, value in as_typed(point.radio, default).items()}
     if own:
         parts.append("radio: {" + ", ".join(f"{key}: {value}" for key, value in own.items()) + "}")
     return "{" + ", ".join([*parts, *["fixed: true"] * point.fixed]) + "}"

@@ -9,7 +9,8 @@ from waicplan.base import limits
 from waicplan.base.arrays import Floats, Ints
 from waicplan.base.findings import refusal
 from waicplan.layout.model import Layout, Sensor
-from waicplan.links.budget import Budget, Ranking
+from waicplan.links.budget import Budget
+from waicplan.links.ranking import Ranking, best
 from waicplan.planner.sites import Sites
 
 
@@ -65,7 +66,7 @@ class Coverage:
     def ranking(self, chosen: Ints, spare_links: int = 0) -> Ranking:
         """Every row's best links to the fixed and the chosen sites."""
         among, count = np.union1d(self.sites.fixed, chosen), int(self.redundancy.max()) + spare_links
-        parts = zip(*(budget.best(count, among) for budget in self._budgets), strict=True)
+        parts = zip(*(best([budget], count, among) for budget in self._budgets), strict=True)
         return Ranking(*(np.concatenate(part)[self._order] for part in parts))
 
     def deciding(self, ranking: Ranking) -> Ranking:

@@ -10,7 +10,6 @@ from waicplan.base.arrays import Floats, Ints
 from waicplan.base.findings import Finding, Source
 from waicplan.base.wording import counted, point_text, rounded_up, some
 from waicplan.layout.model import AccessPoint
-from waicplan.links.budget import eirp_room_db
 from waicplan.planner.coverage import Coverage
 from waicplan.planner.search import ANY_LINK_DB, NOTHING, Caps, Search
 from waicplan.verdict.margins import finite
@@ -87,7 +86,7 @@ def nearest_miss(search: Search, caps: Caps) -> Ints | None:
 def _more_power(coverage: Coverage, rows: list[int], sites: Ints, shortfall_db: float | None) -> str:
     """That remedy, if it would help and no EIRP limit forbids it."""
     devices = [*(coverage.subject(row)[1] for row in rows), *(coverage.sites.points[site] for site in sites)]
-    if shortfall_db is None or any(eirp_room_db(device.radio) < shortfall_db for device in devices):
+    if shortfall_db is None or any(device.radio.eirp_room_db < shortfall_db for device in devices):
         return ""
     return f", or raise tx_power_dbm by {rounded_up(shortfall_db)} dB"
 

@@ -39,7 +39,7 @@ def shared_fixed(layouts: Sequence[Layout]) -> list[AccessPoint]:
 def under_every_limit(point: AccessPoint, layouts: Sequence[Layout]) -> AccessPoint:
     """The access point with the lowest of its own EIRP limit and those of the other layouts."""
     for layout in layouts:
-        radio, _, written = layout.planning.settings
+        radio, written = layout.planning.settings.radio, layout.planning.settings.written
         limit_dbm, own_dbm = radio.max_eirp_dbm, point.radio.max_eirp_dbm
         ours = any(file.path == point.source.path for file in layout.files)
         if not ours and limit_dbm is not None and (own_dbm is None or limit_dbm < own_dbm):

@@ -8,7 +8,6 @@ import numpy as np
 from waicplan.base.arrays import Bools, Ints
 from waicplan.geometry.separation import too_close
 from waicplan.layout.model import AccessPoint, Layout, positions_m
-from waicplan.links.budget import eirp_room_db
 from waicplan.planner.fleet import shared_fixed, under_every_limit
 
 _ONE_PLACE_M = 0.0005  # whatever the separation, two access points cannot be in one place
@@ -25,10 +24,10 @@ class Sites:
         fixed, cheapest = shared_fixed(layouts), {}
         self.too_loud: list[AccessPoint] = []
         for mount in sorted(layouts[0].planning.mounts, key=lambda mount: mount.cost):
-            radio, _, written = mount.settings
+            radio, written = mount.settings.radio, mount.settings.written
             point = AccessPoint(mount.id, (0, 0, 0), radio, False, mount.source, None, written)
             point = under_every_limit(point, layouts[1:])
-            if eirp_room_db(point.radio) < 0:
+            if point.radio.eirp_room_db < 0:
                 self.too_loud.append(point)
                 continue
             for x, y, z in mount.sites_m.tolist():
@@ -39,7 +38,7 @@ class Sites:
         self.fixed: Ints = np.arange(len(fixed))
         self.costs = np.array([0.0] * len(fixed) + [cost for _, cost in candidates])
         self.positions_m = positions_m(self.points)
-        self.separation_m = max(layout.min_separation_m for layout in layouts)
+        self.separation_m = max(layout.overall.min_separation_m for layout in layouts)
         self.keep_outs = [keep_out for layout in layouts for keep_out in layout.planning.keep_outs]
         self.kept_out: Bools = np.zeros(len(self.points), dtype=bool)
         for keep_out in self.keep_outs:

@@ -13,6 +13,7 @@ from waicplan.base.arrays import Ints
 from waicplan.base.findings import Finding, refusal
 from waicplan.layout.model import Layout
 from waicplan.links.budget import Budget
+from waicplan.radios.ofdm import Ofdm
 from waicplan.simulation.runner import Point
 from waicplan.simulation.trial import Trial
 from waicplan.verdict.check import Verdict
@@ -74,7 +75,7 @@ def named_links(verdict: Verdict, names: Sequence[str], access_point: str | None
     links = [link for group in _by_delay_model(layout, pairs) for link in group]
     for index in sorted(set(sensors.tolist()) - {link.sensor for link in links}):
         sensor = layout.sensors[index]
-        if sensor.radio.bandwidth_mhz is not None:
+        if sensor.radio.kind != Ofdm.name:
             message = f"{sensor.id} is {sensor.radio.air_interface}, but only 802.11a can be simulated"
             raise refusal("bad-usage", message, sensor.source, "name another sensor")
         message = f"{sensor.id} has no 802.11a link to {access_point or 'any access point'}"
@@ -98,15 +99,15 @@ def optimism(points: Iterable[Point]) -> Iterator[Finding]:
 
 def _by_delay_model(layout: Layout, pairs: Iterable[_Pairs]) -> Iterator[list[_Link]]:
     """The 802.11a links, tightest first, each under the path-loss model that is worst for it."""
-    ofdm = np.array([sensor.radio.bandwidth_mhz is None for sensor in layout.sensors])
+    ofdm = np.array([sensor.radio.kind == Ofdm.name for sensor in layout.sensors])
     required_db = np.array([sensor.requirements.min_margin_db for sensor in layout.sensors])
     groups: dict[object, list[_Link]] = {}
     for budget, sensors, points in pairs:
         sensors, points = sensors[ofdm[sensors]], points[ofdm[sensors]]
         if len(sensors):
             terms = budget.links(sensors, points)
-            spare_db = terms["margin_db"] - required_db[sensors]
-            columns = spare_db, terms["distance_m"], terms["delay_constant_ns"], sensors, points
+            spare_db = terms.margin_db - required_db[sensors]
+            columns = spare_db, terms.distance_m, terms.delay_constant_ns, sensors, points
             rows = zip(*(column[np.isfinite(spare_db)].tolist() for column in columns), strict=True)
             groups.setdefault(budget.model.delay, []).extend(_Link._make((*row, budget)) for row in rows)
     for links in groups.values():

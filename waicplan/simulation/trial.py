@@ -44,7 +44,7 @@ class Trial(NamedTuple):
     def of(cls, budget: Budget, sensor: int, access_point: int) -> "Trial":
         terms = budget.links(np.array([sensor]), np.array([access_point]))
         ends = budget.layout.sensors[sensor], budget.layout.access_points[access_point]
-        trial = cls(*ends, budget.model, **{key: terms[key].item() for key in cls._fields[3:]})
+        trial = cls(*ends, budget.model, **{key: getattr(terms, key).item() for key in cls._fields[3:]})
         if trial.delay_constant_ns > _LONGEST_GAMMA_NS:
             message = (
                 f"gamma is {trial.delay_constant_ns:.0f} ns at {trial.distance_m:.3g} m, "

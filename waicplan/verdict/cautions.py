@@ -9,10 +9,12 @@ from waicplan.base.arrays import Bools, Floats, Ints
 from waicplan.base.findings import Finding, Source
 from waicplan.channel.delay import coherence_bandwidth_mhz
 from waicplan.channel.path_loss import A321, MIN_DISTANCE_M
-from waicplan.layout.model import SENSORS_OWN, Layout, positions_m
+from waicplan.layout.model import Layout, positions_m
 from waicplan.links.budget import Budget
 from waicplan.phy.fer_table import GAMMA_RANGE_NS
 from waicplan.phy.rates import GUARD_INTERVAL_NS
+from waicplan.radios.ofdm import Ofdm
+from waicplan.radios.radio import RADIO_SETTINGS
 from waicplan.verdict.grouping import by_source, ids, names
 from waicplan.verdict.margins import Margins
 
@@ -80,7 +82,8 @@ def _doubts(budget: Budget, sensors: Ints, points: Ints) -> Iterator[_Doubt]:
     message = "the radio's {} MHz is above the coherence bandwidth, so its flat-fading margin is cautious"
     yield _Doubt("cautious-margin", wide, bandwidth_mhz, message, "")
 
-    ofdm, edge_ns = bandwidth_mhz == 0, GAMMA_RANGE_NS[1]
+    ofdm = np.array([sensor.radio.kind == Ofdm.name for sensor in budget.layout.sensors])[sensors]
+    edge_ns = GAMMA_RANGE_NS[1]
     message = f"gamma is {{}} ns on a serving link, and is held at the FER table's edge of {edge_ns:g} ns"
     yield _Doubt("delay-beyond-table", ofdm & (gamma_ns > edge_ns), gamma_ns, message, "check channel.delay")
     late = ofdm & (gamma_ns > _HARMLESS_GAMMA_NS)
@@ -109,10 +112,10 @@ def _negative_margins(margins: Margins) -> Iterator[Finding]:
 def _unused_settings(layout: Layout) -> Iterator[Finding]:
     """An access point's rate or frame size that no sensor has, unless it goes with a sensitivity."""
     radios = {layout.defaults.radio, *(sensor.radio for sensor in layout.sensors)}
-    for key in SENSORS_OWN:
-        used = {getattr(radio, key) for radio in radios}
+    for key, setting in ((key, setting) for key, setting in RADIO_SETTINGS.items() if setting.sensors_own):
+        used = set(map(setting.value_in, radios))
         points = (point for point in layout.access_points if "sensitivity_dbm" not in point.written)
-        for source in {point.written[key] for point in points if getattr(point.radio, key) not in used}:
+        for source in {point.written[key] for point in points if setting.value_in(point.radio) not in used}:
             message = f"an access point's {key} has no effect: it is the sensor's in both directions"
             yield Finding("unused-setting", message, source, "set it on the sensors")
 

@@ -9,8 +9,9 @@ import numpy as np
 from waicplan.base.findings import Finding
 from waicplan.base.wording import counted, margin_text, quoted, rounded_up, some
 from waicplan.geometry.separation import distances_m, too_close
-from waicplan.layout.model import AccessPoint, Layout, Radio, Requirements, Sensor, positions_m
-from waicplan.links.budget import eirp_dbm, eirp_room_db
+from waicplan.layout.model import AccessPoint, Layout, Sensor, positions_m
+from waicplan.layout.requirements import Requirements
+from waicplan.radios.radio import Radio
 from waicplan.verdict.grouping import by_source, ids, names
 from waicplan.verdict.margins import Margins
 
@@ -99,7 +100,7 @@ class _LowMargins:
             remedies.append(f"have {points} within {reach_m:g} m on {clear} path (`waicplan plan`)")
         used = np.unique(self.margins.ranking.access_points[group, : sensor.requirements.redundancy])
         radios = (sensor.radio, *(self.layout.access_points[point].radio for point in used))
-        if min(map(eirp_room_db, radios)) >= lacking_db:
+        if min(radio.eirp_room_db for radio in radios) >= lacking_db:
             remedies.append(f"raise tx_power_dbm by {rounded_up(lacking_db)} dB at both ends")
         return (
             ", or ".join(remedies)
@@ -117,7 +118,7 @@ class _LowMargins:
 
 def crowded(layout: Layout) -> Iterator[Finding]:
     """Each access point that is too near one listed before it."""
-    points, needed_m = layout.access_points, layout.min_separation_m
+    points, needed_m = layout.access_points, max(layout.min_separation_m, layout.overall.min_separation_m)
     places_m = positions_m(points)
     for index in range(1, len(points) if needed_m else 0):
         if too_close(places_m[:index], places_m[index], needed_m).any():
@@ -133,7 +134,7 @@ def crowded(layout: Layout) -> Iterator[Finding]:
 def over_eirp(layout: Layout) -> Iterator[Finding]:
     kinds: tuple[Sequence[Sensor | AccessPoint], ...] = (layout.sensors, layout.access_points)
     for devices in kinds:
-        over = (index for index, device in enumerate(devices) if eirp_room_db(device.radio) < 0)
+        over = (index for index, device in enumerate(devices) if device.radio.eirp_room_db < 0)
         groups: dict[object, list[int]] = {}
         for index in over:
             groups.setdefault((devices[index].radio, devices[index].written["max_eirp_dbm"]), []).append(
@@ -142,9 +143,9 @@ def over_eirp(layout: Layout) -> Iterator[Finding]:
         for group in groups.values():
             first = devices[group[0]]
             radio, alone = first.radio, len(by_source(devices, group)) == 1
-            over_limit = f"{eirp_dbm(radio):g} dBm, and the limit is {radio.max_eirp_dbm:g}"
+            over_limit = f"{radio.eirp_dbm:g} dBm, and the limit is {radio.max_eirp_dbm:g}"
             message = f"{names(devices, group)}: the EIRP is {over_limit}"
-            hint = f"lower tx_power_dbm or antenna_gain_dbi by {rounded_up(-eirp_room_db(radio))} dB"
+            hint = f"lower tx_power_dbm or antenna_gain_dbi by {rounded_up(-radio.eirp_room_db)} dB"
             source = first.source if alone else first.written["max_eirp_dbm"]
             yield Finding(
                 "eirp-exceeded",

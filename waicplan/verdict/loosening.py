@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -13,26 +13,12 @@ from waicplan.channel.delay import Delay
 from waicplan.channel.path_loss import PathLoss
 from waicplan.geometry.cabin import Monument
 from waicplan.geometry.volume import Volume
-from waicplan.layout.model import SENSORS_OWN, AccessPoint, Layout, Sensor, Settings
+from waicplan.inputs.setting import Setting
+from waicplan.layout.model import AccessPoint, Layout, Sensor
+from waicplan.layout.settings import OVERALL_SETTINGS, SETTINGS, Settings
 from waicplan.phy.fer_table import GAMMA_RANGE_NS, required_snr_db
 
 _HINT = "justify it in the review, or restore it"
-_UP, _DOWN = 1, -1
-_EASIER = {
-    "fer": _UP,
-    "outage": _UP,
-    "redundancy": _DOWN,
-    "min_margin_db": _DOWN,
-    "tx_power_dbm": _UP,
-    "antenna_gain_dbi": _UP,
-    "noise_figure_db": _DOWN,
-    "temperature_c": _DOWN,
-    "rate_mbps": _DOWN,
-    "frame_bytes": _DOWN,
-    "implementation_loss_db": _DOWN,
-    "sensitivity_dbm": _DOWN,
-    "max_eirp_dbm": _UP,
-}
 _GAMMAS_NS = np.geomspace(*GAMMA_RANGE_NS, 20)
 
 Values = dict[str, Any]
@@ -41,31 +27,46 @@ Values = dict[str, Any]
 def loosened(old: Layout, new: Layout) -> Iterator[Finding]:
     yield from _devices(old.sensors, new.sensors, old.defaults, new)
     yield from _devices(old.access_points, new.access_points, old.defaults, new)
-    for message, source in (*_channel(old, new), *_monuments(old, new), *_keep_outs(old, new)):
+    for message, source in (
+        *_overall(old, new),
+        *_channel(old, new),
+        *_monuments(old, new),
+        *_keep_outs(old, new),
+    ):
         yield Finding("loosened", message, source or new.source, _HINT)
 
 
 def _values(device: Sensor | AccessPoint | Settings) -> Values:
-    values: Values = {"radio": device.radio.air_interface, **device.radio._asdict()}
+    """Its settings by key."""
     if isinstance(device, AccessPoint):
-        return {key: value for key, value in values.items() if key not in SENSORS_OWN}
-    return values | device.requirements._asdict()
+        values = device.radio.as_access_point()._asdict()
+    else:
+        values = device.radio._asdict() | device.requirements._asdict()
+    return {key: values[each.attribute] for key, each in SETTINGS.items() if each.attribute in values}
 
 
-def _eased(before: Values, after: Values) -> Iterator[tuple[str, str]]:
-    if before["radio"] != after["radio"]:
-        yield "bandwidth_mhz", f"the radio went from {before['radio']} to {after['radio']}"
-    for key, direction in _EASIER.items():
-        old, new = before.get(key), after.get(key)
-        if isinstance(old, float | int) and isinstance(new, float | int):
-            if (new - old) * direction > 0 or (key == "rate_mbps" and _needs_less(after, int(old))):
-                yield key, f"{key} went from {old:g} to {new:g}"
-        elif key == "max_eirp_dbm" and old is not None:
-            yield key, f"the limit max_eirp_dbm of {old:g} was removed"
+def _eased(before: Values, after: Values, settings: Mapping[str, Setting]) -> Iterator[tuple[str, str]]:
+    for key, new in after.items():
+        old, setting = before[key], settings[key]
+        if setting.of_kind and before["kind"] != after["kind"]:
+            continue
+        if setting.eased(old, new) or (key == "rate_mbps" and _needs_less(after, old)):
+            was, now = map(setting.field.typed, (old, new))
+            yield key, f"the {key} of {was} was removed" if new is None else f"{key} went from {was} to {now}"
+
+
+def _overall(old: Layout, new: Layout) -> Iterator[tuple[str, Source | None]]:
+    before, after = (
+        {key: each.value_in(layout.overall) for key, each in OVERALL_SETTINGS.items()}
+        for layout in (old, new)
+    )
+    return ((change, new.written.get(key)) for key, change in _eased(before, after, OVERALL_SETTINGS))
 
 
 def _needs_less(after: Values, old_mbps: int) -> bool:
     """In fading, a faster rate with a stronger code can need less SNR, as 12 Mb/s does than 9."""
+    if after["rate_mbps"] == old_mbps:
+        return False
     rates = after["rate_mbps"], old_mbps
     new_db, old_db = (required_snr_db(rate, after["frame_bytes"], after["fer"], _GAMMAS_NS) for rate in rates)
     return bool((new_db < old_db).any())
@@ -95,7 +96,7 @@ def _devices(
         )
         if _profile(device) == _profile(before) if before else _profile(device) in known:
             continue
-        for key, change in _eased(_values(before or defaults), _values(device)):
+        for key, change in _eased(_values(before or defaults), _values(device), SETTINGS):
             fallback = (
                 device.source if before and before.written.get(key) != defaults.written.get(key) else None
             )
@@ -123,9 +124,6 @@ def _channel(old: Layout, new: Layout) -> Iterator[tuple[str, Source | None]]:
                     f"the {key} model {_model_text(model)} gave way to {now}, which may be easier",
                     written.get(key),
                 )
-    if new.min_separation_m < old.min_separation_m:
-        message = f"min_separation went from {old.min_separation_m:g} to {new.min_separation_m:g} m"
-        yield message, new.defaults.written.get("min_separation")
 
 
 def _at_least_as_hard(new: PathLoss | Delay, old: PathLoss | Delay) -> bool:
@@ -151,7 +149,12 @@ def _model_text(model: PathLoss | Delay) -> str:
 
 def _monuments(old: Layout, new: Layout) -> Iterator[tuple[str, Source | None]]:
     def effect(monument: Monument) -> object:
-        return monument.volume.outline.normalize().wkb, monument.volume[1:3], monument.loss_db
+        return (
+            monument.volume.outline.normalize().wkb,
+            monument.volume.low,
+            monument.volume.high,
+            monument.loss_db,
+        )
 
     by_id = {monument.id: monument for monument in new.cabin.monuments}
     standing = Counter(map(effect, new.cabin.monuments))

@@ -10,7 +10,9 @@ from waicplan.base import limits
 from waicplan.base.arrays import Bools, Floats, Ints
 from waicplan.base.findings import refusal
 from waicplan.layout.model import AccessPoint, ChannelModel, Layout
-from waicplan.links.budget import Budget, Columns, Ranking
+from waicplan.links.budget import Budget
+from waicplan.links.ranking import Ranking, best
+from waicplan.links.terms import Links
 
 
 class Duty(NamedTuple):
@@ -34,7 +36,7 @@ class Margins:
         self.redundancy: Ints = np.array([sensor.requirements.redundancy for sensor in layout.sensors])
         self.required_db: Floats = np.array([sensor.requirements.min_margin_db for sensor in layout.sensors])
         self.budgets = [Budget(layout, model) for model in layout.channel.models]
-        self.rankings = [budget.best(int(self.redundancy.max()) + 1) for budget in self.budgets]
+        self.rankings = [best([budget], int(self.redundancy.max()) + 1) for budget in self.budgets]
         everyone = np.arange(len(layout.sensors))
         by_model = np.array([ranking.margins_db[everyone, self.redundancy - 1] for ranking in self.rankings])
         self.binding: Ints = by_model.argmin(axis=0)
@@ -59,10 +61,10 @@ class Margins:
     def serving(self) -> Iterator[tuple[Budget, Ints, Ints]]:
         """Under each model, every sensor's k best links, as sensor and access point."""
         for budget, ranking in zip(self.budgets, self.rankings, strict=True):
-            sensors, ranks = np.nonzero(_first(ranking, self.redundancy))
+            sensors, ranks = np.nonzero(ranking.first(self.redundancy))
             yield budget, sensors, ranking.access_points[sensors, ranks]
 
-    def links(self, all_links: bool = False) -> Columns:
+    def links(self, all_links: bool = False) -> Links:
         """Each sensor's k + 1 best links, or all of them: sensor by sensor, best first."""
         ranking, counts = self.ranking, self.redundancy + 1
         if all_links:
@@ -70,23 +72,21 @@ class Margins:
             if counts.sum() > limits.LISTED_LINKS:
                 message = f"{counts.sum():,} links are too many to list; the limit is {limits.LISTED_LINKS:,}"
                 raise refusal("too-large", message, self.layout.source, "leave out --all-links")
-            ranking = self._under_binding_model([budget.best(int(counts[0])) for budget in self.budgets])
-        sensors, ranks = np.nonzero(_first(ranking, counts))
+            ranking = self._under_binding_model([best([budget], int(counts[0])) for budget in self.budgets])
+        sensors, ranks = np.nonzero(ranking.first(counts))
         return self.terms(sensors, ranking.access_points[sensors, ranks])
 
-    def terms(self, sensors: Ints, access_points: Ints) -> Columns:
-        """`Budget.links` under each sensor's own binding model, with the two indices."""
+    def terms(self, sensors: Ints, access_points: Ints) -> Links:
+        """`Budget.links` under each sensor's own binding model."""
         groups = [np.flatnonzero(self.binding[sensors] == number) for number in range(len(self.budgets))]
         parts = [
             b.links(sensors[rows], access_points[rows]) for b, rows in zip(self.budgets, groups, strict=True)
         ]
-        order = np.argsort(np.concatenate(groups))
-        columns = {key: np.concatenate([part[key] for part in parts])[order] for key in parts[0]}
-        return columns | {"sensor": sensors, "access_point": access_points}
+        return Links.merged(parts, groups)
 
     def duties(self) -> list[Duty]:
         access_points = self.layout.access_points
-        serving = _first(self.ranking, self.redundancy)
+        serving = self.ranking.first(self.redundancy)
         served = np.bincount(self.ranking.access_points[serving], minlength=len(access_points))
         worst_db = np.full(len(access_points), np.inf)
         np.minimum.at(worst_db, self.ranking.access_points[serving], self.ranking.margins_db[serving])
@@ -116,10 +116,6 @@ class Margins:
     def _under_binding_model(self, rankings: list[Ranking]) -> Ranking:
         pick = self.binding, np.arange(len(self.binding))
         return Ranking(*(np.array(field)[pick] for field in zip(*rankings, strict=True)))
-
-
-def _first(ranking: Ranking, counts: Ints) -> Bools:
-    return (np.arange(ranking.access_points.shape[1]) < counts[:, None]) & (ranking.access_points >= 0)
 
 
 def finite(value: float) -> float | None:

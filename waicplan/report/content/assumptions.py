@@ -6,7 +6,8 @@ from waicplan.base.wording import counted, some
 from waicplan.channel.delay import Delay
 from waicplan.channel.path_loss import PathLoss
 from waicplan.geometry.volume import Volume
-from waicplan.layout.model import AccessPoint, Layout, Radio, Sensor
+from waicplan.layout.model import AccessPoint, Layout, Sensor
+from waicplan.radios.radio import Radio
 from waicplan.report.content.budget_lines import needs
 from waicplan.report.content.summary import Rows
 
@@ -39,7 +40,7 @@ def of_the_layout(layout: Layout) -> dict[str, Rows]:
         *(_model("Delay", model) for model in layout.channel.delay),
         ["Extra loss", f"{layout.channel.extra_loss_db:g} dB on every link"],
         ["Cabin", f"{_extent(layout.cabin.volume)}; {counted(len(layout.cabin.seats), 'seat')}"],
-        ["Separation", f"at least {layout.min_separation_m:g} m between access points"],
+        ["Separation", f"at least {layout.overall.min_separation_m:g} m between access points"],
     ]
     tables = {
         "Channel and cabin": Rows(("What", "Value"), "ll", general),

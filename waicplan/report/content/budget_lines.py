@@ -35,12 +35,8 @@ ALL_KEYS = tuple(dict.fromkeys([*LINK_KEYS, *(line.key for line in LINES)]))
 
 def needs(sensor: Sensor) -> str:
     radio, required = sensor.radio, sensor.requirements
-    if radio.bandwidth_mhz is None:
-        frames = f"802.11a at {radio.rate_mbps} Mb/s, {radio.frame_bytes}-byte frames"
-    else:
-        frames = f"{radio.air_interface}, sensitivity {radio.sensitivity_dbm:g} dBm, flat Rayleigh fading"
     links = f"{counted(required.redundancy, 'link')} with a margin of {required.min_margin_db:g} dB"
-    return f"{frames}; FER {required.fer:g}, outage {required.outage * 100:g}%; {links}"
+    return f"{radio.phy.describe(radio)}; FER {required.fer:g}, outage {required.outage * 100:g}%; {links}"
 
 
 def facts(link: Record) -> dict[str, str]:

@@ -8,7 +8,7 @@ import numpy as np
 
 from waicplan.base.findings import Finding, Source
 from waicplan.layout.model import AccessPoint, Layout
-from waicplan.links.budget import Columns
+from waicplan.links.terms import Links
 from waicplan.verdict.margins import Margins, finite
 
 if TYPE_CHECKING:
@@ -36,13 +36,16 @@ def rounded(value: float | None) -> float | None:
     return None if value is None else round(value, _DECIMALS) + 0.0
 
 
-def link_records(layout: Layout, links: Columns, keys: Iterable[str] = LINK_KEYS) -> list[Record]:
+def link_records(layout: Layout, links: Links, keys: Iterable[str] = LINK_KEYS) -> list[Record]:
     columns = {
-        "access_point": [layout.access_points[index].id for index in links["access_point"].tolist()],
-        "direction": ["up" if uplink else "down" for uplink in links["uplink"].tolist()],
-        **{key: (links[key].round(_DECIMALS) + 0.0).tolist() for key in keys},
-        **{key: [float(f"{value:.6g}") for value in links[key].tolist()] for key in ("fer", "outage")},
-        "fer_bound": [bound or None for bound in links["fer_bound"].tolist()],
+        "access_point": [layout.access_points[index].id for index in links.access_point.tolist()],
+        "direction": ["up" if uplink else "down" for uplink in links.uplink.tolist()],
+        **{key: (getattr(links, key).round(_DECIMALS) + 0.0).tolist() for key in keys},
+        **{
+            key: [float(f"{value:.6g}") for value in getattr(links, key).tolist()]
+            for key in ("fer", "outage")
+        },
+        "fer_bound": [bound or None for bound in links.fer_bound.tolist()],
     }
     return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
 
@@ -52,7 +55,7 @@ def sensor_records(
 ) -> list[Record]:
     layout, links = margins.layout, margins.links(all_links)
     records = iter(link_records(layout, links, keys))
-    counts = np.bincount(links["sensor"], minlength=len(layout.sensors)).tolist()
+    counts = np.bincount(links.sensor, minlength=len(layout.sensors)).tolist()
     names = [
         {"path_loss": each.model.path_loss.name, "delay": each.model.delay.name} for each in margins.budgets
     ]

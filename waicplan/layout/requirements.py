@@ -1,0 +1,29 @@
+"""What each sensor needs, and what the layout needs as a whole."""
+
+from typing import Annotated, NamedTuple
+
+from waicplan.inputs.setting import Setting
+from waicplan.inputs.values import Length, Number, Probability, Whole
+from waicplan.phy.fer_table import FER_TARGET_RANGE
+
+
+class Requirements(NamedTuple):
+    fer: Annotated[float, Setting(Probability(*FER_TARGET_RANGE, "Frame error rate target"), "higher")] = 1e-3
+    outage: Annotated[
+        float, Setting(Probability(1e-9, 0.5, "Allowed probability of missing the FER target"), "higher")
+    ] = 0.01
+    redundancy: Annotated[
+        int, Setting(Whole(1, 100, about="Access points that must each serve the sensor"), "lower")
+    ] = 1
+    min_margin_db: Annotated[
+        float, Setting(Number(-100, 200, "dB", "Margin that each of those links needs"), "lower")
+    ] = 0.0
+
+
+class Overall(NamedTuple):
+    """The requirements that no sensor can override."""
+
+    min_separation_m: Annotated[
+        float,
+        Setting(Length(0, 100, "Least distance between any two access points", ("cm", "mm")), "lower"),
+    ] = 0.0

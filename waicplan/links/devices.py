@@ -1,0 +1,37 @@
+"""Every device of a layout, as arrays."""
+
+from collections.abc import Hashable, Iterable
+from typing import TypeVar
+
+import numpy as np
+
+from waicplan.base.arrays import Floats, Ints
+from waicplan.layout.model import AccessPoint, Layout, Sensor, positions_m
+
+_Item = TypeVar("_Item", bound=Hashable)
+
+
+def numbered(items: Iterable[_Item]) -> tuple[list[_Item], Ints]:
+    """The distinct items, and which of them each one is."""
+    numbers: dict[_Item, int] = {}
+    which = [numbers.setdefault(item, len(numbers)) for item in items]
+    return list(numbers), np.array(which, dtype=np.intp)
+
+
+class Devices:
+    """The sensors, and then from `first_access_point` on the access points."""
+
+    def __init__(self, layout: Layout) -> None:
+        self.all: tuple[Sensor | AccessPoint, ...] = (*layout.sensors, *layout.access_points)
+        self.first_access_point = len(layout.sensors)
+        self.position_m = positions_m(self.all)
+        self.radios, self.radio_of = numbered(device.radio for device in self.all)
+        self.interface = numbered(radio.air_interface for radio in self.radios)[1][self.radio_of]
+        self.tx_power_dbm = self._each("tx_power_dbm")
+        self.gain_dbi = self._each("antenna_gain_dbi")
+        self.noise_dbm = self._each("noise_dbm")
+        self.sensitivity_snr_db = self._each("sensitivity_snr_db")
+        self.implementation_loss_db = self._each("implementation_loss_db")
+
+    def _each(self, attribute: str) -> Floats:
+        return np.array([getattr(radio, attribute) for radio in self.radios], dtype=float)[self.radio_of]

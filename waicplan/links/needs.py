@@ -1,0 +1,70 @@
+"""The SNR that each direction of a link needs, over fading, shadowing and gamma's spread."""
+
+from collections.abc import Iterator
+from functools import lru_cache, partial
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from waicplan.base.arrays import Floats, Ints
+from waicplan.channel.fading import OutageModel
+from waicplan.layout.model import ChannelModel, Layout
+from waicplan.links.devices import Devices, numbered
+from waicplan.radios.kind import Frames, Kind
+from waicplan.radios.radio import Radio
+
+
+class Need(NamedTuple):
+    kind: Kind
+    frames: Frames
+    fer: float
+    outage: float
+
+    def under(self, model: ChannelModel) -> OutageModel:
+        return _outage_model(self, model.path_loss.sigma_db, model.delay.sigma_ns)
+
+
+@lru_cache(maxsize=1024)
+def _outage_model(need: Need, sigma_db: float, sigma_ns: float) -> OutageModel:
+    return OutageModel(
+        partial(need.kind.required_snr_db, need.frames, need.fer), sigma_db, sigma_ns, need.outage
+    )
+
+
+class Needs:
+    """The distinct needs of a layout's links, by number. A need is a sensor's, at some receiver."""
+
+    def __init__(self, layout: Layout, devices: Devices) -> None:
+        radio_of = devices.radio_of.tolist()
+        senders, self._sender_of = numbered(
+            (radio, sensor.requirements.fer, sensor.requirements.outage)
+            for radio, sensor in zip(radio_of, layout.sensors, strict=False)
+        )
+        receptions, reception_of = numbered(Radio().frames(radio) for radio in devices.radios)
+        receivers = [devices.radios[first] for first in np.unique(reception_of, return_index=True)[1]]
+        self._receiver_of = reception_of[devices.radio_of]
+        self._needs, numbers = numbered(
+            Need(devices.radios[radio].phy, devices.radios[radio].frames(receiver), fer, outage)
+            for radio, fer, outage in senders
+            for receiver in receivers
+        )
+        self._numbers = numbers.reshape(len(senders), len(receptions))
+
+    def of(self, sensors: Ints, receivers: Ints) -> Ints:
+        """The number of each need, in an array that broadcasts with both."""
+        receiver = self._receiver_of[receivers] if self._numbers.shape[1] > 1 else 0
+        return np.asarray(self._numbers[self._sender_of[sensors], receiver])
+
+    def groups(self, numbers: Ints, shape: tuple[int, ...]) -> Iterator[tuple[Need, Any]]:
+        """Each need, with the index that picks its links from an array of this shape."""
+        present = np.flatnonzero(np.bincount(numbers.ravel()))
+        for number in present:
+            yield self._needs[number], np.broadcast_to(numbers == number, shape) if len(present) > 1 else ...
+
+    def threshold_db(self, numbers: Ints, model: ChannelModel, distance_m: Floats) -> Floats:
+        """The median SNR at which each link's outage meets its target."""
+        trend_ns = model.delay.trend_ns(distance_m)
+        threshold_db = np.empty(trend_ns.shape)
+        for need, links in self.groups(numbers, trend_ns.shape):
+            threshold_db[links] = need.under(model).threshold_db(trend_ns[links])
+        return threshold_db

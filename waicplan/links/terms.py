@@ -1,0 +1,79 @@
+"""The terms of a link budget, and the only place where its dB are added up."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from waicplan.base.arrays import Bools, Floats, Ints
+
+
+class Way(NamedTuple):
+    """One direction of some links, as arrays that broadcast.
+
+    `threshold_db` is the AWGN SNR plus the fading and shadowing margins. For a radio known only by its
+    data sheet, it counts from `sensitivity_snr_db`.
+    """
+
+    tx_power_dbm: Floats
+    tx_gain_dbi: Floats
+    rx_gain_dbi: Floats
+    path_loss_db: Floats
+    obstacle_loss_db: Floats
+    extra_loss_db: Floats
+    noise_dbm: Floats
+    sensitivity_snr_db: Floats
+    implementation_loss_db: Floats
+    threshold_db: Floats
+
+    @property
+    def rx_power_dbm(self) -> Floats:
+        sent_dbm = self.tx_power_dbm + self.tx_gain_dbi - self.extra_loss_db + self.rx_gain_dbi
+        return sent_dbm - self.path_loss_db - self.obstacle_loss_db
+
+    @property
+    def snr_db(self) -> Floats:
+        return self.rx_power_dbm - self.noise_dbm
+
+    @property
+    def ideal_snr_db(self) -> Floats:
+        """The SNR at which an ideal receiver would do as well."""
+        return self.snr_db - (self.sensitivity_snr_db + self.implementation_loss_db)
+
+    @property
+    def margin_db(self) -> Floats:
+        return self.ideal_snr_db - self.threshold_db
+
+
+class Links(NamedTuple):
+    """Flat arrays of links, each in its worse direction, under the names that the reports use."""
+
+    sensor: Ints
+    access_point: Ints
+    uplink: Bools
+    distance_m: Floats
+    tx_power_dbm: Floats
+    tx_gain_dbi: Floats
+    rx_gain_dbi: Floats
+    path_loss_db: Floats
+    obstacle_loss_db: Floats
+    extra_loss_db: Floats
+    rx_power_dbm: Floats
+    noise_dbm: Floats
+    snr_db: Floats
+    awgn_snr_db: Floats
+    fading_margin_db: Floats
+    shadowing_margin_db: Floats
+    implementation_loss_db: Floats
+    margin_db: Floats
+    delay_constant_ns: Floats
+    coherence_bandwidth_mhz: Floats
+    fer: Floats
+    fer_bound: NDArray[np.str_]
+    outage: Floats
+
+    @classmethod
+    def merged(cls, parts: list["Links"], places: list[Ints]) -> "Links":
+        """The links of all the parts, each put at its place."""
+        order = np.argsort(np.concatenate(places))
+        return cls._make(np.concatenate(column)[order] for column in zip(*parts, strict=True))

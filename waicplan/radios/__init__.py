@@ -1,0 +1,1 @@
+"""A device's radio, and one file for each kind of radio."""

@@ -1,0 +1,57 @@
+"""A radio known only by its data sheet: a frame is lost when flat fading takes it under the sensitivity.
+
+Its SNRs count from that sensitivity, which `Radio.sensitivity_snr_db` adds.
+"""
+
+import math
+from collections.abc import Iterator, Mapping
+from types import MappingProxyType
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from waicplan.base.arrays import Floats
+from waicplan.channel.fading import flat_rayleigh_fer, flat_rayleigh_margin_db
+from waicplan.radios.kind import Fault, Frames
+
+if TYPE_CHECKING:
+    from waicplan.radios.radio import Radio
+
+
+class Narrowband:
+    name = "narrowband"
+    keys: tuple[str, ...] = ("bandwidth_mhz", "sensitivity_dbm")
+    defaults: Mapping[str, Any] = MappingProxyType({"implementation_loss_db": 0.0})
+    fer_range = (-math.inf, math.inf)
+
+    def air_interface(self, radio: "Radio") -> str:
+        return f"{radio.bandwidth_mhz:.12g} MHz narrowband"
+
+    def describe(self, radio: "Radio") -> str:
+        return f"{radio.air_interface}, sensitivity {radio.sensitivity_dbm:g} dBm, flat Rayleigh fading"
+
+    def faults(self, radio: "Radio") -> Iterator[Fault]:
+        if radio.bandwidth_mhz is None:
+            hint = "add bandwidth_mhz: and sensitivity_dbm:"
+            yield Fault(("kind",), "a narrowband radio has no bandwidth", hint, "missing-key")
+        elif radio.sensitivity_dbm is None:
+            hint = "add sensitivity_dbm: beside it, from the data sheet"
+            yield Fault(
+                ("kind", "bandwidth_mhz"), "a radio with a bandwidth needs a sensitivity", hint, "missing-key"
+            )
+
+    def noise_bandwidth_hz(self, radio: "Radio") -> float:
+        assert radio.bandwidth_mhz
+        return radio.bandwidth_mhz * 1e6
+
+    def ideal_sensitivity_snr_db(self, radio: "Radio") -> float | None:
+        return None
+
+    def awgn_snr_db(self, frames: Frames, fer: float) -> float:
+        return 0.0
+
+    def required_snr_db(self, frames: Frames, fer: float, gamma_ns: Floats) -> Floats:
+        return np.full(gamma_ns.shape, flat_rayleigh_margin_db(fer))
+
+    def error_rate(self, frames: Frames, snr_db: Floats, gamma_ns: Floats) -> Floats:
+        return flat_rayleigh_fer(snr_db)
