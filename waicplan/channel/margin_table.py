@@ -1,0 +1,137 @@
+"""Reading the tables of flat-fading margins that `waicplan.phy.make_flat_tables` computes.
+
+Gamma and the hop matter only through `hop_phase`, so one setting of antennas and attempts is one surface,
+over that phase and the frame error rate (FER).
+"""
+
+import math
+from collections.abc import Sequence
+from functools import cache
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from waicplan.base.arrays import Floats, Ints
+from waicplan.channel.diversity import Diversity
+
+FERS = (*(float(f"1e-{decade}") for decade in range(10, 1, -1)), 0.04, 0.1, 0.25, 0.5, 0.75, 0.9, 0.98, 0.999)
+_REFINEMENT = 8  # cubics between the table's points are drawn as this many chords
+
+
+def hop_phase(hop_mhz: float, gamma_ns: Floats) -> Floats:
+    """2 pi hop gamma. Gains one hop apart have the correlation 1 / (1 + j hop_phase)."""
+    return np.asarray(2e-3 * math.pi * hop_mhz * gamma_ns)
+
+
+def row_key(diversity: Diversity) -> str:
+    """The cells that start the table's rows for this setting. One antenna has nothing to combine."""
+    combining = diversity.combining if diversity.antennas > 1 else "mrc"
+    return f"{diversity.antennas},{combining},{diversity.attempts},"
+
+
+class Surface(NamedTuple):
+    """The mean power in dB that one setting needs. It falls along both axes.
+
+    The first row holds for any smaller phase, and is that of a single attempt. The last holds for any larger.
+    """
+
+    log_phase: Floats
+    power_db: Floats  # [phase, FER]
+
+    def needed_db(self, fer: float, phase: Floats) -> Floats:
+        """The mean power at which every attempt fails with probability `fer`."""
+        if not FERS[0] <= fer <= FERS[-1]:
+            raise ValueError(f"fer is {fer:g}, but the table covers {FERS[0]:g} to {FERS[-1]:g}")
+        column, share = _bracket(_fine_axis(), _axis(np.asarray(fer)))
+        curve_db = (1 - share) * self.power_db[:, column] + share * self.power_db[:, column + 1]
+        return np.asarray(np.interp(self._held(phase), self.log_phase, curve_db))
+
+    def error_rate(self, power_db: Floats, phase: Floats) -> Floats:
+        """The inverse of `needed_db`. It goes on straight beyond the table, which overstates a low FER."""
+        power_db, log_phase = np.broadcast_arrays(power_db, self._held(phase))
+        row, share = _bracket(self.log_phase, log_phase)
+        axis = _fine_axis()
+
+        def at_db(column: Ints) -> Floats:
+            return (1 - share) * self.power_db[row, column] + share * self.power_db[row + 1, column]
+
+        column = np.zeros(power_db.shape, dtype=np.intp)
+        for bit in reversed(range(len(axis).bit_length())):
+            further = np.minimum(column + 2**bit, len(axis) - 2)
+            column = np.where(power_db < at_db(further), further, column)
+        along = (at_db(column) - power_db) / (at_db(column) - at_db(column + 1))
+        place = axis[column] + along * (axis[column + 1] - axis[column])
+        return np.asarray(-np.expm1(-np.exp(np.clip(place, -690, 10))))
+
+    def _held(self, phase: Floats) -> Floats:
+        return np.asarray(np.clip(np.log2(np.maximum(phase, 1e-30)), self.log_phase[0], self.log_phase[-1]))
+
+
+@cache
+def read_surface(path: Path, diversity: Diversity, prefix: str = "") -> Surface:
+    """One setting's surface, from the rows that start with `prefix`. The hop plays no part."""
+    rows = _rows(path, prefix + row_key(diversity))
+    power_db = rows[:, 1:] @ _fine_weights().T
+    if diversity.attempts == 1:
+        return Surface(np.arange(2.0), np.repeat(power_db, 2, axis=0))
+    fewer = read_surface(path, diversity._replace(attempts=diversity.attempts - 1), prefix)
+    log_phase = _subdivided(rows[:, 0])
+    power_db = np.concatenate([fewer.power_db[:1], cubic_weights(rows[:, 0], log_phase) @ power_db])
+    # Rounding must not make a wider hop, or another attempt, need more.
+    power_db = np.maximum.accumulate(power_db[::-1])[::-1]
+    power_db = np.minimum(power_db, fewer.power_db if diversity.attempts > 2 else fewer.power_db[0])
+    return Surface(np.concatenate([log_phase[:1] - 1, log_phase]), power_db)
+
+
+def cubic_weights(nodes: Floats, places: Floats) -> Floats:
+    """[place, node]: Lagrange's weights for the polynomial through the four nodes nearest to each place."""
+    count = min(4, len(nodes))
+    first = np.clip(np.searchsorted(nodes, places) - count // 2, 0, len(nodes) - count)
+    near = first[:, None] + np.arange(count)
+    own = np.eye(count, dtype=bool)
+    above = np.where(own, 1, (places[:, None] - nodes[near])[:, None, :])
+    below = np.where(own, 1, nodes[near][:, :, None] - nodes[near][:, None, :])
+    weights = np.zeros((len(places), len(nodes)))
+    np.put_along_axis(weights, near, (above / below).prod(axis=2), axis=1)
+    return weights
+
+
+@cache
+def _lines(path: Path) -> Sequence[str]:
+    return path.read_text("ascii").splitlines()
+
+
+def _rows(path: Path, key: str) -> Floats:
+    """The cells after `key`: log2 of the phase, then the power at each of FERS."""
+    rows = [line.removeprefix(key).split(",") for line in _lines(path) if line.startswith(key)]
+    if not rows:
+        raise ValueError(f"{path.name} has no rows for {key} as it covers 1 to 4 antennas and attempts")
+    return np.array(rows, dtype=float)
+
+
+def _axis(fer: Floats) -> Floats:
+    """The scale of FER on which one antenna's margin for one attempt is a straight line."""
+    return np.asarray(np.log(-np.log1p(-fer)))
+
+
+@cache
+def _fine_axis() -> Floats:
+    return _subdivided(_axis(np.array(FERS)))
+
+
+@cache
+def _fine_weights() -> Floats:
+    return cubic_weights(_axis(np.array(FERS)), _fine_axis())
+
+
+def _subdivided(nodes: Floats) -> Floats:
+    places = np.arange((len(nodes) - 1) * _REFINEMENT + 1) / _REFINEMENT
+    return np.asarray(np.interp(places, np.arange(len(nodes)), nodes))
+
+
+def _bracket(nodes: Floats, value: Floats) -> tuple[Ints, Floats]:
+    """The node below each value, and the share of the way from it to the next."""
+    place = np.interp(value, nodes, np.arange(len(nodes)))
+    below = np.minimum(place.astype(np.intp), len(nodes) - 2)
+    return below, place - below
