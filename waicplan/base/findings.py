@@ -22,21 +22,39 @@ class Source(NamedTuple):
 
 
 class Finding(NamedTuple):
-    """What is wrong (`message`), where (`source`) and what would mend it (`hint`)."""
+    """What is wrong (`message`), where (`source`) and what would mend it (`hint`).
+
+    It is about its `sensors` and its `others`: access points, monuments, columns or files. `key` is the
+    layout-wide setting that causes it, as `--set` spells it. `accepted` is the reason given under `accept:`.
+    """
 
     rule: str
     message: str
     source: Source | None = None
     hint: str = ""
     sensors: tuple[str, ...] = ()
+    others: tuple[str, ...] = ()
+    key: str | None = None
+    accepted: str | None = None
 
     @property
     def severity(self) -> Severity:
         return RULES[self.rule].severity
 
     @property
+    def ids(self) -> tuple[str, ...]:
+        """What an acceptance must name to cover all of it, unless it names the `key`."""
+        return (*self.sensors, *self.others)
+
+    @property
+    def standing(self) -> str:
+        """Its severity, or `accepted`."""
+        return "accepted" if self.accepted else self.severity
+
+    @property
     def text(self) -> str:
-        return f"{self.message}; {self.hint}" if self.hint else self.message
+        ending = f"accepted: {self.accepted}" if self.accepted else self.hint
+        return f"{self.message}; {ending}" if ending else self.message
 
     def __str__(self) -> str:
         where = f"{self.source}: " if self.source else ""
