@@ -18,11 +18,21 @@ RULES: dict[str, Rule] = {
     "negative-margin-allowed": Rule(
         "warning", "A sensor may pass while it misses its FER and outage target."
     ),
-    "same-position": Rule("warning", "Access points that give redundancy share one position."),
+    "same-position": Rule("warning", "Access points that give redundancy are at almost one position."),
+    "off-mount": Rule("warning", "An access point is on none of the layout's mounts."),
+    "implausible-receiver": Rule("warning", "A receiver is better than physics or hardware allows."),
+    "implausible-path-loss": Rule("warning", "A path loss model is far under the loss in free space."),
+    "high-power": Rule("warning", "A device radiates a great deal, and the layout sets no limit."),
+    "high-gain": Rule("warning", "An antenna has more gain than it can have in every direction."),
+    "eirp-limit-raised": Rule("warning", "A device's own EIRP limit is above the layout's."),
     "in-keep-out": Rule("warning", "An access point is inside a keep-out."),
-    "unused-setting": Rule("warning", "An access point has a rate or frame size that no link uses."),
+    "unused-setting": Rule("warning", "A setting has no effect on any link."),
+    "dropped-setting": Rule("warning", "A what-if replaces a whole mapping, and drops some of its keys."),
     "loosened": Rule("warning", "A requirement or assumption is easier to meet than in the baseline."),
     "sensor-removed": Rule("warning", "A sensor of the baseline is no longer checked."),
+    "dependent-baseline": Rule("warning", "The baseline reads a file that the layout reads too."),
+    "unused-acceptance": Rule("warning", "An entry of accept matches no warning."),
+    "spent-acceptance": Rule("note", "An entry of accept, or one of its ids, is no longer needed."),
     "cautious-margin": Rule("note", "A data-sheet radio is wider than the coherence bandwidth."),
     "what-if": Rule("note", "A value was overridden on the command line."),
 }
