@@ -3,21 +3,19 @@
 import csv
 import io
 from collections.abc import Callable, Iterator
-from functools import partial
-from typing import NamedTuple
+from functools import lru_cache, partial
+from typing import TYPE_CHECKING, NamedTuple
 
 from waicplan.base import extras, limits
 from waicplan.base.findings import Source, refusal
-from waicplan.inputs.text import InputFile, decode
+from waicplan.inputs.cells import Row as Row
+from waicplan.inputs.text import WORKBOOK_MARK, InputFile, decode
+
+if TYPE_CHECKING:
+    from waicplan.inputs.workbook import Workbook
 
 _SEPARATORS = ("\t", ";", ",", "|", " ")
-_ZIP = b"PK\x03\x04"
 _OLD_EXCEL = b"\xd0\xcf\x11\xe0"
-
-
-class Row(NamedTuple):
-    line: int
-    cells: list[str]
 
 
 class Grid(NamedTuple):
@@ -42,11 +40,8 @@ def grids(file: InputFile, sheet: str | None) -> Iterator[Grid]:
     if file.data.startswith(_OLD_EXCEL):
         message = "this is an old (.xls) or password-protected workbook"
         raise refusal("unreadable-file", message, Source(file.path), "save it as .xlsx or CSV")
-    if file.data.startswith(_ZIP):
-        extras.require("xlsx", "reading a workbook")
-        from waicplan.inputs.workbook import worksheets
-
-        yield from (Grid(partial(_numbered, rows), sheet=title) for title, rows in worksheets(file, sheet))
+    if file.data.startswith(WORKBOOK_MARK):
+        yield from (Grid(rows, sheet=title) for title, rows in _workbook(file).sheets(sheet))
         return
     if sheet is not None:
         raise refusal("conflicting-keys", f"{file.path} is not a workbook", hint="name no sheet")
@@ -56,28 +51,30 @@ def grids(file: InputFile, sheet: str | None) -> Iterator[Grid]:
         raise refusal("too-large", message, Source(file.path), "remove what is not needed")
     lines = tuple(io.StringIO(text, newline=""))
     for separator in _SEPARATORS:
-        yield Grid(partial(_text_rows, file.path, lines, separator), separator, lines=lines)
+        yield Grid(partial(_text_rows, lines, separator), separator, lines=lines)
 
 
-def _text_rows(path: str, lines: tuple[str, ...], separator: str) -> Iterator[Row]:
-    # Strict quoting: an unclosed quote would otherwise swallow the rows after it without a word.
-    reader = csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=True)
-    widest = 0
-    while True:
-        line = reader.line_num + 1
+@lru_cache(maxsize=1)  # a layout may name one workbook in an entry for each of its sheets
+def _workbook(file: InputFile) -> "Workbook":
+    extras.require("xlsx", "reading a workbook")
+    from waicplan.inputs.workbook import Workbook
+
+    return Workbook(file)
+
+
+def _text_rows(lines: tuple[str, ...], separator: str) -> Iterator[Row]:
+    """A line whose quoting is broken is split at each separator, and has a `fault`."""
+    start = 0
+    while start < len(lines):
+        # Strict quoting: an unclosed quote would otherwise swallow the rows after it without a word.
+        rest = map(lines.__getitem__, range(start, len(lines)))
+        reader = csv.reader(rest, delimiter=separator, skipinitialspace=True, strict=True)
+        line = start + 1
         try:
-            cells = next(reader)
-        except StopIteration:
+            for cells in reader:
+                yield Row(line, cells)
+                line = start + reader.line_num + 1
             return
         except csv.Error as error:
-            if widest > 1:
-                where = Source(path, line, 1, 1, lines[line - 1].rstrip("\r\n"))
-                hint = 'close the quote, and double any " inside quoted text'
-                raise refusal("bad-table", f"this row's quoting is broken ({error})", where, hint) from None
-            cells = [lines[line - 1]]  # so far nothing says that this is the file's separator
-        widest = max(widest, len(cells))
-        yield Row(line, cells)
-
-
-def _numbered(rows: Callable[[], Iterator[list[str]]]) -> Iterator[Row]:
-    return (Row(line, cells) for line, cells in enumerate(rows(), 1))
+            yield Row(line, lines[line - 1].rstrip("\r\n").split(separator), str(error))
+            start = line

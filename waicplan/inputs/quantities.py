@@ -23,13 +23,15 @@ LENGTH_UNITS: Units = {
 PROBABILITY_UNITS: Units = {"%": 0.01}
 
 _LARGEST = 1e100  # so that its square is finite too
-_MINUS_SIGNS = str.maketrans(dict.fromkeys("\u2212\u2010\u2011\u2012\u2013\u2014\uff0d", "-"))
+_PLAIN_FORMS = dict.fromkeys(map(ord, "\u2212\u2010\u2011\u2012\u2013\u2014\uff0d"), "-")
+_PLAIN_FORMS |= {0xFEE0 + ord(plain): plain for plain in "0123456789.+%"}  # full width
 _QUANTITY = re.compile(r"([+-]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:e[+-]?[0-9]{1,3})?)\s*(\D*)", re.IGNORECASE)
 _DECIMAL_COMMA = re.compile(r"[+-]?[0-9]+,[0-9]+\D*")
 
 
 def plain_dashes(text: str) -> str:
-    return text if text.isascii() else text.translate(_MINUS_SIGNS)
+    """Text with typographic dashes, and full-width digits, as their ASCII forms."""
+    return text if text.isascii() else text.translate(_PLAIN_FORMS)
 
 
 def quantity(text: str, name: str, units: Units, default_scale: float = 1.0) -> float:

@@ -2,12 +2,16 @@
 
 import codecs
 import hashlib
+import os
 import re
 import sys
+from collections.abc import Iterator
+from contextlib import suppress
 from typing import NamedTuple
 
 from waicplan.base import limits
-from waicplan.base.findings import Source, refusal
+from waicplan.base.findings import Finding, InputError, Source, refusal
+from waicplan.base.wording import quoted
 
 STDIN = "-"
 
@@ -19,8 +23,7 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16-be"),
     (codecs.BOM_UTF8, "utf-8"),
 )
-# Accented letters, dashes and quotes in UTF-8. As Windows-1252, these bytes spell nothing that people type.
-_WESTERN_UTF8 = re.compile(rb"[\xc2\xc3][\x80-\xbf]|\xe2[\x80-\xbf]{2}")
+WORKBOOK_MARK = b"PK\x03\x04"
 
 
 class InputFile(NamedTuple):
@@ -58,30 +61,68 @@ def read_file(path: str, named_at: Source | None = None) -> InputFile:
 
 
 def decode(file: InputFile) -> Decoded:
-    """Follow a byte-order mark; without one, read UTF-16 if it looks so, then UTF-8, then Windows-1252."""
-    mark, encodings = _candidates(file.data)
-    for encoding in encodings:
-        try:
-            text = file.data[len(mark) :].decode(encoding)
-        except UnicodeDecodeError as error:
-            if encoding == "utf-8" and _WESTERN_UTF8.search(file.data):
-                where = Source(file.path, file.data.count(b"\n", 0, len(mark) + error.start) + 1)
-                message = "the file is in UTF-8, but this line has a byte that is not"
-                raise refusal(
-                    "unreadable-file", message, where, "type its special characters again"
-                ) from None
-            continue
-        if "\0" not in text:
-            return Decoded(text.lstrip("\ufeff").rstrip("\x1a"), encoding, mark)
-    message = "this is not text in UTF-8, UTF-16 or Windows-1252"
-    raise refusal("unreadable-file", message, Source(file.path, 1), "save it as UTF-8 text")
+    """Follow a byte-order mark; without one, read UTF-16 if it looks so, then UTF-8, then a code page."""
+    mark, encoding = _unicode_form(file.data)
+    try:
+        text = file.data[len(mark) :].decode(encoding)
+    except UnicodeDecodeError as error:
+        line = file.data.count(b"\n", 0, len(mark) + error.start) + 1
+        text, encoding = _in_code_page(file, line, marked=bool(mark) or encoding != "utf-8")
+    if "\0" in text:
+        where = Source(file.path, text.count("\n", 0, text.index("\0")) + 1)
+        message = "this is not plain text, as it holds a NUL character"
+        raise refusal("unreadable-file", message, where, "save it as UTF-8 text")
+    return Decoded(text.lstrip("\ufeff").rstrip("\x1a"), encoding, mark)
 
 
-def _candidates(data: bytes) -> tuple[bytes, tuple[str, ...]]:
+def encoding_findings(file: InputFile) -> Iterator[Finding]:
+    """Names the code page that `decode` takes a file to be in, if it has to guess one."""
+    if file.data.isascii() or file.data.startswith(WORKBOOK_MARK):
+        return
+    try:
+        text, encoding, _ = decode(file)
+    except InputError:
+        return  # whoever reads the file refuses it
+    if encoding.startswith("utf"):
+        return
+    from waicplan.inputs import code_pages
+
+    first = re.search(r"\w{0,20}[^\0-\x7f][\w\x80-\uffff]{0,20}", text)
+    assert first
+    where = Source(file.path, len(re.findall(r"\r\n?|\n", text[: first.start()])) + 1)
+    message = (
+        f"the file's encoding is taken to be {code_pages.NAMES[encoding]}, which gives {quoted(first[0])}"
+    )
+    rule = "assumed-encoding" if code_pages.is_western(file.data) else "guessed-encoding"
+    yield Finding(
+        rule,
+        message,
+        where,
+        "save it as UTF-8, so that no id can be garbled",
+        others=(os.path.basename(file.path),),
+    )
+
+
+def _unicode_form(data: bytes) -> tuple[bytes, str]:
     for mark, encoding in _MARKS:
         if data.startswith(mark):
-            return mark, (encoding,)
+            return mark, encoding
     head = data[:400]
     if head.count(0) > len(head) / 4:
-        return b"", ("utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be",)
-    return b"", ("utf-8", "cp1252")
+        return b"", "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
+    return b"", "utf-8"
+
+
+def _in_code_page(file: InputFile, line: int, marked: bool) -> tuple[str, str]:
+    """The text and encoding of a file that stops being Unicode at `line`."""
+    from waicplan.inputs import code_pages
+
+    if file.data.startswith(codecs.BOM_UTF8) or (not marked and code_pages.is_damaged_utf8(file.data)):
+        message = "the file is in UTF-8, but this line has a byte that is not"
+        hint = "type its special characters again"
+        raise refusal("unreadable-file", message, Source(file.path, line), hint)
+    for encoding in () if marked else code_pages.guesses(file.data):
+        with suppress(UnicodeDecodeError):
+            return file.data.decode(encoding), encoding
+    message = "this is not text in any encoding that is read"
+    raise refusal("unreadable-file", message, Source(file.path, 1), "save it as UTF-8 text")

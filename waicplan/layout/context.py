@@ -7,7 +7,7 @@ from typing import Any
 from waicplan.base.findings import Finding, Problems, Source
 from waicplan.base.wording import quoted
 from waicplan.inputs.fields import Record
-from waicplan.inputs.text import InputFile, read_file
+from waicplan.inputs.text import InputFile, encoding_findings, read_file
 
 
 class Context:
@@ -15,6 +15,11 @@ class Context:
         self.problems = Problems()
         self.files = {file.path: file}
         self._folder = os.path.dirname(file.path)
+        self.report(encoding_findings(file))
+
+    def report(self, findings: Iterable[Finding]) -> None:
+        for finding in findings:
+            self.problems.add(finding)
 
     def open(self, name: str, named_at: Source) -> InputFile:
         """Read a file that the layout names, relative to the layout."""
@@ -23,6 +28,7 @@ class Context:
             path = os.path.normpath(path)
         if path not in self.files:
             self.files[path] = read_file(os.path.join(".", path) if path == "-" else path, named_at)
+            self.report(encoding_findings(self.files[path]))
         return self.files[path]
 
     def require_unique(self, what: str, named: Iterable[tuple[str, Source]]) -> None:

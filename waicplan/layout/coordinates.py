@@ -1,15 +1,17 @@
 """The table that a `file:` entry names, moved from its own units, axes and origin to the cabin's."""
 
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Iterator
 from typing import NamedTuple
 
-from waicplan.base.findings import refusal
+from waicplan.base.findings import Finding, refusal
 from waicplan.base.wording import did_you_mean, quoted
 from waicplan.inputs.fields import Record
 from waicplan.inputs.grids import Row
 from waicplan.inputs.quantities import LENGTH_UNITS, plain_dashes
 from waicplan.inputs.table import Column, Table, column_from, matching, read_table
+from waicplan.layout import table_units
 from waicplan.layout.context import Context
+from waicplan.layout.unread import unread_rows
 
 _AXES = ("x", "y", "z")
 
@@ -25,7 +27,8 @@ class CoordinateTable:
 
     `keys` are the columns to look for, and `lengths` those of them that hold lengths. A row is the header if
     `is_header` accepts the keys that it has, and its number of columns. `expected` words that for an error,
-    with each key in braces. `columns` then has the column of each key that was found.
+    with each key in braces. `columns` then has the column of each key that was found, and `unit` is that of a
+    length whose column states none.
     """
 
     def __init__(
@@ -50,16 +53,34 @@ class CoordinateTable:
         )
         self.columns = {key: column for key in keys if (column := self._column(key))}
         self._lengths = self._scaled({key: self.columns[key] for key in lengths if key in self.columns})
-        for units in matching(self.table.columns, ("unit", "units")):
-            self._require_unit(units)
+        self._read_m: dict[str, list[float]] = {key: [] for key in self._lengths if key in _AXES}
+        used = {length.scale for length in self._lengths.values()}
+        self.unit = table_units.unit_name(entry.get("unit") or (min(used) if len(used) == 1 else 1.0))
+        context.report((*self.table.findings, *unread_rows(self.table)))
+        context.report(table_units.other_statements(self.table, used))
 
     def metres(self, key: str, row: Row) -> float:
         """A row's length. On an axis it is reversed and shifted as the entry says."""
         column, scale, sign = self._lengths[key]
-        offset_m: float = (
-            self.entry["offset"][_AXES.index(key)] if "offset" in self.entry and key in _AXES else 0
-        )
-        return round(sign * self.table.number(row, column, LENGTH_UNITS, scale) + offset_m, 9) + 0.0
+        length_m = sign * self.table.number(row, column, LENGTH_UNITS, scale)
+        if key in _AXES:
+            self._read_m[key].append(length_m)
+            length_m += self.entry["offset"][_AXES.index(key)] if "offset" in self.entry else 0
+        return round(length_m, 9) + 0.0
+
+    def unit_doubts(self) -> Iterator[Finding]:
+        """Once the rows are read: whether their positions seem to be in a larger unit."""
+        scales = {key: length.scale for key, length in self._lengths.items()}
+        if axes := table_units.too_small(self._read_m, scales):
+            reach_m = max(abs(length_m) for key in axes for length_m in self._read_m[key])
+            unit = table_units.unit_name(scales[axes[0]])
+            message = f"read in {unit}, no {' or '.join(axes)} of {self.table.path} is over {reach_m:.3g} m"
+            where = (
+                self.entry.source("unit") if "unit" in self.entry else self.table.source(self.table.header)
+            )
+            yield self.table.warning(
+                "doubtful-unit", message, where, "check whether it is in a larger unit, such as m"
+            )
 
     def _column(self, key: str) -> Column | None:
         table, header = self.table, self._headers[key]
@@ -75,40 +96,16 @@ class CoordinateTable:
         return found[0] if found else None
 
     def _scaled(self, columns: dict[str, Column]) -> dict[str, _Length]:
-        header, stated = self.table.source(self.table.header), self.entry.get("unit")
         if len({column.number for column in columns.values()}) < len(columns):
             hint = "map each of x, y and z to a column of its own"
             raise refusal(
                 "conflicting-keys", "two axes come from one column", self.entry.source("columns"), hint
             )
-        scales = {
-            key: self.table.scale(column, LENGTH_UNITS, stated or 1.0) for key, column in columns.items()
-        }
-        for key, column in columns.items():
-            if stated and scales[key] != stated:
-                message = f"unit disagrees with the column {quoted(column.title)}"
-                raise refusal("conflicting-keys", message, self.entry.source("unit"), "correct or remove it")
-            if not stated and not column.unit and set(scales.values()) != {1.0}:
-                message = f"the column {quoted(column.title)} has no unit, while another has"
-                raise refusal(
-                    "bad-table", message, header, "give each of them its unit, or the entry a unit:"
-                )
+        scales = table_units.scales(self.table, self.entry, columns)
         return {
             key: _Length(column, scales[key], -1 if self._headers[key][0] == "-" else 1)
             for key, column in columns.items()
         }
-
-    def _require_unit(self, column: Column) -> None:
-        """A column that states each row's unit must agree with how the rows are read."""
-        scales = {length.scale for length in self._lengths.values()}
-        for row in self.table.rows:
-            unit = self.table.text(row, column)
-            if scales and LENGTH_UNITS.get(unit.lower()) not in (None, *scales):
-                hint = (
-                    f"give the entry unit: {unit}, or put the unit after each number and remove this column"
-                )
-                message = f"this row is in {unit}, but the table is not read so"
-                raise refusal("bad-table", message, self.table.source(row, column), hint)
 
 
 def _named(columns: list[Column], header: str) -> list[Column]:

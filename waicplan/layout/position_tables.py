@@ -1,24 +1,27 @@
 """A `file:` entry: devices from a table, each with its place and its own settings."""
 
+from collections.abc import Iterator
 from pathlib import PurePath
 from typing import Any
 
 from waicplan.base import limits
-from waicplan.base.findings import InputError, refusal
+from waicplan.base.arrays import Point
+from waicplan.base.findings import Finding, InputError, refusal
+from waicplan.inputs.cells import Row, is_error
 from waicplan.inputs.fields import Record
-from waicplan.inputs.grids import Row
-from waicplan.inputs.table import Column
-from waicplan.inputs.values import Number, Scalar, Text
+from waicplan.inputs.table import ID_HEADERS, Column
+from waicplan.inputs.values import Scalar, Text
 from waicplan.layout import seat_names
 from waicplan.layout.context import Context
 from waicplan.layout.coordinates import CoordinateTable
-from waicplan.layout.model import Settings
-from waicplan.layout.places import Place, SeatMap
-from waicplan.layout.settings import refined
-from waicplan.layout.unread import unread
+from waicplan.layout.doubtful_rows import Device, doubtful_rows, seat_mismatches
+from waicplan.layout.places import Place, SeatMap, at_seat
+from waicplan.layout.setting_columns import SettingColumns
+from waicplan.layout.settings import Settings
+from waicplan.layout.unread import unread_columns
 
-_ID_HEADERS = ("id", "sensor_id", "name")
 _ID = Text()
+_FIXED = "fixed"  # the one column that is no setting, and which only access points have
 
 
 def from_table(
@@ -38,15 +41,17 @@ def from_table(
         message = f"{table.path} has {len(table.rows):,} rows, and the limit is {limits.SENSORS:,}"
         raise refusal("too-large", message, entry.source("file"), "split the layout")
     reader = _RowReader(located, fields, seat_map, context)
-    for finding in unread(table, reader.setting_columns.values(), fields):
-        context.problems.add(finding)
-    places = []
+    devices = []
     for number, row in enumerate(table.rows, 1):
         try:
-            places += reader.places(row, number, settings)
+            if place := reader.place(row, number, settings):
+                devices.append(Device(row, place))
         except InputError as error:
             context.problems.absorb(error, table.source(row))
-    return places
+    of_sensors = _FIXED not in fields
+    for finding in reader.doubts(devices, of_sensors):
+        context.problems.add(finding if of_sensors else finding._replace(sensors=(), others=finding.ids))
+    return [device.place for device in devices]
 
 
 class _RowReader:
@@ -56,63 +61,87 @@ class _RowReader:
         self.located, self.table, self.entry = located, located.table, located.entry
         self.fields, self.seat_map, self.problems = fields, seat_map, context.problems
         self.stem = PurePath(self.table.path).stem
-        self.seat = located.columns.get("seat")
-        self.id = located.columns.get("id") or next(
-            filter(None, (self.table.find([name]) for name in _ID_HEADERS)), None
-        )
-        self.axes = {key: column for key, column in located.columns.items() if key in "xyz"}
-        if "z" in self.axes:
+        self.columns = dict(located.columns)
+        if "id" not in self.columns and (
+            named := next(filter(None, (self.table.find([name]) for name in ID_HEADERS)), None)
+        ):
+            self.columns["id"] = named
+        self.across = [self.columns[key] for key in "xy" if key in self.columns]
+        if "z" in self.columns:
             self.entry.forbid(("z",), "a table that has a z column")
         elif "z" not in self.entry:
             header = self.table.source(self.table.header)
             raise refusal("bad-table", "the table has no z column", header, "add one, or give the entry a z:")
-        self.setting_columns = {key: column for key in fields if (column := self._setting_column(key))}
+        taken = [column.number for column in self.columns.values()]
+        self.settings = SettingColumns(self.table, fields, taken, located.unit)
 
-    def _setting_column(self, key: str) -> Column | None:
-        """`min_margin_db` is also found as `Min margin (dB)` and as `min margin`."""
-        stem, _, unit = key.rpartition("_")
-        column = self.table.find((key, stem) if unit in ("db", "dbm", "dbi", "mbps") else (key,))
-        field = self.fields[key]
-        if column and isinstance(field, Number):
-            self.table.scale(column, field.units)
-        return column
-
-    def places(self, row: Row, number: int, settings: Settings) -> list[Place]:
+    def place(self, row: Row, number: int, settings: Settings) -> Place | None:
         """The row's device, or nothing once the faults of all its cells are reported."""
         table = self.table
         table.require_aligned(row)
-        by_seat = self.seat and not all(key in self.axes for key in "xy")
-        if self.seat and not by_seat and table.text(row, self.seat):
-            by_seat = not any(table.text(row, self.axes[key]) for key in "xy")
-        cells = {key: column for key, column in self.axes.items() if key == "z" or not by_seat}
-        cells |= {key: column for key, column in self.setting_columns.items() if table.text(row, column)}
-        cells |= {"id": self.id} if self.id else {}
-        cells |= {"seat": self.seat} if self.seat and by_seat else {}
+        if is_error(first := next(filter(None, map(str.strip, row.cells)))) and not any(
+            cell.strip() and not is_error(cell.strip()) for cell in row.cells
+        ):
+            raise _spreadsheet_error("this row", first)
+        unused = ("x", "y") if self._is_by_seat(row) else ("seat",)
+        cells = {key: column for key, column in self.columns.items() if key not in unused}
+        cells |= {
+            key: each.column for key, each in self.settings.by_key.items() if table.text(row, each.column)
+        }
+        name = table.text(row, cells["id"]) if "id" in cells else f"{self.stem}-{number}"
         values = {}
         for key, column in cells.items():
             try:
-                values[key] = self._value(key, row, column)
+                values[key] = self._value(key, row, column, name)
             except InputError as error:
                 self.problems.absorb(error, table.source(row, column))
-        if len(values) < len(cells) or (by_seat and not values["seat"]):
-            return []
-        x_m, y_m = (values["seat"][0].x_m, values["seat"][0].y_m) if by_seat else (values["x"], values["y"])
-        position_m = (x_m, y_m, values["z"] if "z" in values else self.entry["z"])
-        own = {key: value for key, value in values.items() if key in self.fields and key != "fixed"}
-        settings = refined(settings, own, {key: table.source(row, cells[key]) for key in own})
-        name = values.get("id", f"{self.stem}-{number}")
-        fixed = values.get("fixed", self.entry.get("fixed", False))
-        return [Place(name, position_m, settings, table.source(row), name, fixed)]
+        if len(values) < len(cells) or values.get("seat") == []:
+            return None
+        own = {key: value for key, value in values.items() if key in self.fields and value is not None}
+        fixed = own.pop(_FIXED, self.entry.get(_FIXED, False))
+        settings = self.settings.applied(settings, own, row, name)
+        return Place(name, self._position_m(values), settings, table.source(row), name, fixed)
 
-    def _value(self, key: str, row: Row, column: Column) -> Any:
-        table = self.table
-        if key in self.axes:
-            return self.located.metres(key, row)
-        if key == "id":
-            return _ID.parse(table.text(row, column), column.title)
-        if key == "seat":
-            return self.seat_map.find(
-                seat_names.seat(table.text(row, column), key), table.source(row, column)
+    def doubts(self, devices: list[Device], of_sensors: bool) -> Iterator[Finding]:
+        """What was not read, or was read and may not be meant."""
+        read = [*self.columns.values(), *(each.column for each in self.settings.by_key.values())]
+        numbers = {column.number for column in read}
+        yield from unread_columns(self.table, numbers, self.fields, has_z="z" in self.columns)
+        yield from self.table.stale_results(read)
+        yield from self.settings.findings()
+        yield from doubtful_rows(self.located, devices, of_sensors)
+        yield from seat_mismatches(self.located, devices, self.seat_map)
+        yield from self.located.unit_doubts()
+        if len(self.across) < 2 and any(self.entry.get("offset", (0, 0))[:2]):
+            message = "the x and y of offset have no effect, as this table places its devices by seat"
+            yield self.table.warning(
+                "unused-setting", message, self.entry.source("offset"), "give the table x and y columns"
             )
-        text = table.with_decimal_point(row, column)
-        return self.fields[key].parse(text + column.unit if text[-1].isdigit() else text, key)
+
+    def _is_by_seat(self, row: Row) -> bool:
+        if "seat" not in self.columns:
+            return False
+        if len(self.across) < 2:
+            return True
+        filled = (self.table.text(row, column) for column in self.across)
+        return bool(self.table.text(row, self.columns["seat"])) and not any(filled)
+
+    def _position_m(self, values: dict[str, Any]) -> Point:
+        z_m = values["z"] if "z" in values else self.entry["z"]
+        return at_seat(values["seat"][0], z_m) if "seat" in values else (values["x"], values["y"], z_m)
+
+    def _value(self, key: str, row: Row, column: Column, name: str) -> Any:
+        if key in ("x", "y", "z"):
+            return self.located.metres(key, row)
+        if key in self.fields:
+            return self.settings.value(key, row, name)
+        self.table.require_result(row, column)
+        if is_error(text := self.table.text(row, column)):
+            raise _spreadsheet_error(column.title, text)
+        if key == "id":
+            return _ID.parse(text, column.title)
+        return self.seat_map.find(seat_names.seat(text, key), self.table.source(row, column))
+
+
+def _spreadsheet_error(what: str, text: str) -> InputError:
+    return refusal("bad-value", f"{what} holds the spreadsheet error {text}", hint="mend its formula")

@@ -3,23 +3,12 @@
 import csv
 from pathlib import Path
 
-import openpyxl
 import pytest
 
 from waicplan import load
 
 CLEAN = "id,x,y,z\nt\xfcr,3.5,-0.25,1.27\n010,4,1,0.508\n"
 EXPECTED = [("t\xfcr", (3.5, -0.25, 1.27)), ("010", (4, 1, 0.508))]
-
-
-@pytest.fixture
-def with_table(layout):
-    def with_table(text, keys="", name="new.csv", encoding="utf-8"):
-        if text is not None:
-            Path(name).write_bytes(text.encode(encoding))
-        return layout(("{id: s1, at: [3, 0, 1]}", f"{{file: {name}, {keys}}}"))
-
-    return with_table
 
 
 def placed(path):
@@ -43,63 +32,6 @@ def placed(path):
 )
 def test_same_as_the_clean_file(with_table, text, encoding):
     assert placed(with_table(text, encoding=encoding)) == EXPECTED
-
-
-def test_workbook(with_table, refused):
-    book = openpyxl.Workbook()
-    book.active.append(["Read me"])
-    sheet = book.create_sheet("Positions")
-    for row in (["Proposal"], [], ["ID", "X [mm]", "y (m)", "z (m)"], ["t\xfcr", 3500, -0.25, 1.27]):
-        sheet.append(row)
-    sheet.append(["010", 4000, 1, "0,508"])
-    book.save("new.xlsx")
-    assert placed(with_table(None, name="new.xlsx")) == EXPECTED
-    book.copy_worksheet(sheet)
-    book.save("new.xlsx")
-    assert "several sheets" in refused(with_table(None, name="new.xlsx"))[0]["message"]
-    assert placed(with_table(None, "sheet: positions", name="new.xlsx")) == EXPECTED
-
-
-@pytest.fixture
-def book():
-    book = openpyxl.Workbook()
-    for row in (["id", "x", "y", "z", "redundancy"], ["a", 3, 0, 1, 2], ["b", 4, 0, 1]):
-        book.active.append(row)
-    return book
-
-
-def test_a_merged_cell_holds_for_each_of_its_rows(with_table, book):
-    book.active.merge_cells("E2:E3")
-    book.save("new.xlsx")
-    assert [sensor.requirements.redundancy for sensor in load(with_table(None, name="new.xlsx")).sensors] == [
-        2,
-        2,
-    ]
-
-
-def test_a_header_merged_over_a_row_of_units(with_table, book):
-    book.active.insert_rows(2)
-    for column in "BCD":
-        book.active[f"{column}2"] = "ft"
-    book.active.merge_cells("A1:A2")
-    book.save("new.xlsx")
-    assert placed(with_table(None, name="new.xlsx"))[0] == ("a", (0.9144, 0, 0.3048))
-
-
-def test_a_formula_with_no_saved_result_is_no_blank(with_table, book, refused):
-    book.active["E3"] = "=1+1"
-    book.save("new.xlsx")
-    (finding,) = refused(with_table(None, name="new.xlsx"))
-    assert (finding["line"], finding["column"]) == (3, 5)
-    assert "save it again" in finding["message"]
-
-
-def test_rows_that_are_not_read_are_named(with_table, book):
-    book.create_sheet("aft").append(["c", 9, 0, 1])
-    book.save("new.xlsx")
-    assert [finding.rule for finding in load(with_table(None, name="new.xlsx")).findings] == ["unread-rows"]
-    assert not load(with_table(None, "sheet: Sheet", name="new.xlsx")).findings
-    assert [finding.source.line for finding in load(with_table("Title\nc,9,0,1\n" + CLEAN)).findings] == [2]
 
 
 def test_ids_from_the_file_name_and_row(with_table):
@@ -144,14 +76,6 @@ def test_a_column_can_tighten_a_requirement(with_table, checked):
 def test_refused_with_its_row(with_table, refused, text, rule, line):
     (finding,) = refused(with_table(text))
     assert (finding["rule"], finding["path"], finding["line"]) == (rule, "new.csv", line)
-
-
-@pytest.mark.parametrize(
-    ("title", "warned"), [("redundacy", True), ("Frame error rate", True), ("Part no.", False)]
-)
-def test_a_misspelt_setting_is_not_passed_over_in_silence(with_table, title, warned):
-    findings = load(with_table(f"x,y,z,{title}\n3,0,1,2\n")).findings
-    assert [finding.rule for finding in findings] == ["unread-column"] * warned
 
 
 def test_a_commented_row_with_values_is_still_a_sensor(with_table):

@@ -1,0 +1,98 @@
+"""Rows that are read as devices, where that may not be what their author meant."""
+
+import math
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from waicplan.base.findings import Finding, InputError
+from waicplan.base.wording import some
+from waicplan.inputs.cells import Row
+from waicplan.inputs.row_kinds import summary_label
+from waicplan.inputs.table import Table
+from waicplan.layout import seat_names
+from waicplan.layout.coordinates import CoordinateTable
+from waicplan.layout.places import Place, SeatMap
+
+NEAR_SEAT_M = 0.75  # an assumption: just under the pitch of an economy row
+
+_STATUS_WORDS = frozenset(("status", "state", "enabled", "active", "installed", "fitted", "used", "include"))
+_NOT_IN_USE = frozenset(
+    (
+        *("no", "n", "false", "0", "off", "disabled", "inactive", "removed", "deleted", "cancelled"),
+        *("obsolete", "spare", "not installed", "not fitted", "not used", "unused"),
+    )
+)
+
+
+class Device(NamedTuple):
+    row: Row
+    place: Place
+
+
+def doubtful_rows(located: CoordinateTable, devices: Sequence[Device], of_sensors: bool) -> Iterator[Finding]:
+    """One sensor too many cannot make a layout pass, but one access point too many can."""
+    table = located.table
+    hashed = [each for each in devices if each.row.text(0).startswith("#")]
+    ids = [located.columns["id"].number] if "id" in located.columns else []
+    doubts = {
+        "starts with #": hashed if len(hashed) < len(devices) else [],
+        "is named like a total": [each for each in devices[1:] if ids and summary_label(each.row, ids)],
+    }
+    if table.grid.separator == " ":
+        width = sum(map(bool, table.header.cells))
+        short = [each for each in devices if sum(map(bool, each.row.cells)) < width]
+        doubts["has fewer values than the header has words"] = short
+    if not of_sensors:
+        doubts["is hidden or struck through"] = [each for each in devices if each.row.withdrawn]
+        doubts["is marked as not in use"] = _not_in_use(table, devices)
+    for doubt, found in doubts.items():
+        if found:
+            names = [each.place.id for each in found]
+            message = f"a row that {doubt} is read like any other: {some(names)}"
+            hint = "remove the row if it is not meant, and otherwise write it like the others"
+            yield Finding("doubtful-row", message, found[0].place.source, hint, tuple(names))
+
+
+def _not_in_use(table: Table, devices: Sequence[Device]) -> list[Device]:
+    columns = [column for column in table.columns if not _STATUS_WORDS.isdisjoint(column.name.split("_"))]
+    return [
+        each
+        for each in devices
+        if any(table.text(each.row, column).lower() in _NOT_IN_USE for column in columns)
+    ]
+
+
+def seat_mismatches(
+    located: CoordinateTable, devices: Sequence[Device], seat_map: SeatMap
+) -> Iterator[Finding]:
+    """Rows that have both a seat and coordinates, which disagree."""
+    if "seat" not in located.columns or not seat_map.seats:
+        return
+    found = [(each.place, how) for each in devices if (how := _mismatch(located, each, seat_map))]
+    if found:
+        (first, how), names = found[0], [place.id for place, _ in found]
+        others = f", and likewise {some(names[1:])}" if names[1:] else ""
+        used = "x and y are" if {"x", "y"} <= located.columns.keys() else "the seat is"
+        hint = f"{used} used: correct or clear the one that is wrong, and check unit, offset and columns"
+        yield Finding("seat-mismatch", f"{first.id} {how}{others}", first.source, hint, tuple(names))
+
+
+def _mismatch(located: CoordinateTable, device: Device, seat_map: SeatMap) -> str:
+    table, row = located.table, device.row
+    axes = [key for key in "xy" if key in located.columns and table.text(row, located.columns[key])]
+    if not axes:
+        return ""
+    try:
+        name = seat_names.seat(table.text(row, located.columns["seat"]), "seat")
+        given_m = [located.metres(key, row) for key in axes]
+    except InputError:
+        return ""  # a word such as "galley" is a remark
+    try:
+        seats = seat_map.find(name, device.place.source)
+    except InputError:
+        return f"names seat {name}, which this cabin does not have"
+    for seat in seats:
+        apart_m = math.dist(given_m, [seat.x_m if key == "x" else seat.y_m for key in axes])
+        if apart_m > NEAR_SEAT_M:
+            return f"is {apart_m:.2f} m from its seat {name}"
+    return ""
