@@ -9,8 +9,9 @@ from waicplan.base.findings import Finding as Finding
 from waicplan.base.findings import InputError as InputError
 from waicplan.layout.model import Layout as Layout
 from waicplan.layout.reader import load as load
-from waicplan.planner.plan import Planner, Status
-from waicplan.planner.program import Clock
+from waicplan.planner.clock import Clock
+from waicplan.planner.plan import Planner
+from waicplan.planner.task import Status
 from waicplan.report.content.records import access_point_record, sensor_records, unserved_record
 from waicplan.verdict.check import judge
 

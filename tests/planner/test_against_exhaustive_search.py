@@ -10,8 +10,8 @@ import pytest
 
 from waicplan import check, load, plan
 from waicplan.links.budget import Budget
+from waicplan.planner.clock import Clock
 from waicplan.planner.plan import Planner
-from waicplan.planner.program import Clock
 from waicplan.planner.trade_off import trade_offs
 
 SITES = 10

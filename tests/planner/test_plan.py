@@ -4,7 +4,7 @@ import pytest
 
 from waicplan import load, plan
 from waicplan.cli import main
-from waicplan.planner import program
+from waicplan.planner.clock import Clock
 
 LONG = ("length: 10", "length: 40")
 TWO = "requirements: {redundancy: 2}\n"
@@ -123,7 +123,7 @@ def test_wherever_time_runs_out_the_bound_holds(root, monkeypatch):
     best, statuses = plan(layout), set()
     for looks in (1, 3, 6, 12, 25, 50, 10_000):
         left = iter([60.0] * looks)
-        monkeypatch.setattr(program.Clock, "left_s", property(lambda _, left=left: next(left, 0.0)))
+        monkeypatch.setattr(Clock, "left_s", property(lambda _, left=left: next(left, 0.0)))
         result = plan(layout)
         statuses.add(result.status)
         assert result.lower_bound <= best.cost <= result.cost
@@ -138,7 +138,7 @@ def test_ctrl_c_leaves_the_file_untouched(layout, monkeypatch):
 
     path = layout()
     before = Path(path).read_bytes()
-    monkeypatch.setattr(program.Clock, "tick", interrupt)
+    monkeypatch.setattr(Clock, "tick", interrupt)
     with pytest.raises(SystemExit) as stop:
         main(["plan", path, "-o", path])
     assert stop.value.code == 130

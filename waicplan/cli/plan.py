@@ -40,8 +40,8 @@ def plan(
     --plot draws the trade-off table.
     """
     from waicplan.layout.reader import load
+    from waicplan.planner.clock import Clock
     from waicplan.planner.plan import Planner
-    from waicplan.planner.program import Clock
     from waicplan.planner.trade_off import trade_offs
     from waicplan.report.pictures import figure
     from waicplan.report.text import plan_report

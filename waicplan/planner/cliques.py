@@ -1,58 +1,59 @@
 """The minimum separation as constraints: sets of sites of which at most one may be chosen."""
 
+from functools import lru_cache
+
 import numpy as np
 
-from waicplan.base.arrays import Bools, Ints
+from waicplan.base.arrays import Bools, Floats, Ints
 from waicplan.geometry.separation import distances_m
 from waicplan.planner.sites import Sites
 
+_CACHE_BYTES = 20_000_000
+_OVERFULL = 1.01
+
 
 class Cliques:
-    """Starts empty, and grows wherever a trial plan breaks the separation. Columns are the `free` sites."""
+    """Starts empty, and grows wherever a trial takes more than one site's worth from one place."""
 
-    def __init__(self, sites: Sites, free: Ints, separation_m: float) -> None:
-        self._sites, self._free, self._separation_m = sites, free, separation_m
-        self._seen: set[bytes] = set()
-        self.matrix: Bools = np.zeros((0, len(free)), dtype=bool)
+    def __init__(self, sites: Sites, separation_m: float) -> None:
+        self._positions_m, everyone = sites.positions_m, np.arange(len(sites.points))
+        self.matrix: Bools = np.zeros((0, len(everyone)), dtype=bool)
 
-    def near(self, column: int, among: Ints) -> Bools:
-        return self._sites.near(self._free[column], self._separation_m, self._free[among])
+        @lru_cache(maxsize=_CACHE_BYTES // (len(everyone) + 1))
+        def near(site: int) -> Bools:
+            return sites.near(site, separation_m, everyone)
 
-    def forbid_clashes(self, chosen: Ints) -> bool:
-        """Rule out each pair of `chosen` that is too close, and say whether there was one."""
-        pairs = [
-            (first, second)
-            for count, first in enumerate(chosen.tolist())
-            for second in chosen[:count][self.near(first, chosen[:count])].tolist()
-        ]
-        new = []
-        for pair in pairs:
-            for clique in (self._around(*pair), *self._nearby_balls(pair[0])):
-                if (key := np.packbits(clique).tobytes()) not in self._seen:
-                    self._seen.add(key)
-                    new.append(clique)
-        self.matrix = np.vstack([self.matrix, *new])
-        return bool(pairs)
+        self.near = near
 
-    def _around(self, first: int, second: int) -> Bools:
-        """A clique with this pair in it that no site can be added to, grown from between them."""
-        places_m = self._sites.positions_m[self._free]
-        everyone = np.arange(len(self._free))
-        left = everyone[self.near(first, everyone) & self.near(second, everyone)]
-        left = left[
-            np.argsort(distances_m(places_m[left], places_m[[first, second]].mean(axis=0)), kind="stable")
-        ]
-        clique = np.zeros(len(self._free), dtype=bool)
-        while len(left):
-            clique[left[0]] = True
-            left = left[1:][self.near(left[0], left[1:])]
+    def forbid_clashes(self, shares: Floats) -> bool:
+        """Add cliques that these shares of the sites overfill, and say whether there were any."""
+        taken = np.flatnonzero(shares > 1e-6)
+        taken = taken[np.argsort(-shares[taken], kind="stable")]
+        new, done = [], np.zeros(len(shares), dtype=bool)
+        for site in taken.tolist():
+            if not done[site]:
+                core = self._grown([site], taken[taken != site])
+                if shares[core].sum() > _OVERFULL:
+                    new.append(self._around(core))
+                    done[core] = True
+        if new:
+            self.matrix = np.vstack([self.matrix, *new])
+        return bool(new)
+
+    def _around(self, core: list[int]) -> Bools:
+        """A clique that no site can be added to, grown outwards from the middle of `core`."""
+        others = np.setdiff1d(np.flatnonzero(self.near(core[0])), core)
+        apart_m = distances_m(self._positions_m[others], self._positions_m[core].mean(axis=0))
+        clique = np.zeros(len(self._positions_m), dtype=bool)
+        clique[self._grown(core, others[np.argsort(apart_m, kind="stable")])] = True
         return clique
 
-    def _nearby_balls(self, column: int) -> list[Bools]:
-        """Balls as wide as the separation around a clash, as the next trial would only shift it a little."""
-        places_m, radius_m = self._sites.positions_m[self._free], self._separation_m / 2 - 1e-6
-        centres = np.flatnonzero(distances_m(places_m, places_m[column]) < 4 * radius_m)
-        return [
-            distances_m(places_m, places_m[centre]) < radius_m
-            for centre in centres[:: 1 + len(centres) // 16]
-        ]
+    def _grown(self, clique: list[int], others: Ints) -> list[int]:
+        """The clique with each of the others, in turn, that is too close to all before it."""
+        clique = list(clique)
+        for site in clique:
+            others = others[self.near(site)[others]]
+        while len(others):
+            clique.append(int(others[0]))
+            others = others[1:][self.near(clique[-1])[others[1:]]]
+        return clique

@@ -37,7 +37,7 @@ class Coverage:
             (
                 sensor.position_m,
                 sensor.requirements,
-                repr(sensor.radio.bandwidth_mhz),
+                sensor.radio.air_interface,
                 sensor.id,
                 number,
                 index,
@@ -54,13 +54,14 @@ class Coverage:
         layout = self._budgets[self._budget_of[row]].layout
         return layout, layout.sensors[self._sensor_of[row]]
 
-    def margins_db(self, rows: Ints) -> Floats:
-        """These rows, for every site."""
+    def margins_db(self, rows: Ints, floor_db: Floats | None = None) -> Floats:
+        """These rows, for every site. Under a row's `floor_db`, a value may be only an upper bound."""
         everywhere = np.arange(len(self.sites.points))
         margins_db = np.empty((len(rows), len(everywhere)))
         for number, budget in enumerate(self._budgets):
             ours = self._budget_of[rows] == number
-            margins_db[ours] = budget.margins_db(self._sensor_of[rows[ours]], everywhere)
+            floors_db = None if floor_db is None else floor_db[ours]
+            margins_db[ours] = budget.margins_db(self._sensor_of[rows[ours]], everywhere, floors_db)
         return margins_db
 
     def ranking(self, chosen: Ints, spare_links: int = 0) -> Ranking:

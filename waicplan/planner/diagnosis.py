@@ -1,7 +1,7 @@
 """Why there is no plan, who is affected, and the smallest change that would help."""
 
 import math
-from copy import copy
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -10,11 +10,18 @@ from waicplan.base.arrays import Floats, Ints
 from waicplan.base.findings import Finding, Source
 from waicplan.base.wording import counted, point_text, rounded_up, some
 from waicplan.layout.model import AccessPoint
+from waicplan.planner.clock import Clock
+from waicplan.planner.costs import Objective
 from waicplan.planner.coverage import Coverage
-from waicplan.planner.search import ANY_LINK_DB, NOTHING, Caps, Search
+from waicplan.planner.program import Cap
+from waicplan.planner.rows import KnownRows
+from waicplan.planner.search import ANY_LINK_DB, NOTHING, Search
+from waicplan.planner.task import Task
 from waicplan.verdict.margins import finite
 
+DIAGNOSIS_S = 6.0
 _SEPARATION_STEP_M = 0.01
+_LIKELY_LACKS_DB = (1, 3, 6)  # a start this near saves tracing the paths to far sites
 
 
 class Unserved(NamedTuple):
@@ -35,24 +42,31 @@ class Diagnosis(NamedTuple):
     nearest: Ints | None = None
 
 
-def diagnose(search: Search, caps: Caps, source: Source) -> Diagnosis:
-    coverage = search.coverage
-    openings = _fewest_openings(search, caps)
+def diagnose(task: Task, max_access_points: int | None) -> Diagnosis:
+    """Each search for a remedy has its share of `DIAGNOSIS_S`. A remedy works even if it was cut short."""
+    coverage, source = task.search.coverage, task.layouts[0].source
+    separation_m, required_db = coverage.sites.separation_m, coverage.required_db
+    whole = task.search.clock.for_at_most(DIAGNOSIS_S, "no plan exists; finding out why")
+
+    def share(parts: int) -> Clock:
+        return whole.for_at_most(whole.left_s / parts, "")
+
+    openings = _fewest_openings(task, share(3))
     if (diagnosis := _beyond_every_site(coverage, openings)).findings:
         return diagnosis
-    nearest = nearest_miss(search, caps)
-    unlimited = (
-        search.cheapest(coverage.required_db, Caps(), by_count=True) if caps.number < math.inf else None
-    )
-    if unlimited and unlimited.status != "impossible":
+    uncounted = task.caps if max_access_points is None else task.caps[:-1]
+    search = Search(task.search.rows, separation_m, share(3))
+    unlimited = None if max_access_points is None else search.least(search.count, required_db, uncounted)
+    nearest = nearest_miss(Search(task.search.rows, separation_m, share(2)), task.caps)
+    if max_access_points and unlimited and unlimited.status != "impossible":
         cause, fixed = "count", len(coverage.sites.fixed)
-        message = f"no placement of {counted(int(caps.number) + fixed, 'access point')} passes"
+        message = f"no placement of {counted(max_access_points, 'access point')} passes"
         hint = "allow more" if unlimited.chosen is None else f"allow {len(unlimited.chosen) + fixed}"
     else:
-        cause, separation_m = "separation", coverage.sites.separation_m
+        cause = "separation"
         apart = f"{separation_m:g} m apart" if separation_m else "at different places"
         message = f"no placement with access points {apart} passes"
-        possible_m = _widest_separation_m(search)
+        possible_m = _widest_separation_m(task.search.rows, uncounted, whole)
         hint = (
             "add mounts further apart" if possible_m is None else f"lower min_separation to {possible_m:g} m"
         )
@@ -75,11 +89,13 @@ def diagnose(search: Search, caps: Caps, source: Source) -> Diagnosis:
     return Diagnosis([Finding(f"no-plan-{cause}", message, source, hint, names)], unserved, nearest)
 
 
-def nearest_miss(search: Search, caps: Caps) -> Ints | None:
+def nearest_miss(search: Search, caps: Sequence[Cap]) -> Ints | None:
     """The placement whose worst sensor lacks least."""
     required_db = search.coverage.required_db
     floor_db = np.full(len(required_db), ANY_LINK_DB)
-    start = search.any_plan(floor_db, caps).chosen
+    starts = (search.quick_plan(required_db - lack_db, caps) for lack_db in _LIKELY_LACKS_DB)
+    if (start := next((each for each in starts if each is not None), None)) is None:
+        start = search.any_plan(floor_db, caps).chosen
     return None if start is None else search.widen(start, floor_db, required_db, caps)[0]
 
 
@@ -91,27 +107,37 @@ def _more_power(coverage: Coverage, rows: list[int], sites: Ints, shortfall_db: 
     return f", or raise tx_power_dbm by {rounded_up(shortfall_db)} dB"
 
 
-def _fewest_openings(search: Search, caps: Caps) -> Ints:
+def _fewest_openings(task: Task, clock: Clock) -> Ints:
     """The fewest kept-out sites that would make a plan possible; none if that is not the trouble."""
-    kept_out = search.coverage.sites.kept_out
-    if not kept_out.any():
+    coverage, sites = task.search.coverage, task.search.coverage.sites
+    if not sites.kept_out.any():
         return NOTHING
-    coverage = copy(search.coverage)
-    sites = coverage.sites = copy(coverage.sites)
-    sites.costs, sites.kept_out = kept_out.astype(float), np.zeros_like(kept_out)
-    chosen = Search(coverage, sites.separation_m, search.clock).cheapest(coverage.required_db, caps).chosen
-    return NOTHING if chosen is None else chosen[kept_out[chosen]]
+    free = sites.free(sites.separation_m, kept_out_too=True)
+    search = Search(task.search.rows, sites.separation_m, clock, free)
+    openings, required_db = Objective.counting("openings", sites.kept_out), coverage.required_db
+    if (chosen := search.least(openings, required_db, task.caps).chosen) is None:
+        return NOTHING
+    caps = [*task.caps, search.count.no_worse_than(chosen), openings.no_worse_than(chosen)]
+    chosen, _ = search.widen(chosen, required_db, required_db, caps)
+    return chosen[sites.kept_out[chosen]]
 
 
-def _widest_separation_m(search: Search) -> float | None:
-    coverage = search.coverage
-    low, high = -1, math.ceil(coverage.sites.separation_m / _SEPARATION_STEP_M)
-    while high - low > 1:
-        middle = (low + high) // 2
-        trial = Search(coverage, middle * _SEPARATION_STEP_M, search.clock).any_plan(
-            coverage.required_db, Caps()
-        )
-        low, high = (low, middle) if trial.chosen is None else (middle, high)
+def _widest_separation_m(rows: KnownRows, caps: Sequence[Cap], clock: Clock) -> float | None:
+    """By bisection on the local search, and then by proof just above where that gives up."""
+    required_db, start = rows.coverage.required_db, NOTHING
+    low, impossible = -1, math.ceil(rows.coverage.sites.separation_m / _SEPARATION_STEP_M)
+    high = impossible
+    while impossible - low > 1 and (clock.left_s or low < 0):
+        middle = max((low + high) // 2, low + 1) if clock.left_s else 0
+        search = Search(rows, middle * _SEPARATION_STEP_M, clock)
+        if middle < high and clock.left_s:
+            found = search.quick_plan(required_db, caps, start)
+        elif (found := search.any_plan(required_db, caps, start).chosen) is None:
+            break
+        if found is None:
+            high = middle
+        else:
+            low, high, start = middle, impossible if middle >= high else high, found
     return None if low < 0 else round(low * _SEPARATION_STEP_M, 2)
 
 

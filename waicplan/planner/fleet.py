@@ -1,13 +1,16 @@
 """Several layouts of one airframe, which must share an installation."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 from waicplan.base.findings import Finding, Problems
 from waicplan.base.wording import point_text
 from waicplan.layout.model import AccessPoint, Layout
 from waicplan.layout.shapes import extents_text
+from waicplan.radios.radio import RADIO_SETTINGS
 
 _SAME_M = 0.01
+_SENSORS_OWN = {key: setting for key, setting in RADIO_SETTINGS.items() if setting.sensors_own}
 
 
 def shared_fixed(layouts: Sequence[Layout]) -> list[AccessPoint]:
@@ -46,6 +49,24 @@ def under_every_limit(point: AccessPoint, layouts: Sequence[Layout]) -> AccessPo
             written = {**point.written, "max_eirp_dbm": written["max_eirp_dbm"]}
             point = point._replace(radio=point.radio._replace(max_eirp_dbm=limit_dbm), written=written)
     return point
+
+
+def installed_in(layout: Layout, points: Sequence[AccessPoint], own_mounts: bool) -> Layout:
+    """The layout with these access points, as it would be read once they were written into it."""
+    own = {_identity(point): point for point in layout.access_points if point.fixed}
+    inherited = {
+        setting.attribute: setting.value_in(layout.defaults.radio) for setting in _SENSORS_OWN.values()
+    }
+
+    def local(point: AccessPoint) -> AccessPoint:
+        if point.entry is None and own_mounts:
+            return point
+        if point.fixed and _identity(point) in own:
+            return own[_identity(point)]
+        written = {key: source for key, source in point.written.items() if key not in _SENSORS_OWN}
+        return point._replace(radio=point.radio._replace(**inherited), written=written)
+
+    return replace(layout, access_points=tuple(map(local, points)))
 
 
 def _identity(point: AccessPoint) -> object:

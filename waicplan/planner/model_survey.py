@@ -6,8 +6,8 @@ from typing import NamedTuple
 from waicplan.channel.delay import DELAY_MODELS, Delay
 from waicplan.channel.path_loss import PATH_LOSS_MODELS, PathLoss
 from waicplan.layout.model import Channel, Layout
+from waicplan.planner.clock import Clock
 from waicplan.planner.plan import Plan, Planner
-from waicplan.planner.program import Clock
 from waicplan.verdict.check import Verdict, judge
 
 

@@ -3,24 +3,24 @@
 import math
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Literal, NamedTuple
-
-import numpy as np
+from typing import NamedTuple
 
 from waicplan.base.arrays import Ints
 from waicplan.base.findings import Finding, refusal
 from waicplan.layout.model import AccessPoint, Layout
+from waicplan.planner.clock import Clock
+from waicplan.planner.costs import cost_objective
 from waicplan.planner.coverage import Coverage
 from waicplan.planner.diagnosis import Unserved, diagnose
-from waicplan.planner.fleet import under_every_limit
-from waicplan.planner.program import Clock, Outcome
-from waicplan.planner.search import Caps, Search
+from waicplan.planner.fleet import installed_in, under_every_limit
+from waicplan.planner.program import Cap
+from waicplan.planner.rows import KnownRows
+from waicplan.planner.search import NOTHING, Search
 from waicplan.planner.sites import Sites
+from waicplan.planner.task import Status, Task, covering
 from waicplan.verdict.check import Verdict, judge
 from waicplan.verdict.failures import crowded, over_eirp
 from waicplan.verdict.margins import finite
-
-Status = Literal["optimal", "feasible", "infeasible", "unknown"]
 
 
 class Plan(NamedTuple):
@@ -37,6 +37,7 @@ class Plan(NamedTuple):
     unserved: Sequence[Unserved] = ()
     findings: Sequence[Finding] = ()
     max_access_points: int | None = None
+    unproven: str | None = None
 
     @property
     def found(self) -> bool:
@@ -66,7 +67,7 @@ class Planner:
             raise refusal("empty-input", "there is no layout to plan", hint="give at least one")
         self.layouts = layouts
         self.sites = Sites(layouts)
-        self.search = Search(Coverage(layouts, self.sites), self.sites.separation_m, clock)
+        self.search = Search(KnownRows(Coverage(layouts, self.sites)), self.sites.separation_m, clock)
         self.required_db = self.search.coverage.required_db
 
     def plan(self, max_access_points: int | None = None) -> Plan:
@@ -78,64 +79,52 @@ class Planner:
         plan = Plan(self.layouts, "infeasible", max_access_points=max_access_points)
         if faults := self.faults():
             return plan._replace(findings=faults)
+        objective = cost_objective(self.sites.costs, self.layouts[0].planning.mounts)
         caps = self.caps(max_access_points)
+        task = Task(self.layouts, self.search, [objective], caps, max_access_points is not None, NOTHING)
         too_loud = list(over_eirp(replace(self.layouts[0], access_points=tuple(self.sites.too_loud))))
-        outcome = self._cheapest() if max_access_points is None else self._widest(caps)
-        if outcome.status == "impossible":
-            findings, unserved, nearest = diagnose(self.search, caps, self.layouts[0].source)
+        self.search.clock.tick("looking for a first plan")
+        solution = covering(task)
+        if solution.status == "infeasible":
+            findings, unserved, nearest = diagnose(task, max_access_points)
             verdicts = () if nearest is None else self.verdicts(nearest)
             return plan._replace(findings=[*too_loud, *findings], unserved=unserved, verdicts=verdicts)
-        if outcome.chosen is None:
+        if solution.chosen is None:
             message, hint = "no plan was found or ruled out in the time given", "raise --time-limit"
             return plan._replace(
                 status="unknown", findings=[Finding("no-plan-in-time", message, self.layouts[0].source, hint)]
             )
-        verdicts = self.verdicts(outcome.chosen)
+        verdicts = self.verdicts(solution.chosen)
         if not all(verdict.passed for verdict in verdicts):
             raise RuntimeError("the plan that was found does not pass check")
-        cost = self._cost(outcome.chosen)
-        bound = cost if outcome.status == "solved" else min(round(outcome.bound, 6), cost)
-        status: Status = "optimal" if outcome.status == "solved" else "feasible"
-        skipped = [finding._replace(rule="mount-skipped") for finding in too_loud]
-        return plan._replace(status=status, cost=cost, lower_bound=bound, verdicts=verdicts, findings=skipped)
+        cost = objective.of(solution.chosen)
+        return plan._replace(
+            status=solution.status,
+            cost=cost,
+            lower_bound=min(solution.bound, cost),
+            unproven=solution.unproven,
+            verdicts=verdicts,
+            findings=[finding._replace(rule="mount-skipped") for finding in too_loud],
+        )
 
-    def caps(self, max_access_points: int | None) -> Caps:
-        return Caps() if max_access_points is None else Caps(number=max_access_points - len(self.sites.fixed))
+    def caps(self, max_access_points: int | None) -> list[Cap]:
+        """The one on the count, if any, comes last."""
+        if max_access_points is None:
+            return []
+        return [Cap(self.search.count.weights, max_access_points - len(self.sites.fixed))]
+
+    def installed(self, chosen: Ints) -> list[Layout]:
+        points = self.sites.installed(chosen)
+        return [installed_in(layout, points, layout is self.layouts[0]) for layout in self.layouts]
 
     def verdicts(self, chosen: Ints) -> list[Verdict]:
-        points = self.sites.installed(chosen)
-        return [judge(replace(layout, access_points=points)) for layout in self.layouts]
+        return list(map(judge, self.installed(chosen)))
 
     def faults(self) -> list[Finding]:
         """What no choice of sites can mend: a sensor or fixed access point that breaks a limit."""
         fixed = tuple(under_every_limit(self.sites.points[site], self.layouts) for site in self.sites.fixed)
-        faults = list(
-            crowded(replace(self.layouts[0], access_points=fixed, min_separation_m=self.sites.separation_m))
-        )
+        overall = self.layouts[0].overall._replace(min_separation_m=self.sites.separation_m)
+        faults = list(crowded(replace(self.layouts[0], access_points=fixed, overall=overall)))
         for layout in self.layouts:
             faults += over_eirp(replace(layout, access_points=fixed))
         return list(dict.fromkeys(faults))
-
-    def _cost(self, chosen: Ints) -> float:
-        return round(math.fsum(self.sites.costs[chosen]), 9)
-
-    def _cheapest(self) -> Outcome:
-        outcome = self.search.cheapest(self.required_db, Caps())
-        if outcome.status != "solved" or outcome.chosen is None:
-            return outcome
-        cost = self._cost(outcome.chosen)
-        chosen, proven = self.search.widen(
-            outcome.chosen, self.required_db, np.zeros_like(self.required_db), Caps(cost)
-        )
-        return Outcome("solved" if proven else "stopped", chosen, cost)
-
-    def _widest(self, caps: Caps) -> Outcome:
-        start, zero_db = self.search.any_plan(self.required_db, caps), np.zeros_like(self.required_db)
-        if start.chosen is None:
-            return start
-        chosen, proven = self.search.widen(start.chosen, self.required_db, zero_db, caps)
-        threshold_db = np.maximum(self.required_db, self.search.score_db(chosen, zero_db))
-        cheapest = self.search.cheapest(threshold_db, caps)
-        return (
-            cheapest if proven and cheapest.status == "solved" else Outcome("stopped", chosen, cheapest.bound)
-        )

@@ -1,133 +1,146 @@
 """One integer program, on HiGHS."""
 
 import math
-import time
-from collections.abc import Callable
+import threading
+from collections.abc import Sequence
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
 from waicplan.base.arrays import Bools, Floats, Ints
-from waicplan.base.findings import refusal
+from waicplan.planner.clock import Clock as Clock
 
-_TICK_S = 0.2
+_TICK_S = 0.05
+_WHOLE = 1e-7  # a value this near a whole number is one
+OPTIONS: dict[str, object] = {
+    "output_flag": False,
+    "threads": 1,
+    "mip_rel_gap": 0.0,
+    "mip_abs_gap": 0.5,  # costs are whole
+    "mip_feasibility_tolerance": 1e-8,
+}
 
 
-class Clock:
-    """The time limit, and where progress goes."""
+class Cap(NamedTuple):
+    """The `weights` of the chosen sites, which are whole numbers, add up to `most` or less."""
 
-    def __init__(self, limit_s: float | None = None, progress: Callable[[str], None] | None = None) -> None:
-        if limit_s is not None and not limit_s >= 0:
-            raise refusal("out-of-range", f"the time limit is {limit_s:g} s", hint="give 0 or more seconds")
-        self._deadline = math.inf if limit_s is None else time.monotonic() + limit_s
-        self._progress = progress
-        self._doing = ""
+    weights: Floats
+    most: float
 
-    @property
-    def left_s(self) -> float:
-        return max(self._deadline - time.monotonic(), 0.0)
-
-    def tick(self, doing: str = "") -> None:
-        self._doing = doing or self._doing
-        if self._progress:
-            self._progress(self._doing)
+    def among(self, sites: Ints) -> "Cap":
+        return Cap(self.weights[sites], self.most)
 
 
 class Program(NamedTuple):
-    """Choose columns of least cost: `demand` of each row of `covers`, and at most one of each clique.
-
-    With `any_will_do`, the first solution within `max_cost` and `max_count` ends the search.
-    """
+    """Choose columns of least cost: `demand` of each row of `covers`, and at most one of each clique."""
 
     covers: Bools
     demand: Ints
     cliques: Bools
     costs: Floats
-    max_cost: float
-    max_count: float
-    any_will_do: bool
+    caps: Sequence[Cap]
 
 
-class Outcome(NamedTuple):
+class Answer(NamedTuple):
+    """`shares` says how much of each column is taken. No solution costs less than `bound`."""
+
     status: Literal["solved", "impossible", "stopped"]
-    chosen: Ints | None = None
+    shares: Floats | None = None
     bound: float = 0.0
 
+    @property
+    def is_whole(self) -> bool:
+        return self.shares is not None and bool((abs(self.shares - self.shares.round()) < _WHOLE).all())
 
-def solve(program: Program, clock: Clock) -> Outcome:
-    if (program.covers.sum(axis=1) < program.demand).any() or program.max_count < 0:
-        return Outcome("impossible")
+
+def relaxed(program: Program, clock: Clock) -> Answer:
+    """The optimum if columns may be taken in part."""
+    return _solve(program, clock, whole=False)
+
+
+def exact(program: Program, clock: Clock, enough: float = -math.inf) -> Answer:
+    """The optimum, or the first solution that costs no more than `enough`."""
+    return _solve(program, clock, whole=True, enough=enough)
+
+
+def _solve(program: Program, clock: Clock, whole: bool, enough: float = -math.inf) -> Answer:
+    if (program.covers.sum(axis=1) < program.demand).any() or any(cap.most < 0 for cap in program.caps):
+        return Answer("impossible")
     if not len(program.demand):
-        return Outcome("solved", np.zeros(0, dtype=np.intp))
+        return Answer("solved", np.zeros(len(program.costs)))
+    if not clock.left_s:
+        return Answer("stopped")
     import highspy
 
-    unit = program.costs[program.costs > 0].min(initial=program.costs.max() or 1.0)  # tolerances are absolute
-    highs = _model(highspy, program, unit)
-    statuses, columns = highspy.HighsModelStatus, len(program.costs)
-    bound = 0.0
-    # In a long, narrow cabin the linear relaxation is usually whole already, and far quicker.
-    for whole in (False, True):
-        if not clock.left_s:
-            break
-        if whole:
-            highs.changeColsIntegrality(
-                columns, np.arange(columns, dtype=np.int32), np.ones(columns, np.uint8)
-            )
-        _run(highs, clock)
-        status, info = highs.getModelStatus(), highs.getInfo()
-        if status == statuses.kInfeasible:
-            return Outcome("impossible")
-        if status not in (statuses.kOptimal, statuses.kTimeLimit):
-            raise RuntimeError(f"HiGHS ended with {highs.modelStatusToString(status)}")
-        if whole or status == statuses.kOptimal:
-            bound = max(bound, unit * (info.mip_dual_bound if whole else info.objective_function_value))
-        values = np.array(highs.getSolution().col_value)
-        if info.primal_solution_status == 2 and np.abs(values - values.round()).max() < 1e-5:
-            return Outcome(
-                "solved" if status == statuses.kOptimal else "stopped", np.flatnonzero(values > 0.5), bound
-            )
-    return Outcome("stopped", None, bound)
+    highs = _model(highspy, program, whole)
+    _checked(highs.setOptionValue("objective_target", enough + 0.5))
+    _run(highs, clock)
+    status, info, statuses = highs.getModelStatus(), highs.getInfo(), highspy.HighsModelStatus
+    if status in (statuses.kInfeasible, statuses.kUnboundedOrInfeasible):  # every column is bounded
+        return Answer("impossible")
+    solved = status in (statuses.kOptimal, statuses.kObjectiveTarget)
+    if not solved and status not in (statuses.kTimeLimit, statuses.kInterrupt):
+        raise RuntimeError(f"HiGHS ended with {highs.modelStatusToString(status)}")
+    bound = info.mip_dual_bound if whole else info.objective_function_value if solved else 0.0
+    bound = math.ceil(bound - 1e-3 - 1e-9 * bound) if 0 < bound < math.inf else 0
+    if whole and status == statuses.kOptimal:
+        bound = round(info.objective_function_value)
+    found = info.primal_solution_status == int(highspy.kSolutionStatusFeasible)
+    if solved and not found:
+        raise RuntimeError("HiGHS ended without a solution")
+    shares = np.array(highs.getSolution().col_value) if found else None
+    return Answer("solved" if solved else "stopped", shares, bound)
 
 
-def _model(highspy: Any, program: Program, unit: float) -> Any:
+def _checked(status: Any) -> None:
+    if status.name == "kError":
+        raise RuntimeError("HiGHS refused the program")
+
+
+def _model(highspy: Any, program: Program, whole: bool) -> Any:
     highs = highspy.Highs()
-    gap = math.inf if program.any_will_do else 0.0
-    options = {
-        "output_flag": False,
-        "mip_rel_gap": gap,
-        "mip_abs_gap": 1e-7,
-        "mip_feasibility_tolerance": 1e-8,
-    }
-    for option, value in options.items():
-        highs.setOptionValue(option, value)
+    for option, value in OPTIONS.items():
+        _checked(highs.setOptionValue(option, value))
     count = len(program.costs)
     columns = np.arange(count, dtype=np.int32)
-    highs.addVars(count, np.zeros(count), np.ones(count))
-    highs.changeColsCost(count, columns, program.costs / unit)
+    _checked(highs.addVars(count, np.zeros(count), np.ones(count)))
+    _checked(highs.changeColsCost(count, columns, program.costs))
+    if whole:
+        _checked(highs.changeColsIntegrality(count, columns, np.ones(count, np.uint8)))
     rows, entries = np.nonzero(np.vstack([program.covers, program.cliques]))
-    lower = np.concatenate([program.demand, np.zeros(len(program.cliques))])
+    lower = np.concatenate([program.demand, np.full(len(program.cliques), -np.inf)])
     upper = np.concatenate([np.full(len(program.demand), np.inf), np.ones(len(program.cliques))])
     starts = np.searchsorted(rows, np.arange(len(lower))).astype(np.int32)
-    highs.addRows(len(lower), lower, upper, len(rows), starts, entries.astype(np.int32), np.ones(len(rows)))
-    for limit, weights in (
-        (program.max_cost / unit, program.costs / unit),
-        (program.max_count, np.ones(count)),
-    ):
-        if limit < math.inf:
-            highs.addRow(-np.inf, limit + 1e-7, count, columns, weights)
+    entries, ones = entries.astype(np.int32), np.ones(len(rows))
+    _checked(highs.addRows(len(lower), lower, upper, len(rows), starts, entries, ones))
+    for weights, most in program.caps:
+        used = columns[weights > 0]
+        _checked(highs.addRow(-np.inf, most, len(used), used, weights[used]))
     return highs
 
 
 def _run(highs: Any, clock: Clock) -> None:
-    """Solve in a thread, so that this one can show progress and hear Ctrl-C."""
-    highs.setOptionValue("time_limit", highs.getRunTime() + clock.left_s)
-    highs.HandleUserInterrupt = True
-    solver = highs.startSolve()
+    """Solve in a thread, so that this one can show progress and hear Ctrl-C.
+
+    The thread is our own, as highspy's allows one solve at a time in the whole process.
+    """
+    stop, statuses = threading.Event(), []
+
+    def listen(event: Any) -> None:
+        if stop.is_set():
+            event.interrupt()
+
+    _checked(highs.setOptionValue("time_limit", clock.left_s))
+    highs.cbMipInterrupt.subscribe(listen)
+    solver = threading.Thread(target=lambda: statuses.append(highs.run()))
+    solver.start()
     try:
-        while solver.is_alive():
+        while solver.is_alive() and clock.left_s:
             clock.tick()
             solver.join(_TICK_S)
-    except BaseException:
-        highs.cancelSolve()
+    finally:
+        stop.set()
         solver.join()
-        raise
+    if not statuses:
+        raise RuntimeError("HiGHS failed")
+    _checked(statuses[0])

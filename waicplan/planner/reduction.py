@@ -19,7 +19,7 @@ def _undominated(sets: Bools, prices: Floats, order: Ints, enough: int) -> Ints:
     bits, prices, beaten = _packed(sets)[order], prices[order], np.zeros(len(order), dtype=int)
     while len(order):
         kept.append(order[0])
-        beaten += ~(bits & ~bits[0]).any(axis=1) & (prices >= prices[0])
+        beaten += ~(bits & ~bits[0]).any(axis=1) & (prices >= prices[0]).all(axis=1)
         left = beaten < enough
         left[0] = False
         order, bits, prices, beaten = order[left], bits[left], prices[left], beaten[left]
@@ -29,15 +29,17 @@ def _undominated(sets: Bools, prices: Floats, order: Ints, enough: int) -> Ints:
 def needed_rows(covers: Bools, demand: Ints) -> Ints:
     """A row is implied by another that demands as much from a subset of its sites."""
     order = np.lexsort((-demand, covers.sum(axis=1)))
-    return _undominated(~covers, -demand.astype(float), order[demand[order] > 0], 1)
+    return _undominated(~covers, -demand[:, None].astype(float), order[demand[order] > 0], 1)
 
 
-def useful_sites(covers: Bools, cliques: Bools, costs: Floats, quality: Floats, redundancy: int) -> Ints:
-    """A site can go if `redundancy` others each cover all that it does, at no more cost or cliques.
+def useful_sites(covers: Bools, cliques: Bools, prices: Floats, redundancy: int) -> Ints:
+    """A site can go if `redundancy` others each cover all that it does, in no other clique and at no higher
+    price of any kind. `prices` has a row for each kind.
 
     A plan that uses it either uses all of those too, and can do without it, or can swap it for one of them.
-    Among equals, the highest `quality` stays.
+    That holds for covering alone, and not where an access point can be overloaded or interfere.
     """
-    sets = np.vstack([covers, ~cliques]).T
-    order = np.lexsort((-quality, costs, -sets.sum(axis=1)))
-    return _undominated(sets, costs, order[covers[:, order].any(axis=0)], redundancy)
+    sites = np.flatnonzero(covers.any(axis=0))
+    sets, prices = np.vstack([covers[:, sites], ~cliques[:, sites]]).T, prices[:, sites].T
+    order = np.lexsort((prices.sum(axis=1), -sets.sum(axis=1)))
+    return sites[_undominated(sets, prices, order, redundancy)]

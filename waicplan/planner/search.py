@@ -1,194 +1,204 @@
 """The exact search.
 
-Only a few sensors ever bind. So solve for a small set of rows, add the rows that the result misses (and
-the separations that it breaks), and repeat. Each program is a relaxation of the whole problem, so its bound
-holds for the whole, and a solution that misses nothing is optimal for the whole.
+A local search finds the plans, and a relaxation proves that no better one exists. Where the local search is
+stuck and the relaxation has a solution, that solution is its next start, and the relaxation grows tighter. In
+the end the relaxation's solution is a plan itself, so the result never depends on the local search's luck.
 """
 
 import math
-from typing import NamedTuple
+from collections.abc import Sequence
+from typing import Literal, NamedTuple
 
 import numpy as np
 
-from waicplan.base.arrays import Bools, Floats, Ints
+from waicplan.base.arrays import Floats, Ints
 from waicplan.planner.cliques import Cliques
-from waicplan.planner.coverage import Coverage
-from waicplan.planner.program import Clock, Outcome, Program, solve
-from waicplan.planner.reduction import needed_rows, useful_sites
+from waicplan.planner.clock import Clock
+from waicplan.planner.costs import Objective
+from waicplan.planner.local_search import LocalSearch
+from waicplan.planner.program import Cap
+from waicplan.planner.relaxation import Relaxation
+from waicplan.planner.rows import KnownRows
 
 MARGIN_TOLERANCE_DB = 0.04
 ANY_LINK_DB = -1e9  # a threshold that every link meets, if its radios can talk to each other
-_ROWS_A_ROUND = 24
-
 NOTHING: Ints = np.zeros(0, dtype=np.intp)
 
+_STEPS_A_SITE = 6  # of the local search, before it gives way to the relaxation
+_WORK_A_STEP = 10  # entries of a program that take the solver about as long as one such step
+_DESCENTS = 30
 
-class Caps(NamedTuple):
-    """The most that the new access points may cost, and the most that there may be."""
 
-    cost: float = math.inf
-    number: float = math.inf
+class Outcome(NamedTuple):
+    """No plan has less of the objective than `bound`. If "stopped", `chosen` is the best so far, if any."""
+
+    status: Literal["solved", "impossible", "stopped"]
+    chosen: Ints | None = None
+    bound: float = 0.0
 
 
 class Search:
-    """Chosen sites go in and out as indices into `Sites.points`, without the fixed ones."""
+    """Chosen sites go in and out as sorted indices into `Sites.points`, without the fixed ones.
 
-    def __init__(self, coverage: Coverage, separation_m: float, clock: Clock) -> None:
-        self.coverage, self.clock = coverage, clock
-        self._free = coverage.sites.free(separation_m)
-        self._costs = coverage.sites.costs[self._free]
-        self._cliques = Cliques(coverage.sites, self._free, separation_m)
-        self._rows = NOTHING
-        self._free_db = np.zeros((0, len(self._free)))
-        self._fixed_db = np.zeros((0, len(coverage.sites.fixed)))
-        self._last: tuple[bytes, Floats] | None = None
+    Searches with other separations or free sites can share their `rows`.
+    """
 
-    def cheapest(self, threshold_db: Floats, caps: Caps, by_count: bool = False) -> Outcome:
-        """The least cost, or count, that gives every row its threshold."""
-        return self._or_greedy(self._solve(threshold_db, caps, by_count, False), threshold_db, caps, by_count)
+    def __init__(self, rows: KnownRows, separation_m: float, clock: Clock, free: Ints | None = None) -> None:
+        self.rows, self.coverage, self.clock = rows, rows.coverage, clock
+        sites = self.coverage.sites
+        self.count = Objective.counting("count", np.ones(len(sites.points), dtype=bool))
+        self._free = np.zeros(len(sites.points), dtype=bool)
+        self._free[sites.free(separation_m) if free is None else free] = True
+        self._cliques = Cliques(sites, separation_m)
+        self._relaxation = Relaxation(self._cliques)
+        self._attempts, self._grace = 0, clock.with_grace()
 
-    def any_plan(self, threshold_db: Floats, caps: Caps) -> Outcome:
-        return self._or_greedy(self._solve(threshold_db, caps, True, True), threshold_db, caps, True)
-
-    def widen(self, chosen: Ints, floor_db: Floats, zero_db: Floats, caps: Caps) -> tuple[Ints, bool]:
-        """The plan whose least margin over `zero_db` is largest, with no row under `floor_db`, by bisection.
-
-        Starts from `chosen`. Also says whether that was proven, to `MARGIN_TOLERANCE_DB`, in time.
-        """
-        low, high, proven = self.score_db(chosen, zero_db), math.inf, True
-        self._activate(np.ones(len(zero_db), dtype=bool), self._achieved_db(chosen) - zero_db, len(chosen))
-        while proven and (high := min(high, self._ceiling_db(zero_db))) - low > MARGIN_TOLERANCE_DB:
-            self.clock.tick(f"widening the worst margin: between {low:.2f} and {high:.2f} dB")
-            middle = (low + high) / 2
-            outcome = self._solve(np.maximum(floor_db, zero_db + middle), caps, math.isinf(caps.cost), True)
-            if outcome.status == "solved" and outcome.chosen is not None:
-                chosen, low = outcome.chosen, self.score_db(outcome.chosen, zero_db)
-            elif outcome.status == "impossible":
-                high = middle
+    def least(
+        self, objective: Objective, threshold_db: Floats, caps: Sequence[Cap] = (), start: Ints = NOTHING
+    ) -> Outcome:
+        """The plan with the least of the objective that gives every row its threshold."""
+        first = self.any_plan(threshold_db, caps, start, objective)
+        if first.chosen is None:
+            return first
+        best, bound, stuck, descents = self._pruned(first.chosen, threshold_db), 0.0, False, 0
+        weights = objective.weights
+        while (value := weights[best].sum()) > bound and self.clock.left_s:
+            self.clock.tick(f"{objective.name} {objective.of(best):g}, at least {objective.floor(bound):g}")
+            better = [*caps, Cap(weights, value - 1)]
+            if not stuck and descents < _DESCENTS:
+                found = self._mended(best, weights, threshold_db, better)
+                stuck, descents = found is None, descents + 1
             else:
-                proven = False
-        return self._pruned(chosen, np.maximum(floor_db, zero_db + low - 1e-9)), proven
+                status, found, proven = self._tighten(weights, threshold_db, better, bound)
+                bound = value if status == "impossible" else max(bound, proven)
+                stuck, descents = found is None, 0
+            best = best if found is None else found
+        if not weights[best].all():
+            best = self._pruned(best, threshold_db)
+        if value <= bound:
+            return Outcome("solved", best, objective.of(best))
+        return Outcome("stopped", best, objective.floor(max(bound, self._plain_bound(weights, threshold_db))))
+
+    def any_plan(
+        self,
+        threshold_db: Floats,
+        caps: Sequence[Cap] = (),
+        start: Ints = NOTHING,
+        prefer: Objective | None = None,
+    ) -> Outcome:
+        """The first plan that is found."""
+        weights = (prefer or self.count).weights
+        if (found := self._mended(start, weights, threshold_db, caps, self._grace)) is not None:
+            return Outcome("solved", found)
+        return self._settle(weights, threshold_db, caps)
+
+    def quick_plan(
+        self, threshold_db: Floats, caps: Sequence[Cap] = (), start: Ints = NOTHING
+    ) -> Ints | None:
+        """A plan, if the local search finds one."""
+        return self._mended(start, self.count.weights, threshold_db, caps)
+
+    def widen(
+        self, chosen: Ints, floor_db: Floats, zero_db: Floats, caps: Sequence[Cap], label: str = ""
+    ) -> tuple[Ints, bool]:
+        """The plan whose least margin over `zero_db` is largest, with no row under `floor_db`.
+
+        Starts from `chosen`. Also says whether that was proven, to `MARGIN_TOLERANCE_DB`, in time. The local
+        search climbs in growing strides. Where it is stuck it is most often at the top, so one proof is
+        tried just above; if that finds a plan instead, the next is tried halfway up.
+        """
+        weights = caps[-1].weights if caps else self.count.weights
+        low, high = self.score_db(chosen, zero_db), math.inf
+        spare_db = self.rows.achieved_db(chosen) - zero_db
+        self.rows.learn(spare_db <= low + MARGIN_TOLERANCE_DB, spare_db, len(chosen))
+        self.rows.problem(np.maximum(floor_db, zero_db + low), self._free)
+        least_db = 0.999 * MARGIN_TOLERANCE_DB
+        stride_db, halve = 4 * least_db, False
+        while (high := min(high, self.rows.ceiling_db(zero_db))) - low > MARGIN_TOLERANCE_DB:
+            if not self.clock.left_s:
+                break
+            self.clock.tick(f"{label}worst margin {low:.2f} dB, at most {high:.2f}")
+            aim = low + max(least_db, min(stride_db, (high - low) / 2))
+            found = self._mended(chosen, weights, np.maximum(floor_db, zero_db + aim), caps)
+            if found is not None:
+                stride_db *= 2
+            elif aim > low + least_db:
+                stride_db = (aim - low) / 4
+            else:
+                aim = max(aim, (low + high) / 2) if halve else aim
+                status, found, _ = self._settle(weights, np.maximum(floor_db, zero_db + aim), caps)
+                high, halve = aim if status == "impossible" else high, found is not None
+            if found is not None:
+                chosen, low = found, self.score_db(found, zero_db)
+        pruned = self._pruned(chosen, np.maximum(floor_db, zero_db + low - 1e-9))
+        return pruned, high - low <= MARGIN_TOLERANCE_DB
 
     def score_db(self, chosen: Ints, zero_db: Floats) -> float:
-        return float((self._achieved_db(chosen) - zero_db).min())
+        return float((self.rows.achieved_db(chosen) - zero_db).min())
 
-    def _achieved_db(self, chosen: Ints) -> Floats:
-        if not self._last or self._last[0] != chosen.tobytes():
-            self._last = chosen.tobytes(), self.coverage.achieved_db(chosen)
-        return self._last[1]
-
-    def _solve(self, threshold_db: Floats, caps: Caps, by_count: bool, any_will_do: bool) -> Outcome:
-        """If time runs out, `chosen` is the last trial, which may not be a plan."""
-        costs = np.ones(len(self._free)) if by_count else self._costs
-        trial, bound = NOTHING, 0.0
-        while self.clock.left_s:
-            if not any_will_do:
-                self.clock.tick(f"finding the least {'count' if by_count else 'cost'}: at least {bound:.6g}")
-            columns, program = self._reduced(threshold_db, costs, caps, any_will_do)
-            outcome = solve(program, self.clock)
-            if outcome.status == "impossible":
-                return outcome
-            bound = max(bound, outcome.bound)
-            trial = trial if outcome.chosen is None else columns[outcome.chosen]
-            if outcome.status == "stopped":
+    def _settle(self, weights: Floats, threshold_db: Floats, caps: Sequence[Cap]) -> Outcome:
+        """A plan, or the proof that there is none."""
+        while (outcome := self._tighten(weights, threshold_db, caps, math.inf)).chosen is None:
+            if outcome.status == "impossible" or not self.clock.left_s:
                 break
-            if not self._cliques.forbid_clashes(trial) | self._activate_missed(trial, threshold_db):
-                return Outcome("solved", self._free[trial], bound)
-        return Outcome("stopped", self._free[trial], bound)
+        return outcome
 
-    def _problem(self, threshold_db: Floats) -> tuple[Bools, Ints]:
-        """Which free sites cover each active row, and how many it needs beyond the fixed ones."""
-        needed_db = threshold_db[self._rows, None]
-        demand = self.coverage.redundancy[self._rows] - (self._fixed_db >= needed_db).sum(axis=1)
-        return self._free_db >= needed_db, demand
+    def _tighten(self, weights: Floats, threshold_db: Floats, caps: Sequence[Cap], enough: float) -> Outcome:
+        """One round of the relaxation, and an attempt to make a plan of its solution."""
+        covers, demand = self.rows.problem(threshold_db, self._free)
+        status, shares, bound = self._relaxation.trial(covers, demand, weights, caps, enough, self.clock)
+        if shares is None:
+            return Outcome(status, None, bound)
+        trial = np.flatnonzero(shares > 0.5)
+        if not all(cap.weights[trial].sum() <= cap.most for cap in caps):
+            raise RuntimeError("the solver's plan breaks a limit that it was given")
+        steps = self._relaxation.work // _WORK_A_STEP
+        found = self._mended(trial, weights, threshold_db, caps, extra_steps=steps)
+        return Outcome("stopped" if found is None else "solved", found, bound)
 
-    def _reduced(
-        self, threshold_db: Floats, costs: Floats, caps: Caps, any_will_do: bool
-    ) -> tuple[Ints, Program]:
-        covers, demand = self._problem(threshold_db)
-        rows = needed_rows(covers, demand)
-        covers, demand = covers[rows], demand[rows]
-        spare_db = np.where(covers, self._free_db[rows] - threshold_db[self._rows[rows], None], np.inf)
-        quality = spare_db.min(axis=0, initial=np.inf)
-        columns = useful_sites(covers, self._cliques.matrix, costs, quality, demand.max(initial=1))
-        cliques = self._cliques.matrix[:, columns]
-        program = Program(
-            covers[:, columns], demand, cliques[cliques.sum(axis=1) > 1], costs[columns], *caps, any_will_do
-        )
-        return columns, program
-
-    def _activate_missed(self, trial: Ints, threshold_db: Floats) -> bool:
-        achieved_db = self._achieved_db(self._free[trial])
-        missed = achieved_db < threshold_db
-        if missed.any() and not self._activate(missed, achieved_db - threshold_db, len(trial)):
-            raise RuntimeError("the solver's plan misses a row that it was given")
-        return bool(missed.any())
-
-    def _activate(self, wanted: Bools, spare_db: Floats, plan_size: int) -> bool:
-        """Take in the worst of the wanted rows from each stretch of the cabin."""
-        candidates = np.setdiff1d(np.flatnonzero(wanted), self._rows)
-        if not len(candidates):
-            return False
-        stretches = np.array_split(candidates, min(len(candidates), max(_ROWS_A_ROUND, 3 * plan_size)))
-        rows = np.array([stretch[spare_db[stretch].argmin()] for stretch in stretches])
-        margins_db = self.coverage.margins_db(rows)
-        self._rows = np.concatenate([self._rows, rows])
-        self._free_db = np.vstack([self._free_db, margins_db[:, self._free]])
-        self._fixed_db = np.vstack([self._fixed_db, margins_db[:, self.coverage.sites.fixed]])
-        return True
-
-    def _ceiling_db(self, zero_db: Floats) -> float:
-        """No plan does better than all the sites together do on the active rows."""
-        redundancy = self.coverage.redundancy[self._rows]
-        ranked_db = np.partition(
-            -np.hstack([self._free_db, self._fixed_db]), np.unique(redundancy - 1), axis=1
-        )
-        return float((-ranked_db[np.arange(len(redundancy)), redundancy - 1] - zero_db[self._rows]).min())
-
-    def _or_greedy(self, outcome: Outcome, threshold_db: Floats, caps: Caps, by_count: bool) -> Outcome:
-        """When time has run out, complete the last trial, or failing that start afresh."""
-        if outcome.status != "stopped":
-            return outcome
-        assert outcome.chosen is not None
-        self.clock.tick("out of time: completing a plan without proof")
-        costs = np.ones(len(self._free)) if by_count else self._costs
-        plans = [
-            self._greedy(start, threshold_db, costs)
-            for start in (np.searchsorted(self._free, outcome.chosen), NOTHING)
-        ]
-        covers, demand = self._problem(threshold_db)
-        if (covers.sum(axis=1) < demand).any():
-            return Outcome("impossible")
-        within = [plan for plan in plans if plan is not None and len(plan) <= caps.number]
-        best = min(within, key=lambda plan: costs[np.searchsorted(self._free, plan)].sum(), default=None)
-        return Outcome(
-            "stopped", best, max(outcome.bound, float(np.sort(costs)[: demand.max(initial=0)].sum()))
-        )
-
-    def _greedy(self, start: Ints, threshold_db: Floats, costs: Floats) -> Ints | None:
-        everyone = np.arange(len(self._free))
-        taken: list[int] = []
-        usable = np.ones(len(everyone), dtype=bool)
-
-        def take(column: int) -> None:
-            taken.append(column)
-            usable[self._cliques.near(column, everyone)] = False
-
-        for column in start.tolist():
-            if usable[column]:
-                take(column)
+    def _mended(
+        self,
+        start: Ints,
+        weights: Floats,
+        threshold_db: Floats,
+        caps: Sequence[Cap],
+        clock: Clock | None = None,
+        extra_steps: int = 0,
+    ) -> Ints | None:
+        """A plan that the local search reaches from `start`, or None if it gives up."""
+        if any(cap.most < 0 for cap in caps):
+            return None
+        self._attempts += 1
+        search = LocalSearch(self._cliques.near, weights, caps, start[self._free[start]], self._attempts)
+        clock = clock or self.clock
         while True:
-            covers, demand = self._problem(threshold_db)
-            demand -= covers[:, taken].sum(axis=1)
-            while (demand > 0).any():
-                gains = covers[demand > 0].sum(axis=0) * usable
-                if not gains.any():
-                    return None
-                take(int(np.argmax(gains / (costs + 1e-12))))
-                demand -= covers[:, taken[-1]]
-            trial = np.array(sorted(taken), dtype=np.intp)
-            if not self._activate_missed(trial, threshold_db):
-                return self._pruned(self._free[trial], threshold_db)
+            covers, demand = self.rows.problem(threshold_db, self._free)
+            if (covers.sum(axis=1) < demand).any():
+                return None
+            rows, size = (
+                np.flatnonzero(demand > 0),
+                max(len(search.chosen), len(start), demand.max(initial=0)),
+            )
+            steps = _STEPS_A_SITE * (size + 4) + extra_steps
+            if not search.mend(rows, covers[rows], demand[rows], steps, clock):
+                return None
+            known = len(self.rows.numbers)
+            if self.rows.passes(search.chosen, threshold_db):
+                return search.chosen
+            if len(self.rows.numbers) == known:
+                raise RuntimeError("a plan misses a row that the search knew")
+            if not clock.left_s:
+                return None
+
+    def _plain_bound(self, weights: Floats, threshold_db: Floats) -> float:
+        """A bound that takes no time: rows that share no site each need their own."""
+        covers, demand = self.rows.problem(threshold_db, self._free)
+        used, bound = np.zeros(len(weights), dtype=bool), 0.0
+        for row in np.argsort(covers.sum(axis=1), kind="stable").tolist():
+            if demand[row] > 0 and not (covers[row] & used).any():
+                used |= covers[row]
+                bound += np.sort(weights[covers[row]])[: demand[row]].sum()
+        return bound
 
     def _pruned(self, chosen: Ints, threshold_db: Floats) -> Ints:
         """The plan less the sites that it can do without, dearest first."""

@@ -10,7 +10,7 @@ from waicplan.geometry.separation import too_close
 from waicplan.layout.model import AccessPoint, Layout, positions_m
 from waicplan.planner.fleet import shared_fixed, under_every_limit
 
-_ONE_PLACE_M = 0.0005  # whatever the separation, two access points cannot be in one place
+_ONE_PLACE_M = 0.0005  # even with no separation, two access points of one kind cannot share a place
 
 
 class Sites:
@@ -37,6 +37,7 @@ class Sites:
         self.points = (*fixed, *(point for point, _ in candidates))
         self.fixed: Ints = np.arange(len(fixed))
         self.costs = np.array([0.0] * len(fixed) + [cost for _, cost in candidates])
+        self._interfaces = np.unique([p.radio.air_interface for p in self.points], return_inverse=True)[1]
         self.positions_m = positions_m(self.points)
         self.separation_m = max(layout.overall.min_separation_m for layout in layouts)
         self.keep_outs = [keep_out for layout in layouts for keep_out in layout.planning.keep_outs]
@@ -47,11 +48,12 @@ class Sites:
 
     def near(self, site: int, separation_m: float, among: Ints) -> Bools:
         """Which of `among` are too close to a site. It is too close to itself."""
-        return too_close(self.positions_m[among], self.positions_m[site], max(separation_m, _ONE_PLACE_M))
+        near = too_close(self.positions_m[among], self.positions_m[site], max(separation_m, _ONE_PLACE_M))
+        return near if separation_m else near & (self._interfaces[among] == self._interfaces[site])
 
-    def free(self, separation_m: float) -> Ints:
+    def free(self, separation_m: float, kept_out_too: bool = False) -> Ints:
         """The candidates that may be chosen."""
-        free = np.flatnonzero(~self.kept_out)
+        free = np.flatnonzero(~self.kept_out | kept_out_too)
         for site in self.fixed:
             free = free[~self.near(site, separation_m, free)]
         return free

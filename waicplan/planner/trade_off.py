@@ -66,14 +66,13 @@ def _trade_off(planner: Planner, count: int) -> TradeOff:
 
 def _check_at_power(planner: Planner, chosen: Ints, change_db: float) -> bool:
     """Put the lowest power through `check`. Only an EIRP limit may stand in its way."""
-    points = planner.sites.installed(chosen)
-    verdicts = [judge(_at_power(layout, points, change_db)) for layout in planner.layouts]
+    verdicts = [judge(_at_power(layout, change_db)) for layout in planner.installed(chosen)]
     if not all(verdict.margins.passing.all() for verdict in verdicts):
         raise RuntimeError("the lowest transmit power does not pass check")
     return all(verdict.passed for verdict in verdicts)
 
 
-def _at_power(layout: Layout, points: tuple[AccessPoint, ...], change_db: float) -> Layout:
+def _at_power(layout: Layout, change_db: float) -> Layout:
     def changed(device: _Device) -> _Device:
         return device._replace(
             radio=device.radio._replace(tx_power_dbm=device.radio.tx_power_dbm + change_db)
@@ -82,5 +81,5 @@ def _at_power(layout: Layout, points: tuple[AccessPoint, ...], change_db: float)
     return replace(
         layout,
         sensors=tuple(changed(s) for s in layout.sensors),
-        access_points=tuple(changed(p) for p in points),
+        access_points=tuple(changed(p) for p in layout.access_points),
     )

@@ -1,0 +1,73 @@
+"""The time limit, and where progress goes."""
+
+import math
+import time
+from collections.abc import Callable
+
+from waicplan.base.findings import refusal
+
+_GRACE_S = 0.4
+
+
+class Clock:
+    """Counts from `started`, a reading of `time.monotonic`, or else from now."""
+
+    def __init__(
+        self,
+        limit_s: float | None = None,
+        progress: Callable[[str], None] | None = None,
+        started: float | None = None,
+    ) -> None:
+        if limit_s is not None and not limit_s >= 0:
+            raise refusal("out-of-range", f"the time limit is {limit_s:g} s", hint="give 0 or more seconds")
+        started = time.monotonic() if started is None else started
+        self._deadline = math.inf if limit_s is None else started + limit_s
+        self._progress = progress
+        self._doing = ""
+        self.interrupted = False
+
+    @property
+    def left_s(self) -> float:
+        return 0.0 if self.interrupted else max(self._deadline - time.monotonic(), 0.0)
+
+    def for_at_most(self, limit_s: float, doing: str) -> "Clock":
+        """A clock that also stops after `limit_s` from now, and whose progress is just `doing`."""
+        return _Part(self, limit_s, doing)
+
+    def with_grace(self) -> "Clock":
+        """A clock that runs a little past this one, for a first plan where there would be none."""
+        return _Grace(self)
+
+    def interrupt(self) -> None:
+        """End the search as if its time were up. Safe to call from a signal handler."""
+        self.interrupted = True
+
+    def tick(self, doing: str = "") -> None:
+        self._doing = doing or self._doing
+        if self._progress:
+            self._progress(self._doing)
+
+
+class _Part(Clock):
+    def __init__(self, clock: Clock, limit_s: float, doing: str) -> None:
+        super().__init__(limit_s, lambda _: clock.tick(doing))
+        self._clock = clock
+
+    @property
+    def left_s(self) -> float:
+        return min(super().left_s, self._clock.left_s)
+
+
+class _Grace(Clock):
+    """The grace is processor time, so a busy machine finds the same first plan as an idle one."""
+
+    def __init__(self, clock: Clock) -> None:
+        super().__init__(progress=clock.tick)
+        self._clock, self._until = clock, math.inf
+
+    @property
+    def left_s(self) -> float:
+        if left_s := self._clock.left_s:
+            return left_s
+        self._until = min(self._until, time.process_time() + _GRACE_S)
+        return max(self._until - time.process_time(), 0.0)

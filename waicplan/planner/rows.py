@@ -1,0 +1,58 @@
+"""The rows of the margin matrix that the search has had reason to compute."""
+
+import numpy as np
+
+from waicplan.base.arrays import Bools, Floats, Ints
+from waicplan.planner.coverage import Coverage
+
+_ROWS_A_ROUND = 24
+
+
+class KnownRows:
+    """Starts empty, and grows by the rows that trial placements miss. `numbers` are those in `coverage`."""
+
+    def __init__(self, coverage: Coverage) -> None:
+        self.coverage = coverage
+        self.numbers: Ints = np.zeros(0, dtype=np.intp)
+        self._margins_db = np.zeros((0, len(coverage.sites.points)))
+        self._floor_db = np.zeros(0)  # under this, a margin is only an upper bound
+        self._last: tuple[bytes, Floats] | None = None
+
+    def problem(self, threshold_db: Floats, free: Bools) -> tuple[Bools, Ints]:
+        """Which free sites serve each row, and how many of them it needs beyond the fixed ones."""
+        needed_db = threshold_db[self.numbers]
+        if len(rough := np.flatnonzero(needed_db < self._floor_db)):
+            self._floor_db[rough] = np.minimum(needed_db, self.coverage.required_db[self.numbers])[rough]
+            self._margins_db[rough] = self.coverage.margins_db(self.numbers[rough], self._floor_db[rough])
+        covers = self._margins_db >= needed_db[:, None]
+        demand = self.coverage.redundancy[self.numbers] - covers[:, self.coverage.sites.fixed].sum(axis=1)
+        return covers & free, demand
+
+    def achieved_db(self, chosen: Ints) -> Floats:
+        """The margin of every row, known or not, with these sites and the fixed ones."""
+        if not self._last or self._last[0] != chosen.tobytes():
+            self._last = chosen.tobytes(), self.coverage.achieved_db(chosen)
+        return self._last[1]
+
+    def passes(self, chosen: Ints, threshold_db: Floats) -> bool:
+        """Whether every row has its threshold. If not, some of those that lack it become known."""
+        achieved_db = self.achieved_db(chosen)
+        missed = achieved_db < threshold_db
+        self.learn(missed, achieved_db - threshold_db, len(chosen))
+        return not missed.any()
+
+    def learn(self, wanted: Bools, spare_db: Floats, plan_size: int) -> None:
+        """Take in the worst of the wanted rows from each stretch of the cabin."""
+        candidates = np.setdiff1d(np.flatnonzero(wanted), self.numbers)
+        if len(candidates):
+            stretches = np.array_split(candidates, min(len(candidates), max(_ROWS_A_ROUND, plan_size)))
+            numbers = np.array([stretch[spare_db[stretch].argmin()] for stretch in stretches])
+            self.numbers = np.concatenate([self.numbers, numbers])
+            self._floor_db = np.concatenate([self._floor_db, np.full(len(numbers), np.inf)])
+            self._margins_db = np.pad(self._margins_db, ((0, len(numbers)), (0, 0)), constant_values=np.inf)
+
+    def ceiling_db(self, zero_db: Floats) -> float:
+        """No placement has more over `zero_db` than all the sites together have on the known rows."""
+        ranks = self.coverage.redundancy[self.numbers] - 1
+        ranked_db = -np.partition(-self._margins_db, np.unique(ranks), axis=1)
+        return float((ranked_db[np.arange(len(ranks)), ranks] - zero_db[self.numbers]).min())

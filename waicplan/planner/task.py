@@ -1,0 +1,82 @@
+"""What a search is asked for, what it answers, and the answer where coverage is all that counts."""
+
+from collections.abc import Mapping, Sequence
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from waicplan.base.arrays import Ints
+from waicplan.base.findings import Finding
+from waicplan.layout.model import Layout
+from waicplan.planner.costs import Objective
+from waicplan.planner.program import Cap
+from waicplan.planner.search import Search
+
+Status = Literal["optimal", "feasible", "infeasible", "unknown"]
+MARGIN = "margin"
+
+
+class Task(NamedTuple):
+    """Within the `caps`, the least of each objective in turn, and then the largest worst margin.
+
+    With `margin_first`, the margin comes before the objectives. `start` is a placement to begin from.
+    """
+
+    layouts: Sequence[Layout]
+    search: Search
+    objectives: Sequence[Objective]
+    caps: Sequence[Cap]
+    margin_first: bool
+    start: Ints
+
+
+class Solution(NamedTuple):
+    """No plan has less of the first objective than `bound`. `frequencies_mhz` are by site.
+
+    For a plan that is only feasible, `unproven` names the first objective that may not be at its best, or is
+    `MARGIN`. Where there is no plan, `findings` say why, if coverage is not the cause.
+    """
+
+    status: Status
+    chosen: Ints | None = None
+    bound: float = 0.0
+    unproven: str | None = None
+    frequencies_mhz: Mapping[int, float] = {}
+    findings: Sequence[Finding] = ()
+
+
+def covering(task: Task) -> Solution:
+    """The best placement that gives every sensor its links, whatever the load and the interference."""
+    return _widest(task) if task.margin_first else _least(task)
+
+
+def _least(task: Task) -> Solution:
+    search, caps, chosen, bounds = task.search, list(task.caps), task.start, []
+    required_db = search.coverage.required_db
+    for objective in task.objectives:
+        outcome = search.least(objective, required_db, caps, chosen)
+        bounds.append(outcome.bound)
+        if outcome.chosen is None and len(bounds) == 1:
+            return Solution("infeasible" if outcome.status == "impossible" else "unknown")
+        chosen = chosen if outcome.chosen is None else outcome.chosen
+        if outcome.status != "solved":
+            return Solution("feasible", chosen, bounds[0], objective.name)
+        caps.append(objective.no_worse_than(chosen))
+    label = f"{task.objectives[0].name} {bounds[0]:g} is proven; "
+    chosen, proven = search.widen(chosen, required_db, np.zeros_like(required_db), caps, label)
+    return Solution("optimal" if proven else "feasible", chosen, bounds[0], None if proven else MARGIN)
+
+
+def _widest(task: Task) -> Solution:
+    search, (objective,) = task.search, task.objectives
+    required_db = search.coverage.required_db
+    first, zero_db = search.any_plan(required_db, task.caps, task.start), np.zeros_like(required_db)
+    if first.chosen is None:
+        return Solution("infeasible" if first.status == "impossible" else "unknown")
+    widest, proven = search.widen(first.chosen, required_db, zero_db, task.caps)
+    threshold_db = np.maximum(required_db, search.score_db(widest, zero_db))
+    status, chosen, bound = search.least(objective, threshold_db, task.caps, widest)
+    unproven = MARGIN if not proven else objective.name if status != "solved" else None
+    return Solution(
+        "feasible" if unproven else "optimal", widest if chosen is None else chosen, bound, unproven
+    )
