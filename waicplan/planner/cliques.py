@@ -16,12 +16,15 @@ class Cliques:
     """Starts empty, and grows wherever a trial takes more than one site's worth from one place."""
 
     def __init__(self, sites: Sites, separation_m: float) -> None:
-        self._positions_m, everyone = sites.positions_m, np.arange(len(sites.points))
-        self.matrix: Bools = np.zeros((0, len(everyone)), dtype=bool)
+        self._positions_m, x_m = sites.positions_m, sites.positions_m[:, 0].copy()
+        self.matrix: Bools = np.zeros((0, len(x_m)), dtype=bool)
 
-        @lru_cache(maxsize=_CACHE_BYTES // (len(everyone) + 1))
+        @lru_cache(maxsize=_CACHE_BYTES // (len(x_m) + 1))
         def near(site: int) -> Bools:
-            return sites.near(site, separation_m, everyone)
+            around = np.flatnonzero(abs(x_m - x_m[site]) < separation_m + 0.01)
+            too_close = np.zeros(len(x_m), dtype=bool)
+            too_close[around] = sites.near(site, separation_m, around)
+            return too_close
 
         self.near = near
 

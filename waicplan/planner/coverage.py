@@ -54,14 +54,14 @@ class Coverage:
         layout = self._budgets[self._budget_of[row]].layout
         return layout, layout.sensors[self._sensor_of[row]]
 
-    def margins_db(self, rows: Ints, floor_db: Floats | None = None) -> Floats:
-        """These rows, for every site. Under a row's `floor_db`, a value may be only an upper bound."""
-        everywhere = np.arange(len(self.sites.points))
-        margins_db = np.empty((len(rows), len(everywhere)))
+    def margins_db(self, rows: Ints, floor_db: Floats | None = None, among: Ints | None = None) -> Floats:
+        """These rows, for all sites or some. Under a row's `floor_db`, a value may be an upper bound."""
+        among = np.arange(len(self.sites.points)) if among is None else among
+        margins_db = np.empty((len(rows), len(among)))
         for number, budget in enumerate(self._budgets):
             ours = self._budget_of[rows] == number
             floors_db = None if floor_db is None else floor_db[ours]
-            margins_db[ours] = budget.margins_db(self._sensor_of[rows[ours]], everywhere, floors_db)
+            margins_db[ours] = budget.margins_db(self._sensor_of[rows[ours]], among, floors_db)
         return margins_db
 
     def ranking(self, chosen: Ints, spare_links: int = 0) -> Ranking:

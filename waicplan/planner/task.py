@@ -8,6 +8,7 @@ import numpy as np
 from waicplan.base.arrays import Ints
 from waicplan.base.findings import Finding
 from waicplan.layout.model import Layout
+from waicplan.planner.centring import centred
 from waicplan.planner.costs import Objective
 from waicplan.planner.program import Cap
 from waicplan.planner.search import Search
@@ -64,7 +65,9 @@ def _least(task: Task) -> Solution:
         caps.append(objective.no_worse_than(chosen))
     label = f"{task.objectives[0].name} {bounds[0]:g} is proven; "
     chosen, proven = search.widen(chosen, required_db, np.zeros_like(required_db), caps, label)
-    return Solution("optimal" if proven else "feasible", chosen, bounds[0], None if proven else MARGIN)
+    if not proven:
+        return Solution("feasible", chosen, bounds[0], MARGIN)
+    return Solution("optimal", centred(search.coverage, chosen, caps), bounds[0])
 
 
 def _widest(task: Task) -> Solution:
@@ -76,7 +79,8 @@ def _widest(task: Task) -> Solution:
     widest, proven = search.widen(first.chosen, required_db, zero_db, task.caps)
     threshold_db = np.maximum(required_db, search.score_db(widest, zero_db))
     status, chosen, bound = search.least(objective, threshold_db, task.caps, widest)
-    unproven = MARGIN if not proven else objective.name if status != "solved" else None
-    return Solution(
-        "feasible" if unproven else "optimal", widest if chosen is None else chosen, bound, unproven
-    )
+    chosen = widest if chosen is None else chosen
+    if not proven or status != "solved":
+        return Solution("feasible", chosen, bound, objective.name if proven else MARGIN)
+    caps = [*task.caps, objective.no_worse_than(chosen)]
+    return Solution("optimal", centred(search.coverage, chosen, caps), bound)
