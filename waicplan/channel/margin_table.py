@@ -15,7 +15,8 @@ import numpy as np
 from waicplan.base.arrays import Floats, Ints
 from waicplan.channel.diversity import Diversity
 
-FERS = (*(float(f"1e-{decade}") for decade in range(10, 1, -1)), 0.04, 0.1, 0.25, 0.5, 0.75, 0.9, 0.98, 0.999)
+_LOW_FERS = (float(f"{digit}e-{decade}") for decade in range(10, 1, -1) for digit in (1, 3))
+FERS = (*_LOW_FERS, 0.1, 0.25, 0.5, 0.75, 0.9, 0.98, 0.999)
 _REFINEMENT = 8  # cubics between the table's points are drawn as this many chords
 
 
