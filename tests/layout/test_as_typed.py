@@ -87,3 +87,7 @@ def test_encodings_and_line_ends(layout, checked, run, encoding, newline):
 def test_letter_case_of_keys_and_names(layout):
     loaded = load(layout(("sensors", "Sensors"), extra="channel: {Path_Loss: A321-Linear}"))
     assert loaded.channel.path_loss[0].name == "a321-linear"
+
+
+def test_a_code_fence_is_named(layout, refused):
+    assert "code fence" in refused(layout(("cabin:", "```yaml\ncabin:"), extra="```\n"))[0]["message"]

@@ -15,6 +15,8 @@ from waicplan import load
         ("烟雾探测器", "gbk", "GBK"),
         ("模块1", "gbk", "GBK"),  # its first two bytes are a letter in UTF-8
         ("楼门", "gbk", "GBK"),
+        ("煙センサー", "cp932", "Shift JIS"),
+        ("화장실 연기 감지기", "cp949", "EUC-KR"),
     ],
 )
 def test_ids_are_right_and_the_guess_is_named(with_table, name, encoding, named):
@@ -31,7 +33,6 @@ def test_ids_are_right_and_the_guess_is_named(with_table, name, encoding, named)
         ("Д1", "cp1251"),
         ("čidlo kouře", "cp1250"),
         ("przód łazienka", "cp1250"),
-        ("煙センサー", "cp932"),
         ("연기", "cp949"),
         ("煙霧", "big5"),
         ("καπνός", "cp1253"),

@@ -92,6 +92,10 @@ def test_columns_between_spaces(read):
     assert read("id x y z mass\na 3 0 1 2\nb 4 0 1\n") == (BOTH, ["other-columns", "doubtful-row"])
 
 
+def test_a_line_under_the_header_and_a_code_fence(read):
+    assert read(f"```csv\n{HEADER},-,-,-\n{A}{B}```\n") == (BOTH, [])
+
+
 def test_a_title_does_not_decide_the_separator(read):
     assert read('Proposal; rev B\n"id","x","y","z"\n"a",3,0,1\n"b",4,0,1\n') == (BOTH, [])
 
@@ -115,6 +119,7 @@ def test_subtotals_and_several_totals(read):
         f"{HEADER}{A}Total pressure,4,0,1\n",
         f"{HEADER}{A}total-1,4,0,1\n",
         "level,id,x,y,z\nlow,a,3,0,1\nmax,b,4,0,1\n",
+        "x,y,z,level\n3,0,1,low\n4,0,1,max\n",
         "level,x,y,z\nmax,3,0,1\nmax,4,0,1\n",
     ],
 )

@@ -38,8 +38,10 @@ def test_one_unit_in_a_row_of_units(read):
     "title",
     [
         "Positions in the cabin",
+        "Locations in FT zone",
         "Seat pitch (in): 31",
         "Tolerance: 5 mm",
+        "A pitch of 31 inches",
         "Units in galley 2",
         "Business unit: M&E",
     ],
@@ -54,6 +56,8 @@ def test_a_title_that_states_no_unit(read, title):
         (f"# Unit: in\nid,x,y,z\n{MM}", "unit: mm", 1),
         (f"Coordinates in inches\nid,x,y,z\n{MM}", "unit: mm", 1),
         ("# Units: inches\nid x y z\na 30 0 10\n", "unit: mm", 1),
+        (f"# Unit: inch   Date: 3 May\nid,x,y,z\n{MM}", "unit: mm", 1),
+        (f"length_unit = in\nid,x,y,z\n{MM}", "unit: mm", 1),
         ("# Unit: yd\nid,x,y,z\na,3,0,1\n", "", 1),
         (f"# Unit: mm\n# Unit: cm\nid,x,y,z\n{MM}", "", 2),
         ("id,x,y,z\na,3,0,1\n# units: ft\nb,3,0,1\n", "", 3),
@@ -77,6 +81,8 @@ def test_units_that_disagree_are_refused(with_table, refused, text, keys, line):
         ("id,x,y,z\na,300,50,100\nb,900,150,200\nc,500,0,20\n", "unit: mm"),
         ("id,x_mm,y_mm,z_mm\na,3000,500,1.2\n", ""),
         ("id,seat,z\na,2A,1.2\n", "unit: mm"),
+        ("Cable lengths in ft\nid,x,y,z\na,3,0,1\n", ""),
+        ("Measured in feet on 3 May\nid,x,y,z\na,3,0,1\n", ""),
         ("Proposal B (ft)\nid,x,y,z\na,3,0,1\n", ""),
         ("# Unit: ft\nid,x_m,y_m,z_m\na,3,0,1\n", ""),
         ("id,x,y,z,UoM\na,3,0,1,ft\n", ""),
@@ -106,3 +112,12 @@ def test_a_sound_unit_is_not(read, text, keys):
 @pytest.mark.parametrize("x", ['"3,000.0"', '"3.000,0"', "3 000", "3\u202f000", "\uff13\uff10\uff10\uff10"])
 def test_numbers_that_have_one_reading(read, x):
     assert read(f"id,x,y,z\na,{x},-500,1000\n", "unit: mm") == (A, [])
+
+
+def test_one_number_with_both_marks_settles_the_others(read):
+    assert read('id,x,y,z\na,"3,000.0",-500,"1,000"\n', "unit: mm") == (A, [])
+    assert read("id;x;y;z\na;3.000,0;-500;1.000\n", "unit: mm") == (A, [])
+
+
+def test_a_title_that_is_left_over_from_a_drawing(read):
+    assert read("All dimensions in mm\nid,x,y,z\na,3,-0.5,1\n") == (A, ["doubtful-unit"])

@@ -51,7 +51,15 @@ def unit_after_number(text: str) -> str | None:
 
 def is_value(text: str) -> bool:
     """Whether a cell holds what data holds and prose does not: a number or a seat."""
-    return unit_after_number(text) is not None or bool(_SEAT.fullmatch(text.strip()))
+    return unit_after_number(text) is not None or is_seat(text)
+
+
+def is_length(word: str) -> bool:
+    return word.lower() in LENGTH_UNITS or word.lower() in OTHER_LENGTHS
+
+
+def is_seat(text: str) -> bool:
+    return bool(_SEAT.fullmatch(text.strip()))
 
 
 def is_error(text: str) -> bool:

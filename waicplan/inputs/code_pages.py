@@ -8,7 +8,15 @@ NAMES = {
     "cp1251": "Windows-1251 (Cyrillic)",
     "gbk": "GBK (Chinese)",
     "cp932": "Shift JIS (Japanese)",
+    "cp949": "EUC-KR (Korean)",
     "cp1250": "Windows-1250 (Central European)",
+}
+# The part of each code page that is in daily use, and what its text then holds. Korean bytes also spell
+# Chinese, but several Chinese characters in a row seldom spell Korean.
+_SCRIPTS = {
+    "cp949": ("euc-kr", r"\A(?!.*[\u4e00-\u9fff])(?:[^\uac00-\ud7a3]*+[\uac00-\ud7a3]){8}"),
+    "gbk": ("gb2312", r"[\u4e00-\u9fff]"),
+    "cp932": ("shift-jis", r"[\u3041-\u30fc]{2}"),
 }
 _ALPHABETS = (
     "äöüßé",  # German, Finnish
@@ -27,8 +35,7 @@ def guesses(data: bytes) -> Iterator[str]:
     if not is_western(data):
         if _is_cyrillic(data):
             yield "cp1251"
-        if _is_chinese(data):
-            yield "gbk"
+        yield from (encoding for encoding in _SCRIPTS if _is_written_in(data, encoding))
     yield from NAMES
 
 
@@ -55,7 +62,7 @@ def is_damaged_utf8(data: bytes) -> bool:
     """Whether enough of the file is accents, dashes or quotes in UTF-8 to rule out chance."""
     runs = re.findall(rb"[\x80-\xff]+", data)
     sound = sum(bool(re.fullmatch(rb"(?:[\xc2\xc3][\x80-\xbf]|\xe2[\x80-\xbf]{2})+", run)) for run in runs)
-    return sound > 0 and sound >= len(runs) / 5 and not _is_chinese(data)
+    return sound > 0 and sound >= len(runs) / 5 and not _is_written_in(data, "gbk")
 
 
 def _is_cyrillic(data: bytes) -> bool:
@@ -66,9 +73,9 @@ def _is_cyrillic(data: bytes) -> bool:
     return spelled and any(len(word) > 2 for word in words)
 
 
-def _is_chinese(data: bytes) -> bool:
-    """Whether all that is not ASCII is in GB 2312, the part of GBK that is in daily use."""
+def _is_written_in(data: bytes, encoding: str) -> bool:
+    everyday, telling = _SCRIPTS[encoding]
     try:
-        return bool(re.search("[\u4e00-\u9fff]", data.decode("gb2312")))
+        return bool(re.search(telling, data.decode(everyday), re.DOTALL))
     except UnicodeDecodeError:
         return False

@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Collection, Sequence
 from enum import Enum
 
-from waicplan.inputs.cells import UNITS, Row, is_error, is_value
+from waicplan.inputs.cells import UNITS, Row, is_error, is_seat, is_value
 
 _NO_UNIT = ("-", "--", "\u2013", "\u2014", "/", "n/a", "none")
 _SUMMARY = (
@@ -31,6 +31,8 @@ def is_comment(filled: Sequence[str], width: int, separator: str) -> bool:
     [True, False, False, False]
     """
     first, others = filled[0], filled[1:]
+    if not others and re.fullmatch(r"```\w*", first):  # around a table that was copied from Markdown
+        return True
     if not first.startswith("#") or is_error(first) or first[1:].isdigit():
         return False
     if not others or (separator == " " and not first.strip("#")):
@@ -38,7 +40,12 @@ def is_comment(filled: Sequence[str], width: int, separator: str) -> bool:
     values = sum(is_value(cell) or cell.startswith("#") for cell in others)
     if first.lstrip("#")[:1].strip():
         return not values and len(filled) < width
-    return not values or (values == 1 and len(filled) < width)
+    return not values or (values == 1 and len(filled) < width and not any(map(is_seat, others)))
+
+
+def is_ruling(filled: Sequence[str]) -> bool:
+    """Whether a row is all dashes, as a line under a header is, or a row of units that states none."""
+    return not any(cell.strip("-=:\u2013\u2014[]() ") for cell in filled)
 
 
 def units_in(row: Row) -> dict[int, str]:
@@ -71,8 +78,9 @@ def summary_label(row: Row, id_columns: Collection[int]) -> str:
     label = named or next((cell.strip() for cell in row.cells if cell.strip()[:1].isalpha()), "")
     if not re.fullmatch(_SUMMARY, label[:100]):
         return ""
-    words = [cell for cell in row.cells if cell.strip()[:1].isalpha()]
-    return label if named or len(words) == 1 else ""
+    filled = [cell.strip() for cell in row.cells if cell.strip()]
+    alone = sum(cell[0].isalpha() for cell in filled) == 1
+    return label if named or (alone and (filled[0] == label or "total" in label.lower())) else ""
 
 
 def swallowed(row: Row, separator: str) -> Swallowed:

@@ -4,21 +4,24 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from waicplan.inputs.cells import OTHER_LENGTHS, UNITS, Row
-from waicplan.inputs.quantities import LENGTH_UNITS
+from waicplan.inputs.cells import UNITS, Row, is_length
 
-_UNIT_OF = r"units?|uom|einheit(?:en)?|ma(?:ss|\xdf)einheit|unit\xe9s?|unidad(?:es)?"
-_MEASURES = (
-    r"dimensions|dims|coordinates?|coords|positions?|locations|lengths|distances|measurements|values"
-    r"|ma(?:ss|\xdf)e|koordinaten|angaben|x\W*y\W*z"
-)
+_UNIT_OF = r"units?|uom|einheit(?:en)?|ma(?:ss|\xdf)einheit|unit\xe9s?|unidad(?:es)?|\u5355\u4f4d"
+_PLACES = r"coordinates?|coords|positions?|locations|distances?|koordinaten|x\W*y\W*z"
+_MEASURES = rf"{_PLACES}|dimensions|dims|lengths?|measurements|values|ma(?:ss|\xdf)e|angaben"
+_START = r"(?:^|[#(\[,;.:|-])\s*(?:(?:all|alle|the)\s+)*"
 _LINKS = r"(?:\s+(?:of (?:length|measure(?:ment)?)|are|is|given|stated|shown|used))*"
-_LABELLED = (
-    rf"(?:^|[#(\[,;.:|-]|\b(?:{_MEASURES}|length|distance|drawing|model|all))\s*(?:{_UNIT_OF}){_LINKS}"
-)
-_LABELLED += r"(?:\s*[:=,;(\[]+|\s+in\s|\s)\s*([^\d:=]*)"
-_DESCRIBED = rf"\b(?:{_MEASURES}){_LINKS}(?:\s*[:=(\[,]+\s*(?:in\s+)?|\s+[ie]n\s+)([^\d:=]*)"
+_REST = r"([^\d:=]*)"
+# "Length unit: mm" and "Sensor positions in mm" speak of the whole table. "Cable lengths in ft" may not.
+_UNIT_LABEL = rf"{_START}(?:(?:{_MEASURES}|drawing|model)[\s_]*)?(?:{_UNIT_OF}){_LINKS}"
+_KEYED = rf"{_UNIT_LABEL}\s*[:=\uff1a-][\s,]*([^\W\d_]+)(?![^\s,;.)\]])"
+_LABELLED = rf"{_UNIT_LABEL}(?:\s*[:=,;(\[]+|\s)\s*{_REST}"
+_DESCRIBED = rf"(?:{_START}(?:{_MEASURES})|\b(?:{_PLACES})){_LINKS}(?:\s*[:=(\[,]+|\s+[ie]n\s)\s*{_REST}"
 _MENTIONED = r"(?:[(\[]|\bin\s+|\bunits?\s*[:=]\s*)([^\d:=(\[]*)(?![^,;]*\d)"
+_SPELLED = (
+    r"(?<![\d\s-])[\s-]*\b(inch(?:es)?|feet|(?:milli|centi)?met(?:re|er)s)\b(?!\W*\d)|^\W*(mm|cm|ft)\W*$"
+)
+_CONTINUATIONS = ("from", "aft", "above", "relative", "measured", "unless", "with", "ab", "-")
 
 
 class StatedUnit(NamedTuple):
@@ -38,22 +41,28 @@ def stated_units(row: Row) -> Iterator[StatedUnit]:
     text = " , ".join(cell.strip() for cell in row.cells if cell.strip())[:500].lower()
     if len(row.cells) > 1 and not any(" " in cell for cell in row.cells):  # perhaps split at its spaces
         text += " ; " + text.replace(" , ", " ")
-    found: dict[str, bool] = {}
+    found = {word: True for word in re.findall(_KEYED, text) if is_length(word)}
     for pattern in (_LABELLED, _DESCRIBED, _MENTIONED):
         for match in re.finditer(f"(?={pattern})", text):
             if unit := _length_at_start(match[1], ends=not text[match.end(1) :].startswith((":", "="))):
                 found.setdefault(unit, pattern is not _MENTIONED)
+    for words in re.findall(_SPELLED, text):
+        found.setdefault("".join(words), False)
     return (StatedUnit(unit, row, certain) for unit, certain in found.items())
 
 
 def _length_at_start(text: str, ends: bool) -> str:
-    """The length among the units that `text` starts with. `in` and `m` must not run on into a sentence."""
+    """The length among the units that `text` starts with, unless it only begins a phrase, as in `m zone`."""
     for part in re.split(r"[,;/]| and ", text):
         phrase = re.split(r"[()\[\].]", part.strip(" ([\t"))[0].strip()
         words = phrase.removeprefix("in ").strip("'\"").split() or [phrase]
-        if words[0] in LENGTH_UNITS or words[0] in OTHER_LENGTHS:
+        if is_length(words[0]):
             alone = len(words) == 1 and (ends or part != text)
-            return words[0] if alone or (len(words) > 1 and words[0] not in ("in", "m")) else ""
+            return (
+                words[0]
+                if alone or (len(words) > 1 and words[1] in _CONTINUATIONS and words[0] != "in")
+                else ""
+            )
         if words[0] and words[0] not in UNITS:
             break
     return ""

@@ -159,6 +159,8 @@ class Table:
         if not match:
             return text if text.isdigit() else _ungrouped(text)
         if _may_group_thousands(match) and not self._is_decimal_mark(match[2], scale):
+            if self._thousands_marks == {match[2]} and match[2] not in self._proven_marks:
+                return text.replace(match[2], "")
             readings = f"{text.replace(',', '.')} or {text.replace(match[2], '')}"
             hint = "write it without a thousands mark, or with one more decimal"
             raise refusal(
@@ -169,6 +171,8 @@ class Table:
     def _is_decimal_mark(self, mark: str, scale: float) -> bool:
         if mark == "." and self.grid.separator in (",", ""):
             return True
+        if mark in self._thousands_marks and mark not in self._proven_marks:
+            return False
         if self._proven_marks:
             return self._proven_marks == {mark}
         if mark == ",":
@@ -178,10 +182,18 @@ class Table:
     @cached_property
     def _proven_marks(self) -> set[str]:
         """The marks that some number in the table can only be using for decimals. Ids prove nothing."""
-        counted = [column for column in self.columns if column.name not in ("id", "name")]
-        cells = (plain_dashes(self.text(row, column)[:100]) for row in self.rows for column in counted)
-        matches = filter(None, map(_MARKED_NUMBER.fullmatch, cells))
+        matches = filter(None, map(_MARKED_NUMBER.fullmatch, self._numbers()))
         return {match[2] for match in matches if not _may_group_thousands(match)}
+
+    @cached_property
+    def _thousands_marks(self) -> set[str]:
+        """The marks that a number with both, such as 12,500.5, uses between its thousands."""
+        both = (re.fullmatch(_GROUPED, text) for text in self._numbers() if "," in text and "." in text)
+        return {match["mark"] for match in both if match and match[4] and match["mark"] not in match[4]}
+
+    def _numbers(self) -> Iterator[str]:
+        counted = [column for column in self.columns if column.name not in ("id", "name")]
+        return (plain_dashes(self.text(row, column)[:100]) for row in self.rows for column in counted)
 
 
 def _ungrouped(text: str) -> str:
@@ -251,7 +263,7 @@ def _table(head: Table, below: Iterator[Row]) -> Table:
         filled = [text for cell in row.cells if (text := cell.strip())]
         if head.grid.separator and '"' in head.grid.lines[row.line - 1]:
             findings += _swallowed_rows(head, row)
-        if not filled:
+        if not filled or (not rows and row_kinds.is_ruling(filled)):
             empty += 1
         elif not rows and not row.fault and (units := row_kinds.units_in(row)) and _aligned(head, row, units):
             head = _with_units(head, row, units)
@@ -325,7 +337,7 @@ def _aligned(head: Table, row: Row, units: dict[int, str]) -> bool:
     """Whether a row's units stand under their columns. `Unit,mm` is said of the whole table instead."""
     known = [unit for unit in units.values() if unit in UNITS]
     if head.grid.separator == " " or row.line < head.header.line:
-        return len(known) > 1 and len(row.cells) == len(head.columns)
+        return len(known) > (1 if not row.text(0) else 2) and len(row.cells) == len(head.columns)
     return len(known) > 1 or not row.text(0).startswith("#")
 
 

@@ -214,6 +214,8 @@ def _syntax_error(document: Document, error: yaml.MarkedYAMLError) -> InputError
     source = document.source(place, place)
     if "nesting depth" in str(error.problem):  # libyaml reads ahead, and may meet its own limit first
         return _too_deep(source)
+    if source.excerpt.startswith("```"):
+        return refusal("yaml-syntax", "this line is a Markdown code fence", source, "remove it, and its pair")
     indent = source.excerpt[: len(source.excerpt) - len(source.excerpt.lstrip(" \t\xa0-"))]
     if "\t" in indent or "\xa0" in indent:
         blank = "a tab" if "\t" in indent else "a no-break space"

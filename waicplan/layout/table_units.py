@@ -2,12 +2,11 @@
 
 from collections.abc import Collection, Iterator, Mapping, Sequence
 
-from waicplan.base.findings import Finding, refusal
+from waicplan.base.findings import Finding, InputError, refusal
 from waicplan.base.wording import quoted
-from waicplan.inputs.cells import OTHER_LENGTHS
+from waicplan.inputs.cells import is_length
 from waicplan.inputs.fields import Record
 from waicplan.inputs.quantities import LENGTH_UNITS
-from waicplan.inputs.stated_units import StatedUnit
 from waicplan.inputs.table import Column, Table
 
 _UNIT_HEADERS = ("unit", "units")
@@ -27,7 +26,7 @@ def scales(table: Table, entry: Record, columns: Mapping[str, Column]) -> dict[s
     """The metres in one of each column's units. Statements that disagree are refused."""
     stated = entry.get("unit")
     bare = [column for column in columns.values() if not column.unit]
-    titled = _from_titles(table, entry) if bare else None
+    titled = _from_titles(table, entry, columns) if bare else None
     found = {
         key: table.scale(column, LENGTH_UNITS, stated or titled or 1.0) for key, column in columns.items()
     }
@@ -42,9 +41,12 @@ def scales(table: Table, entry: Record, columns: Mapping[str, Column]) -> dict[s
     return found
 
 
-def _from_titles(table: Table, entry: Record) -> float | None:
+def _from_titles(table: Table, entry: Record, columns: Mapping[str, Column]) -> float | None:
     """A line above the rows sets the unit. One among or below them can only agree with it."""
     certain = [each for each in table.stated_units if each.certain]
+    if "unit" not in entry:  # a title may be left over from a drawing, over rows that are in metres
+        crowding = {unit for unit in {each.unit for each in certain} if _crowds(table, columns, unit)}
+        certain = [each for each in certain if each.unit not in crowding]
     above = (each for each in certain if each.row.line < table.rows[0].line)
     titled = next((LENGTH_UNITS.get(each.unit) for each in above), None)
     scale = entry.get("unit", titled or 1.0)
@@ -61,23 +63,42 @@ def _from_titles(table: Table, entry: Record) -> float | None:
     return titled
 
 
+def _crowds(table: Table, columns: Mapping[str, Column], unit: str) -> bool:
+    """Whether `unit` would put all the rows in one spot, where metres would not put them out of any cabin."""
+    scale = LENGTH_UNITS.get(unit, 1.0)
+    try:
+        numbers = {
+            key: [table.number(row, column, LENGTH_UNITS) for row in table.rows if table.text(row, column)]
+            for key, column in columns.items()
+            if key in _CABIN_M
+        }
+    except InputError:
+        return False
+    if any(abs(number) > _CABIN_M[key] for key in numbers for number in numbers[key]):
+        return False
+    lengths_m = {key: [number * scale for number in numbers[key]] for key in numbers}
+    return bool(too_small(lengths_m, dict.fromkeys(numbers, scale)))
+
+
 def other_statements(table: Table, used: Collection[float]) -> Iterator[Finding]:
     """Titles and columns that name a unit other than those that are `used`."""
     read_in = " and ".join(sorted(set(map(unit_name, used))))
-    for stated in filter(lambda each: _disagrees(each, used), table.stated_units):
+    for stated in table.stated_units if used else ():
+        if LENGTH_UNITS.get(stated.unit) in used:
+            continue
         message = f"this line speaks of {stated.unit}, but the table is read in {read_in}"
         yield table.warning(
             "doubtful-unit", message, table.source(stated.row), "correct the line, or the unit"
         )
     for column in table.columns if used else ():
         named = not _UNIT_WORDS.isdisjoint(column.name.split("_"))
-        if not named and not _is_length(table.text(table.rows[0], column)):
+        if not named and not is_length(table.text(table.rows[0], column)):
             continue
         units = [(row, unit) for row in table.rows if (unit := table.text(row, column).rstrip("."))]
-        if not named and not all(_is_length(unit) and unit.islower() for _, unit in units):
+        if not named and not all(is_length(unit) and unit.islower() for _, unit in units):
             continue
         for row, unit in units:
-            if _is_length(unit) and LENGTH_UNITS.get(unit.lower()) not in used:
+            if is_length(unit) and LENGTH_UNITS.get(unit.lower()) not in used:
                 message = f"this row is in {unit}, but the table is read in {read_in}"
                 hint = (
                     f"give the entry unit: {unit}, or put the unit after each number and remove this column"
@@ -87,14 +108,6 @@ def other_statements(table: Table, used: Collection[float]) -> Iterator[Finding]
                     "bad-table" if certain else "doubtful-unit", message, table.source(row, column), hint
                 )
                 break
-
-
-def _disagrees(stated: StatedUnit, used: Collection[float]) -> bool:
-    return bool(used) and LENGTH_UNITS.get(stated.unit) not in used
-
-
-def _is_length(word: str) -> bool:
-    return word.lower() in LENGTH_UNITS or word.lower() in OTHER_LENGTHS
 
 
 def too_small(lengths_m: Mapping[str, Sequence[float]], scale: Mapping[str, float]) -> list[str]:
