@@ -7,8 +7,8 @@ from waicplan.base.findings import Problems, Source, refusal
 from waicplan.base.wording import quoted
 from waicplan.geometry.seats import Seat
 from waicplan.inputs.fields import Record
-from waicplan.layout.model import Settings
 from waicplan.layout.seat_map import SeatMap as SeatMap
+from waicplan.layout.settings import Settings
 
 
 class Place(NamedTuple):

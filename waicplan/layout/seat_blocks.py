@@ -58,7 +58,8 @@ def block_seats(block: Record, rows: list[Row], hull: Volume, problems: Problems
         letters = "".join(block["seats"].groups)
         message = f"{typed} looks like a range, but is read with an aisle, so a row has the seats {letters}"
         hint = "write every letter, and a space for each aisle: ABC DEF"
-        problems.add(Finding("seat-letter-range", message, block.source("seats"), hint))
+        pattern = str(block.node.pairs()["seats"][1].value)
+        problems.add(Finding("seat-letter-range", message, block.source("seats"), hint, others=(pattern,)))
     groups, source, seats = _groups(block), block.source(), []
     for row in rows:
         for group in groups:

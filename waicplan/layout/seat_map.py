@@ -53,21 +53,24 @@ class SeatMap:
         elif isinstance(selector, Record):
             if not selector.sound:
                 return []
-            chosen = self._matching(selector, problems)
+            chosen = self._matching(selector, entry["id"], problems)
         else:
-            chosen = self.listed(flattened(selector), source, problems)
+            chosen = self.listed(flattened(selector), source, entry["id"], problems)
         if not chosen and self.complete:
             raise refusal("empty-input", "this selector matches no seat", source, self._rows_text())
         return chosen
 
-    def listed(self, items: Iterable[SeatItem], source: Source, problems: Problems) -> list[Seat]:
-        """The seats of a list. Ranges may overlap, but a seat that is named twice is given twice."""
+    def listed(self, items: Iterable[SeatItem], source: Source, owner: str, problems: Problems) -> list[Seat]:
+        """The seats of a list. Ranges may overlap, but a seat that is named twice is given twice.
+
+        `owner` is the name under which a warning about the list can be accepted.
+        """
         chosen: dict[Seat, int] = {}  # how often each was named by itself
         for item in items:
             if isinstance(item, str):
                 seats = self.find(item, source)
             elif isinstance(item, range):
-                seats = self._whole_rows(item, source, problems)
+                seats = self._whole_rows(item, source, owner, problems)
             else:
                 seats = self._between(item, source)
             for seat in seats:
@@ -83,25 +86,26 @@ class SeatMap:
         row = sorted(self._rows[span.row], key=lambda seat: seat.y_m)
         return [seat for seat in row if left_m <= seat.y_m <= right_m and seat.floor_m in floors_m]
 
-    def _whole_rows(self, span: range, source: Source, problems: Problems) -> list[Seat]:
+    def _whole_rows(self, span: range, source: Source, owner: str, problems: Problems) -> list[Seat]:
         numbers = sorted(row for row in min(span, self._rows, key=len) if row in span and row in self._rows)
         missing = [row for row in (span[0], span[-1]) if row not in self._rows]
         if missing and self.complete:
             message = f"there is no row {missing[0]} in this {self.whole}"
             if not numbers:
                 raise refusal("no-such-seat", message, source, self._rows_text())
-            problems.add(Finding("unmatched-selector", message, source, self._rows_text()))
+            problems.add(Finding("unmatched-selector", message, source, self._rows_text(), others=(owner,)))
         return [seat for row in numbers for seat in self._rows[row]]
 
-    def _matching(self, selector: Record, problems: Problems) -> list[Seat]:
+    def _matching(self, selector: Record, owner: str, problems: Problems) -> list[Seat]:
         chosen = list(self.seats)
         if "letters" in selector:
             letters = set("".join(listed(selector["letters"])))
             chosen = [seat for seat in chosen if seat.letter in letters]
             if unmatched := "".join(sorted(letters - {seat.letter for seat in chosen})):
                 message = f"no seat in this cabin has the letter {unmatched}"
+                source = selector.source("letters")
                 problems.add(
-                    Finding("unmatched-selector", message, selector.source("letters"), "check the letters")
+                    Finding("unmatched-selector", message, source, "check the letters", others=(owner,))
                 )
         if "rows" in selector:
             spans = row_spans(selector["rows"])
@@ -110,8 +114,9 @@ class SeatMap:
             missed = next((span for span in spans if not any(row in span for row in rows)), None)
             if missed and chosen and self.complete:
                 message = f"this selector matches no seat in row {missed.start}"
+                source = selector.source("rows")
                 problems.add(
-                    Finding("unmatched-selector", message, selector.source("rows"), self._rows_text())
+                    Finding("unmatched-selector", message, source, self._rows_text(), others=(owner,))
                 )
         return chosen
 

@@ -70,7 +70,7 @@ def _installed(seats: list[Seat], entry: Record, problems: Problems) -> list[Sea
     omitted: set[Seat] = set()
     for item in flattened(entry["omit"]):
         with problems.at():
-            omitted.update(own.listed([item], source, problems))
+            omitted.update(own.listed([item], source, "omit", problems))
     return [seat for seat in seats if seat not in omitted]
 
 

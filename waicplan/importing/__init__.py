@@ -1,0 +1,1 @@
+"""Cabins from other tools' files, written as layouts."""

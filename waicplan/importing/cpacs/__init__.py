@@ -1,0 +1,1 @@
+"""CPACS, the aircraft format of the German Aerospace Center (DLR)."""

@@ -1,0 +1,160 @@
+"""A deck's seats and monuments, in the deck's own axes, from either generation of the format."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from itertools import product
+from typing import NamedTuple
+
+import numpy as np
+
+from waicplan.base.arrays import Floats
+from waicplan.base.wording import quoted
+from waicplan.importing.cpacs.solids import solids, transformed
+from waicplan.importing.cpacs.xml_tree import Element
+from waicplan.importing.imported import MOST_ABREAST
+
+MOST_SOLIDS = 20_000
+_SEAT_PATHS = ("seatElements/seatElement", "seatModules/seatModule")
+_MONUMENT_PATHS = (
+    "floorElements/floorElement",
+    "galleys/galley",
+    "lavatories/lavatory",
+    "classDividers/classDivider",
+    "genericFloorModules/genericFloorModule",
+)
+_KINDS = {
+    "kitchen": "galley",
+    "toilet": "lavatory",
+    "classDivider": "divider",
+    "genericFloorModule": "module",
+}
+
+
+class Seats(NamedTuple):
+    """Seats `abreast` between two ends, or at the `centres_m` that the file states."""
+
+    labels: tuple[str, ...]
+    ends_m: Floats
+    abreast: int
+    centres_m: Floats | None = None
+
+
+class Fixture(NamedTuple):
+    name: str
+    solids_m: list[Floats]
+
+
+def seat_elements(deck: Element) -> list[Element]:
+    return [element for path in _SEAT_PATHS for element in deck.all(path)]
+
+
+class Furniture:
+    """`unread` has the names of what could not be read, under its noun and the reason.
+
+    `centred` says how to read a bounding box that has no origin, and `guessed` whether there was one.
+    `deck_origin_m` is in the aircraft's axes, for a part that is placed in those.
+    """
+
+    def __init__(self, root: Element, deck: Element, deck_origin_m: Floats, centred: bool) -> None:
+        self.seats: list[Seats] = []
+        self.monuments: list[Fixture] = []
+        self.unread: dict[tuple[str, str], list[str]] = defaultdict(list)
+        self.centred, self.guessed = centred, False
+        self._deck_origin_m, self._solids = deck_origin_m, 0
+        self._library = {each.attributes.get("uID"): each for each in root.all("vehicles/deckElements/*/*")}
+        for element in seat_elements(deck):
+            self._count(element, 1)
+            self.seats += self._seat_module(element) if element.tag == "seatModule" else [_old_seats(element)]
+        for element in (element for path in _MONUMENT_PATHS for element in deck.all(path)):
+            self._count(element, 1)
+            kind = element.text("type") or element.tag
+            name = element.text("name") or _KINDS.get(kind, kind)
+            if element.tag == "floorElement":
+                self.monuments.append(Fixture(name, [_old_box(element)]))
+            elif parts_m := self._parts(element, "monument"):
+                placed = zip(*(self._placed(part_m, element) for part_m in parts_m), strict=True)
+                self.monuments += (Fixture(name, list(each)) for each in placed)
+
+    def _count(self, element: Element, more: int) -> None:
+        self._solids += more
+        if self._solids > MOST_SOLIDS:
+            message = f"the deck is past the limit of {MOST_SOLIDS:,} parts and shapes"
+            raise element.fault(message, "export a simpler cabin", "too-large")
+
+    def _definition(self, element: Element) -> Element:
+        link = element.need("deckElementUID")
+        if link.text() not in self._library:
+            message = f"{quoted(link.text())} is not under vehicles/deckElements"
+            raise link.fault(message, "export the cabin with its deck elements, in one file")
+        return self._library[link.text()]
+
+    def _parts(self, element: Element, noun: str) -> list[Floats]:
+        geometry = self._definition(element).find("geometry")
+        if not geometry:
+            self.unread[noun, "with no geometry"].append(_label(element))
+            return []
+        self._count(element, len(geometry.all("*/*")))
+        parts_m = solids(geometry, self.centred)
+        if geometry.find("boundingBox"):
+            self.guessed |= not geometry.find("boundingBox/origin")
+        elif not parts_m or geometry.find("externals/*") or geometry.find("multiSegmentShapes/*"):
+            share = "in part" if parts_m else "wholly"
+            self.unread[noun, f"shaped {share} by sections or by another file"].append(_label(element))
+        return parts_m
+
+    def _placed(self, points_m: Floats, element: Element) -> Iterator[Floats]:
+        """The points where the element puts them, and again if it is mirrored to the other side."""
+        points_m = transformed(points_m, element)
+        translation = element.find("transformation/translation")
+        if translation and translation.attributes.get("refType") == "absGlobal":
+            points_m = points_m - self._deck_origin_m
+        yield points_m
+        if element.attributes.get("symmetry") == "x-z-plane":
+            yield points_m * np.array([1, -1, 1])
+
+    def _seat_module(self, element: Element) -> list[Seats]:
+        definition = self._definition(element)
+        if not definition.find("numberOfSeats"):
+            self.unread["seat module", "with no numberOfSeats"].append(_label(element))
+            return []
+        count, parts_m = _seat_count(definition, "numberOfSeats"), self._parts(element, "seat module")
+        if not parts_m:
+            return []
+        low_m, high_m = np.vstack(parts_m).min(axis=0), np.vstack(parts_m).max(axis=0)
+        ends_m = np.array([((low_m[0] + high_m[0]) / 2, y_m, low_m[2]) for y_m in (low_m[1], high_m[1])])
+        return [Seats(_labels(element), placed_m, count) for placed_m in self._placed(ends_m, element)]
+
+
+def _old_seats(element: Element) -> Seats:
+    """Before CPACS 3.4, x is the front edge and y the middle."""
+    x_m, y_m = element.number("x") + element.number("length") / 2, element.number("y")
+    count, half_m, centres_m = _seat_count(element, "nSeats"), element.number("width") / 2, None
+    if (stated := element.find("dySeats")) and stated.text():
+        centres_m = np.array([(x_m, y_m + dy_m, 0) for dy_m in stated.numbers()])
+        if len(centres_m) != count:
+            raise stated.fault(f"dySeats has {len(centres_m)} numbers, but nSeats is {count}", "correct one")
+    return Seats(
+        _labels(element), np.array([(x_m, y_m - half_m, 0), (x_m, y_m + half_m, 0)]), count, centres_m
+    )
+
+
+def _old_box(element: Element) -> Floats:
+    x_m, y_m, length_m, width_m, height_m = map(element.number, ("x", "y", "length", "width", "height"))
+    return np.array(
+        list(product((x_m, x_m + length_m), (y_m - width_m / 2, y_m + width_m / 2), (0, height_m)))
+    )
+
+
+def _seat_count(element: Element, tag: str) -> int:
+    count = element.number(tag)
+    if count not in range(1, MOST_ABREAST + 1):
+        raise element.need(tag).fault(f"{tag} is {count:g}", f"a group has 1 to {MOST_ABREAST} seats")
+    return int(count)
+
+
+def _labels(element: Element) -> tuple[str, ...]:
+    return element.text("name"), element.attributes.get("uID", "")
+
+
+def _label(element: Element) -> str:
+    return f"{element.attributes.get('uID') or element.text('name') or element.tag} (line {element.line})"

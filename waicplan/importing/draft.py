@@ -1,0 +1,248 @@
+"""An imported cabin as the text of a layout, with what its user must know and do."""
+
+import re
+import textwrap
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+import shapely
+
+from waicplan.base import limits
+from waicplan.base.findings import refusal
+from waicplan.base.wording import counted, point_text, printable
+from waicplan.geometry.seats import Seat
+from waicplan.geometry.volume import Volume
+from waicplan.importing.imported import Device, Imported, Obstacle
+from waicplan.importing.lengths import TO_FILL_IN, length_text, lengths_text
+from waicplan.importing.seat_naming import named_seats
+from waicplan.importing.seating import seating
+from waicplan.inputs.yaml_edit import scalar_text
+from waicplan.layout import schema
+from waicplan.layout.settings import SETTINGS
+
+_LINE = 110
+_SAME_PLACE_DECIMALS = 2
+_LONGEST_NAME = 80
+
+
+class Given(NamedTuple):
+    """Values that the user gives, as files of other tools do not hold them."""
+
+    height_m: float | None = None
+    monument_loss_db: float | None = None
+    seat_sensor_height_m: float | None = None
+
+
+class Draft(NamedTuple):
+    """The layout and its seat table, if it has one. `account` has sentences under headings."""
+
+    layout: str
+    seat_table: str
+    account: dict[str, list[str]]
+    to_do: list[str]
+
+
+def draft(cabin: Imported, given: Given, table_name: str) -> Draft:
+    cabin.height_m = given.height_m or cabin.height_m
+    _keep_what_is_inside(cabin)
+    seats = named_seats(cabin)
+    if given.seat_sensor_height_m is not None and not seats:
+        message = "no seats were read, so no sensors can be put at them"
+        raise refusal("bad-usage", message, hint="run it without --seat-sensors, to see what was left out")
+    written = seating(seats, Volume.over(cabin.outline, (0, 1)), table_name)
+    if written.table and not written.table.startswith("seat,x,y,width"):
+        cabin.assumed.append("the seats' widths, which only serve to draw them")
+    body = [f"format: {schema.FORMAT}", f"name: {_text(cabin.name)}", "", "cabin:", *_walls(cabin)]
+    body += _listed("  seating", written.entries)
+    body += _listed("  monuments", _monuments(cabin, given))
+    ids = _unique(device.name for device in (*cabin.sensors, *cabin.access_points))
+    points = list(map(_device, cabin.access_points, ids[len(cabin.sensors) :]))
+    if points:
+        body += ["", "# plan replaces each access point that does not have fixed: true"]
+        body += _listed("access_points", points)
+    body += ["", *_sensors(cabin, ids, seats, given)]
+    account = {"Read": [_read(cabin, seats)], "Assumed": cabin.assumed, "Left out": cabin.left_out}
+    account = {heading: sentences for heading, sentences in account.items() if sentences}
+    head = _comment(f"Imported from {cabin.origin}.")
+    for heading in ("Assumed", "Left out"):
+        head += (line for each in account.get(heading, ()) for line in _comment(f"{heading}: {each}."))
+    return Draft("\n".join([*head, *body, ""]), written.table, account, _to_do(cabin, given))
+
+
+def _keep_what_is_inside(cabin: Imported) -> None:
+    """Drawings have legends and other decks. A sensor is kept wherever it is, so that `check` refuses it."""
+    for what, count, most in (
+        ("seats", sum(len(group.centres_m) for group in cabin.seat_groups), limits.SEATS),
+        ("monuments", len(cabin.monuments), limits.MONUMENTS),
+    ):
+        if count > most:
+            message = f"the file has {count:,} {what}, and the limit is {most:,}"
+            raise refusal("too-large", message, hint="import a part of it")
+    shapely.prepare(cabin.outline)
+    groups, places, outside, doubled = [], set(), [], []
+    for group in cabin.seat_groups:
+        place = tuple(round(value, _SAME_PLACE_DECIMALS) for centre in group.centres_m for value in centre)
+        names = [point_text(centre_m) for centre_m in group.centres_m]
+        if not shapely.intersects_xy(cabin.outline, group.centres_m).any():
+            outside += names
+        elif place in places:
+            doubled += names
+        else:
+            places.add(place)
+            groups.append(group)
+    cabin.seat_groups = groups
+    cabin.leave_out("seat", outside, "outside the outline")
+    cabin.leave_out("seat", doubled, "on top of others")
+    monuments, outside = [], []
+    for monument in cabin.monuments:
+        low_m, high_m = monument.z_m or (0, 1)
+        if cabin.outline.intersects(monument.outline) and high_m > 0 and low_m < (cabin.height_m or high_m):
+            monuments.append(monument)
+        else:
+            outside.append(monument.name)
+    cabin.monuments = monuments
+    cabin.leave_out("monument", outside, "outside the cabin")
+
+
+def _read(cabin: Imported, seats: Sequence[Seat]) -> str:
+    x0, y0, x1, y1 = cabin.outline.bounds
+    parts = [f"a cabin {x1 - x0:.2f} m long and {y1 - y0:.2f} m wide, from x = {x0:.2f} m"]
+    parts.append(counted(len(seats), "seat"))
+    if seats:
+        parts[-1] += f" in {counted(len({seat.row for seat in seats}), 'row')}"
+    parts.append(counted(len(cabin.monuments), "monument"))
+    devices = {"sensor": cabin.sensors, "access point": cabin.access_points}
+    return "; ".join(parts + [counted(len(found), noun) for noun, found in devices.items() if found])
+
+
+def _to_do(cabin: Imported, given: Given) -> list[str]:
+    steps = []
+    if cabin.height_m is None:
+        steps.append(f"replace {TO_FILL_IN} with the cabin's height (--height gives it)")
+    lossless = sum(not monument.loss_db for monument in cabin.monuments)
+    if lossless and given.monument_loss_db is None:
+        steps.append(
+            f"replace {TO_FILL_IN} with your loss_db for {counted(lossless, 'monument')} "
+            "(--monument-loss-db gives one for all)"
+        )
+    if cabin.lacks_monuments:
+        steps.append(
+            "add any monument that was left out, as links through it would look better than they are"
+        )
+    if floating := sum(device.z_m is None for device in (*cabin.sensors, *cabin.access_points)):
+        steps.append(
+            f"replace {TO_FILL_IN} with the height of {counted(floating, 'device')} "
+            "(BLOCK=HEIGHT after --sensors or --access-points gives it)"
+        )
+    if not cabin.sensors and given.seat_sensor_height_m is None:
+        at_seats = " (--seat-sensors HEIGHT puts one at each seat)" if cabin.seat_groups else ""
+        steps.append(f"add your sensors, as the last lines show{at_seats}")
+    return steps
+
+
+def _walls(cabin: Imported) -> list[str]:
+    x0, y0, x1, y1 = cabin.outline.bounds
+    if _is_box(cabin.outline) and abs(y0 + y1) < 0.0005 and abs(x0) <= 1000:
+        sizes_m = {"start": x0, "length": x1 - x0, "width": y1 - y0}
+        lines = [f"  {key}: {length_text(size_m)}" for key, size_m in sizes_m.items()]
+    else:
+        lines = _wrapped(f"  outline: {_corners(cabin.outline)}", "    ")
+    return [*lines, f"  height: {length_text(cabin.height_m)}"]
+
+
+def _monuments(cabin: Imported, given: Given) -> list[str]:
+    loss_db = TO_FILL_IN if given.monument_loss_db is None else f"{given.monument_loss_db:g}"
+    return [
+        f"{{id: {name}, {_shape(monument, cabin.height_m)}, loss_db: {_typed(monument.loss_db or loss_db)}}}"
+        for monument, name in zip(cabin.monuments, _unique(m.name for m in cabin.monuments), strict=True)
+    ]
+
+
+def _shape(monument: Obstacle, height_m: float | None) -> str:
+    x0, y0, x1, y1 = monument.outline.bounds
+    text = f"x: {lengths_text((x0, x1))}, y: {lengths_text((y0, y1))}"
+    text = text if _is_box(monument.outline) else f"outline: {_corners(monument.outline)}"
+    if monument.z_m and (monument.z_m[0] > 0.0005 or not height_m or monument.z_m[1] < height_m - 0.0005):
+        text += f", z: {lengths_text(monument.z_m)}"
+    return text
+
+
+def _sensors(cabin: Imported, ids: list[str], seats: Sequence[Seat], given: Given) -> list[str]:
+    entries = list(map(_device, cabin.sensors, ids))
+    if given.seat_sensor_height_m is not None:
+        entries.append(f'{{id: "seat-{{seat}}", seats: all, z: {length_text(given.seat_sensor_height_m)}}}')
+    if entries:
+        return _listed("sensors", entries)
+    inside = (
+        cabin.monuments[0].outline & cabin.outline if cabin.monuments else cabin.outline
+    ).point_on_surface()
+    place = lengths_text((inside.x, inside.y, (cabin.height_m or 2) - 0.1), 2)
+    entries = ['{id: "belt-{seat}", seats: all, z: 0.5}'] * bool(seats)
+    entries.append(f"{{id: smoke, at: {place}, requirements: {{redundancy: 2}}}}")
+    return ["# Add your sensors. These are only examples:", *(f"# {e}" for e in _listed("sensors", entries))]
+
+
+def _device(device: Device, name: str) -> str:
+    parts = [f"id: {name}", f"at: {lengths_text((*device.place_m, device.z_m))}"]
+    blocks = defaultdict(list)
+    for key, value in device.settings.items():
+        blocks[SETTINGS[key].block if key in SETTINGS else ""].append(f"{key}: {_typed(value)}")
+    parts += blocks.pop("", [])
+    parts += (f"{block}: {{{', '.join(pairs)}}}" for block, pairs in blocks.items())
+    return "{" + ", ".join(parts) + "}"
+
+
+def _unique(names: Iterable[str]) -> list[str]:
+    """Ids as YAML. Those that share a name are numbered."""
+    names = [printable(name.strip())[:_LONGEST_NAME] for name in names]
+    times, numbers, ids = Counter(names), Counter[str](), []
+    for name in names:
+        unique = name
+        while times[unique] > (unique == name):
+            numbers[name] += 1
+            unique = f"{name}-{numbers[name]}"
+        ids.append(scalar_text(unique))
+    return ids
+
+
+def _is_box(outline: shapely.Polygon) -> bool:
+    return bool(shapely.hausdorff_distance(outline.exterior, shapely.box(*outline.bounds).exterior) < 0.0005)
+
+
+def _corners(outline: shapely.Polygon) -> str:
+    rounded = shapely.set_precision(outline, 0.001)
+    if isinstance(rounded, shapely.Polygon) and not rounded.is_empty:
+        corners_m = shapely.get_coordinates(rounded.simplify(1e-9).normalize())[:-1]
+        return "[" + ", ".join(map(lengths_text, corners_m)) + "]"
+    return "[" + ", ".join(lengths_text(corner, 6) for corner in outline.exterior.coords[:-1]) + "]"
+
+
+def _listed(key: str, entries: Sequence[str]) -> list[str]:
+    indent = key.removesuffix(key.lstrip()) + "  "
+    lines = [line for entry in entries for line in _wrapped(f"{indent}- {entry}", f"{indent}   ")]
+    return [f"{key}:", *lines] if entries else []
+
+
+def _wrapped(line: str, indent: str) -> list[str]:
+    """A long line, broken between the corners of an outline."""
+    lines: list[str] = []
+    for part in re.split(r"(?<=[0-9]\],) (?=\[)", line):
+        if lines and len(lines[-1]) + len(part) < _LINE:
+            lines[-1] += f" {part}"
+        else:
+            lines.append(indent + part if lines else part)
+    return lines
+
+
+def _comment(text: str) -> list[str]:
+    return textwrap.wrap(printable(text), _LINE, initial_indent="# ", subsequent_indent="#   ")
+
+
+def _text(text: str) -> str:
+    return scalar_text(printable(text)[:_LONGEST_NAME])
+
+
+def _typed(value: str) -> str:
+    """A value from the file, which is quoted unless it is a plain number or word."""
+    return value if re.fullmatch(r"-?[0-9A-Za-z][0-9A-Za-z.%+-]*", value) else _text(value)

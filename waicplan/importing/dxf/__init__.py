@@ -1,0 +1,1 @@
+"""DXF drawings, read through ezdxf."""

@@ -1,0 +1,74 @@
+"""What a reader finds in a file, in metres and in the layout's axes."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import shapely
+
+from waicplan.base.wording import counted, some
+
+Place = tuple[float, float]
+MOST_ABREAST = 12  # seats in one group
+
+
+class SeatGroup(NamedTuple):
+    """Seats built as one. `labels` are texts that may name them; a width of 0 is not known."""
+
+    centres_m: tuple[Place, ...]
+    seat_width_m: float
+    labels: tuple[str, ...]
+
+    @classmethod
+    def between(cls, one_end_m: Place, other_end_m: Place, count: int, labels: Iterable[str]) -> "SeatGroup":
+        """Equal seats side by side. Those set at an angle get no width, as a layout's seats face forward.
+
+        >>> SeatGroup.between((2, 1), (2, 0), 2, ())[:2]
+        (((2.0, 0.25), (2.0, 0.75)), 0.5)
+        """
+        (x0, y0), (x1, y1) = sorted((one_end_m, other_end_m), key=lambda end: end[1])
+        shares = [(index + 0.5) / count for index in range(count)]
+        centres_m = tuple((x0 + share * (x1 - x0), y0 + share * (y1 - y0)) for share in shares)
+        return cls(centres_m, (y1 - y0) / count if abs(x1 - x0) < 0.1 * (y1 - y0) else 0.0, tuple(labels))
+
+
+class Obstacle(NamedTuple):
+    """A monument. With no `z_m`, the file gives no height, and it reaches from floor to ceiling."""
+
+    name: str
+    outline: shapely.Polygon
+    z_m: tuple[float, float] | None = None
+    loss_db: str = ""
+
+
+class Device(NamedTuple):
+    """A sensor or an access point. `settings` are layout keys with their values as typed."""
+
+    name: str
+    place_m: Place
+    z_m: float | None
+    settings: Mapping[str, str]
+
+
+@dataclass
+class Imported:
+    """A cabin, with sentences on what had to be `assumed` and what was `left_out`.
+
+    It `lacks_monuments` if one may be among those, which would flatter the links that pass through it.
+    """
+
+    name: str
+    origin: str
+    outline: shapely.Polygon
+    height_m: float | None = None
+    seat_groups: list[SeatGroup] = field(default_factory=list)
+    monuments: list[Obstacle] = field(default_factory=list)
+    sensors: list[Device] = field(default_factory=list)
+    access_points: list[Device] = field(default_factory=list)
+    assumed: list[str] = field(default_factory=list)
+    left_out: list[str] = field(default_factory=list)
+    lacks_monuments: bool = False
+
+    def leave_out(self, noun: str, names: Sequence[str], why: str) -> None:
+        if names:
+            self.left_out.append(f"{counted(len(names), noun)} {why}: {some(list(dict.fromkeys(names)), 6)}")
