@@ -2,11 +2,10 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from waicplan.survey.fitting.delay import fit_delay
-from waicplan.survey.fitting.fit import best
-from waicplan.survey.fitting.path_loss import fit_path_loss
+from waicplan.survey.fitting import models
 from waicplan.survey.fitting.quantiles import chi_range, student_reach
 from waicplan.survey.fitting.regression import bent_line, straight_line
+from waicplan.survey.judging.flags import best, flagged_delay, flagged_path_loss
 
 A321 = {
     "linear": {"l0_db": 35.44, "n0": 2.83, "sigma_db": 1.84},
@@ -27,6 +26,16 @@ def median_db(shape, distance_m, l0_db, n0, n1=None, breakpoint_m=None, sigma_db
 def drawn(shape, rng, count=100, **changes):
     truth, distance_m = A321[shape] | changes, np.exp(rng.uniform(0, np.log(20), count))
     return distance_m, median_db(shape, distance_m, **truth) + rng.normal(0, truth["sigma_db"], count)
+
+
+def fit_path_loss(distance_m, loss_db, floor_db=np.inf):
+    points = models.Points(distance_m, np.minimum(loss_db, floor_db), loss_db >= floor_db)
+    return flagged_path_loss(models.fit_path_loss(points), points)
+
+
+def fit_delay(distance_m, gamma_ns):
+    points = models.Points.plain(distance_m, gamma_ns)
+    return flagged_delay(models.fit_delay(points), points)
 
 
 def by_shape(fits):

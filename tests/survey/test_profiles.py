@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+from scipy import optimize
 
 from waicplan.survey.fitting.diversity import limited_to_diversity
 from waicplan.survey.fitting.profile import average_profile
@@ -107,3 +108,39 @@ def test_other_fading_is_told_apart(cabin, snapshots):
 
     assert fading(positions(lambda *shape: 2 + cabin.gaussian(*shape))).fading == "milder"
     assert fading(positions(lambda *shape: cabin.gaussian(*shape).real)).fading == "deeper"
+
+
+def equal_gamma_ns(tail_share, tail_ns):
+    """The exponential that is as flat over 20 MHz as a direct path with a tail, from the closed forms."""
+    offset_ghz = abs(np.subtract.outer(*[np.linspace(0, 0.02, 100)] * 2))
+
+    def flatness(share, decay_ns):
+        return np.mean(abs(1 - share + share / (1 + 2j * np.pi * offset_ghz * decay_ns)) ** 2)
+
+    return optimize.brentq(lambda gamma_ns: flatness(1, gamma_ns) - flatness(tail_share, tail_ns), 1, 100)
+
+
+@pytest.mark.parametrize(("share", "tail_ns"), [(0.05, 70), (0.15, 60), (0.3, 65)])  # RMS 22, 32 and 46 ns
+@pytest.mark.parametrize("instrument", [0.5, 2, 12.5, "sweeps"])
+def test_a_strong_first_path_with_a_long_tail_earns_its_diversity(cabin, share, tail_ns, instrument):
+    step_ns = 1.25 if instrument == "sweeps" else instrument
+    delay_ns = np.arange(0, 500, step_ns)
+    tail = share * -np.expm1(-step_ns / tail_ns) * np.exp(-delay_ns / tail_ns)
+
+    def position():
+        paths = cabin.gaussian(10, len(tail)) * np.sqrt(tail) + (delay_ns == 0) * np.sqrt(1 - share)
+        if instrument != "sweeps":
+            return tapped(paths + cabin.gaussian(*paths.shape) / 300, step_ns)
+        frequency_ghz = np.linspace(4.2, 4.4, 201)
+        phases = np.exp(-2j * np.pi * np.outer(delay_ns + cabin.rng.uniform(5, 60), frequency_ghz))
+        return swept(frequency_ghz, paths @ phases + cabin.gaussian(10, 201) / 30)
+
+    found = profiles(position() for _ in range(6))
+    assert {each.basis for each in found} == {"diversity"}
+    assert 0.88 < np.mean([each.gamma_ns for each in found]) / equal_gamma_ns(share, tail_ns) < 1.06
+
+
+@pytest.mark.parametrize("band_ghz", [0.04, 0.1])
+def test_side_lobes_are_not_taken_for_a_tail(cabin, band_ghz):
+    found = profiles(unwindowed(*cabin.sweeps(3, 10, 51, band_ghz), padding=10) for _ in range(8))
+    assert {each.gamma_ns for each in found} == {5}

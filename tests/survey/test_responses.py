@@ -4,6 +4,10 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from waicplan.survey.calibration import calibrate
+from waicplan.survey.measurements import Setup
+from waicplan.survey.reading.tables import read_survey
+
 DISTANCES_M = (1.5, 3, 5, 8, 11, 15)
 TAPS = "distance_m,snapshot,delay_ns,real,imag"
 
@@ -200,3 +204,30 @@ def test_a_repeated_sweep_is_left_out_and_unlike_sweeps_are_refused(fit, sweep):
     assert [row["line"] for row in result.json["skipped_rows"]] == [3]
     assert "survey.csv:4: warning[survey-out-of-band]" in result.err
     assert "differ from those on line 2" in fit("distance_m,file", ["2,a.s2p", "2,b.s2p"]).err
+
+
+def test_a_real_room_s_profile_gets_a_model_and_true_advice(fit):
+    rows = [
+        (d, step * 2, 0 if step == 0 else 10 * np.log10((0.003 + d / 4000) * np.exp(-step / 30)))
+        for d in DISTANCES_M
+        for step in range(200)
+    ]
+    result = fit("distance_m,delay_ns,power_db", rows)
+    assert result.status == 0
+    assert {position["basis"] for position in result.json["positions"]} == {"diversity"}
+    assert min(gammas(result)) > 7
+    assert "a wider sweep would not change it" in result.err
+    assert "wider band" not in result.err
+
+
+def test_an_analyser_s_noise_is_not_taken_for_signal(fit, cabin):
+    rows = []
+    for d, snr_db in ((2, 40), (4, 0), (8, -30)):
+        frequency_ghz, gains = cabin.sweeps(30, 12, snr_db=snr_db)
+        for number, s21 in enumerate(gains * 10 ** ((snr_db - 90) / 20)):
+            Path(f"{d}-{number}.s2p").write_text(touchstone(frequency_ghz, s21), encoding="utf-8")
+            rows.append(f"{d},{d}-{number}.s2p\n")
+    Path("survey.csv").write_text("distance_m,file\n" + "".join(rows))
+    losses = calibrate(read_survey(["survey.csv"], Setup(calibrated=True))).losses
+    assert [loss.loss_db for loss in losses] == pytest.approx([50, 90, 90], abs=0.8)
+    assert [loss.at_least for loss in losses] == [False, False, True]

@@ -27,6 +27,14 @@ def fit(
     rx_gain: Annotated[
         str | None, typer.Option("--rx-gain-dbi", metavar="DBI", help="Gain of the survey's receive antenna.")
     ] = None,
+    floor: Annotated[
+        str | None,
+        typer.Option(
+            metavar="LEVEL",
+            help="The weakest signal that the receiver reads, as the table shows it, such as -91. "
+            "Rows at or past it, and rows with no reading, count as at least that loss.",
+        ),
+    ] = None,
     calibrated: Annotated[
         bool,
         typer.Option(
@@ -51,13 +59,14 @@ def fit(
     Each table has a distance column, and one of: path_loss_db; rx_power_dbm; file, which names
     Touchstone sweeps; or delay_ns with real and imag, amplitude or power_db.
     """
+    from waicplan.inputs.quantities import quantity
     from waicplan.layout.schema import RADIO
     from waicplan.report.fit import fit_block, fit_json, fit_table
     from waicplan.report.pictures import figure
-    from waicplan.survey import cautions
     from waicplan.survey.calibration import calibrate
+    from waicplan.survey.judging import cautions
     from waicplan.survey.measurements import Setup
-    from waicplan.survey.reader import read_survey
+    from waicplan.survey.reading.tables import read_survey
 
     def given(text: str | None, option: str, key: str) -> float | None:
         return None if text is None else float(RADIO[key].parse(text, option))
@@ -73,6 +82,7 @@ def fit(
         given(rx_gain, "--rx-gain-dbi", "antenna_gain_dbi"),
         calibrated,
         sheet,
+        None if floor is None else quantity(floor, "--floor", {"db": 1.0, "dbm": 1.0}),
     )
     survey = read_survey(paths, setup)
     output.protect([file, picture], (each.path for each in survey.files))

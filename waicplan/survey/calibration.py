@@ -1,26 +1,19 @@
 """A survey's fits, the built-in models beside them, and the models to plan with."""
 
-from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, Generic, NamedTuple
 
 import numpy as np
 
-from waicplan.base.arrays import Floats
-from waicplan.base.findings import InputError
 from waicplan.channel.delay import DELAY_KEYS, DELAY_MODELS, Delay
 from waicplan.channel.path_loss import PATH_LOSS_KEYS, PATH_LOSS_MODELS, PathLoss
-from waicplan.inputs.fields import Keys
-from waicplan.inputs.values import Scalar
-from waicplan.layout import schema
-from waicplan.survey.fitting.delay import fit_delay
-from waicplan.survey.fitting.fit import Fit, Flag, Model, best
-from waicplan.survey.fitting.path_loss import fit_path_loss
-from waicplan.survey.measurements import LeftOut, Survey
+from waicplan.survey.fitting.models import Fit, Model, Points, fit_delay, fit_path_loss
+from waicplan.survey.judging import flags
+from waicplan.survey.measurements import LeftOut, Loss, Survey
 
 if TYPE_CHECKING:
-    from waicplan.survey.small_scale import SmallScale
+    from waicplan.survey.fitting.small_scale import SmallScale
 
 SHAPES = {"path_loss": tuple(PATH_LOSS_KEYS), "delay": tuple(DELAY_KEYS)}
 NOUNS = {"path_loss": "path loss", "delay": "delay"}
@@ -33,47 +26,48 @@ class Errors(NamedTuple):
     rms: float
 
 
-def predicted(model: PathLoss | Delay, distance_m: Floats) -> Floats:
-    return model.loss_db(distance_m) if isinstance(model, PathLoss) else model.trend_ns(distance_m)
-
-
 @dataclass(frozen=True)
 class Comparison(Generic[Model]):
-    """The models for one key of `channel:`, and the `values` in `unit` that they are judged by."""
+    """The models for one key of `channel:`, and the points in `unit` that they are judged by."""
 
     key: str
     unit: str
-    distance_m: Floats
-    values: Floats
+    points: Points
     fits: list[Fit[Model]]
     built_in: Mapping[str, Model]
 
     @property
     def best(self) -> Fit[Model] | None:
-        return best(self.fits)
+        """The fit to recommend."""
+        return flags.best(self.fits)
 
     @property
     def sigma_key(self) -> str:
         return f"sigma_{self.unit.lower()}"
 
     def errors(self, model: Model) -> Errors:
-        residuals = self.values - predicted(model, self.distance_m)
-        return Errors(float(residuals.mean()), float(np.sqrt(np.mean(residuals**2))))
+        errors = self.points.errors(model)
+        return Errors(float(errors.mean()), float(np.sqrt(np.mean(errors**2))))
 
     def extra_bic(self, fit: Fit[Model]) -> float:
+        """The fit's BIC, less the lowest."""
         return fit.bic - min(each.bic for each in self.fits)
 
 
 class Calibration(NamedTuple):
-    """`comparisons` has one entry for each kind of model that was measured, path loss first."""
+    """`comparisons` has one entry for each kind of model that was measured, path loss first.
+
+    `losses` and `left_out` are the survey's, with those that its delay profiles add.
+    """
 
     survey: Survey
     comparisons: dict[str, Comparison[Any]]
     small_scale: "SmallScale | None"
+    losses: list[Loss]
     left_out: list[LeftOut]
 
     @property
-    def points(self) -> int:
+    def rows_used(self) -> int:
         return self.survey.rows - len(self.left_out)
 
     @property
@@ -84,44 +78,26 @@ class Calibration(NamedTuple):
 
 
 def calibrate(survey: Survey) -> Calibration:
+    """Fit and judge every shape of each kind of model that the survey measured."""
     comparisons: dict[str, Comparison[Any]] = {}
-    left_out, small = list(survey.left_out), None
-    if "path_loss" in survey.kinds:
-        distance_m, loss_db = np.array(survey.distance_m), np.array(survey.loss_db)
-        losses = _vetted(fit_path_loss(distance_m, loss_db), schema.PATH_LOSS, _mostly_left_out(survey))
-        comparisons["path_loss"] = Comparison(
-            "path_loss", "dB", distance_m, loss_db, losses, PATH_LOSS_MODELS
-        )
+    losses, left_out, small = list(survey.losses), list(survey.left_out), None
     if "delay" in survey.kinds:
-        from waicplan.survey.small_scale import analyse
+        from waicplan.survey.fitting.small_scale import analyse
 
         small = analyse(survey.positions)
+        losses += small.losses
         left_out += small.left_out
-        delays = _vetted(fit_delay(small.distance_m, small.gamma_ns), schema.DELAY, list(small.flags()))
-        comparisons["delay"] = Comparison(
-            "delay", "ns", small.distance_m, small.gamma_ns, delays, DELAY_MODELS
+    if "path_loss" in survey.kinds:
+        points = Points(
+            np.array([loss.distance_m for loss in losses]),
+            np.array([loss.loss_db for loss in losses]),
+            np.array([loss.at_least for loss in losses]),
         )
+        fits = flags.flagged_path_loss(fit_path_loss(points), points, flags.about_tables(survey))
+        comparisons["path_loss"] = Comparison("path_loss", "dB", points, fits, PATH_LOSS_MODELS)
+    if small:
+        points = small.gammas
+        delays = flags.flagged_delay(fit_delay(points), points, flags.about_profiles(small))
+        comparisons["delay"] = Comparison("delay", "ns", points, delays, DELAY_MODELS)
     left_out.sort(key=lambda each: (survey.tables.index(each.source.path), each.source.line))
-    return Calibration(survey, comparisons, small, left_out)
-
-
-def _mostly_left_out(survey: Survey) -> list[Flag]:
-    kept = Counter(source.path for source in survey.loss_sources)
-    dropped = Counter(each.source.path for each in survey.left_out)
-    paths = (path for path, count in kept.items() if dropped[path] > count)
-    return [Flag("unsupported", f"most rows of {path} are left out") for path in paths]
-
-
-def _vetted(fits: Iterable[Fit[Any]], keys: Keys, shared: list[Flag]) -> list[Fit[Any]]:
-    """Add the flags that the fits share, and those of the layout format."""
-    return [replace(fit, flags=(*fit.flags, *shared, *_refused_by_layout(fit.model, keys))) for fit in fits]
-
-
-def _refused_by_layout(model: PathLoss | Delay, keys: Keys) -> Iterator[Flag]:
-    for key, value in model.parameters().items():
-        field = keys.fields[key]
-        assert isinstance(field, Scalar)
-        try:
-            field.parse(repr(value), key)
-        except InputError as error:
-            yield Flag("unphysical", error.findings[0].message)
+    return Calibration(survey, comparisons, small, losses, left_out)

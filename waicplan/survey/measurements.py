@@ -1,39 +1,57 @@
 """What a survey holds once it is read, and the options that say how to read it."""
 
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from waicplan.base.findings import Finding, Source
 from waicplan.inputs.text import InputFile
 from waicplan.survey.fitting.responses import Responses
 
+# Why a row is left out. One with no reading may stand for a signal that was too weak to measure.
+Omission = Literal["unusable", "no reading", "other band"]
+
 
 class Setup(NamedTuple):
-    """How the survey was made. `calibrated` sweeps hold the antennas and the channel alone."""
+    """How the survey was made.
+
+    `calibrated` sweeps hold the antennas and the channel alone. `floor` is the weakest signal that the
+    receiver can read, as the table's own column would show it.
+    """
 
     tx_power_dbm: float | None = None
     tx_gain_dbi: float | None = None
     rx_gain_dbi: float | None = None
     calibrated: bool = False
     sheet: str | None = None
+    floor: float | None = None
 
 
 class LeftOut(NamedTuple):
-    """A row that is not fitted. It is `lost` if it may stand for a signal too weak to measure."""
+    """A row that is not fitted, and the text of the cell at fault."""
 
     source: Source
     reason: str
     value: str = ""
-    lost: bool = False
+    kind: Omission = "unusable"
+
+
+class Loss(NamedTuple):
+    """A path loss, free of the antennas' gains. If `at_least`, the signal was too weak to say more."""
+
+    distance_m: float
+    loss_db: float
+    source: Source
+    at_least: bool = False
 
 
 class Position(NamedTuple):
-    """The snapshots taken around one place, from the rows at `sources`."""
+    """The snapshots taken around one place. Calibrated sweeps give `loss_db`, with their noise still in."""
 
     name: str
     distance_m: float
     responses: Responses
     sources: list[Source]
+    loss_db: float | None = None
 
 
 @dataclass
@@ -45,14 +63,7 @@ class Survey:
     kinds: dict[str, Source] = field(default_factory=dict)
     rows: int = 0
     empty_rows: int = 0
-    distance_m: list[float] = field(default_factory=list)
-    loss_db: list[float] = field(default_factory=list)
-    loss_sources: list[Source] = field(default_factory=list)
+    losses: list[Loss] = field(default_factory=list)
     positions: list[Position] = field(default_factory=list)
     left_out: list[LeftOut] = field(default_factory=list)
     findings: list[Finding] = field(default_factory=list)
-
-    def add_loss(self, distance_m: float, loss_db: float, source: Source) -> None:
-        self.distance_m.append(distance_m)
-        self.loss_db.append(loss_db)
-        self.loss_sources.append(source)

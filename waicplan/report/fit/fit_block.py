@@ -28,7 +28,7 @@ def block(calibration: Calibration) -> str:
 def file(calibration: Calibration, findings: Iterable[Finding]) -> str:
     """The block, under comments that say where it came from and what was doubted."""
     survey = calibration.survey
-    used = f"{counted(calibration.points, 'row')} used, {len(calibration.left_out):,} left out"
+    used = f"{counted(calibration.rows_used, 'row')} used, {len(calibration.left_out):,} left out"
     comments = [
         f"Fitted by waicplan {__version__}: {used}.",
         *(f"{each.path} (SHA-256 {each.sha256[:16]})" for each in survey.files if each.path in survey.tables),

@@ -11,7 +11,7 @@ from waicplan.survey.calibration import SHAPES, Calibration, Comparison
 from waicplan.survey.fitting.quantiles import CONFIDENCE
 
 if TYPE_CHECKING:
-    from waicplan.survey.small_scale import SmallScale
+    from waicplan.survey.fitting.small_scale import SmallScale
 
 
 def as_document(calibration: Calibration, findings: Sequence[Finding]) -> str:
@@ -22,7 +22,7 @@ def as_document(calibration: Calibration, findings: Sequence[Finding]) -> str:
         models[key] |= {fit.model.shape: model_record(fit.model) for fit in comparison.fits}
         recommended[key] = comparison.best and comparison.best.model.shape
     record = {
-        "points": calibration.points,
+        "points": calibration.rows_used,
         "skipped": len(calibration.left_out),
         "empty_rows": survey.empty_rows,
         **models,
@@ -34,8 +34,13 @@ def as_document(calibration: Calibration, findings: Sequence[Finding]) -> str:
         "built_in": {key: _built_in(each) for key, each in comparisons.items()},
         **_small_scale(calibration.small_scale),
         "skipped_rows": [
-            {"path": source.path, "line": source.line, "reason": reason, "value": value}
-            for source, reason, value, _ in calibration.left_out
+            {"path": each.source.path, "line": each.source.line, "reason": each.reason, "value": each.value}
+            for each in calibration.left_out
+        ],
+        "censored_rows": [
+            {"path": loss.source.path, "line": loss.source.line, "least_loss_db": rounded(loss.loss_db)}
+            for loss in calibration.losses
+            if loss.at_least
         ],
         "findings": list(map(finding_record, findings)),
         "inputs": [{"path": file.path, "sha256": file.sha256} for file in survey.files],
@@ -61,7 +66,7 @@ def _fits(comparison: Comparison[Any]) -> Record:
 
 
 def _built_in(comparison: Comparison[Any]) -> Record:
-    models = comparison.built_in if len(comparison.values) else {}
+    models = comparison.built_in if len(comparison.points.values) else {}
     return {name: _errors(comparison, model) for name, model in models.items()}
 
 

@@ -13,10 +13,11 @@ from waicplan.channel.delay import DEFAULT_DELAY, Delay
 from waicplan.channel.fading import flat_rayleigh_fer
 from waicplan.channel.path_loss import DEFAULT_PATH_LOSS, PathLoss
 from waicplan.report.pictures.figure import BLUE, GREEN, GREY, ORANGE, VERMILION
-from waicplan.survey.calibration import NOUNS, Calibration, Comparison, predicted
+from waicplan.survey.calibration import NOUNS, Calibration, Comparison
+from waicplan.survey.fitting.models import predicted
 
 if TYPE_CHECKING:
-    from waicplan.survey.small_scale import SmallScale
+    from waicplan.survey.fitting.small_scale import SmallScale
 
 _COLOURS = (BLUE, ORANGE, GREEN)
 _QUANTITIES = {"path_loss": "Path loss", "delay": "Gamma"}
@@ -26,7 +27,7 @@ _DEEPEST_DB = -45.0
 
 
 def draw(figure: Figure, calibration: Calibration) -> None:
-    comparisons = [each for each in calibration.comparisons.values() if len(each.values)]
+    comparisons = [each for each in calibration.comparisons.values() if len(each.points.values)]
     small = calibration.small_scale
     small = small if small and small.profiles else None
     rows = len(comparisons) + bool(small)
@@ -50,9 +51,13 @@ def _points(axes: Axes, comparison: Comparison[Any], values: Floats, label: str 
     count = len(values)
     size, alpha = (5, 0.8) if count < 100 else (3, 0.35)
     style: dict[str, Any] = {"ms": size, "alpha": alpha, "mew": 0, "rasterized": count > _MOST_VECTOR_POINTS}
-    axes.plot(comparison.distance_m, values, "o", color=GREY, label=label, **style)
+    distance_m, at_least = comparison.points.distance_m, comparison.points.at_least
+    axes.plot(distance_m[~at_least], values[~at_least], "o", color=GREY, label=label, **style)
+    if at_least.any():
+        style["ms"] += 2
+        axes.plot(distance_m[at_least], values[at_least], "^", color=VERMILION, label="at least", **style)
     axes.set_xlabel("Distance (m)")
-    if comparison.key == "path_loss" and 3 < comparison.distance_m.max() / comparison.distance_m.min() < 1000:
+    if comparison.key == "path_loss" and 3 < distance_m.max() / distance_m.min() < 1000:
         axes.set_xscale("log")
         axes.xaxis.set_major_locator(LogLocator(subs=(1, 2, 3, 5)))
         axes.xaxis.set_major_formatter(StrMethodFormatter("{x:g}"))
@@ -60,8 +65,8 @@ def _points(axes: Axes, comparison: Comparison[Any], values: Floats, label: str 
 
 
 def _curves(axes: Axes, comparison: Comparison[Any]) -> None:
-    _points(axes, comparison, comparison.values, "measured")
-    distance_m = np.geomspace(comparison.distance_m.min(), comparison.distance_m.max(), 300)
+    _points(axes, comparison, comparison.points.values, "measured")
+    distance_m = np.geomspace(comparison.points.distance_m.min(), comparison.points.distance_m.max(), 300)
     for fit, colour in zip(comparison.fits, _COLOURS, strict=False):
         chosen = fit is comparison.best
         label = fit.model.shape + (
@@ -82,7 +87,7 @@ def _residuals(axes: Axes, comparison: Comparison[Any]) -> None:
     if fit is None:
         _absent(axes, "Too few points or distances to fit")
         return
-    _points(axes, comparison, fit.residuals)
+    _points(axes, comparison, comparison.points.values - predicted(fit.model, comparison.points.distance_m))
     sigma = fit.estimates[comparison.sigma_key].value
     axes.axhline(0, color="black", lw=1)
     for side in (-2, 2):
@@ -96,19 +101,23 @@ def _residuals(axes: Axes, comparison: Comparison[Any]) -> None:
 def _profiles(axes: Axes, small: "SmallScale") -> None:
     """The nearest, middle and farthest positions, or in the middle's place one whose gamma was lowered."""
     count = len(small.profiles)
-    lowered = (index for index in range(1, count - 1) if small.profiles[index][1].basis != "decay")
+    lowered = (index for index in range(1, count - 1) if small.profiles[index].profile.basis != "decay")
     shown = [small.profiles[index] for index in sorted({0, next(lowered, count // 2), count - 1})]
     reach_ns = max(
-        (min(1.6 * (each.end - each.arrival + 2), len(each.power) - each.arrival)) * each.step_ns
+        (min(1.6 * (each.end - each.pulse.arrives + 2), len(each.power) - each.pulse.arrives)) * each.step_ns
         for _, each in shown
     )
     for (position, profile), colour in zip(shown, _COLOURS, strict=False):
-        delay_ns = (np.arange(len(profile.power)) - profile.arrival) * profile.step_ns
+        delay_ns = (np.arange(len(profile.power)) - profile.pulse.arrives) * profile.step_ns
         label = f"{position.distance_m:.3g} m: gamma {profile.gamma_ns:.1f} ns"
         label += "" if profile.basis == "decay" else f" ({profile.basis})"
         axes.plot(delay_ns, _decibels(profile.power), color=colour, lw=1, label=label)
         axes.plot(
-            delay_ns[profile.start :], _decibels(profile.echoes + profile.noise), "--", color=colour, lw=1.4
+            delay_ns[profile.decay.start :],
+            _decibels(profile.echoes + profile.decay.noise),
+            "--",
+            color=colour,
+            lw=1.4,
         )
     axes.set(
         title="Average delay profiles, and their fits (dashed)",

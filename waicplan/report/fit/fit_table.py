@@ -8,12 +8,12 @@ from waicplan.report.content.summary import Rows
 from waicplan.report.fit import fit_block
 from waicplan.report.text.terminal import Screen
 from waicplan.survey.calibration import NOUNS, SHAPES, Calibration, Comparison
-from waicplan.survey.fitting.fit import Fit
+from waicplan.survey.fitting.models import Fit
 from waicplan.survey.fitting.quantiles import CONFIDENCE
 from waicplan.survey.measurements import LeftOut
 
 if TYPE_CHECKING:
-    from waicplan.survey.small_scale import SmallScale
+    from waicplan.survey.fitting.small_scale import SmallScale
 
 _MOST_RUNS, _MOST_POSITIONS = 60, 16
 _OPTIMISTIC = {"path_loss": "above", "delay": "below"}
@@ -27,7 +27,7 @@ _FADING = {
 def render(screen: Screen, calibration: Calibration, show_all: bool) -> None:
     survey = calibration.survey
     empty = f", {survey.empty_rows:,} empty" if survey.empty_rows else ""
-    used = f"{counted(calibration.points, 'row')} used, {len(calibration.left_out):,} left out{empty}"
+    used = f"{counted(calibration.rows_used, 'row')} used, {len(calibration.left_out):,} left out{empty}"
     screen.paragraph(f"{some(survey.tables)}: {used}", style="bold")
     _left_out(screen, calibration, show_all)
     for key, comparison in calibration.comparisons.items():
@@ -37,7 +37,7 @@ def render(screen: Screen, calibration: Calibration, show_all: bool) -> None:
             _positions(screen, calibration.small_scale, show_all)
         if comparison.fits:
             _fits(screen, comparison)
-        if len(comparison.values):
+        if len(comparison.points.values):
             _built_in(screen, comparison)
     screen.line()
     if not calibration.channel:
@@ -74,10 +74,11 @@ def _runs(lines: list[int]) -> list[str]:
 
 
 def _heading(comparison: Comparison[Any]) -> str:
-    distance_m = comparison.distance_m
+    distance_m, bounds = comparison.points.distance_m, int(comparison.points.at_least.sum())
     count = counted(len(distance_m), "position" if comparison.key == "delay" else "point")
     span = f" from {distance_m.min():.2f} to {distance_m.max():.2f} m" if len(distance_m) else ""
-    return f"{NOUNS[comparison.key].capitalize()}: {count}{span}"
+    censored = f", {bounds:,} of them too weak to measure" if bounds else ""
+    return f"{NOUNS[comparison.key].capitalize()}: {count}{span}{censored}"
 
 
 def _positions(screen: Screen, small: "SmallScale", show_all: bool) -> None:

@@ -4,60 +4,109 @@ A strong early cluster over a slow, weak tail has the tail's decay but not its d
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
 
 import numpy as np
 from scipy import optimize
 
 from waicplan.base.arrays import Floats
+from waicplan.channel.delay import MIN_GAMMA_NS
 from waicplan.survey.fitting.profile import Profile
 
 _OFFSETS_GHZ = np.linspace(0, 0.02, 32, endpoint=False)  # between frequencies within one 20 MHz channel
+_PAIRS = np.arange(32, 0, -1) * np.append(1, np.full(31, 2)) / 32**2  # the share of pairs at each offset
+_TRACE = 1e-30  # keeps a sum of powers above zero
 
 
 def limited_to_diversity(profiles: Sequence[Profile]) -> list[Profile]:
     """Lower gamma where a profile, or all of them together, clearly fall short of their exponentials."""
-    resolved = {index: each for index, each in enumerate(profiles) if each.basis != "unresolved"}
-    shortfalls = {index: math.log(each.decay_ns / _equal_gamma_ns(each)) for index, each in resolved.items()}
-    scatters = {index: _scatter(each) for index, each in resolved.items()}
-    together = bool(resolved) and _beyond_chance([*shortfalls.values()], [*scatters.values()])
+    doubts = {index: _doubt(each) for index, each in enumerate(profiles) if each.basis != "unresolved"}
+    together = bool(doubts) and _beyond_chance([*doubts.values()])
     limited = list(profiles)
-    for index, profile in resolved.items():
-        if shortfalls[index] > 0 and (together or _beyond_chance([shortfalls[index]], [scatters[index]])):
-            limited[index] = profile.with_gamma(profile.decay_ns / math.exp(shortfalls[index]), "diversity")
+    for index, doubt in doubts.items():
+        if profiles[index].basis == "diversity" or (
+            doubt.shortfall > 0 and (together or _beyond_chance([doubt]))
+        ):
+            limited[index] = _lowered(profiles[index])
     return limited
 
 
-def _beyond_chance(shortfalls: list[float], scatters: list[float]) -> bool:
+class _Doubt(NamedTuple):
+    """The log of the decay over the gamma that the diversity earns, and the taps' relative scatter."""
+
+    shortfall: float
+    scatter: float
+
+
+def _doubt(profile: Profile) -> _Doubt:
+    """The scatter is `chance`, or twice that from tap to tap if the profile was averaged beforehand."""
+    decay, stride, power = profile.decay, profile.pulse.stride, _signal(profile)
+    ratios = profile.power[decay.start : profile.end] / (
+        profile.echoes[: profile.end - decay.start] + decay.noise
+    )
+    steps = ratios[stride:] - ratios[:-stride]
+    scatter = min(math.sqrt(2 * np.mean(steps**2)), profile.chance) if len(steps) else profile.chance
+    # The exponential is sampled and cut off as the profile is, so that neither shows as a shortfall.
+    delay_ns = np.arange(len(power), dtype=float) * profile.step_ns
+    flatness = _flatness(delay_ns)
+    equal_ns = _solve(
+        lambda gamma_ns: flatness(np.exp(-delay_ns / gamma_ns)), flatness(power), 2 * profile.decay_ns
+    )
+    return _Doubt(math.log(profile.decay_ns / equal_ns), scatter)
+
+
+def _beyond_chance(doubts: list[_Doubt]) -> bool:
     """Simulated exponential profiles fall short by up to 0.1 variance, with a deviation of 0.3 scatter."""
-    variance = float(np.mean(np.square(scatters)))
-    return float(np.mean(shortfalls)) > 0.1 + 0.1 * variance + math.sqrt(variance / len(scatters))
+    variance = float(np.mean([each.scatter**2 for each in doubts]))
+    shortfall = float(np.mean([each.shortfall for each in doubts]))
+    return shortfall > 0.1 + 0.1 * variance + math.sqrt(variance / len(doubts))
 
 
-def _scatter(profile: Profile) -> float:
-    """`chance`, or twice the scatter from tap to tap if the profile was evidently averaged beforehand."""
-    count = profile.end - profile.start
-    ratios = profile.power[profile.start : profile.end] / (profile.echoes[:count] + profile.noise)
-    steps = ratios[profile.stride :] - ratios[: -profile.stride]
-    return min(math.sqrt(2 * np.mean(steps**2)), profile.chance) if len(steps) else profile.chance
+def _lowered(profile: Profile) -> Profile:
+    """With the gamma of the budget's exponential that leaves a radio channel as flat as the profile does."""
+    power = _signal(profile)
+    delay_ns = np.arange(len(power), dtype=float) * profile.step_ns
+    gamma_ns = _solve(_exponential_flatness, _flatness(delay_ns)(power), profile.decay_ns)
+    if gamma_ns < profile.finest_ns:
+        if not profile.has_tail:
+            return profile._replace(gamma_ns=MIN_GAMMA_NS, basis="unresolved")
+        # The pulse's own width would count as diversity, so all of its power is put at one delay.
+        pulse = slice(profile.pulse.passed - _first(profile))
+        delay_ns[pulse] = np.average(delay_ns[pulse], weights=power[pulse])
+        gamma_ns = _solve(_exponential_flatness, _flatness(delay_ns)(power), gamma_ns)
+    return profile._replace(gamma_ns=max(gamma_ns, MIN_GAMMA_NS), basis="diversity")
 
 
-def _equal_gamma_ns(profile: Profile) -> float:
-    """The gamma, up to twice `decay_ns`, whose exponential leaves a radio channel as flat as the profile."""
-    first = max(profile.arrival - profile.stride, 0)
-    delay_ns = np.arange(profile.end - first) * profile.step_ns
+def _first(profile: Profile) -> int:
+    return max(profile.pulse.arrives - profile.pulse.stride, 0)
+
+
+def _signal(profile: Profile) -> Floats:
+    """The power above the noise, from the foot of the first path to the end of the echoes."""
+    return np.maximum(profile.power[_first(profile) : profile.end] - profile.decay.noise, _TRACE)
+
+
+def _flatness(delay_ns: Floats) -> Callable[[Floats], float]:
+    """For powers at these delays, the mean squared correlation of two frequencies in one channel.
+
+    The correlation is the Fourier transform of the profile (the Wiener-Khinchin theorem). Its mean square
+    is the variance of the channel's total power, so 1 is flat fading, and less is more diversity.
+    """
     phases = np.exp(-2j * np.pi * np.outer(_OFFSETS_GHZ, delay_ns))
-    pairs = np.arange(len(_OFFSETS_GHZ), 0, -1)
+    return lambda power: float(_PAIRS @ abs(phases @ power / power.sum()) ** 2)
 
-    def flatness(power: Floats) -> float:
-        return float(pairs @ abs(phases @ power / power.sum()) ** 2)
 
-    measured = flatness(np.maximum(profile.power[first : profile.end] - profile.noise, 0))
+def _exponential_flatness(gamma_ns: float) -> float:
+    """An exponential profile's correlation at an offset f is 1 / (1 + 2 pi j f gamma)."""
+    return float(_PAIRS @ (1 / (1 + (2 * np.pi * _OFFSETS_GHZ * gamma_ns) ** 2)))
 
-    def excess(gamma_ns: float) -> float:
-        return measured - flatness(np.exp(-delay_ns / gamma_ns))
 
-    least_ns, most_ns = profile.step_ns / 10, 2 * profile.decay_ns
-    if excess(most_ns) <= 0:
+def _solve(flatness: Callable[[float], float], measured: float, most_ns: float) -> float:
+    """The gamma, up to `most_ns`, that is as flat as was measured."""
+    least_ns = most_ns / 1000
+    if flatness(most_ns) >= measured:
         return most_ns
-    return float(optimize.brentq(excess, least_ns, most_ns)) if excess(least_ns) < 0 else least_ns
+    if flatness(least_ns) <= measured:
+        return least_ns
+    return float(optimize.brentq(lambda gamma_ns: flatness(gamma_ns) - measured, least_ns, most_ns))

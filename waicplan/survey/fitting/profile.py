@@ -19,92 +19,142 @@ _LEAST_TAPS = 4
 _DEPTH = 10 ** (-25 / 10)  # of the peak; weaker echoes give no diversity, and hold the window's leakage
 _CLEAR_PEAK = 100.0  # over the end of the profile
 _RISE_LEVELS = (1 / 40, 1 / 4)  # of the peak
+_DIRECT_PATH = 9.0  # a single Rayleigh tap is this far over its mean once in 20,000 times
+_WIDEST_PULSE_NS = 40.0  # a wider one hides how a 20 MHz channel varies
+_ONE_SIDED = 4.0  # the power behind the peak, over that before it
+_LEAST_TAIL_ENERGY = 0.01  # of the peak tap's; a Hann window leaks far less
+_LEAST_TAIL_DB = 6.0  # the tail's energy counts, which takes less of it to measure than its decay
 
 Basis = Literal["decay", "diversity", "unresolved"]
 
 
-class Profile(NamedTuple):
-    """Powers are relative to the peak, and `arrival`, `start` and `stride` count steps of `step_ns`.
+class Pulse(NamedTuple):
+    """The instrument's pulse, as a profile's leading edge shows it, in steps of delay.
 
-    From `start` on, the profile is fitted by `level exp(-delay / decay_ns) + noise`. By `basis`, gamma is
-    - decay: `decay_ns`;
+    It `arrives` at the first strong tap, and has died down by the tap `passed`. Taps `stride` apart fade
+    independently, and no decay quicker than `finest` can be told from the pulse's own.
+    """
+
+    arrives: int
+    passed: int
+    stride: int
+    finest: float
+    may_have_lobes: bool
+
+
+class Decay(NamedTuple):
+    """`level exp(-(tap - start) / steps) + noise`, from the tap `start` on. Nothing under `depth` counts."""
+
+    start: int
+    level: float
+    steps: float
+    noise: float
+    depth: float
+
+
+class Profile(NamedTuple):
+    """A position's mean power at each step of delay, relative to its peak, and the gamma that it earns.
+
+    By `basis`, gamma is
+    - decay: that of the fitted exponential;
     - diversity: less, as the profile is more concentrated than that exponential;
-    - unresolved: the models' floor, as it is below `finest_ns`, the least that the instrument resolves.
-    Taps `stride` apart fade independently, and an average of Rayleigh taps is off by the share `chance`.
+    - unresolved: the models' floor, as the profile cannot be told from the instrument's pulse.
+    An average of this many Rayleigh taps is off by the share `chance`.
     """
 
     power: Floats
     step_ns: float
-    finest_ns: float
     chance: float
-    arrival: int
-    start: int
-    stride: int
-    level: float
-    decay_ns: float
-    noise: float
-    gamma_ns: float
-    basis: Basis
+    pulse: Pulse
+    decay: Decay
+    gamma_ns: float = MIN_GAMMA_NS
+    basis: Basis = "unresolved"
 
-    def with_gamma(self, gamma_ns: float, basis: Basis) -> "Profile":
-        if gamma_ns < self.finest_ns:
-            return self._replace(gamma_ns=MIN_GAMMA_NS, basis="unresolved")
-        return self._replace(gamma_ns=gamma_ns, basis=basis)
+    @property
+    def decay_ns(self) -> float:
+        return self.decay.steps * self.step_ns
+
+    @property
+    def finest_ns(self) -> float:
+        return self.pulse.finest * self.step_ns
 
     @property
     def echoes(self) -> Floats:
-        """The fitted exponential, from `start` on."""
-        return self.level * np.exp(-np.arange(len(self.power) - self.start) * self.step_ns / self.decay_ns)
+        """The fitted exponential, from its start on."""
+        return self.decay.level * np.exp(-np.arange(len(self.power) - self.decay.start) / self.decay.steps)
 
     @property
     def end(self) -> int:
         """Where the echoes sink into the noise, or stop mattering."""
-        return self.start + int((self.echoes > self.noise + _DEPTH).sum())
+        return self.decay.start + int((self.echoes > self.decay.noise + self.decay.depth).sum())
 
     @property
     def decay_db(self) -> float:
         """How far the fitted profile falls before the noise or the end of the record."""
-        first, last = self.echoes[[0, -1]] + self.noise + _DEPTH
+        first, last = self.echoes[[0, -1]] + self.decay.noise + self.decay.depth
         return 10 * math.log10(first / last)
+
+    @property
+    def has_tail(self) -> bool:
+        """Whether the echoes are surely the room's: slow, strong enough, and seen through a short pulse.
+
+        A pulse's side lobes are as strong before its peak as behind it, and echoes only come behind.
+        """
+        peak, signal = int(self.power.argmax()), np.maximum(self.power - self.decay.noise, 0)
+        offsets = np.arange(max(self.decay.start - peak, 1), min(peak + 1, self.end - peak))
+        one_sided = signal[peak + offsets].sum() >= _ONE_SIDED * signal[peak - offsets].sum()
+        return (
+            self.finest_ns <= _WIDEST_PULSE_NS
+            and self.decay.steps >= self.pulse.finest
+            and self.echoes.sum() >= _LEAST_TAIL_ENERGY
+            and (one_sided or not self.pulse.may_have_lobes)
+        )
 
 
 def average_profile(responses: Responses) -> Profile | None:
-    """The profile, or None if too little of its decay is above the noise and inside the record."""
-    power, step_ns = responses.power.mean(axis=0), responses.step_ns
+    """The profile, or None if too little of its decay is above the noise and inside the record.
+
+    Where the basis is `diversity`, gamma is still the decay's: `limited_to_diversity` lowers it.
+    """
+    power = responses.power.mean(axis=0)
     if not power.any():
         return None
-    power = power / power.max()
-    arrival, rise = _leading_edge(power)
-    # The pulse of an unknown instrument may have side lobes, which pass for echoes of a short channel.
-    stride, finest = (
-        (3, 1.5 * max(rise, 1)) if responses.windowed else (round(4 * rise) or 1, max(3 * rise, 1))
-    )
+    power, chance = power / power.max(), 1 / math.sqrt(len(responses.power))
+    pulse = _pulse(power, chance, responses.windowed)
+    if len(power) - pulse.passed < _LEAST_TAPS:
+        return None
+    profile = Profile(power, responses.step_ns, chance, pulse, _exponential(power, pulse.passed, _DEPTH))
+    if profile.decay_db >= LEAST_DECAY_DB and profile.decay.steps >= pulse.finest:
+        rise = math.exp(min((pulse.passed - int(power.argmax())) / profile.decay.steps, 50))
+        stands_out = profile.decay.level * rise * (1 + _DIRECT_PATH * chance) < 1
+        return profile._replace(gamma_ns=profile.decay_ns, basis="diversity" if stands_out else "decay")
+    if tail := _weak_tail(profile):
+        return tail._replace(gamma_ns=tail.decay_ns, basis="diversity")
+    clear_peak = (profile.echoes[-1] + profile.decay.noise) * _CLEAR_PEAK < 1
+    return profile if profile.decay_db >= LEAST_DECAY_DB or clear_peak else None
+
+
+def _weak_tail(profile: Profile) -> Profile | None:
+    """Look behind a strong first path for the room's echoes, and fit them against their own level."""
+    power, pulse = profile.power, profile.pulse
+    for start in (pulse.passed + strides * pulse.stride for strides in (0, 1, 2, 4)):
+        if len(power) - start >= _LEAST_TAPS and (top := power[start : start + _LEAST_TAPS].mean()) > 0:
+            tail = profile._replace(decay=_exponential(power, start, float(top) * _DEPTH))
+            if tail.has_tail and tail.decay_db >= _LEAST_TAIL_DB:
+                return tail
+    return None
+
+
+def _pulse(power: Floats, chance: float, windowed: bool) -> Pulse:
+    arrives, rise = _leading_edge(power)
     # The very peak of a noisy profile is there by chance, and to start behind it would flatten the decay.
-    chance = 1 / math.sqrt(len(responses.power))
     top = int((power >= 1 / (1 + 3 * chance)).argmax())
     # The pulse falls as slowly as it rises, so the channel's own decay shows only later.
-    start = top + max(math.ceil(1.5 * rise), 2 if responses.windowed else 1)
-    if len(power) - start < _LEAST_TAPS:
-        return None
-    level, decay, noise = _exponential(power[start:])
-    decay_ns = decay * step_ns
-    profile = Profile(
-        power,
-        step_ns,
-        finest * step_ns,
-        chance,
-        arrival,
-        start,
-        stride,
-        level,
-        decay_ns,
-        noise,
-        decay_ns,
-        "decay",
-    )
-    if profile.decay_db >= LEAST_DECAY_DB:
-        return profile.with_gamma(decay_ns, "decay")
-    return profile.with_gamma(0, "decay") if (profile.echoes[-1] + noise) * _CLEAR_PEAK < 1 else None
+    passed = top + max(math.ceil(1.5 * rise), 2 if windowed else 1)
+    if windowed:
+        return Pulse(arrives, passed, stride=3, finest=1.5 * max(rise, 1), may_have_lobes=False)
+    # The pulse of an unknown instrument may have side lobes, which pass for echoes of a short channel.
+    return Pulse(arrives, passed, stride=round(4 * rise) or 1, finest=max(3 * rise, 1), may_have_lobes=True)
 
 
 def _leading_edge(power: Floats) -> tuple[int, float]:
@@ -119,12 +169,13 @@ def _leading_edge(power: Floats) -> tuple[int, float]:
     return arrival, (arrival - foot) * math.log(high / low) / math.log(max(edge[-1], high) / edge[foot])
 
 
-def _exponential(power: Floats) -> tuple[float, float, float]:
-    """The level, time constant in steps and noise that make these Rayleigh powers most likely.
+def _exponential(profile: Floats, start: int, depth: float) -> Decay:
+    """The decay that makes the powers from `start` on most likely, if each is exponentially distributed.
 
     No tap is picked by its own power and no moment is taken, so neither a threshold nor the end of
-    the record biases the result. `_DEPTH`, added to data and model alike, only takes weight off the tail.
+    the record biases the result. `depth`, added to data and model alike, only takes weight off the tail.
     """
+    power = profile[start:] * (_DEPTH / depth)
     steps, lifted = np.arange(len(power)), power + _DEPTH
     floor = float(lifted[-max(len(power) // 4, 1) :].mean())
 
@@ -144,4 +195,7 @@ def _exponential(power: Floats) -> tuple[float, float, float]:
     )
     first = min(guesses, key=lambda guess: cost(guess)[0])
     found = optimize.minimize(cost, first, jac=True, method="L-BFGS-B", bounds=bounds).x
-    return math.exp(found[0]), math.exp(found[1]), float(found[2]) * floor
+    scale = depth / _DEPTH
+    return Decay(
+        start, math.exp(found[0]) * scale, math.exp(found[1]), float(found[2]) * floor * scale, depth
+    )

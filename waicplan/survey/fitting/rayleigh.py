@@ -38,12 +38,13 @@ def rayleigh_test(positions: Iterable[tuple[Responses, Profile]]) -> RayleighTes
 
 def _ranks(responses: Responses, profile: Profile) -> Floats:
     """For each independent tap, the probability that a Rayleigh tap would be weaker."""
-    end = min(profile.end, profile.start + int((profile.echoes > _ABOVE_NOISE * profile.noise).sum()))
+    start, noise, stride = profile.decay.start, profile.decay.noise, profile.pulse.stride
+    end = min(profile.end, start + int((profile.echoes > _ABOVE_NOISE * noise).sum()))
     snapshots = len(responses.power)
     if snapshots == 1:
-        ratios = profile.power[profile.start : end] / (profile.echoes[: end - profile.start] + profile.noise)
-        return np.asarray(-np.expm1(-ratios[:: profile.stride]))
+        ratios = profile.power[start:end] / (profile.echoes[: end - start] + noise)
+        return np.asarray(-np.expm1(-ratios[::stride]))
     # A tap's share of its delay's total power is Beta(1, snapshots - 1), whatever the profile's shape.
-    power = responses.power[:, profile.arrival : end : profile.stride]
+    power = responses.power[:, profile.pulse.arrives : end : stride]
     power = power[:, power.all(axis=0)]
     return np.asarray(1 - (1 - power / power.sum(axis=0)) ** (snapshots - 1)).ravel()

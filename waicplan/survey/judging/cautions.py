@@ -10,23 +10,30 @@ from waicplan.base.findings import Finding, Source
 from waicplan.base.wording import counted, some
 from waicplan.channel import normal
 from waicplan.channel.delay import MIN_GAMMA_NS
+from waicplan.channel.path_loss import log_distance
 from waicplan.survey.calibration import NOUNS, Calibration, Comparison
+from waicplan.survey.fitting.censored import straight_line
+from waicplan.survey.judging.flags import LEVEL_EXPONENT
 
 if TYPE_CHECKING:
-    from waicplan.survey.small_scale import SmallScale
+    from waicplan.survey.fitting.small_scale import SmallScale
 
 _OUTAGE = 0.01
 _OUTLIER_SIGMAS = 5.0
 _CLEARLY_WORSE_BIC = 10.0
+_FAR_SHARES = (0.2, 0.3, 0.4, 0.5)  # of the points, which are tried as the far end
+_FLATTER = 0.6
 _LOOSE_SIGMA = 1.5  # the top of sigma's interval, over sigma
 
 
 def findings(calibration: Calibration) -> list[Finding]:
+    """All that there is to say of a survey and its fits."""
     found = [*calibration.survey.findings, *_left_out(calibration)]
     for key, comparison in calibration.comparisons.items():
         found += _about_choice(comparison, calibration.survey.kinds[key])
     if losses := calibration.comparisons.get("path_loss"):
-        found += _about_residuals(losses, calibration.survey.loss_sources)
+        found += _about_residuals(losses, [loss.source for loss in calibration.losses])
+        found += _about_far_end(losses, calibration.survey.kinds["path_loss"])
     if calibration.small_scale:
         found += _about_profiles(calibration.small_scale)
     return found
@@ -36,11 +43,12 @@ def _left_out(calibration: Calibration) -> Iterator[Finding]:
     if left_out := calibration.left_out:
         message = f"left out {len(left_out):,} of {counted(calibration.survey.rows, 'row')}"
         yield Finding("rows-left-out", message, left_out[0].source, "the result gives each reason and line")
-    if lost := [each for each in left_out if each.lost]:
+    if lost := [each for each in left_out if each.kind == "no reading"]:
         message = (
-            f"no signal is given in {counted(len(lost), 'row')}; if it was too weak, the fit is optimistic"
+            f"no signal is given in {counted(len(lost), 'row')} near good readings, taken as not measured"
         )
-        yield Finding("survey-lost-signal", message, lost[0].source, "measure there again with more power")
+        hint = "if the signal was too weak there, the fit is optimistic: give --floor to count such rows"
+        yield Finding("survey-lost-signal", message, lost[0].source, hint)
 
 
 def _about_choice(comparison: Comparison[Any], source: Source) -> Iterator[Finding]:
@@ -64,7 +72,7 @@ def _about_choice(comparison: Comparison[Any], source: Source) -> Iterator[Findi
 def _about_residuals(losses: Comparison[Any], sources: list[Source]) -> Iterator[Finding]:
     if losses.best is None or not (sigma_db := losses.best.model.sigma_db):
         return
-    residuals = losses.best.residuals
+    residuals = losses.points.errors(losses.best.model)
     far = np.flatnonzero(abs(residuals) > _OUTLIER_SIGMAS * sigma_db)
     if len(far):
         lines = some([str(sources[index]) for index in far])
@@ -78,6 +86,32 @@ def _about_residuals(losses: Comparison[Any], sources: list[Source]) -> Iterator
         yield Finding("uncertain-fit", message, Source(sources[0].path), hint)
 
 
+def _about_far_end(losses: Comparison[Any], source: Source) -> Iterator[Finding]:
+    """A receiver's noise adds to a weak signal, which flattens the far end though no one value sticks."""
+    if losses.best is None:
+        return
+    model, points = losses.best.model, losses.points
+    hint = "if that is the receiver's noise, give --floor a few dB above it; list the places with no signal"
+    exponent = model.n0 if model.n1 is None else model.n1
+    if model.shape != "quadratic" and exponent < LEVEL_EXPONENT:
+        yield Finding("uncertain-fit", f"the far exponent is only {exponent:.2f}", source, hint)
+        return
+    order = np.argsort(-points.distance_m)
+    x, y, at_least = 10 * log_distance(points.distance_m[order]), points.values[order], points.at_least[order]
+    for count in (round(share * len(x)) for share in _FAR_SHARES):
+        far = straight_line(x[:count], y[:count], at_least[:count])
+        before = straight_line(x[count : 3 * count], y[count : 3 * count], at_least[count : 3 * count])
+        if far and before:
+            slope, earlier = far.coefficients[1], before.coefficients[1]
+            if slope.high < earlier.low and slope.value < earlier.value * _FLATTER:
+                start_m = points.distance_m[order[count - 1]]
+                message = (
+                    f"beyond {start_m:.1f} m the exponent falls from {earlier.value:.1f} to {slope.value:.1f}"
+                )
+                yield Finding("uncertain-fit", message, source, hint)
+                return
+
+
 def _about_profiles(small: "SmallScale") -> Iterator[Finding]:
     doubts = {
         "unresolved": (
@@ -86,7 +120,7 @@ def _about_profiles(small: "SmallScale") -> Iterator[Finding]:
         ),
         "diversity": (
             "the profile is not exponential, so gamma is lowered to match its diversity",
-            "see it with --plot",
+            "a strong first path does that, and a wider sweep would not change it; see it with --plot",
         ),
     }
     for basis, (doubt, hint) in doubts.items():
@@ -94,7 +128,7 @@ def _about_profiles(small: "SmallScale") -> Iterator[Finding]:
             places = some([f"{position.distance_m:g} m" for position in positions])
             yield Finding("gamma-lowered", f"at {places}, {doubt}", positions[0].sources[0], hint)
     if small.rayleigh and small.rayleigh.fading != "rayleigh":
-        source = Source(small.profiles[0][0].sources[0].path)
+        source = Source(small.profiles[0].position.sources[0].path)
         if small.rayleigh.fading == "deeper":
             message = "the taps fade more deeply than Rayleigh taps, so the budget may be optimistic"
             hint = "check that each position's snapshots share one level and time origin, or add margin"

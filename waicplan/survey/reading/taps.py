@@ -11,11 +11,11 @@ from waicplan.base.findings import refusal
 from waicplan.base.wording import quoted
 from waicplan.inputs.grids import Row
 from waicplan.inputs.table import Column
-from waicplan.survey import columns
-from waicplan.survey.columns import Heading
 from waicplan.survey.fitting.responses import delay_step_ns, from_taps
 from waicplan.survey.measurements import LeftOut, Position
-from waicplan.survey.rows import Place, Rows, by_position
+from waicplan.survey.reading import columns
+from waicplan.survey.reading.columns import Heading
+from waicplan.survey.reading.rows import Place, Read, Rows, UnusableRow, by_position
 
 _MOST_STEPS = 100_000
 _LARGEST, _LARGEST_DB = 1e30, 300.0
@@ -28,15 +28,15 @@ class _Tap(NamedTuple):
 
 
 def read_taps(rows: Rows, heading: Heading) -> None:
+    """Add the table's positions to the survey. `heading` is that of its delays."""
     table = rows.table
-    delay, snapshot, power = heading.find(table), columns.SNAPSHOT.find(table), _power_reader(rows)
-    assert delay
+    delay, snapshot, power = rows.require(heading), rows.find(columns.SNAPSHOT), _power_reader(rows)
     _require_unit(rows, delay, f'"{delay.title} (ns)"')
 
     def tap(row: Row) -> _Tap:
         delay_ns = rows.number(row, delay, heading.units)
         if abs(delay_ns) > _LARGEST:
-            raise rows.unusable(row, delay, "is too large")
+            raise UnusableRow(rows.left_out(row, delay, "is too large"))
         return _Tap(table.text(row, snapshot) if snapshot else "", delay_ns, power(row))
 
     room = limits.TABLE_CELLS
@@ -44,16 +44,17 @@ def read_taps(rows: Rows, heading: Heading) -> None:
         room -= _add_position(rows, place, taps, room)
 
 
-def _add_position(rows: Rows, place: Place, taps: list[tuple[Row, _Tap]], room: int) -> int:
+def _add_position(rows: Rows, place: Place, taps: list[Read[_Tap]], room: int) -> int:
     """Returns the size of its grid. A delay that comes again belongs to the next snapshot."""
     seen: Counter[tuple[str, float]] = Counter()
     snapshots: dict[tuple[str, int], int] = {}
     numbers = []
-    for _, tap in taps:
+    for _, _, tap in taps:
         seen[tap.snapshot, tap.delay_ns] += 1
         numbers.append(snapshots.setdefault((tap.snapshot, seen[tap.snapshot, tap.delay_ns]), len(snapshots)))
-    sources = [rows.source(row) for row, _ in taps]
-    snapshot, (delay_ns, power) = np.array(numbers), np.array([tap[1:] for _, tap in taps]).T
+    sources = [rows.source(each.row) for each in taps]
+    snapshot = np.array(numbers)
+    delay_ns, power = np.array([(each.value.delay_ns, each.value.power) for each in taps]).T
     step_ns = delay_step_ns(snapshot, delay_ns)
     if not step_ns:
         rows.survey.left_out += (LeftOut(source, "it is its response's only tap") for source in sources)
@@ -70,12 +71,13 @@ def _add_position(rows: Rows, place: Place, taps: list[tuple[Row, _Tap]], room: 
 
 
 def _power_reader(rows: Rows) -> Callable[[Row], float]:
+    """A way to read a tap's linear power, from whichever columns the table has."""
     table = rows.table
 
     def linear(row: Row, column: Column, heading: Heading) -> float:
         value = rows.number(row, column, {column.unit: 1.0})
         if abs(value) > _LARGEST or (column.unit.startswith("db") and value > _LARGEST_DB):
-            raise rows.unusable(row, column, "is too large")
+            raise UnusableRow(rows.left_out(row, column, "is too large"))
         if column.unit.startswith("db"):
             return 10 ** (value / 10)
         if value < 0 and heading in (columns.POWER, columns.AMPLITUDE):
@@ -83,10 +85,10 @@ def _power_reader(rows: Rows) -> Callable[[Row], float]:
             raise refusal("bad-value", f"{column.title} is negative", table.source(row, column), hint)
         return value if heading is columns.POWER else value * value
 
-    if (real := columns.REAL.find(table)) and (imaginary := columns.IMAGINARY.find(table)):
+    if (real := rows.find(columns.REAL)) and (imaginary := rows.find(columns.IMAGINARY)):
         return lambda row: linear(row, real, columns.REAL) + linear(row, imaginary, columns.IMAGINARY)
     heading = columns.POWER if columns.POWER.among(table.columns) else columns.AMPLITUDE
-    column = heading.find(table)
+    column = rows.find(heading)
     if column is None:
         raise refusal("bad-table", "the taps have a real part only", rows.header, "add a column imag")
     if heading is columns.POWER:
@@ -96,7 +98,5 @@ def _power_reader(rows: Rows) -> Callable[[Row], float]:
 
 def _require_unit(rows: Rows, column: Column, example: str) -> None:
     if not column.unit:
-        where = rows.table.source(rows.table.header, column)
-        raise refusal(
-            "bad-table", f"the column {quoted(column.title)} has no unit", where, f"write {example}"
-        )
+        message = f"the column {quoted(column.title)} has no unit"
+        raise refusal("bad-table", message, rows.title(column), f"write {example}")

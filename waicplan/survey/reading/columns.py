@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from waicplan.inputs.quantities import LENGTH_UNITS, Units
-from waicplan.inputs.table import Column, Table, matching
+from waicplan.inputs.table import Column, matching
 
 
 class Heading(NamedTuple):
@@ -16,16 +16,9 @@ class Heading(NamedTuple):
     def among(self, columns: Sequence[Column]) -> list[Column]:
         return matching(columns, self.names.split(), self.units)
 
-    def find(self, table: Table) -> Column | None:
-        """The column, refused if there are two or if its unit is wrong."""
-        column = table.find(self.names.split(), self.units)
-        if column:
-            table.scale(column, self.units)
-        return column
 
-
-DB: Units = {"db": 1.0}
-DBM: Units = {"dbm": 1.0}
+_DB: Units = {"db": 1.0}
+_DBM: Units = {"dbm": 1.0}
 _DBI: Units = {"dbi": 1.0, "db": 1.0}
 _LEVELS: Units = dict.fromkeys(("db", "dbm", "linear", "lin"), 1.0)
 _TIMES: Units = {"ns": 1.0, "ps": 1e-3, "us": 1e3, "\xb5s": 1e3, "\u03bcs": 1e3, "ms": 1e6, "s": 1e9}
@@ -33,10 +26,10 @@ _VOLTS: Units = {"v": 1.0}
 
 DISTANCE = Heading("distance dist d range separation tx_rx_distance", LENGTH_UNITS)
 
-LOSS = Heading("path_loss pathloss pl loss", DB)
-GAIN = Heading("path_gain channel_gain s21", DB)
-RECEIVED = Heading("rx_power received_power p_rx prx pr rx_dbm rssi rss power", DBM)
-TX_POWER = Heading("tx_power transmit_power p_tx ptx pt tx_dbm", DBM)
+LOSS = Heading("path_loss pathloss pl loss", _DB)
+GAIN = Heading("path_gain channel_gain s21", _DB)
+RECEIVED = Heading("rx_power rxpower rx_pwr rxpwr received_power p_rx prx pr rx_dbm rssi rss power", _DBM)
+TX_POWER = Heading("tx_power txpower tx_pwr txpwr transmit_power p_tx ptx pt tx_dbm", _DBM)
 TX_GAIN = Heading("tx_gain tx_antenna_gain", _DBI)
 RX_GAIN = Heading("rx_gain rx_antenna_gain", _DBI)
 
@@ -49,6 +42,16 @@ IMAGINARY = Heading("imag im imaginary h_im h_imag q", _VOLTS)
 AMPLITUDE = Heading("amplitude magnitude mag", {**_LEVELS, **_VOLTS})
 POWER = Heading("power pdp tap_power", {**_LEVELS, "mw": 1.0, "w": 1.0})
 FILE = Heading("file filename file_name path touchstone s2p", {})
+
+VAGUE_FREQUENCIES = ("f", "fc", "band", "carrier", "channel")  # these count only with a unit
+FREQUENCY = Heading(
+    "frequency freq centre_frequency center_frequency carrier_frequency centre_freq center_freq carrier_freq "
+    + " ".join(VAGUE_FREQUENCIES),
+    {"hz": 1.0, "khz": 1e3, "mhz": 1e6, "ghz": 1e9},
+)
+
+LEVELS = (LOSS, GAIN, RECEIVED)  # the most direct measure of loss first
+READ = (DISTANCE, *LEVELS, TX_POWER, TX_GAIN, RX_GAIN, DELAY, TIME, REAL, IMAGINARY, AMPLITUDE, POWER, FILE)
 
 EXPECTED = (
     "a distance column, and either path_loss_db, rx_power_dbm, file (for Touchstone sweeps), "
@@ -68,5 +71,6 @@ def delay_heading(columns: Sequence[Column]) -> Heading | None:
 
 
 def is_header(columns: list[Column]) -> bool:
-    measured = delay_heading(columns) or any(each.among(columns) for each in (LOSS, GAIN, RECEIVED, FILE))
+    """Whether these columns name a distance, and something that was measured there."""
+    measured = delay_heading(columns) or any(each.among(columns) for each in (*LEVELS, FILE))
     return bool(measured and DISTANCE.among(columns))

@@ -8,13 +8,13 @@ from waicplan.base.findings import Problems, Source, refusal
 from waicplan.base.wording import quoted
 from waicplan.inputs.table import Table, read_table
 from waicplan.inputs.text import InputFile, read_file
-from waicplan.survey import columns
-from waicplan.survey.losses import loss_heading, read_losses
 from waicplan.survey.measurements import Setup, Survey
-from waicplan.survey.rows import Rows
-from waicplan.survey.sweeps import lists_touchstone, read_sweeps
-from waicplan.survey.taps import read_taps
-from waicplan.survey.touchstone import SUFFIX
+from waicplan.survey.reading import ambiguity, band, columns
+from waicplan.survey.reading.losses import loss_heading, read_losses
+from waicplan.survey.reading.rows import Rows
+from waicplan.survey.reading.sweeps import lists_touchstone, read_sweeps
+from waicplan.survey.reading.taps import read_taps
+from waicplan.survey.reading.touchstone import SUFFIX
 
 
 def read_survey(paths: Sequence[str], setup: Setup) -> Survey:
@@ -46,7 +46,9 @@ def _add_table(survey: Survey, file: InputFile, setup: Setup) -> set[str]:
     survey.rows += len(table.rows)
     survey.empty_rows += table.empty_rows
     before = len(survey.left_out)
-    used = _read_rows(Rows(table, survey), file, setup)
+    rows = Rows(table, survey)
+    used = _read_rows(rows, file, setup)
+    survey.findings += (*table.findings, *table.stale_results(rows.found.values()))
     if len(survey.left_out) - before == len(table.rows):
         _refuse_unusable(table, survey)
     return used
@@ -57,8 +59,10 @@ def _read_rows(rows: Rows, file: InputFile, setup: Setup) -> set[str]:
     delay, loss = columns.delay_heading(rows.table.columns), loss_heading(rows.table)
     if loss and not delay and not lists_touchstone(rows.table):
         kinds.setdefault("path_loss", Source(file.path))
+        band.keep_to_band(rows)
         read_losses(rows, loss, setup)
-        return gains | ({"tx_power_dbm"} if loss is columns.RECEIVED else set())
+        ambiguity.warn_of_unread(rows)
+        return {"floor", *gains} | ({"tx_power_dbm"} if loss is columns.RECEIVED else set())
     extras.require("fit", "fitting delay profiles")
     kinds.setdefault("delay", Source(file.path))
     if loss and loss is not columns.RECEIVED:
@@ -68,10 +72,12 @@ def _read_rows(rows: Rows, file: InputFile, setup: Setup) -> set[str]:
             "bad-table", message, rows.header, "put the losses in a table of their own, and give both"
         )
     if delay:
+        band.keep_to_band(rows)
         read_taps(rows, delay)
         return set()
     read_sweeps(rows, file, setup)
     if setup.calibrated:
+        ambiguity.warn_of_unread(rows)
         kinds.setdefault("path_loss", Source(file.path))
     return {"calibrated", *gains} if setup.calibrated else set()
 

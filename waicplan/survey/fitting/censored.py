@@ -1,0 +1,127 @@
+"""Lines through points of which some say only "at least this much", by maximum likelihood.
+
+This is Tobit regression, as applied to path loss by Gustafson, Abbas, Bolin and Tufvesson, "Statistical
+Modeling and Estimation of Censored Pathloss Data", IEEE Wireless Communications Letters 4(5), 2015.
+Without such points it is least squares, which `regression` solves directly.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from waicplan.base.arrays import Bools, Floats
+from waicplan.channel import normal
+from waicplan.survey.fitting import regression
+from waicplan.survey.fitting.quantiles import student_reach
+from waicplan.survey.fitting.regression import FINEST_SCATTER, Solution
+
+_BENDS, _REFINEMENTS = 31, 3
+_MOST_STEPS = 100
+_FAR_TAIL = 12.0  # deviations
+
+
+class _Peak(NamedTuple):
+    """The most likely coefficients of one design. Sigma is known as well as from `worth` plain points."""
+
+    values: Floats
+    variances: Floats
+    sigma: float
+    worth: float
+    deviance: float
+
+
+def straight_line(x: Floats, y: Floats, at_least: Bools) -> Solution | None:
+    """As `regression.straight_line`, where `y` is only a lower bound at the points marked `at_least`."""
+    plain = regression.straight_line(x[~at_least], y[~at_least])
+    if plain is None or not at_least.any():
+        return plain
+    design = np.stack([np.ones_like(x), x], axis=1)
+    peak = _most_likely(design, y, at_least)
+    return _solution([peak], y - design @ peak.values)
+
+
+def bent_line(x: Floats, y: Floats, at_least: Bools) -> Solution | None:
+    """As `regression.bent_line`. The bend is sought among the plain points, as bounds cannot fix a slope."""
+    plain = regression.bent_line(x[~at_least], y[~at_least])
+    if plain is None or not at_least.any():
+        return plain
+
+    def design(bend: float) -> Floats:
+        return np.stack([np.ones_like(x), np.minimum(x, bend), np.maximum(x - bend, 0)], axis=1)
+
+    levels = regression.distinct(x[~at_least])
+    peaks: dict[float, _Peak] = {}
+    low, high = levels[1], levels[-2]
+    for _ in range(_REFINEMENTS):
+        bends, step = np.linspace(low, high, _BENDS, retstep=True)
+        peaks |= {bend: _most_likely(design(bend), y, at_least) for bend in bends.tolist()}
+        best = min(peaks, key=lambda bend: peaks[bend].deviance)
+        low, high = max(best - 2 * step, levels[1]), min(best + 2 * step, levels[-2])
+    with_bends = [
+        peak._replace(values=np.append(peak.values, bend), variances=np.append(peak.variances, 0))
+        for bend, peak in peaks.items()
+    ]
+    return _solution(with_bends, y - design(best) @ peaks[best].values)
+
+
+def _solution(peaks: list[_Peak], residuals: Floats) -> Solution:
+    """The best of the peaks, with intervals that tend to those of least squares as the bounds get fewer."""
+    best = min(peaks, key=lambda peak: peak.deviance)
+    parameters = len(best.values)
+    count = max(round(best.worth), parameters + 1)
+    allowed = student_reach(count - parameters) ** 2 * count / (count - parameters)
+    estimates = regression.profile_estimates(
+        np.stack([peak.values for peak in peaks], axis=1),
+        np.stack([peak.variances for peak in peaks], axis=1),
+        np.array([best.deviance - peak.deviance + allowed for peak in peaks]),
+    )
+    sigma = regression.sigma_estimate(best.sigma, count, parameters)
+    return Solution(estimates, sigma, best.deviance, residuals)
+
+
+def _most_likely(design: Floats, y: Floats, at_least: Bools) -> _Peak:
+    """Newton's method on `(coefficients, 1) / sigma`, in which the log likelihood has a single peak.
+
+    A plain point adds the log of the normal density at its residual, and a bound that of the tail beyond it.
+    """
+    start = np.linalg.lstsq(design, y)[0]
+    rows = np.column_stack([-design, y - design @ start])  # times the unknowns, each residual in sigmas
+    plain, bounds = rows[~at_least], rows[at_least]
+    count, squares = len(plain), plain.T @ plain
+    squares[-1, -1] += count * FINEST_SCATTER**2
+    last = np.eye(len(squares))[-1]
+
+    def cost(unknowns: Floats) -> float:
+        if unknowns[-1] <= 0:
+            return math.inf
+        misfit = unknowns @ squares @ unknowns / 2 - _log_tail(bounds @ unknowns).sum()
+        return float(misfit) - count * math.log(unknowns[-1])
+
+    unknowns = last * math.sqrt(count / squares[-1, -1])
+    for _ in range(_MOST_STEPS):
+        z = bounds @ unknowns
+        hazard = np.exp(-z * z / 2 - _log_tail(z)) / math.sqrt(2 * math.pi)
+        gradient = squares @ unknowns + hazard @ bounds - last * count / unknowns[-1]
+        curvature = squares + (bounds.T * np.clip(hazard * (hazard - z), 0, 1)) @ bounds
+        curvature[-1, -1] += count / unknowns[-1] ** 2
+        covariance = np.linalg.inv(curvature)
+        step = covariance @ gradient
+        if gradient @ step < 1e-9:
+            break
+        while gradient @ step > 0.1 and cost(unknowns - step) > cost(unknowns):
+            step /= 2
+        unknowns = unknowns - step
+    sigma = 1 / float(unknowns[-1])
+    shift = unknowns[:-1] * sigma
+    slopes = sigma * np.column_stack([np.eye(len(shift)), -shift])  # of the coefficients, by the unknowns
+    variances = np.diag(slopes @ covariance @ slopes.T)
+    worth = 1 / (2 * sigma**2 * covariance[-1, -1])
+    return _Peak(start + shift, variances, sigma, worth, 2 * cost(unknowns))
+
+
+def _log_tail(z: Floats) -> Floats:
+    """The log of the probability of exceeding `z`; far out, from the asymptotic series of Mills' ratio."""
+    far = np.maximum(z, _FAR_TAIL)
+    series = -far * far / 2 + np.log((1 - far**-2 + 3 * far**-4) / (far * math.sqrt(2 * math.pi)))
+    return np.where(z < _FAR_TAIL, np.log(normal.tail(np.minimum(z, _FAR_TAIL))), series)

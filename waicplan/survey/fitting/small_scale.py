@@ -1,0 +1,65 @@
+"""Each position's gamma, and how its taps fade. This needs the `fit` extra."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from waicplan.survey.fitting.diversity import limited_to_diversity
+from waicplan.survey.fitting.models import Points
+from waicplan.survey.fitting.profile import LEAST_DECAY_DB, Profile, average_profile
+from waicplan.survey.fitting.rayleigh import RayleighTest, rayleigh_test
+from waicplan.survey.measurements import LeftOut, Loss, Position
+
+_NO_DECAY = (
+    f"its position's profile falls by under {LEAST_DECAY_DB:g} dB before the noise or the record's end"
+)
+_MOST_NOISE_SHARE = 0.9
+
+
+class Profiled(NamedTuple):
+    position: Position
+    profile: Profile
+
+
+class SmallScale(NamedTuple):
+    """`profiles` go by distance, and `left_out` has the rows of the positions that gave none.
+
+    `losses` are those of calibrated sweeps.
+    """
+
+    profiles: list[Profiled]
+    left_out: list[LeftOut]
+    losses: list[Loss]
+    rayleigh: RayleighTest | None
+
+    @property
+    def gammas(self) -> Points:
+        distance_m = np.array([each.position.distance_m for each in self.profiles])
+        return Points.plain(distance_m, np.array([each.profile.gamma_ns for each in self.profiles]))
+
+    def with_basis(self, basis: str) -> list[Position]:
+        return [position for position, profile in self.profiles if profile.basis == basis]
+
+
+def analyse(positions: list[Position]) -> SmallScale:
+    """Average each position's responses into a profile, and test how the taps fade about it."""
+    ordered = sorted(positions, key=lambda each: (each.distance_m, each.name))
+    found = [(position, average_profile(position.responses)) for position in ordered]
+    lowered = iter(limited_to_diversity([profile for _, profile in found if profile]))
+    profiles = [Profiled(position, next(lowered)) for position, profile in found if profile]
+    return SmallScale(
+        profiles,
+        [LeftOut(row, _NO_DECAY) for position, profile in found if not profile for row in position.sources],
+        [_loss(each, each.loss_db, profile) for each, profile in found if each.loss_db is not None],
+        rayleigh_test(
+            (each.responses, profile) for each, profile in profiles if profile.basis != "unresolved"
+        ),
+    )
+
+
+def _loss(position: Position, loss_db: float, profile: Profile | None) -> Loss:
+    """An analyser's noise passes for signal. Take it out, or give a bound if the two cannot be told apart."""
+    noise_share = min(profile.decay.noise / profile.power.mean(), _MOST_NOISE_SHARE) if profile else 0
+    loss_db -= 10 * math.log10(1 - noise_share)
+    return Loss(position.distance_m, loss_db, position.sources[0], at_least=profile is None)

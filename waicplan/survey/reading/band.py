@@ -1,0 +1,68 @@
+"""Whether a survey was made in the WAIC band. Loss at a lower frequency is lower."""
+
+import re
+
+from waicplan.inputs.grids import Row
+from waicplan.inputs.table import Column
+from waicplan.survey.reading import columns
+from waicplan.survey.reading.rows import Rows
+
+LOW_HZ, HIGH_HZ = 4.2e9, 4.4e9
+
+_LEAST_CARRIER_HZ = 300e6  # a smaller figure in a title is a bandwidth
+_STATED = re.compile(r"(?:(\d[\d.]{0,12})\s*(?:[gm]hz)?\s*(?:-|\u2013|to)\s*)?(\d[\d.,]{0,12})\s*([gm]hz)")
+
+
+def keep_to_band(rows: Rows) -> None:
+    """Set aside the rows from other bands. If none is in the band, keep them all, and warn."""
+    outside: list[tuple[Row, Column]] = []
+    inside = False
+    for column in columns.FREQUENCY.among(rows.table.columns):
+        for row in rows.table.rows:
+            if (within := _within(rows, row, column)) is not None:
+                inside |= within
+                outside += [] if within else [(row, column)]
+        if inside or outside:
+            break
+    if outside:
+        row, column = outside[0]
+        stated = f"{column.title} is {rows.table.text(row, column)}"
+        _warn(rows, row, stated, "such rows are left out" if inside else "")
+    elif not inside:
+        _check_title(rows)
+    for row, column in outside if inside else ():
+        rows.set_aside[row.line] = rows.left_out(row, column, "is in another band")._replace(
+            kind="other band"
+        )
+
+
+def _within(rows: Rows, row: Row, column: Column) -> bool | None:
+    """None if the cell gives no frequency. One with no unit is in the band if any unit would put it there."""
+    number, units = rows.any_number(row, column), columns.FREQUENCY.units
+    unit = rows.table.text(row, column).lower().lstrip("0123456789.,+e \xa0") or column.unit
+    if not number or (unit and unit not in units) or (not unit and column.name in columns.VAGUE_FREQUENCIES):
+        return None
+    scales = [units[unit]] if unit else units.values()
+    return any(LOW_HZ <= round(number * scale) <= HIGH_HZ for scale in scales)
+
+
+def _check_title(rows: Rows) -> None:
+    """A title, a comment or the header may name the frequency, as in "Survey at 2.4 GHz"."""
+    outside = []
+    for row in (*rows.table.remarks, rows.table.header):
+        for match in _STATED.finditer((rows.table.grid.separator or " ").join(row.cells).lower()[:1000]):
+            try:
+                ends = (float(end.replace(",", ".")) for end in (match[1] or match[2], match[2]))
+                low_hz, high_hz = (round(end * columns.FREQUENCY.units[match[3]]) for end in ends)
+            except ValueError:
+                continue
+            if low_hz <= HIGH_HZ and high_hz >= LOW_HZ:
+                return
+            outside += [(row, match[0])] if high_hz >= _LEAST_CARRIER_HZ else []
+    for row, stated in outside[:1]:
+        _warn(rows, row, "this line says " + stated.replace("ghz", "GHz").replace("mhz", "MHz"))
+
+
+def _warn(rows: Rows, row: Row, stated: str, outcome: str = "") -> None:
+    message = f"{stated}, which is outside 4.2 to 4.4 GHz"
+    rows.report("survey-out-of-band", message, rows.source(row), outcome or "measure in the WAIC band")

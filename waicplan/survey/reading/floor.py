@@ -1,0 +1,86 @@
+"""Signals that were too weak to measure. They say only that the loss was at least so much.
+
+To fit such a row at its face value, or to leave it out, makes the cabin look better than it is.
+"""
+
+import math
+from collections import Counter
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from waicplan.base.arrays import Bools, Floats
+from waicplan.channel import normal
+from waicplan.channel.path_loss import log_distance
+from waicplan.survey.fitting.regression import FINEST_SCATTER, straight_line
+
+# Assumptions. A floor that is not one costs only information, as the bounds that it gives are true.
+_BY_CHANCE = 0.005
+_LEAST_PILE = 3
+_STRAY_DB, _NEIGHBOURS_DB = 3.0, 5.0
+_COARSEST_STEP_DB = 3.0
+_NEVER_LOST = 0.001
+
+
+class Floor(NamedTuple):
+    """Readings of `reading_db` or weaker stand for a true value beyond `bound_db`. Both grow with loss."""
+
+    reading_db: float
+    bound_db: float
+
+
+def piled_up(distance_m: Sequence[float], reading_db: Sequence[float]) -> Floor | None:
+    """The weakest value that a receiver gives, if readings pile up on it. A few may stray past it."""
+    rows = Counter(reading_db)
+    # Readings at one place agree anyway, so each counts once against chance.
+    places = Counter(value for _, value in set(zip(distance_m, reading_db, strict=True)))
+    values = sorted(rows)
+    step_db = float(np.diff(values).min(initial=_COARSEST_STEP_DB))
+    reach_db = max(_NEIGHBOURS_DB, 2 * step_db)
+    near_the_end = [
+        value
+        for at, value in enumerate(values)
+        if rows[value] >= _LEAST_PILE and (value >= values[-1] - _STRAY_DB or len(values) - at <= _LEAST_PILE)
+    ]
+    for value in near_the_end:
+        beside = sum(count for other, count in places.items() if value - reach_db <= other < value)
+        # Repeats do count as far as those at other values differ from one another.
+        variety = (places.total() - places[value]) / max(rows.total() - rows[value], 1)
+        here = max(places[value], round(rows[value] * variety))
+        if here >= _LEAST_PILE and _chance(here, beside, step_db / (step_db + reach_db)) < _BY_CHANCE:
+            return Floor(value, value - step_db / 2)  # a reading is rounded to the step
+    return None
+
+
+def _chance(here: int, beside: int, share: float) -> float:
+    """The binomial probability that `here` or more of all these readings fall on a value with this share."""
+    total = here + beside
+    return sum(
+        math.exp(
+            math.lgamma(total + 1)
+            - math.lgamma(count + 1)
+            - math.lgamma(total - count + 1)
+            + count * math.log(share)
+            + (total - count) * math.log1p(-share)
+        )
+        for count in range(here, total + 1)
+    )
+
+
+def likely_lost(distance_m: Floats, loss_db: Floats, bound_db: Floats) -> Bools:
+    """Which rows with no reading (a `loss_db` of NaN) were too weak, rather than not measured.
+
+    A line through the readings gives each row's chance of being past its bound. The gaps among rows that
+    stood no such chance show how often a place was simply skipped. The likelier cause is taken.
+    Beyond the farthest reading the line proves nothing, so there every gap counts as lost.
+    """
+    x, missing = 10 * log_distance(distance_m), np.isnan(loss_db)
+    line = straight_line(x[~missing], loss_db[~missing])
+    if line is None:
+        return missing
+    intercept, slope = (each.value for each in line.coefficients)
+    chance = normal.tail((bound_db - intercept - slope * x) / max(line.sigma.value, FINEST_SCATTER))
+    strong = chance < _NEVER_LOST
+    skipped = missing[strong].sum() / (strong.sum() + 1)
+    return np.asarray(missing & ((~strong & (chance > skipped * (1 - chance))) | (x > x[~missing].max())))

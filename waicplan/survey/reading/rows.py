@@ -1,0 +1,175 @@
+"""A measurement table's rows: each gives its values, or is left out with a reason."""
+
+import re
+import statistics
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import suppress
+from typing import Generic, NamedTuple, TypeVar
+
+from waicplan.base.findings import Finding, InputError, Problems, Source, refusal
+from waicplan.base.wording import quoted
+from waicplan.channel.path_loss import MIN_DISTANCE_M
+from waicplan.inputs.grids import Row
+from waicplan.inputs.quantities import LENGTH_UNITS, Units, likely_unit, plain_dashes, quantity
+from waicplan.inputs.table import Column, Table
+from waicplan.survey.measurements import LeftOut, Survey
+from waicplan.survey.reading import columns, units
+from waicplan.survey.reading.columns import Heading
+
+_LONGEST_M = 1000.0
+_LONGEST_USUAL_M = 100.0  # no cabin is longer, so such a median is in another unit
+_ONE_PLACE_M = 0.5  # the most that the distances of one position's snapshots may differ by
+_BOUND_SIGNS = str.maketrans("\u2264\u2265", "<>")
+_LEADING_NUMBER = re.compile(r"[+-]?[0-9]*\.?[0-9]+([eE][+-]?[0-9]{1,2})?")
+
+Value = TypeVar("Value")
+
+
+class UnusableRow(Exception):
+    """The row is to be left out, for the reason in `left_out`."""
+
+    def __init__(self, left_out: LeftOut) -> None:
+        self.left_out = left_out
+
+
+class Place(NamedTuple):
+    """A position's name, which may be empty, and the distance of one of its rows."""
+
+    name: str
+    distance_m: float
+
+
+class Read(NamedTuple, Generic[Value]):
+    """A usable row, and what it gave."""
+
+    row: Row
+    place: Place
+    value: Value
+
+
+class Rows:
+    """Reads one table into a survey.
+
+    `found` has the columns in use, by number, and `set_aside` the rows not to be read, by line.
+    """
+
+    def __init__(self, table: Table, survey: Survey) -> None:
+        self.table, self.survey, self.header = table, survey, table.source(table.header)
+        self.found: dict[int, Column] = {}
+        self.set_aside: dict[int, LeftOut] = {}
+        self.distance = units.with_title_unit(table, self.require(columns.DISTANCE))
+        self._position = columns.POSITION.among(table.columns)[:1]
+        self._units = units.UnitColumns(table, self.distance)
+        self._unitless_m: list[float] = []
+
+    def find(self, heading: Heading) -> Column | None:
+        """The column under this heading, refused if there are two or if its unit is wrong."""
+        if column := self.table.find(heading.names.split(), heading.units):
+            self.table.scale(column, heading.units)
+            self.found[column.number] = column
+        return column
+
+    def require(self, heading: Heading) -> Column:
+        """As `find`, for a heading that the header is known to have."""
+        column = self.find(heading)
+        assert column
+        return column
+
+    def source(self, row: Row) -> Source:
+        return Source(self.table.path, row.line)
+
+    def title(self, column: Column) -> Source:
+        """Where the column is headed."""
+        return self.table.source(self.table.header, column)
+
+    def report(self, rule: str, message: str, where: Source, hint: str = "") -> None:
+        self.survey.findings.append(Finding(rule, message, where, hint))
+
+    def left_out(self, row: Row, column: Column, fault: str) -> LeftOut:
+        return LeftOut(self.source(row), f"{column.title} {fault}", self.table.text(row, column))
+
+    def number(self, row: Row, column: Column, allowed: Units) -> float:
+        """A cell's number. If it holds none, the row is unusable."""
+        scale = allowed.get(column.unit, 1.0)
+        text = self.table.with_decimal_point(row, column, scale)
+        try:
+            return quantity(text, column.title, allowed, scale)
+        except InputError:
+            raise UnusableRow(self.left_out(row, column, "is not a number" if text else "is blank")) from None
+
+    def number_or_bound(self, row: Row, column: Column, allowed: Units, sign: str) -> tuple[float, bool]:
+        """As `number`, and whether the cell is a bound with this `sign`, as in "< -91"."""
+        text = self.table.text(row, column).translate(_BOUND_SIGNS)
+        if text.startswith(sign):
+            with suppress(UnusableRow):
+                bare = Row(row.line, [*row.cells[: column.number], text[1:].lstrip("= ")])
+                return self.number(bare, column, allowed), True
+        return self.number(row, column, allowed), False
+
+    def any_number(self, row: Row, column: Column) -> float | None:
+        """The number that a cell begins with, whatever its unit. It serves to judge a column, not to fit."""
+        match = _LEADING_NUMBER.match(plain_dashes(self.table.text(row, column)[:40]).replace(",", "."))
+        return float(match[0]) if match else None
+
+    def read(self, value: Callable[[Row], Value]) -> list[Read[Value]]:
+        """The usable rows. One that may be misread refuses the table, as others may be too."""
+        problems, found = Problems(), []
+        for remark in self.table.remarks:
+            if self.table.rows[0].line < remark.line < self.table.rows[-1].line:
+                units.require_same_header(self.table, remark, self.distance)
+        self.survey.findings += units.other_units(self.table, self.distance)
+        for row in self.table.rows:
+            try:
+                found.append(Read(row, self._place(row), value(row)))
+            except UnusableRow as unusable:
+                self.survey.left_out.append(unusable.left_out)
+            except InputError as error:
+                problems.absorb(error, self.table.source(row))
+        problems.settle()
+        if self._unitless_m:
+            self._assume_metres(statistics.median(self._unitless_m))
+        return found
+
+    def _place(self, row: Row) -> Place:
+        table, distance = self.table, self.distance
+        if self.any_number(row, distance) is None:
+            units.require_same_header(table, row, distance)
+        table.require_aligned(row)
+        if table.grid.separator == " " and sum(map(bool, row.cells)) < sum(map(bool, table.header.cells)):
+            raise UnusableRow(LeftOut(self.source(row), "it has fewer values than the header has words"))
+        if row.line in self.set_aside:
+            raise UnusableRow(self.set_aside[row.line])
+        distance_m = self.number(row, distance, LENGTH_UNITS)
+        if unit := self._units.length(row):
+            distance_m = self.number(row, distance._replace(unit=unit), LENGTH_UNITS)
+        elif not distance.unit and table.text(row, distance)[-1].isdigit():
+            self._unitless_m.append(distance_m)
+        distance_m = round(distance_m, 9)  # so that a metre, written in feet, is not under a metre
+        if distance_m < MIN_DISTANCE_M:
+            fault = f"is under {MIN_DISTANCE_M:g} m, where no model holds"
+            raise UnusableRow(self.left_out(row, distance, fault))
+        if distance_m > _LONGEST_M:
+            raise UnusableRow(self.left_out(row, distance, f"is over {_LONGEST_M:,g} m"))
+        return Place("".join(table.text(row, column) for column in self._position), distance_m)
+
+    def _assume_metres(self, usual_m: float) -> None:
+        title, where = self.distance.title, self.title(self.distance)
+        if usual_m > _LONGEST_USUAL_M:
+            unit = likely_unit(lambda metres: MIN_DISTANCE_M * 2 <= usual_m * metres <= _LONGEST_USUAL_M)
+            message = f"{quoted(title)} has no unit, and its median of {usual_m:g} m is longer than a cabin"
+            hint = f'''give the unit, as in "{title} ({unit or "m"})"'''
+            raise refusal("implausible-length", message, where, hint)
+        message = f"{quoted(title)} has no unit, and is read as metres"
+        self.report("survey-assumption", message, where)
+
+
+def by_position(read: Iterable[Read[Value]]) -> Iterator[tuple[Place, list[Read[Value]]]]:
+    """Rows with one name and nearly one distance, or with no name and the same distance."""
+    named: dict[str, dict[float, list[Read[Value]]]] = {}
+    for each in read:
+        named.setdefault(each.place.name, {}).setdefault(each.place.distance_m, []).append(each)
+    for name, groups in named.items():
+        if name and max(groups) - min(groups) <= _ONE_PLACE_M:
+            yield Place(name, statistics.mean(groups)), [each for group in groups.values() for each in group]
+        else:
+            yield from ((Place(name, distance_m), group) for distance_m, group in groups.items())

@@ -1,0 +1,114 @@
+"""Units that are stated outside the header: in a title, in a column of their own, or lower down the table."""
+
+from collections.abc import Iterator, Sequence
+
+from waicplan.base.findings import Finding, refusal
+from waicplan.base.wording import quoted
+from waicplan.inputs.cells import UNITS, Row, is_value, unit_after_number
+from waicplan.inputs.quantities import LENGTH_UNITS
+from waicplan.inputs.stated_units import stated_units
+from waicplan.inputs.table import Column, Table, column_from
+from waicplan.survey.reading import columns
+
+_UNIT_WORDS = {"unit", "units", "uom", "einheit", "unit\xe9", "unidad"}
+_FILLER_WORDS = {"of", "measure", "measurement", "length"}
+_TAKEN_AS_READ = {"db", "dbm", "dbi", *columns.FREQUENCY.units}
+
+
+def with_title_unit(table: Table, distance: Column) -> Column:
+    """The column of distances. If its header has no unit, it takes one that a title states for the table."""
+    for unit, row, certain in table.stated_units:
+        if certain and not distance.unit and row.line < table.rows[0].line:
+            distance = distance._replace(unit=unit)
+            table.scale(distance, LENGTH_UNITS)
+    return distance
+
+
+def other_units(table: Table, distance: Column) -> Iterator[Finding]:
+    """Warn of a title or comment that names another unit than the one that distances are read in."""
+    read_in = distance.unit or "m"
+    for unit, row, _ in table.stated_units:
+        if _differ(unit, read_in):
+            message = f"this line says {unit}, but {quoted(distance.title)} is read in {read_in}"
+            yield Finding("doubtful-unit", message, table.source(row), "check the unit in the header")
+
+
+def require_same_header(table: Table, row: Row, distance: Column) -> None:
+    """Refuse a row without a distance if it is a new header, or a remark, that changes how to read on."""
+    found = [column_from(title, number) for number, title in enumerate(row.cells)]
+    filled = [cell for cell in row.cells if cell.strip()]
+    if any(map(is_value, filled)):
+        return
+    if len(filled) > 1 and any(heading.among(found) for heading in (columns.DISTANCE, *columns.LEVELS)):
+        before = _meaning(table.columns)
+        # A unit that is not repeated stays as it was.
+        changed = _meaning(found).keys() != before.keys() or any(
+            unit and _differ(unit, before[key] or (distance.unit or "m" if unit in LENGTH_UNITS else unit))
+            for key, unit in _meaning(found).items()
+        )
+    else:
+        stated = [each.unit for each in stated_units(row) if each.certain or not filled[0].startswith("#")]
+        stated += {_unit_in(row, distance)} & UNITS
+        changed = any(_differ(unit, distance.unit or "m") for unit in stated)
+    if changed:
+        message = f"this row changes the columns or units of the header on line {table.header.line}"
+        hint = "put each table in a file of its own, and give both"
+        raise refusal("bad-table", message, table.source(row), hint)
+
+
+class UnitColumns:
+    """The columns that give a row's unit. A length is that of the distance; no other unit is converted."""
+
+    def __init__(self, table: Table, distance: Column) -> None:
+        self._table, self._distance = table, distance
+        self._columns = [column for column in table.columns if self._holds_units(column)]
+        self._as_read = _TAKEN_AS_READ | set(_meaning(table.columns).values())
+
+    def _holds_units(self, column: Column) -> bool:
+        """`Unit` may as well head the numbers of devices, so the cells decide."""
+        words = column.name.split("_") if column.name else []
+        if words and _UNIT_WORDS.isdisjoint(words):
+            return False
+        about = "_".join(word for word in words if word not in _UNIT_WORDS | _FILLER_WORDS)
+        cells = {_unit_in(row, column) for row in self._table.rows} - {"", column.title.lower()}
+        if about:
+            return bool(cells) and any(about in heading.names.split() for heading in columns.READ)
+        return 2 * len(cells & UNITS) >= max(len(cells), 1)
+
+    def length(self, row: Row) -> str:
+        """The unit of the row's distance, if a cell gives it. A unit that cannot be honoured is refused."""
+        if not self._columns:
+            return ""
+        found, typed = "", unit_after_number(row.text(self._distance.number))
+        for column in self._columns:
+            unit, other = _unit_in(row, column), typed or found or self._distance.unit
+            if unit in LENGTH_UNITS and not (other and _differ(unit, other)):
+                found = unit
+                continue
+            if unit in LENGTH_UNITS:
+                message = f"this row's unit is {unit}, but {quoted(self._distance.title)} is in {other}"
+                hint = "state the unit once"
+            elif not unit and not other:
+                message, hint = "this row's unit is blank", "give it in every row"
+            elif unit and unit not in self._as_read:
+                message = f"a row cannot be in {quoted(unit)}"
+                hint = "give distances in m, cm, mm, in or ft, and levels in dB or dBm"
+            else:
+                continue
+            raise refusal("bad-table", message, self._table.source(row, column), hint)
+        return found
+
+
+def _unit_in(row: Row, column: Column) -> str:
+    return row.text(column.number).lower().strip("()[].# ")
+
+
+def _differ(unit: str, other: str) -> bool:
+    return LENGTH_UNITS.get(unit, unit) != LENGTH_UNITS.get(other, other)
+
+
+def _meaning(header: Sequence[Column]) -> dict[tuple[str, int], str]:
+    """The unit of each thing that is read, by its heading and its place."""
+    return {
+        (each.names, column.number): column.unit for each in columns.READ for column in each.among(header)
+    }
