@@ -41,6 +41,7 @@ def test_a_setting_is_read_however_it_is_headed(with_column, title, cell, settin
         *((title, "2") for title in ("redundacy", "Frame error rate", "PER", "Max per", "TxPwr (dBm)", "NF")),
         *((title, "2") for title in ("Cable loss (dB)", "interval", "latency", "retries", "channel", "freq")),
         *((title, "2") for title in ("Geh\xe4use (dB)", "Ausfall (%)", "Frame", "Temperature", "x offset")),
+        ("Frame (1)", "10"),  # a footnote's mark is no unit
         ("Housing", "3 dB"),
         ("Required FER", "<1e-6"),
         ("Redundant", "yes"),
@@ -68,6 +69,10 @@ def test_other_numbers_are_listed_in_a_note(with_column, title):
 )
 def test_words_and_blanks_are_passed_over(with_column, title, cell):
     assert not with_column(title, cell).findings
+
+
+def test_a_setting_in_the_upper_row_of_a_header(read):
+    assert read("Name,Position,,,FER\n,x,y,z,\na,3,0,1,1e-6\n")[1] == ["unread-column"]
 
 
 def test_a_height_column_beside_the_entrys_z(read):

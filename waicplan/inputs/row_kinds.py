@@ -7,7 +7,7 @@ from enum import Enum
 
 from waicplan.inputs.cells import UNITS, Row, is_error, is_seat, is_value
 
-_NO_UNIT = ("-", "--", "\u2013", "\u2014", "/", "n/a", "none")
+_NO_UNIT = ("-", "--", "\u2013", "\u2014", "/", "n/a", "none", "text", "count", "number", "ratio")
 _SUMMARY = (
     r"(?i)(?:(?P<part>sub[ -]?totals?|zwischensumme|sous-total)|(?:grand )?totals?|totale|totaal|sum|summe"
     r"|somme|suma|gesamt(?:summe|ergebnis)?|average|avg|mean|median|mittelwert|moyenne|count|min(?:imum)?"

@@ -67,7 +67,7 @@ class Package:
     def _doubtful_formulas(self, xml: bytes) -> dict[int, dict[int, Formula]]:
         """A program that cannot calculate saves no result, or 0 for each, and asks for a calculation."""
         saved = list(_formulas(xml))
-        only_zeros = self._out_of_date and all(each.result in (None, "", "0") for each in saved)
+        only_zeros = self._out_of_date and all(each.result in (None, "", "0", "0.0") for each in saved)
         found: dict[int, dict[int, Formula]] = {}
         for line, column, text, result in saved:
             if result is None or self._out_of_date:

@@ -57,6 +57,7 @@ class CoordinateTable:
         used = {length.scale for length in self._lengths.values()}
         self.unit = table_units.unit_name(entry.get("unit") or (min(used) if len(used) == 1 else 1.0))
         context.report((*self.table.findings, *unread_rows(self.table)))
+        context.report(self.table.stale_results(self.columns.values()))
         context.report(table_units.other_statements(self.table, used))
 
     def metres(self, key: str, row: Row) -> float:

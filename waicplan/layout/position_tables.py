@@ -104,10 +104,10 @@ class _RowReader:
 
     def doubts(self, devices: list[Device], of_sensors: bool) -> Iterator[Finding]:
         """What was not read, or was read and may not be meant."""
-        read = [*self.columns.values(), *(each.column for each in self.settings.by_key.values())]
-        numbers = {column.number for column in read}
+        settings = [each.column for each in self.settings.by_key.values()]
+        numbers = {column.number for column in (*self.columns.values(), *settings)}
         yield from unread_columns(self.table, numbers, self.fields, has_z="z" in self.columns)
-        yield from self.table.stale_results(read)
+        yield from self.table.stale_results(settings)
         yield from self.settings.findings()
         yield from doubtful_rows(self.located, devices, of_sensors)
         yield from seat_mismatches(self.located, devices, self.seat_map)

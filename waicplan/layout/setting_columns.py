@@ -93,7 +93,7 @@ class SettingColumns:
             column := self._table.find((key, stem) if unit in _IMPLIED_UNITS else (key,))
         ):
             if isinstance(field, Number):
-                self._table.scale(column, field.units)
+                self._table.scale(column, field.units)  # even if no cell is filled
             return SettingColumn(column, field, reserved=True)
         found = next(filter(None, (_spelled_as(column, key, field) for column in free)), None)
         return found and SettingColumn(found, field, reserved=False)
@@ -102,6 +102,7 @@ class SettingColumns:
         column, field, _ = self.by_key[key]
         if not isinstance(field, Number):
             return field.parse(self._table.text(row, column), key)
+        self._table.scale(column, field.units)
         unit = column.unit or (self._length_unit if isinstance(field, Length) else "")
         text = self._table.with_decimal_point(row, column, LENGTH_UNITS.get(unit, 1.0))
         if not text[-1].isdigit() and text[-1] != ".":

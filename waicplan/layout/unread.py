@@ -6,7 +6,7 @@ from collections.abc import Collection, Iterator
 from waicplan.base.findings import Finding
 from waicplan.base.wording import quoted, some
 from waicplan.inputs.cells import RADIO_UNITS, TIME_UNITS, Uncalculated, unit_after_number
-from waicplan.inputs.table import Column, Table
+from waicplan.inputs.table import Column, Table, column_from
 
 # The words that give a setting away. The first key that has one of a title's words is suggested.
 _TELLING_WORDS = {
@@ -80,9 +80,13 @@ def unread_rows(table: Table) -> Iterator[Finding]:
 
 
 def _all_columns(table: Table) -> list[Column]:
-    """With those of a worksheet that lie beyond its header."""
+    """With those of a worksheet beyond its header. A missing title is looked for in the row above."""
     width = max(len(row.cells) for row in table.rows) if table.grid.sheet else 0
-    return [*table.columns, *(Column(number, "", "", "") for number in range(len(table.columns), width))]
+    columns = [*table.columns, *(column_from("", number) for number in range(len(table.columns), width))]
+    above = next((row for row in table.remarks if row.line == table.header.line - 1), None)
+    if not above or not any(map(str.strip, above.cells[1:])):
+        return columns
+    return [each if each.title else column_from(above.text(each.number), each.number) for each in columns]
 
 
 def _called(column: Column, prefix: str = "") -> str:
