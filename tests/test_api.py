@@ -8,6 +8,7 @@ import waicplan
 
 def test_the_promised_names_and_arguments():
     names = "AccessPoint CheckResult Finding InputError Layout Link PlanResult SensorResult Unserved"
+    names += " Change Changes"
     assert {*names.split(), "__version__", "check", "load", "plan"} == set(waicplan.__all__)
     assert all(getattr(waicplan, name) for name in waicplan.__all__)
     arguments = {
@@ -17,7 +18,7 @@ def test_the_promised_names_and_arguments():
     assert arguments == {
         "load": ["path", "overrides"],
         "check": ["layout", "strict", "all_links"],
-        "plan": ["layouts", "max_access_points", "time_limit_s"],
+        "plan": ["layouts", "max_access_points", "time_limit_s", "keep"],
     }
 
 

@@ -10,6 +10,8 @@ from waicplan.version import __version__
 if TYPE_CHECKING:
     from waicplan._api import (
         AccessPoint,
+        Change,
+        Changes,
         CheckResult,
         Finding,
         InputError,
@@ -38,6 +40,8 @@ else:
 
 __all__ = [
     "AccessPoint",
+    "Change",
+    "Changes",
     "CheckResult",
     "Finding",
     "InputError",

@@ -16,7 +16,7 @@ from waicplan.report.content.records import access_point_record, sensor_records,
 from waicplan.verdict.check import judge
 
 _Source = Layout | str | os.PathLike[str]
-_Record = TypeVar("_Record", "Link", "SensorResult", "AccessPoint", "Unserved")
+_Record = TypeVar("_Record", "Link", "SensorResult", "AccessPoint", "Unserved", "Change")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -81,6 +81,26 @@ class Unserved:
 
 
 @dataclass(frozen=True, kw_only=True)
+class Change:
+    """One access point before and after. What it was is None if it is added; what it becomes, if removed."""
+
+    id: str
+    from_m: tuple[float, float, float] | None
+    to_m: tuple[float, float, float] | None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Changes:
+    """What `plan(..., keep=True)` does. One that is both moved and retuned is in both."""
+
+    kept: tuple[Change, ...]
+    moved: tuple[Change, ...]
+    added: tuple[Change, ...]
+    retuned: tuple[Change, ...]
+    removed: tuple[Change, ...]
+
+
+@dataclass(frozen=True, kw_only=True)
 class PlanResult:
     """True, as a condition, only if a plan was found. `layouts` then hold it, ready for `check`."""
 
@@ -92,6 +112,7 @@ class PlanResult:
     unserved: tuple[Unserved, ...]
     findings: tuple[Finding, ...]
     layouts: tuple[Layout, ...]
+    changes: Changes | None = None
 
     def __bool__(self) -> bool:
         return bool(self.layouts)
@@ -121,12 +142,19 @@ def plan(
     *,
     max_access_points: int | None = None,
     time_limit_s: float | None = None,
+    keep: bool = False,
 ) -> PlanResult:
-    """The cheapest access points that serve a layout or a fleet; or the best `max_access_points`."""
+    """The cheapest access points that serve a layout or a fleet; or the best `max_access_points`.
+
+    With `keep`, the smallest change to those that are installed.
+    """
+    clock = Clock(time_limit_s)
     fleet = (
         [_loaded(layouts)] if isinstance(layouts, Layout | str | os.PathLike) else list(map(_loaded, layouts))
     )
-    result = Planner(fleet, Clock(time_limit_s)).plan(max_access_points)
+    result = Planner(fleet, clock, keep).plan(max_access_points)
+    groups = result.changes.records() if result.changes else {}
+    changes = {name: tuple(_built(Change, each) for each in group) for name, group in groups.items()}
     return PlanResult(
         status=result.status,
         cost=result.cost,
@@ -138,6 +166,7 @@ def plan(
         unserved=tuple(_built(Unserved, unserved_record(each)) for each in result.unserved),
         findings=result.all_findings,
         layouts=tuple(verdict.layout for verdict in result.verdicts if result.found),
+        changes=Changes(**changes) if changes else None,
     )
 
 

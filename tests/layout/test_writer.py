@@ -117,3 +117,29 @@ def test_a_failed_write_leaves_the_old_file_and_no_draft(layout, run, monkeypatc
     monkeypatch.setattr("os.fsync", full)
     assert run("plan", path, "-o", path).status == 2
     assert {file.name: file.read_bytes() for file in Path().iterdir()} == {path: before}
+
+
+def test_one_kinds_loss_does_not_reach_another(layout, run):
+    path = layout(
+        ("[3, 0, 1]", "[3, 0, 1], radio: {kind: 802.11a}"),
+        extra="radio: {bandwidth_mhz: 2, sensitivity_dbm: -100}\n"
+        "planning: {radio: {kind: 802.11a}, mounts: [{at: [3, 0, 2], radio: {noise_figure_db: 4}}]}",
+    )
+    assert run("plan", path, "-o", path).status == 0
+    radio = load(path).access_points[0].radio
+    assert (radio.kind, radio.noise_figure_db, radio.implementation_loss_db) == ("802.11a", 4, 3)
+
+
+@pytest.mark.parametrize(
+    "written",
+    [
+        "\n  - {id: a, at: [1, 0, 2], fixed: true}  # stays\n  # by the galley\n  - {id: b, at: [9, 0, 2]}\n",
+        " [{id: a, at: [1, 0, 2], fixed: true},  # stays\n  {id: b, at: [9, 0, 2]}]  # by the galley\n",
+    ],
+)
+def test_a_comment_on_a_replaced_access_point_says_whose_it_was(layout, run, written):
+    path = layout((OLD, f"access_points:{written}"), extra=ONE_SITE + "requirements: {redundancy: 2}\n")
+    expected = "fixed: true}  # stays\n  # by the galley (was on b at [9, 0, 2])\n  " + NEW
+    for _ in range(2):
+        assert run("plan", path, "-o", path).status == 0
+        assert expected in Path(path).read_text()

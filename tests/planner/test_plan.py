@@ -1,3 +1,4 @@
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import pytest
@@ -182,3 +183,75 @@ def test_each_model_gives_what_setting_it_would(layout, run, checked):
         assert model["worst_margin_db"] == checked(path, *choice)["worst_margin_db"]
         assert model["cost"] == run("plan", path, *choice, "--format", "json").json["cost"]
     assert "chiu-log-2" in run("models", path).out
+
+
+@pytest.mark.parametrize("order", [1, -1])
+@pytest.mark.parametrize("fixed", ["", ", fixed: true"])
+def test_a_fleet_whose_rates_differ(layout, run, order, fixed):
+    faster = layout(("id: ap", f"id: own{fixed}"), extra="radio: {rate_mbps: 12}", name="b.yaml")
+    Path("out").mkdir()
+    result = run("plan", *(layout(), faster)[::order], "-o", "out")
+    assert result.status == 0
+    assert "warning" not in result.err
+    assert run("check", "out/cabin.yaml", "out/b.yaml", "--strict").status == 0
+
+
+@pytest.mark.parametrize("fixed", ["", ", fixed: true"])
+def test_two_kinds_of_radio_may_share_a_position(layout, run, fixed):
+    narrow = "radio: {bandwidth_mhz: 2, sensitivity_dbm: -105}"
+    path = layout(
+        ("sensors:\n", f"sensors:\n  - {{id: n, at: [4, 0, 1], {narrow}}}\n"),
+        ("[5, 0, 2.15]", f"[3, 0, 2]{fixed}"),
+        extra=f"planning: {{mounts: [{{at: [3, 0, 2]}}, {{at: [3, 0, 2], {narrow}}}]}}",
+    )
+    assert run("plan", path, "-o", path).status == 0
+    assert [point.position_m for point in load(path).access_points] == [(3, 0, 2)] * 2
+    assert run("check", path, "--strict").status == 0
+    assert run("plan", path, "--set", "requirements.min_separation=0.5").status == 1
+
+
+def mounts_costing(dear, near, far):
+    """The first serves both sensors, and each of the others serves one."""
+    mounts = zip((7, 3, 11), (dear, near, far), strict=True)
+    return "planning: {mounts: [" + ", ".join(f"{{at: [{x}, 0, 2], cost: {c}}}" for x, c in mounts) + "]}"
+
+
+@pytest.mark.parametrize(
+    ("costs", "least"),
+    [
+        ((1e7, 0.01, 0.01), 0.02),
+        ((1e9, 1, 1), 2),
+        ((1e9, 1, 1e9), 1e9),
+        ((1e7, 0.01, 1e7), 1e7),
+        ((2e-9, 1e-9, 2e-9), 2e-9),
+        ((1, 0.333333333, 0.6666), 0.999933333),
+    ],
+)
+def test_costs_far_apart(layout, costs, least):
+    sensors = ("{id: s1, at: [3, 0, 1]}", "{id: a, at: [3, 0, 1]}\n  - {id: b, at: [11, 0, 1]}")
+    result = plan(layout(LONG, sensors, extra=mounts_costing(*costs)))
+    assert (result.status, result.cost, result.lower_bound) == ("optimal", least, least)
+
+
+def test_costs_that_cannot_be_told_apart_are_refused(layout, run):
+    result = run("plan", layout(LONG, extra=mounts_costing(1e8 + 1, 1e8, 3)))
+    assert result.status == 2
+    assert "round the costs" in result.err
+
+
+def test_threads_plan_at_once(root):
+    layout = load(root / "layouts/a320.yaml")
+    with ThreadPoolExecutor(3) as pool:
+        first, *others = pool.map(lambda _: plan(layout).access_points, range(3))
+    assert first
+    assert others == [first, first]
+
+
+@pytest.mark.parametrize(
+    ("planning", "warned"), [("", True), ("planning: {radio: {antenna_gain_dbi: -4}}", False)]
+)
+def test_losing_the_old_radios_is_warned_of(layout, run, planning, warned):
+    path = layout(("2.15]}", "2.15], radio: {antenna_gain_dbi: -4}}"), extra=planning)
+    result = run("plan", path, "-o", path)
+    assert ("warning[radio-not-kept]: ap had antenna_gain_dbi: -4" in result.err) == warned
+    assert ("planning.radio" in result.err) == warned

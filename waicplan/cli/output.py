@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from waicplan.report.text.terminal import Screen
 
 PASSED, NOT_MET, BAD_INPUT, OUR_FAULT = range(4)
+INTERRUPTED = 130
 STDOUT = Path("-")
 
 _MOST_WARNINGS = 8
@@ -109,21 +110,29 @@ def protect(outputs: Iterable[Path | None], inputs: Iterable[str]) -> None:
                     raise refusal("bad-usage", message, Source(str(output)), "choose another name")
 
 
-@contextmanager
-def progress() -> Iterator[Callable[[str], None]]:
+class Progress:
     """Says what a long solve is doing: on one changing line in a terminal, and now and then in a log."""
-    started, terminal = time.monotonic(), bool(sys.stderr and sys.stderr.isatty())
-    due_s, width = _QUIET_S, 0
 
-    def show(doing: str) -> None:
-        nonlocal due_s, width
-        if (elapsed_s := time.monotonic() - started) >= due_s:
+    def __init__(self) -> None:
+        self._started, self._terminal = time.monotonic(), bool(sys.stderr and sys.stderr.isatty())
+        self._due_s, self._width = _QUIET_S, 0
+
+    def __call__(self, doing: str) -> None:
+        if (elapsed_s := time.monotonic() - self._started) >= self._due_s:
             text = f"{elapsed_s:.0f} s: {doing}"
-            _write(sys.stderr, f"\r{text:{width}}" if terminal else f"{text}\n")
-            due_s, width = elapsed_s + (0.2 if terminal else _LOG_EVERY_S), len(text)
+            _write(sys.stderr, f"\r{text:{self._width}}" if self._terminal else f"{text}\n")
+            self._due_s, self._width = elapsed_s + (0.2 if self._terminal else _LOG_EVERY_S), len(text)
 
+    def clear(self) -> None:
+        if self._terminal and self._width:
+            _write(sys.stderr, f"\r{'':{self._width}}\r")
+            self._width = 0
+
+
+@contextmanager
+def progress() -> Iterator[Progress]:
+    shown = Progress()
     try:
-        yield show
+        yield shown
     finally:
-        if terminal and width:
-            _write(sys.stderr, f"\r{'':{width}}\r")
+        shown.clear()

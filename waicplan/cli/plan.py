@@ -1,13 +1,25 @@
 """`waicplan plan`."""
 
-from collections.abc import Sequence
+import signal
+import threading
+import time
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from waicplan.base.findings import Problems, refusal
 from waicplan.cli import options, output
+
+if TYPE_CHECKING:
+    from waicplan.layout.model import Layout
+    from waicplan.planner.plan import Plan
+
+# What follows the search comes out of its time. That work grows with the layout, as reading it does.
+_READINGS_TO_REPORT, _READINGS_TO_WRITE = 0.5, 2
+_DRAWING_S = 1.0
 
 
 def plan(
@@ -21,6 +33,10 @@ def plan(
             help="Write the layout with the plan in it. For a fleet, give one for each layout, or a folder.",
         ),
     ] = None,
+    keep: Annotated[
+        bool,
+        typer.Option("--keep", help="Make the smallest change to the access points that are installed."),
+    ] = False,
     max_access_points: Annotated[
         int | None,
         typer.Option(metavar="N", help="Find the best worst margin with at most N, fixed ones included."),
@@ -39,59 +55,112 @@ def plan(
     Several layouts of one airframe get one installation, on the mounts of the first.
     --plot draws the trade-off table.
     """
-    from waicplan.layout.reader import load
     from waicplan.planner.clock import Clock
-    from waicplan.planner.plan import Planner
-    from waicplan.planner.trade_off import trade_offs
-    from waicplan.report.pictures import figure
-    from waicplan.report.text import plan_report
-
-    options.require_one_stdin(paths)
-    destinations = _destinations(paths, files or [])
-    if picture:
-        figure.require_picture(picture)
-    problems, layouts = Problems(), []
-    for path in paths:
-        with problems.at():
-            layouts.append(load(path, overrides=overrides or ()))
-    problems.settle()
-    for own, destination in zip(layouts, destinations, strict=False):
-        others = (file.path for layout in layouts for file in layout.files if file.path != own.path)
-        output.protect([destination], others)
 
     with output.progress() as progress:
-        planner = Planner(layouts, Clock(time_limit, progress))
-        result = planner.plan(max_access_points)
-        table = trade_offs(planner, result) if trade_off or picture else None
+        clock = Clock(time_limit, progress)
+        from waicplan.planner.plan import Planner
+        from waicplan.planner.trade_off import trade_offs
+        from waicplan.report.pictures import figure
+        from waicplan.report.text import plan_report
 
-    if output.STDOUT in destinations and result.found:
+        options.require_one_stdin(paths)
+        destinations = _destinations(paths, files or [])
+        if picture:
+            figure.require_picture(picture)
+        started = time.monotonic()
+        layouts = _loaded(paths, overrides or (), destinations)
+        readings = _READINGS_TO_REPORT + _READINGS_TO_WRITE * bool(destinations)
+        clock.reserve(readings * (time.monotonic() - started) + _DRAWING_S * bool(picture))
+        announced = False
+
+        def announce(verdict: "Plan") -> None:
+            nonlocal announced
+            if format is options.Format.table and not announced:
+                progress.clear()
+                with output.screen() as screen:
+                    plan_report.headline(screen, verdict)
+            announced = True
+
+        with _ctrl_c_calling(clock.interrupt):
+            planner = Planner(layouts, clock, keep)
+            result = planner.plan(max_access_points, announce)
+            table = trade_offs(planner, result) if trade_off or picture else None
+
+    if output.STDOUT in destinations and result.found and not clock.interrupted:
         pass  # standard output carries the layout
     elif format is options.Format.json:
         output.emit(plan_report.as_document(result, table))
     else:
+        announce(result)
         with output.screen() as screen:
-            plan_report.render(screen, result, table, show_all)
+            plan_report.render(screen, result, table, show_all, clock.interrupted)
     output.warn(result.all_findings, show_all)
+    if clock.interrupted:
+        output.tell("Interrupted, so nothing was written." if destinations or picture else "Interrupted.")
+        raise typer.Exit(output.INTERRUPTED)
     if picture and table:
         from waicplan.report.pictures import trade_off_plot
 
         output.save_picture(picture, lambda drawn: trade_off_plot.draw(drawn, result, table))
     if destinations and result.found:
-        from waicplan.layout.writer import rewritten
-
-        pairs = list(zip(layouts, destinations, strict=False))
-        contents = [rewritten(layout, result.access_points, str(file)) for layout, file in pairs]
-        for file, content in zip(destinations, contents, strict=True):
-            output.save(file, content)
-        if overrides:
-            output.tell("The --set values were written too, as the plan depends on them.")
-        if len(destinations) < len(layouts):
-            output.tell(
-                "Only the first layout was written; give --output once for each, or a folder, for all."
-            )
+        _write(result, destinations)
     elif destinations:
         output.tell("Nothing was written, as there is no plan.")
     raise typer.Exit(output.PASSED if result.found else output.NOT_MET)
+
+
+def _loaded(paths: Sequence[str], overrides: Sequence[str], destinations: list[Path]) -> "list[Layout]":
+    from waicplan.layout.reader import load
+
+    problems, layouts = Problems(), []
+    for path in paths:
+        with problems.at():
+            layouts.append(load(path, overrides=overrides))
+    problems.settle()
+    for own, destination in zip(layouts, destinations, strict=False):
+        others = (file.path for layout in layouts for file in layout.files if file.path != own.path)
+        output.protect([destination], others)
+    return layouts
+
+
+def _write(result: "Plan", destinations: list[Path]) -> None:
+    from waicplan.layout.writer import rewritten
+
+    pairs = list(zip(result.layouts, destinations, strict=False))
+    contents = [rewritten(layout, result.access_points, str(file)) for layout, file in pairs]
+    for (layout, file), content in zip(pairs, contents, strict=True):
+        if (
+            result.keep
+            and file != output.STDOUT
+            and (Path(layout.path), layout.files[0].data) == (file, content)
+        ):
+            output.tell(f"Left {file} as it was")
+        else:
+            output.save(file, content)
+    if result.layouts[0].overrides:
+        output.tell("The --set values were written too, as the plan depends on them.")
+    if len(destinations) < len(result.layouts):
+        output.tell("Only the first layout was written; give --output once for each, or a folder, for all.")
+
+
+@contextmanager
+def _ctrl_c_calling(stop: Callable[[], None]) -> Iterator[None]:
+    """The first Ctrl-C calls `stop`. A second one ends the command at once, as it would anywhere else."""
+    usual = signal.getsignal(signal.SIGINT)
+    if usual is not signal.default_int_handler or threading.current_thread() is not threading.main_thread():
+        yield
+        return
+
+    def heard(*_: object) -> None:
+        signal.signal(signal.SIGINT, usual)
+        stop()
+
+    signal.signal(signal.SIGINT, heard)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, usual)
 
 
 def _destinations(paths: Sequence[str], files: list[Path]) -> list[Path]:

@@ -79,11 +79,11 @@ class Editor:
     def replace(self, start: Place, end: Place, text: str) -> None:
         self._edits[self._offset(start), self._offset(end)] = text
 
-    def comments(self, start: Place, end: Place, inside: Node) -> list[str]:
+    def comments(self, start: Place, end: Place, inside: Node | None = None) -> list[str]:
         """The comments between two places, where the only values are those of `inside`."""
         first = self._offset(start)
         text = list(self.document.text[first : self._offset(end)])
-        for node in descendants(inside):
+        for node in descendants(inside) if inside else ():
             if isinstance(node.value, str):
                 span = slice(self._offset(node.start) - first, self._offset(node.end) - first)
                 text[span] = "x" * len(text[span])

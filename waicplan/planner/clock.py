@@ -10,33 +10,23 @@ _GRACE_S = 0.4
 
 
 class Clock:
-    """Counts from `started`, a reading of `time.monotonic`, or else from now."""
+    """Counts from when it is made. `progress` is told what the search is doing."""
 
-    def __init__(
-        self,
-        limit_s: float | None = None,
-        progress: Callable[[str], None] | None = None,
-        started: float | None = None,
-    ) -> None:
+    def __init__(self, limit_s: float | None = None, progress: Callable[[str], None] | None = None) -> None:
         if limit_s is not None and not limit_s >= 0:
             raise refusal("out-of-range", f"the time limit is {limit_s:g} s", hint="give 0 or more seconds")
-        started = time.monotonic() if started is None else started
-        self._deadline = math.inf if limit_s is None else started + limit_s
-        self._progress = progress
-        self._doing = ""
+        self._deadline = math.inf if limit_s is None else time.monotonic() + limit_s
+        self._progress, self._doing = progress, ""
+        self._grace: Clock | None = None
         self.interrupted = False
 
     @property
     def left_s(self) -> float:
         return 0.0 if self.interrupted else max(self._deadline - time.monotonic(), 0.0)
 
-    def for_at_most(self, limit_s: float, doing: str) -> "Clock":
-        """A clock that also stops after `limit_s` from now, and whose progress is just `doing`."""
-        return _Part(self, limit_s, doing)
-
-    def with_grace(self) -> "Clock":
-        """A clock that runs a little past this one, for a first plan where there would be none."""
-        return _Grace(self)
+    def reserve(self, seconds: float) -> None:
+        """Stop the search this much earlier, for the work that follows it."""
+        self._deadline -= seconds
 
     def interrupt(self) -> None:
         """End the search as if its time were up. Safe to call from a signal handler."""
@@ -47,15 +37,27 @@ class Clock:
         if self._progress:
             self._progress(self._doing)
 
+    def for_at_most(self, limit_s: float, doing: str = "") -> "Clock":
+        """A clock that also stops after `limit_s` from now, and whose progress is just `doing`."""
+        return _Part(self, limit_s, doing)
+
+    def with_grace(self) -> "Clock":
+        """A clock that runs a little past this one, once, for a first plan where there would be none."""
+        self._grace = self._grace or _Grace(self)
+        return self._grace
+
 
 class _Part(Clock):
-    def __init__(self, clock: Clock, limit_s: float, doing: str) -> None:
-        super().__init__(limit_s, lambda _: clock.tick(doing))
-        self._clock = clock
+    def __init__(self, whole: Clock, limit_s: float, doing: str) -> None:
+        super().__init__(limit_s, lambda _: whole.tick(doing))
+        self._whole = whole
 
     @property
     def left_s(self) -> float:
-        return min(super().left_s, self._clock.left_s)
+        return min(super().left_s, self._whole.left_s)
+
+    def with_grace(self) -> Clock:
+        return self._whole.with_grace()
 
 
 class _Grace(Clock):

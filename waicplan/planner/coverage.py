@@ -1,6 +1,6 @@
 """The margin matrix, computed only where the search looks."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -20,7 +20,13 @@ class Coverage:
     Rows run from nose to tail, whatever the order in the files, so that order cannot change the plan.
     """
 
-    def __init__(self, layouts: Sequence[Layout], sites: Sites) -> None:
+    def __init__(
+        self,
+        layouts: Sequence[Layout],
+        sites: Sites,
+        adjust: Callable[[Layout], Layout] = lambda layout: layout,
+    ) -> None:
+        """`adjust` changes each layout once the sites are its access points."""
         pairs = len(sites.points) * sum(
             len(layout.sensors) * len(layout.channel.models) for layout in layouts
         )
@@ -29,7 +35,7 @@ class Coverage:
             raise refusal("too-large", message, layouts[0].source, "use a wider spacing on the mounts")
         self.sites = sites
         self._budgets = [
-            Budget(replace(layout, access_points=sites.points), model)
+            Budget(adjust(replace(layout, access_points=sites.points)), model)
             for layout in layouts
             for model in layout.channel.models
         ]

@@ -49,7 +49,7 @@ def diagnose(task: Task, max_access_points: int | None) -> Diagnosis:
     whole = task.search.clock.for_at_most(DIAGNOSIS_S, "no plan exists; finding out why")
 
     def share(parts: int) -> Clock:
-        return whole.for_at_most(whole.left_s / parts, "")
+        return whole.for_at_most(whole.left_s / parts)
 
     openings = _fewest_openings(task, share(3))
     if (diagnosis := _beyond_every_site(coverage, openings)).findings:
@@ -67,9 +67,10 @@ def diagnose(task: Task, max_access_points: int | None) -> Diagnosis:
         apart = f"{separation_m:g} m apart" if separation_m else "at different places"
         message = f"no placement with access points {apart} passes"
         possible_m = _widest_separation_m(task.search.rows, uncounted, whole)
-        hint = (
-            "add mounts further apart" if possible_m is None else f"lower min_separation to {possible_m:g} m"
-        )
+        if possible_m is not None:
+            hint = f"lower min_separation to {possible_m:g} m"
+        else:
+            hint = "lower min_separation, or " * (not whole.left_s) + "add mounts further apart"
     achieved_db = coverage.achieved_db(NOTHING if nearest is None else nearest)
     rows = _worst_rows(coverage, achieved_db)
     if nearest is None and (needy := [row for row in rows if coverage.redundancy[row] > 1]):

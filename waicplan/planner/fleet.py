@@ -4,10 +4,10 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from waicplan.base.findings import Finding, Problems
-from waicplan.base.wording import point_text
+from waicplan.base.wording import point_text, some
 from waicplan.layout.model import AccessPoint, Layout
 from waicplan.layout.shapes import extents_text
-from waicplan.radios.radio import RADIO_SETTINGS
+from waicplan.radios.radio import RADIO_SETTINGS, Radio
 
 _SAME_M = 0.01
 _SENSORS_OWN = {key: setting for key, setting in RADIO_SETTINGS.items() if setting.sensors_own}
@@ -26,7 +26,7 @@ def shared_fixed(layouts: Sequence[Layout]) -> list[AccessPoint]:
             problems.add(Finding("cabin-mismatch", message, layout.cabin.source, hint))
         known = list(fixed)
         for point in (point for point in layout.access_points if point.fixed):
-            twins = [other for other in known if point.id == other.id or point.position_m == other.position_m]
+            twins = [other for other in known if point.id == other.id or _place(point) == _place(other)]
             if not twins:
                 fixed.append(point)
             elif _identity(point) not in map(_identity, twins):
@@ -37,6 +37,34 @@ def shared_fixed(layouts: Sequence[Layout]) -> list[AccessPoint]:
                 )
     problems.settle()
     return fixed
+
+
+def shared_movable(
+    layouts: Sequence[Layout], fixed: Sequence[AccessPoint]
+) -> tuple[list[AccessPoint], list[Finding]]:
+    """The other access points of all the layouts, once each. Where two disagree, the earlier one counts."""
+    known, findings = list(fixed), []
+    for layout in layouts:
+        ours = {point.id for point in layout.access_points}
+        by_id = {point.id: point for point in known}
+        by_place = {_place(point): point for point in known if point.id not in ours}
+        differing = []
+        for point in (point for point in layout.access_points if not point.fixed):
+            if (twin := by_id.get(point.id) or by_place.get(_place(point))) is None:
+                known.append(point)
+            elif _identity(twin) != _identity(point):
+                differing.append((point, twin))
+        if differing:
+            (point, twin), names = differing[0], tuple(point.id for point, _ in differing)
+            message = f"{some(names)}: not as in {twin.source.path}, which is taken as what is installed"
+            hint = "give each access point one id, position and radio in every layout"
+            findings.append(Finding("installations-differ", message, point.source, hint, others=names))
+    return known[len(fixed) :], findings
+
+
+def hardware(radio: Radio) -> Radio:
+    """What makes one access point's radio as good as another's."""
+    return radio.as_access_point()._replace(max_eirp_dbm=None)
 
 
 def under_every_limit(point: AccessPoint, layouts: Sequence[Layout]) -> AccessPoint:
@@ -53,7 +81,7 @@ def under_every_limit(point: AccessPoint, layouts: Sequence[Layout]) -> AccessPo
 
 def installed_in(layout: Layout, points: Sequence[AccessPoint], own_mounts: bool) -> Layout:
     """The layout with these access points, as it would be read once they were written into it."""
-    own = {_identity(point): point for point in layout.access_points if point.fixed}
+    own = {_identity(point): point for point in layout.access_points}
     inherited = {
         setting.attribute: setting.value_in(layout.defaults.radio) for setting in _SENSORS_OWN.values()
     }
@@ -61,8 +89,8 @@ def installed_in(layout: Layout, points: Sequence[AccessPoint], own_mounts: bool
     def local(point: AccessPoint) -> AccessPoint:
         if point.entry is None and own_mounts:
             return point
-        if point.fixed and _identity(point) in own:
-            return own[_identity(point)]
+        if point.entry is not None and _identity(point) in own:
+            return own[_identity(point)]._replace(fixed=point.fixed)
         written = {key: source for key, source in point.written.items() if key not in _SENSORS_OWN}
         return point._replace(radio=point.radio._replace(**inherited), written=written)
 
@@ -70,4 +98,8 @@ def installed_in(layout: Layout, points: Sequence[AccessPoint], own_mounts: bool
 
 
 def _identity(point: AccessPoint) -> object:
-    return point.id, point.position_m, point.radio.as_access_point()
+    return point.id, point.position_m, hardware(point.radio)
+
+
+def _place(point: AccessPoint) -> object:
+    return point.position_m, point.radio.air_interface

@@ -1,15 +1,16 @@
 """From layouts to a checked plan."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
 from waicplan.base.arrays import Ints
 from waicplan.base.findings import Finding, refusal
 from waicplan.layout.model import AccessPoint, Layout
+from waicplan.planner.changes import Changes, changes, radios_not_kept
 from waicplan.planner.clock import Clock
-from waicplan.planner.costs import cost_objective
+from waicplan.planner.costs import Objective, cost_objective
 from waicplan.planner.coverage import Coverage
 from waicplan.planner.diagnosis import Unserved, diagnose
 from waicplan.planner.fleet import installed_in, under_every_limit
@@ -24,8 +25,9 @@ from waicplan.verdict.margins import finite
 
 
 class Plan(NamedTuple):
-    """`cost` is that of the new access points. `verdicts` are `check`'s, one a layout, on this placement.
+    """`verdicts` are `check`'s, one a layout, on this placement. `cost` is that of the new access points.
 
+    With `keep`, it is how many are in a new position. `unproven` is as in a `Solution`.
     Without a plan, `findings` say why, and any access points are the placement that comes nearest.
     """
 
@@ -38,6 +40,8 @@ class Plan(NamedTuple):
     findings: Sequence[Finding] = ()
     max_access_points: int | None = None
     unproven: str | None = None
+    keep: bool = False
+    changes: Changes | None = None
 
     @property
     def found(self) -> bool:
@@ -60,65 +64,72 @@ class Plan(NamedTuple):
 
 
 class Planner:
-    """Answers several questions about one fleet, each building on what the last one learnt."""
+    """Answers several questions about one fleet, each building on what the last one learnt.
 
-    def __init__(self, layouts: Sequence[Layout], clock: Clock) -> None:
+    With `keep`, a plan is the smallest change to the access points that are installed.
+    """
+
+    def __init__(self, layouts: Sequence[Layout], clock: Clock, keep: bool = False) -> None:
         if not layouts:
             raise refusal("empty-input", "there is no layout to plan", hint="give at least one")
-        self.layouts = layouts
-        self.sites = Sites(layouts)
+        self.layouts, self.keep = layouts, keep
+        self.sites = Sites(layouts, keep)
         self.search = Search(KnownRows(Coverage(layouts, self.sites)), self.sites.separation_m, clock)
         self.required_db = self.search.coverage.required_db
 
-    def plan(self, max_access_points: int | None = None) -> Plan:
-        """Least cost and then the largest worst margin; or, for a given count, the other way round."""
+    def plan(
+        self, max_access_points: int | None = None, on_verdict: Callable[[Plan], None] = lambda _: None
+    ) -> Plan:
+        """Least cost and then the largest worst margin; or, for a given count, the other way round.
+
+        Where no placement passes, `on_verdict` hears so before the cause is sought.
+        """
         if max_access_points is not None and max_access_points < 1:
             raise refusal(
                 "out-of-range", f"the most access points is {max_access_points}", hint="allow 1 or more"
             )
-        plan = Plan(self.layouts, "infeasible", max_access_points=max_access_points)
+        plan = Plan(self.layouts, "infeasible", max_access_points=max_access_points, keep=self.keep)
         if faults := self.faults():
             return plan._replace(findings=faults)
-        objective = cost_objective(self.sites.costs, self.layouts[0].planning.mounts)
-        caps = self.caps(max_access_points)
-        task = Task(self.layouts, self.search, [objective], caps, max_access_points is not None, NOTHING)
-        too_loud = list(over_eirp(replace(self.layouts[0], access_points=tuple(self.sites.too_loud))))
+        if self.keep and (as_installed := self._as_installed(plan)):
+            return as_installed
+        task = self._task(max_access_points)
         self.search.clock.tick("looking for a first plan")
         solution = covering(task)
+        too_loud = list(over_eirp(replace(self.layouts[0], access_points=tuple(self.sites.too_loud))))
         if solution.status == "infeasible":
+            on_verdict(plan)
             findings, unserved, nearest = diagnose(task, max_access_points)
             verdicts = () if nearest is None else self.verdicts(nearest)
             return plan._replace(findings=[*too_loud, *findings], unserved=unserved, verdicts=verdicts)
         if solution.chosen is None:
-            message, hint = "no plan was found or ruled out in the time given", "raise --time-limit"
-            return plan._replace(
-                status="unknown", findings=[Finding("no-plan-in-time", message, self.layouts[0].source, hint)]
-            )
+            return plan._replace(status="unknown", findings=[self._out_of_time()])
         verdicts = self.verdicts(solution.chosen)
         if not all(verdict.passed for verdict in verdicts):
             raise RuntimeError("the plan that was found does not pass check")
-        cost = objective.of(solution.chosen)
+        cost, points = task.objectives[0].of(solution.chosen), verdicts[0].layout.access_points
+        skipped = [finding._replace(rule="mount-skipped") for finding in too_loud]
         return plan._replace(
             status=solution.status,
             cost=cost,
             lower_bound=min(solution.bound, cost),
             unproven=solution.unproven,
             verdicts=verdicts,
-            findings=[finding._replace(rule="mount-skipped") for finding in too_loud],
+            findings=[*skipped, *self.sites.findings, *radios_not_kept(self.layouts, points, self.keep)],
+            changes=changes(self.sites.installed_before, points) if self.keep else None,
         )
 
     def caps(self, max_access_points: int | None) -> list[Cap]:
         """The one on the count, if any, comes last."""
         if max_access_points is None:
-            return []
-        return [Cap(self.search.count.weights, max_access_points - len(self.sites.fixed))]
+            return self.sites.quotas
+        return [*self.sites.quotas, Cap(self.search.count.weights, max_access_points - len(self.sites.fixed))]
 
-    def installed(self, chosen: Ints) -> list[Layout]:
-        points = self.sites.installed(chosen)
+    def installed(self, points: Sequence[AccessPoint]) -> list[Layout]:
         return [installed_in(layout, points, layout is self.layouts[0]) for layout in self.layouts]
 
     def verdicts(self, chosen: Ints) -> list[Verdict]:
-        return list(map(judge, self.installed(chosen)))
+        return list(map(judge, self.installed(self.sites.installed(chosen))))
 
     def faults(self) -> list[Finding]:
         """What no choice of sites can mend: a sensor or fixed access point that breaks a limit."""
@@ -127,4 +138,38 @@ class Planner:
         faults = list(crowded(replace(self.layouts[0], access_points=fixed, overall=overall)))
         for layout in self.layouts:
             faults += over_eirp(replace(layout, access_points=fixed))
+            faults += (finding for finding in layout.findings if finding.severity == "error")
         return list(dict.fromkeys(faults))
+
+    def _task(self, max_access_points: int | None) -> Task:
+        sites, caps = self.sites, self.caps(max_access_points)
+        if not self.keep:
+            cost = cost_objective(sites.costs, self.layouts[0].planning.mounts)
+            return Task(self.layouts, self.search, [cost], caps, max_access_points is not None, NOTHING)
+        objectives = [Objective.counting("new positions", sites.is_new), self.search.count]
+        if sites.quotas:
+            objectives.append(Objective.counting("new radios", sites.is_added))
+        return Task(self.layouts, self.search, objectives, caps, False, sites.standing)
+
+    def _as_installed(self, plan: Plan) -> Plan | None:
+        """The plan that changes nothing, if that passes."""
+        sites, before = self.sites, self.sites.installed_before
+        usable = len(sites.fixed) + len(sites.standing)
+        if not before or usable < len(before) or usable > (plan.max_access_points or usable):
+            return None
+        verdicts = self.verdicts(sites.standing)
+        if not all(verdict.passed for verdict in verdicts):
+            return None
+        return plan._replace(
+            status="optimal",
+            cost=0.0,
+            lower_bound=0.0,
+            verdicts=verdicts,
+            findings=sites.findings,
+            changes=changes(before, verdicts[0].layout.access_points),
+        )
+
+    def _out_of_time(self) -> Finding:
+        hint = "let it run for longer" if self.search.clock.interrupted else "raise --time-limit"
+        message = "no plan was found or ruled out in the time given"
+        return Finding("no-plan-in-time", message, self.layouts[0].source, hint)

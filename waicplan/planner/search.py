@@ -51,7 +51,7 @@ class Search:
         self._free[sites.free(separation_m) if free is None else free] = True
         self._cliques = Cliques(sites, separation_m)
         self._relaxation = Relaxation(self._cliques)
-        self._attempts, self._grace = 0, clock.with_grace()
+        self._attempts = 0
 
     def least(
         self, objective: Objective, threshold_db: Floats, caps: Sequence[Cap] = (), start: Ints = NOTHING
@@ -88,7 +88,7 @@ class Search:
     ) -> Outcome:
         """The first plan that is found."""
         weights = (prefer or self.count).weights
-        if (found := self._mended(start, weights, threshold_db, caps, self._grace)) is not None:
+        if (found := self._mended(start, weights, threshold_db, caps, self.clock.with_grace())) is not None:
             return Outcome("solved", found)
         return self._settle(weights, threshold_db, caps)
 

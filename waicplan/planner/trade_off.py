@@ -45,6 +45,8 @@ def trade_offs(planner: Planner, plan: Plan) -> list[TradeOff]:
 
 def _trade_off(planner: Planner, count: int) -> TradeOff:
     search, required_db, caps = planner.search, planner.required_db, planner.caps(count)
+    if not search.clock.left_s:
+        return TradeOff(count, proven=False)
     anything_db = np.full(len(required_db), ANY_LINK_DB)
     start = search.any_plan(anything_db, caps)
     if start.chosen is None:
@@ -66,7 +68,8 @@ def _trade_off(planner: Planner, count: int) -> TradeOff:
 
 def _check_at_power(planner: Planner, chosen: Ints, change_db: float) -> bool:
     """Put the lowest power through `check`. Only an EIRP limit may stand in its way."""
-    verdicts = [judge(_at_power(layout, change_db)) for layout in planner.installed(chosen)]
+    points = planner.sites.installed(chosen)
+    verdicts = [judge(_at_power(layout, change_db)) for layout in planner.installed(points)]
     if not all(verdict.margins.passing.all() for verdict in verdicts):
         raise RuntimeError("the lowest transmit power does not pass check")
     return all(verdict.passed for verdict in verdicts)

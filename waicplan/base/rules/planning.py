@@ -10,5 +10,7 @@ RULES: dict[str, Rule] = {
     "no-plan-separation": Rule("error", "The sites that are needed are too close together."),
     "no-plan-count": Rule("error", "More access points are needed than are allowed."),
     "no-plan-in-time": Rule("error", "Time ran out before a plan was found or ruled out."),
+    "radio-not-kept": Rule("warning", "A plan's new access points lack settings that the old ones had."),
+    "installations-differ": Rule("warning", "The layouts of a fleet disagree on what is installed."),
     "mount-skipped": Rule("warning", "A mount is not used, as its radio is over the EIRP limit."),
 }

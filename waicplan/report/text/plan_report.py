@@ -3,9 +3,12 @@
 import sys
 from collections.abc import Sequence
 
-from waicplan.base.wording import counted, margin_text, point_text, rounded_up
+from waicplan.base.wording import counted, margin_text, point_text, rounded_up, some
+from waicplan.layout.model import AccessPoint, Layout
+from waicplan.planner.changes import Changes
 from waicplan.planner.plan import Plan
 from waicplan.planner.search import MARGIN_TOLERANCE_DB
+from waicplan.planner.task import MARGIN
 from waicplan.planner.trade_off import TradeOff
 from waicplan.report.content import records, summary
 from waicplan.report.content.summary import Rows
@@ -14,6 +17,7 @@ from waicplan.report.text import check_table
 from waicplan.report.text.terminal import STYLES, Screen
 
 _UNSERVED = 10
+_KEPT = 12
 
 
 def as_document(plan: Plan, trade_offs: Sequence[TradeOff] | None) -> str:
@@ -26,6 +30,7 @@ def as_document(plan: Plan, trade_offs: Sequence[TradeOff] | None) -> str:
         "worst_margin_db": records.rounded(plan.worst_margin_db),
         "access_points": [records.access_point_record(point, first) for point in plan.access_points],
         "unserved": list(map(records.unserved_record, plan.unserved)),
+        "changes": plan.changes and plan.changes.records(),
         "mounts_from": first.path,
         "layouts": [
             {
@@ -44,22 +49,31 @@ def as_document(plan: Plan, trade_offs: Sequence[TradeOff] | None) -> str:
     return as_json.document(fields)
 
 
-def render(screen: Screen, plan: Plan, trade_offs: Sequence[TradeOff] | None, show_all: bool) -> None:
-    first, word = plan.layouts[0], "PLAN" if plan.found else "NO PLAN"
-    subject = summary.title(first) if len(plan.layouts) == 1 else f"a fleet of {len(plan.layouts)}"
+def headline(screen: Screen, plan: Plan) -> None:
+    word = "PLAN" if plan.found else "NO PLAN"
+    subject = summary.title(plan.layouts[0]) if len(plan.layouts) == 1 else f"a fleet of {len(plan.layouts)}"
     screen.paragraph(f"{word}  {subject}: {plan.status}", word, STYLES["PASS" if plan.found else "FAIL"])
+
+
+def render(
+    screen: Screen, plan: Plan, trade_offs: Sequence[TradeOff] | None, show_all: bool, interrupted: bool
+) -> None:
+    """All that follows the headline."""
+    first = plan.layouts[0]
     if plan.found:
-        screen.paragraph(_claim(plan))
+        screen.paragraph(_claim(plan, interrupted))
     if len(plan.layouts) > 1:
         screen.paragraph(
             f"Mounts and new radios are those of {first.path}. "
             "Every layout's keep-outs and fixed access points count."
         )
     check_table.what_if(screen, first.overrides)
-    if first.planning.mounts[0].source is first.cabin.source:
+    if first.planning.mounts[0].source is first.cabin.source and not (plan.changes and plan.changes.none):
         screen.paragraph("No mounts are given, so the sites are along the ceiling's centre line.")
     errors = [finding for finding in plan.findings if finding.severity == "error"]
     check_table.findings(screen, errors, sys.maxsize if show_all else 28)
+    if plan.changes and not plan.changes.none:
+        _changes(screen, plan.changes, first)
     if plan.verdicts:
         _placement(screen, plan, show_all)
     if plan.unserved:
@@ -68,15 +82,55 @@ def render(screen: Screen, plan: Plan, trade_offs: Sequence[TradeOff] | None, sh
         _trade_offs(screen, trade_offs)
 
 
-def _claim(plan: Plan) -> str:
-    fixed = sum(point.fixed for point in plan.access_points)
-    text = counted(len(plan.access_points), "access point") + f" ({fixed} fixed, at no cost)" * bool(fixed)
-    text += f", cost {plan.cost:g}, lower bound {plan.lower_bound:g}."
-    text += f" Worst margin {margin_text(plan.worst_margin_db)} dB"
-    if plan.status != "optimal":
-        return f"{text}. It passes check, but time ran out before the proof."
-    within = "at that cost" if plan.max_access_points is None else f"for at most {plan.max_access_points}"
-    return f"{text}, within {MARGIN_TOLERANCE_DB} dB of the best {within}. It passes check."
+def _claim(plan: Plan, interrupted: bool) -> str:
+    count, margin = counted(len(plan.access_points), "access point"), margin_text(plan.worst_margin_db)
+    if plan.changes and plan.changes.none:
+        return f"Nothing needs to change: it passes check with its {count}. Worst margin {margin} dB."
+    if plan.changes:
+        groups = (f"{len(group):,} {name}" for name, group in plan.changes._asdict().items() if group)
+        text, within = f"{count}: {', '.join(groups)}.", "for so small a change"
+    else:
+        fixed = sum(point.fixed for point in plan.access_points)
+        text = count + f" ({fixed} fixed, at no cost)" * bool(fixed)
+        text += f", cost {plan.cost:.12g}, lower bound {plan.lower_bound:.12g}."
+        within = "at that cost" if plan.max_access_points is None else f"for at most {plan.max_access_points}"
+    text += f" Worst margin {margin} dB"
+    if plan.status == "optimal":
+        return f"{text}, within {MARGIN_TOLERANCE_DB} dB of the best {within}. It passes check."
+    ending = "Interrupted" if interrupted else "Time ran out"
+    return f"{text}. It passes check. {ending}: {_still_open(plan)}."
+
+
+def _still_open(plan: Plan) -> str:
+    if plan.max_access_points is not None and not plan.keep:
+        if plan.unproven == MARGIN:
+            return "a wider margin may exist"
+        return "the margin is proven, and only a lower cost may exist"
+    if plan.unproven == MARGIN:
+        proven = "change is proven smallest" if plan.keep else "cost is proven"
+        return f"the {proven}, and only a wider margin may exist"
+    if not plan.keep:
+        return "a cheaper plan may exist"
+    if plan.cost == plan.lower_bound:
+        return "no plan has fewer in a new position, but one may need fewer access points"
+    return f"a smaller change may exist, with no fewer than {plan.lower_bound:g} in a new position"
+
+
+def _changes(screen: Screen, changes: Changes, layout: Layout) -> None:
+    def place(point: AccessPoint | None) -> str:
+        return point_text(point.position_m) if point else ""
+
+    cells = [
+        [name, change.id, place(change.before), place(change.after)]
+        + [layout.cabin.describe(point.position_m[0]) for point in [change.after or change.before] if point]
+        for name, group in changes._asdict().items()
+        for change in group
+        if name != "kept"
+    ]
+    screen.line()
+    screen.table(Rows(("Change", "Access point", "From", "To", "Near"), "lllll", cells))
+    if changes.kept:
+        screen.paragraph(f"Kept: {some([change.id for change in changes.kept], _KEPT)}")
 
 
 def _placement(screen: Screen, plan: Plan, show_all: bool) -> None:

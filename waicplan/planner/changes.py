@@ -1,0 +1,93 @@
+"""How a plan differs from the access points that are installed."""
+
+import math
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+from waicplan.base.findings import Finding
+from waicplan.base.wording import some
+from waicplan.layout.model import AccessPoint, Layout
+from waicplan.layout.settings import SETTINGS, as_typed
+from waicplan.planner.fleet import hardware
+
+
+class Change(NamedTuple):
+    """One access point. It has no `before` if it is added, and no `after` if it is removed."""
+
+    id: str
+    before: AccessPoint | None
+    after: AccessPoint | None
+
+    def record(self) -> dict[str, Any]:
+        before, after = self.before, self.after
+        return {"id": self.id, "from_m": before and before.position_m, "to_m": after and after.position_m}
+
+
+class Changes(NamedTuple):
+    """One that is both moved and retuned is in both lists. One that is kept is neither."""
+
+    kept: list[Change]
+    moved: list[Change]
+    added: list[Change]
+    retuned: list[Change]
+    removed: list[Change]
+
+    @property
+    def none(self) -> bool:
+        return not (self.moved or self.added or self.retuned or self.removed)
+
+    def records(self) -> dict[str, list[dict[str, Any]]]:
+        """As plain data, under the names that the JSON report and the Python API promise."""
+        return {name: [change.record() for change in group] for name, group in self._asdict().items()}
+
+
+def changes(installed: Sequence[AccessPoint], planned: Sequence[AccessPoint]) -> Changes:
+    found, left = Changes([], [], [], [], []), {point.id: point for point in installed}
+    for after in planned:
+        change = Change(after.id, before := left.pop(after.id, None), after)
+        if before is None:
+            found.added.append(change)
+            continue
+        moved, retuned = before.position_m != after.position_m, False
+        for group, belongs in ((found.moved, moved), (found.retuned, retuned)):
+            group += [change] * belongs
+        found.kept.extend([change] * (not moved and not retuned))
+    found.removed.extend(Change(point.id, point, None) for point in left.values())
+    return found
+
+
+def movers(vacated: Sequence[AccessPoint], new: Sequence[AccessPoint]) -> dict[int, AccessPoint]:
+    """Which of the vacated goes to each new place, by its index. The shortest moves are made first."""
+    pairs = sorted(
+        (math.dist(old.position_m, point.position_m), number, index)
+        for number, old in enumerate(vacated)
+        for index, point in enumerate(new)
+    )
+    moves: dict[int, int] = {}
+    for _, number, index in pairs:
+        if index not in moves and number not in moves.values():
+            moves[index] = number
+    return {index: vacated[number] for index, number in moves.items()}
+
+
+def radios_not_kept(layouts: Sequence[Layout], planned: Sequence[AccessPoint], keep: bool) -> list[Finding]:
+    """Where old access points had settings of their own that the new ones, which were assumed, lack."""
+    new = [point for point in planned if point.entry is None]
+    offered = {hardware(mount.settings.radio) for mount in layouts[0].planning.mounts}
+    groups: dict[str, dict[str, AccessPoint]] = {}
+    for layout in layouts if new else ():
+        plain = hardware(layout.defaults.radio)
+        for old in layout.access_points:
+            if not old.fixed and (radio := hardware(old.radio)) not in {plain, *offered}:
+                groups.setdefault(_typed(as_typed(radio, plain)), {}).setdefault(old.id, old)
+    findings = []
+    for settings, points in groups.items():
+        names, first = tuple(points), next(iter(points.values()))
+        message = f"{some(names)} had {settings}, which the new access points do not get"
+        hint = "to plan with that, put it in planning.radio or on a mount" + ", or use --keep" * (not keep)
+        findings.append(Finding("radio-not-kept", message, first.source, hint, others=names))
+    return findings
+
+
+def _typed(values: dict[str, object]) -> str:
+    return ", ".join(f"{key}: {SETTINGS[key].field.typed(value)}" for key, value in values.items())
