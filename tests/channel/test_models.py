@@ -6,7 +6,8 @@ from scipy import integrate, stats
 
 from waicplan.channel import normal
 from waicplan.channel.delay import DELAY_MODELS, coherence_bandwidth_mhz
-from waicplan.channel.fading import OutageModel, flat_rayleigh_fer, flat_rayleigh_margin_db
+from waicplan.channel.fading import OutageModel
+from waicplan.channel.flat_fading import flat_rayleigh_fer, flat_rayleigh_margin_db
 from waicplan.channel.path_loss import PATH_LOSS_MODELS
 
 DISTANCES_M = np.array([0, 0.1, 1, 2, 10, 100])

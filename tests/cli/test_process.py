@@ -72,5 +72,5 @@ def test_check_pays_for_no_other_commands_libraries(layout):
     imported = process("check", layout(), PYTHONPROFILEIMPORTTIME="1").stderr.decode()
     packages = {line.rpartition("|")[2].strip().partition(".")[0] for line in imported.splitlines()}
     assert "shapely" in packages
-    others = {"highspy", "numba", "matplotlib", "scipy", "jinja2", "openpyxl", "skrf", "pydantic"}
+    others = {"highspy", "numba", "matplotlib", "scipy", "jinja2", "openpyxl", "pydantic"}
     assert not packages & others

@@ -68,7 +68,7 @@ def test_a_changed_line(layout, refused, old, new, rule, line, words):
         ("requirements: {redundancy: 0}", "out-of-range", "1 to 100"),
         ("requirements: {redundancy: 1.5}", "bad-value", "whole"),
         ("radio: {tx_power_dbm: .inf}", "bad-value", "finite"),
-        ("radio: {tx_power_dbm: 10 mW}", "bad-value", "mW"),
+        ("radio: {tx_power_dbm: 10 V}", "bad-value", "V"),
         ("radio: {rate_mbps: 11}", "out-of-range", "6, 9, 12, 18, 24, 36, 48, 54"),
         ("radio: {frame_bytes: 4096}", "out-of-range", "1 to 4095"),
         ("radio: {bandwidth_mhz: 2}", "missing-key", "sensitivity_dbm"),

@@ -10,7 +10,7 @@ _MODULES = {
     "report": ("matplotlib", "jinja2"),
     "xlsx": ("openpyxl",),
     "dxf": ("ezdxf",),
-    "fit": ("scipy", "skrf"),
+    "fit": ("scipy",),
 }
 
 

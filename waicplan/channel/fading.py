@@ -8,26 +8,13 @@ import numpy as np
 from waicplan.base.arrays import Floats
 from waicplan.channel import normal
 from waicplan.channel.delay import MIN_GAMMA_NS
+from waicplan.channel.flat_fading import flat_rayleigh_fer as flat_rayleigh_fer
 
 _REACH_SIGMAS = 7.5  # beyond this lies less than 1e-4 of the smallest outage target
 _STEEPEST_DB_PER_NS = 2.0  # about the fastest that required SNR changes with gamma
 _GRID_STEP = 0.01  # in asinh(gamma / 5 ns): 1% of gamma, and still defined below the floor
 _BLOCK = 32
 _CHUNK_VALUES = 1_000_000
-
-
-def flat_rayleigh_margin_db(fer: float) -> float:
-    """How far the mean power must be above a threshold to fade below it with probability `fer`.
-
-    >>> round(flat_rayleigh_margin_db(1e-3), 2)
-    30.0
-    """
-    return -10 * math.log10(-math.log1p(-fer))
-
-
-def flat_rayleigh_fer(excess_db: Floats) -> Floats:
-    """The inverse of `flat_rayleigh_margin_db`."""
-    return -np.expm1(-(10 ** (np.clip(-excess_db, -3000, 100) / 10)))
 
 
 class OutageModel:
@@ -59,6 +46,8 @@ class OutageModel:
 
     def threshold_db(self, trend_ns: Floats) -> Floats:
         """The median SNR at which the outage equals its target."""
+        if not trend_ns.size:
+            return trend_ns
         place = np.arcsinh(trend_ns / MIN_GAMMA_NS) / _GRID_STEP
         first, last = math.floor(place.min()) // _BLOCK, math.ceil(place.max()) // _BLOCK
         values = np.concatenate([self._block(number) for number in range(first, last + 1)])

@@ -1,5 +1,6 @@
 """Median path loss and its shadowing, as positive numbers of dB."""
 
+from functools import reduce
 from typing import NamedTuple
 
 import numpy as np
@@ -43,6 +44,19 @@ class PathLoss(NamedTuple):
         if self.n1 is not None and self.breakpoint_m is not None:
             loss_db += 10 * (self.n1 - self.n0) * np.maximum(log_d - np.log10(self.breakpoint_m), 0)
         return loss_db
+
+    def most_loss_db(self, near_m: Floats, far_m: Floats) -> Floats:
+        """At any distance from `near_m` to `far_m`."""
+        return reduce(np.maximum, map(self.loss_db, self._turning_points_m(near_m, far_m)))
+
+    def least_loss_db(self, near_m: Floats, far_m: Floats) -> Floats:
+        return reduce(np.minimum, map(self.loss_db, self._turning_points_m(near_m, far_m)))
+
+    def _turning_points_m(self, near_m: Floats, far_m: Floats) -> list[Floats]:
+        if near_m is far_m:
+            return [near_m]
+        falls = self.n0 < 0 and self.breakpoint_m is not None
+        return [near_m, far_m, *([np.clip(self.breakpoint_m or 0, near_m, far_m)] if falls else [])]
 
     def parameters(self) -> dict[str, float]:
         """The numbers that this shape takes in a layout."""

@@ -47,8 +47,8 @@ def models(
 ) -> None:
     """List the built-in channel models, or try a layout under each."""
     from waicplan.layout.reader import load
+    from waicplan.planner.clock import Clock
     from waicplan.planner.model_survey import survey
-    from waicplan.planner.program import Clock
     from waicplan.report.text import models_report
 
     as_json = format is options.Format.json

@@ -1,4 +1,4 @@
-"""The cabin, with its seats and monuments."""
+"""The cabin, with its seats, monuments and compartments."""
 
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -7,13 +7,27 @@ import numpy as np
 
 from waicplan.base.arrays import Floats, Ints
 from waicplan.base.findings import Source
+from waicplan.geometry.obstacles import Obstacles, obstacles_of
 from waicplan.geometry.seats import Seat
+from waicplan.geometry.segments import Segments
+from waicplan.geometry.spaces import TOLERANCE_M as TOLERANCE_M
+from waicplan.geometry.spaces import Spaces
 from waicplan.geometry.volume import Volume
-
-TOLERANCE_M = 0.001  # how far outside a wall still counts as on it
 
 
 class Monument(NamedTuple):
+    """`space` is the cabin or compartment that it stands in."""
+
+    id: str
+    volume: Volume
+    loss_db: float
+    source: Source
+    space: Volume
+
+
+class Compartment(NamedTuple):
+    """`loss_db` is what a link pays if just one of its ends is in here."""
+
     id: str
     volume: Volume
     loss_db: float
@@ -21,10 +35,21 @@ class Monument(NamedTuple):
 
 
 class Cabin(NamedTuple):
+    """`volume` is the cabin's own. The seats and monuments are those of the compartments too."""
+
     volume: Volume
     seats: tuple[Seat, ...]
     monuments: tuple[Monument, ...]
     source: Source
+    compartments: tuple[Compartment, ...] = ()
+
+    @property
+    def spaces(self) -> Spaces:
+        return Spaces((self.volume, *(compartment.volume for compartment in self.compartments)))
+
+    @property
+    def obstacles(self) -> Obstacles:
+        return obstacles_of(tuple((each.volume, each.space, each.loss_db) for each in self.monuments))
 
     def rows(self) -> dict[int, float]:
         """Each seat row's x."""
@@ -32,23 +57,32 @@ class Cabin(NamedTuple):
 
     def describe(self, x_m: float) -> str:
         """A station, by the nearest seat row; empty if there are no seats."""
-        if not self.seats:
-            return ""
-        seat = min(self.seats, key=lambda seat: abs(seat.x_m - x_m))
-        aft_m = x_m - seat.x_m
-        if abs(aft_m) <= 0.6:
-            return f"row {seat.row}"
-        return f"{abs(aft_m):.1f} m {'aft' if aft_m > 0 else 'fwd'} of row {seat.row}"
+        return _by_row(x_m, self.seats)
 
-    def crossings(self, starts_m: Floats, ends_m: Floats) -> Iterator[tuple[Monument, Ints]]:
-        """Each monument that is in some path's way, with the paths that pass through it."""
-        if not self.monuments or not len(starts_m):
-            return
-        fore_m, aft_m = np.minimum(starts_m[:, 0], ends_m[:, 0]), np.maximum(starts_m[:, 0], ends_m[:, 0])
-        foremost_m, aftmost_m = fore_m.min(), aft_m.max()
-        for monument in self.monuments:
-            volume = monument.volume
-            if volume.low[0] <= aftmost_m and volume.high[0] >= foremost_m:
-                near = np.flatnonzero((fore_m <= volume.high[0]) & (aft_m >= volume.low[0]))
-                if near.size and (paths := near[volume.blocks(starts_m[near], ends_m[near])]).size:
-                    yield monument, paths
+    def describe_point(self, point_m: tuple[float, float, float]) -> str:
+        """A place, by its compartment if it is in one, and by the nearest seat row of its space."""
+        if not self.compartments:
+            return _by_row(point_m[0], self.seats)
+        space = int(self.spaces.of(np.array([point_m]))[0])
+        floor_m = self.spaces.volumes[space].low[2]
+        row = _by_row(point_m[0], tuple(seat for seat in self.seats if seat.floor_m == floor_m))
+        return ", ".join(filter(None, (self.compartments[space - 1].id if space else "", row)))
+
+    def crossings(
+        self, starts_m: Floats, ends_m: Floats, tolerance_m: Floats | float = 0.0
+    ) -> Iterator[tuple[Monument, Ints]]:
+        """Each monument that is in some path's way, or could be if its ends moved, with those paths."""
+        radii_m = np.zeros((len(starts_m), 2)) + np.asarray(tolerance_m)[..., None]
+        met = self.obstacles.all_met(Segments.around(starts_m, ends_m, radii_m))
+        for number in np.unique(met.monuments).tolist():
+            yield self.monuments[number], met.segments[met.monuments == number]
+
+
+def _by_row(x_m: float, seats: tuple[Seat, ...]) -> str:
+    if not seats:
+        return ""
+    seat = min(seats, key=lambda seat: abs(seat.x_m - x_m))
+    aft_m = x_m - seat.x_m
+    if abs(aft_m) <= 0.6:
+        return f"row {seat.row}"
+    return f"{abs(aft_m):.1f} m {'aft' if aft_m > 0 else 'fwd'} of row {seat.row}"

@@ -7,8 +7,6 @@ import shapely
 
 from waicplan.base.arrays import Bools, Floats, Point
 
-_SLIVER = 1e-9  # of a path's length: a shorter stretch only touches the surface
-
 
 class Volume(NamedTuple):
     outline: shapely.Polygon
@@ -49,41 +47,3 @@ class Volume(NamedTuple):
             lines = shapely.shortest_line(self.outline.buffer(-1e-6), shapely.points(points_m[out, :2]))
             points_m[out, :2] = shapely.get_coordinates(lines)[::2].round(9)
         return points_m
-
-    def blocks(self, starts_m: Floats, ends_m: Floats) -> Bools:
-        """Which straight paths pass through, other than those with both ends inside.
-
-        A path along the surface passes through; one that only ends on it does not. A path from one wall
-        to another has neither end inside, so a partition still counts between devices on its two faces.
-        """
-        step_m = ends_m - starts_m
-        enter, leave = self._within_bounds(starts_m, step_m)
-        blocked: Bools = leave - enter > 2 * _SLIVER
-        hit = np.flatnonzero(blocked)
-        starts_m, ends_m = starts_m[hit], ends_m[hit]
-        if not self.is_box:
-            fractions = np.column_stack([enter[hit] + _SLIVER, leave[hit] - _SLIVER])
-            pieces = starts_m[:, None, :2] + fractions[:, :, None] * step_m[hit, None, :2]
-            crossing = shapely.intersects(self.outline, shapely.linestrings(pieces))
-            blocked[hit] = crossing | shapely.intersects_xy(self.outline, *pieces[:, 0].T)
-        whole = (enter[hit] == 0) & (leave[hit] == 1)
-        if whole.any():
-            starts_m, ends_m = starts_m[whole], ends_m[whole]
-            off_the_walls = self._off_the_walls(starts_m) | self._off_the_walls(ends_m)
-            blocked[hit[whole]] &= ~(self.holds(starts_m) & self.holds(ends_m) & off_the_walls)
-        return blocked
-
-    def _off_the_walls(self, points_m: Floats) -> Bools:
-        return shapely.contains_xy(self.outline, points_m[:, 0], points_m[:, 1])
-
-    def _within_bounds(self, starts_m: Floats, step_m: Floats) -> tuple[Floats, Floats]:
-        """The fractions of each path between which it is inside the bounding box."""
-        enter, leave = np.zeros(len(starts_m)), np.ones(len(starts_m))
-        for start, step, low, high in zip(starts_m.T, step_m.T, self.low, self.high, strict=True):
-            level = np.abs(step) < 1e-12
-            slope = np.where(level, 1, step)
-            first = np.where(level, np.where((start >= low) & (start <= high), 0, 1), (low - start) / slope)
-            second = np.where(level, 1, (high - start) / slope)
-            enter = np.maximum(enter, np.minimum(first, second))
-            leave = np.minimum(leave, np.maximum(first, second))
-        return enter, leave

@@ -9,8 +9,8 @@ from waicplan.inputs.fields import Field
 
 
 class Setting(NamedTuple):
-    """`easier` is the way in which a change makes a pass easier; `either` if any change may. Where a
-    setting can be unset, that counts as its easiest value.
+    """`easier` is the way in which a change makes a pass easier; `either` if any change may, and
+    `neither` for a choice that the verdict itself tests. Being unset counts as a setting's easiest value.
 
     A link takes a setting that is the `sensors_own` from its sensor, in both directions. One that is
     `of_kind` applies only to the radio kinds that list it. `block` is the mapping that it is typed in, or
@@ -18,7 +18,7 @@ class Setting(NamedTuple):
     """
 
     field: Field
-    easier: Literal["higher", "lower", "either"]
+    easier: Literal["higher", "lower", "either", "neither"]
     sensors_own: bool = False
     of_kind: bool = False
     block: str | None = None
@@ -30,7 +30,7 @@ class Setting(NamedTuple):
         return getattr(record, self.attribute)
 
     def eased(self, before: Any, after: Any) -> bool:
-        if before == after or before is None:
+        if before == after or before is None or self.easier == "neither":
             return False
         if after is None or self.easier == "either":
             return True

@@ -1,8 +1,10 @@
 """Fields that hold text, a choice or numbers."""
 
 import math
+import re
 from abc import abstractmethod
 from collections.abc import Callable, Collection, Mapping
+from types import MappingProxyType
 from typing import Any
 
 from waicplan.base import limits
@@ -169,12 +171,98 @@ class Length(Number):
         return refusal("implausible-length", message, hint=hint)
 
 
-class Lengths(Items):
-    """A fixed number of lengths, such as `[x, y, z]`."""
+class Power(Number):
+    """In dBm, or typed in watts."""
 
-    def __init__(self, *parts: str, about: str = "") -> None:
-        super().__init__(Length(), about)
+    _MILLIWATTS: Units = MappingProxyType({"mw": 1.0, "uw": 1e-3, "\xb5w": 1e-3, "\u03bcw": 1e-3, "w": 1e3})
+
+    def __init__(self, low: float, high: float, about: str) -> None:
+        super().__init__(low, high, "dBm", f"{about}, in dBm or with mW, uW or W")
+        self.units = {**self.units, **self._MILLIWATTS}
+
+    def parse(self, text: str, name: str) -> float:
+        if not text.strip().lower().endswith("w"):
+            return super().parse(text, name)
+        milliwatts = quantity(text, name, self._MILLIWATTS)
+        value = round(10 * math.log10(milliwatts), 9) if milliwatts > 0 else -math.inf
+        if not self.low <= value <= self.high:
+            raise self.out_of_range(value, text.strip(), name)
+        return value
+
+
+class Duration(Number):
+    """Whole microseconds, from a time with its unit. A part of one is dropped, or with `round_up` added."""
+
+    _SHOWN = (("h", 3_600_000_000), ("min", 60_000_000), ("s", 1_000_000), ("ms", 1000), ("us", 1))
+
+    def __init__(self, about: str, round_up: bool = False) -> None:
+        super().__init__(1, limits.TIME_HOURS * 3_600_000_000, about=f"{about}, in us, ms, s, min or h")
+        self.units = {**dict(self._SHOWN), "\xb5s": 1, "\u03bcs": 1, "sec": 1_000_000}
+        self._whole = math.ceil if round_up else math.floor
+
+    def parse(self, text: str, name: str) -> int:
+        typed = text.strip()
+        value = quantity(typed, name, self.units)
+        if not typed[-1].isalpha():
+            hint = f'write it with us, ms, s, min or h, as in "{typed} s"'
+            raise refusal("bad-value", f"{name} is {typed}, which has no unit", hint=hint)
+        if not self.low <= value <= self.high:
+            message = f"{name} is {typed}, but must be 1 us to {limits.TIME_HOURS} h"
+            raise refusal("out-of-range", message, hint="choose a time in that range")
+        return self._whole(value)
+
+    def typed(self, value: Any) -> str:
+        """
+        >>> Duration("").typed(1_500_000), Duration("").typed(300_000_000)
+        ('1500 ms', '5 min')
+        """
+        return next(f"{value // size} {unit}" for unit, size in self._SHOWN if not value % size)
+
+    def constraints(self) -> Schema:
+        return {"type": "string", "pattern": _QUANTITY_PATTERN}
+
+
+class Names(Scalar):
+    """One id or a list of them. In a table's cell, a comma, semicolon or bar parts them."""
+
+    shape = object
+
+    def __init__(self, about: str) -> None:
+        self.about, self._list = about, Items(Text(), most=limits.SERVING_LINKS)
+
+    def convert(self, node: Node, name: str, problems: Problems) -> Any:
+        listed = node.holding([node]) if isinstance(node.value, str) else node
+        names = self._list.read(listed, name, problems)
+        return None if names is None else self._distinct(names, name)
+
+    def parse(self, text: str, name: str) -> tuple[str, ...]:
+        parts = re.split("[,;|]", Text().parse(text, name))
+        return self._distinct([part.strip() for part in parts if part.strip()], name)
+
+    def typed(self, value: Any) -> str:
+        return f"[{', '.join(value)}]"
+
+    def constraints(self) -> Schema:
+        return {"anyOf": [self._list.schema(), Text().schema()]}
+
+    def _distinct(self, names: list[str], name: str) -> tuple[str, ...]:
+        if not 0 < len(names) <= limits.SERVING_LINKS:
+            message = f"{name} has {len(names)} ids, but takes 1 to {limits.SERVING_LINKS}"
+            raise refusal("out-of-range", message, hint="list them, or remove the key")
+        if len(set(names)) < len(names):
+            raise refusal("duplicate-id", f"{name} has an id twice", hint="list each one once")
+        return tuple(names)
+
+
+class Parts(Items):
+    """A fixed number of values of one kind, such as `[x, y, z]`."""
+
+    def __init__(self, item: Field, *parts: str, about: str = "") -> None:
+        super().__init__(item, about)
         self.count, self.form = len(parts), f"[{', '.join(parts)}]"
+
+    def typed(self, value: Any) -> str:
+        return f"[{', '.join(map(self.item.typed, value))}]"
 
     def shape_hint(self, node: Node) -> str:
         return f"write {self.form}"
@@ -190,3 +278,8 @@ class Lengths(Items):
 
     def constraints(self) -> Schema:
         return super().constraints() | {"type": "array", "minItems": self.count, "maxItems": self.count}
+
+
+class Lengths(Parts):
+    def __init__(self, *parts: str, about: str = "") -> None:
+        super().__init__(Length(), *parts, about=about)

@@ -1,28 +1,52 @@
-"""The `cabin:` block."""
+"""The `cabin:` block, with the seats and monuments of the compartments too."""
+
+from typing import NamedTuple
 
 import numpy as np
 import shapely
 
+from waicplan.base import limits
 from waicplan.base.findings import refusal
 from waicplan.geometry.cabin import Cabin, Monument
+from waicplan.geometry.spaces import Spaces
 from waicplan.geometry.volume import Volume
 from waicplan.inputs.fields import Record
 from waicplan.layout import schema, shapes
+from waicplan.layout.compartments import read_compartments
 from waicplan.layout.context import Context, sound
-from waicplan.layout.seating import read_seats
+from waicplan.layout.seating import read_seats, require_unique_seats
 
 _OVERHANG_M = 5.0  # a monument may be drawn through a wall, but not so far that a unit must be wrong
 _HULL_KEYS = ("start", "length", "width", "outline", "height")
 
 
-def read_cabin(record: Record, context: Context) -> tuple[Cabin, bool] | None:
-    """The cabin, and whether all of its seats could be read; None if its walls could not be."""
+class Reading(NamedTuple):
+    """`complete` is whether all of the seats could be read. `entries` are those of the compartments."""
+
+    cabin: Cabin
+    complete: bool
+    entries: list[Record]
+
+
+def read_cabin(layout: Record, context: Context) -> Reading | None:
+    """None if the walls of the cabin, or of a compartment, could not be read."""
+    record = layout.get("cabin", {})
     if "height" not in record or any(record.node.get(key) and key not in record for key in _HULL_KEYS):
         return None
     with context.problems.at(record.source()):
         hull = Volume.over(_outline(record), (0.0, record["height"]))
-        seats, complete = read_seats(record, hull, context)
-        return Cabin(hull, seats, _monuments(record, hull, context), record.source()), complete
+        found = read_compartments(layout, hull, context)
+        compartments, entries = tuple(each for each, _ in found), [entry for _, entry in found]
+        if len(found) < len(layout.get("compartments", ())):
+            return None
+        spaces = Spaces((hull, *(each.volume for each in compartments)))
+        blocks = list(zip([record, *entries], spaces.volumes, strict=True))
+        seatings = [read_seats(block, volume, context) for block, volume in blocks]
+        seats = tuple(seat for each, _ in seatings for seat in each)
+        if compartments:
+            require_unique_seats(seats, context)
+        cabin = Cabin(hull, seats, _monuments(blocks, spaces, context), record.source(), compartments)
+        return Reading(cabin, all(complete for _, complete in seatings), entries)
     return None
 
 
@@ -47,19 +71,29 @@ def _outline(record: Record) -> shapely.Polygon:
     return outline
 
 
-def _monuments(cabin: Record, hull: Volume, context: Context) -> tuple[Monument, ...]:
-    monuments = []
-    for index, record in sound(cabin.get("monuments", ())):
-        with context.problems.at():
-            if "outline" not in record:
-                record.need("x")
-            name, volume = record.get("id", f"monument-{index + 1}"), shapes.volume(record, hull)
-            overhang_m = max(*np.subtract(hull.low, volume.low), *np.subtract(volume.high, hull.high))
-            if overhang_m > _OVERHANG_M:
-                hint = f"check the units; {shapes.extents_text(hull)}"
-                raise refusal(
-                    "outside-cabin", f"{name} ends {overhang_m:g} m outside the cabin", record.source(), hint
-                )
-            monuments.append(Monument(name, volume, record["loss_db"], record.source()))
+def _monuments(blocks: list[tuple[Record, Volume]], spaces: Spaces, context: Context) -> tuple[Monument, ...]:
+    monuments: list[Monument] = []
+    for block, home in blocks:
+        prefix = f"{block['id']}-" if "id" in block else ""
+        for index, record in sound(block.get("monuments", ())):
+            with context.problems.at():
+                monuments.append(_monument(record, f"{prefix}monument-{index + 1}", home, spaces))
+    if len(monuments) > limits.MONUMENTS:
+        message = f"there are {len(monuments):,} monuments in all, and the limit is {limits.MONUMENTS:,}"
+        raise refusal("too-large", message, hint="remove some")
     context.require_unique("the monument id", ((monument.id, monument.source) for monument in monuments))
     return tuple(monuments)
+
+
+def _monument(record: Record, unnamed: str, home: Volume, spaces: Spaces) -> Monument:
+    if "outline" not in record:
+        record.need("x")
+    name, volume = record.get("id", unnamed), shapes.volume(record, home, spaces)
+    overhang_m = max(*np.subtract(spaces.low, volume.low), *np.subtract(volume.high, spaces.high))
+    if overhang_m > _OVERHANG_M:
+        hint = f"check the units; {shapes.extents_text(spaces)}"
+        raise refusal(
+            "outside-cabin", f"{name} ends {overhang_m:g} m outside the cabin", record.source(), hint
+        )
+    space = spaces.volumes[spaces.of(np.add([volume.low], [volume.high]) / 2)[0]]
+    return Monument(name, volume, record["loss_db"], record.source(), space)

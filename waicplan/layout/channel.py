@@ -13,9 +13,9 @@ from waicplan.layout.context import Context, listed
 from waicplan.layout.model import Channel
 
 
-def read_channel(layout: Record, context: Context) -> Channel:
-    """The defaults, then an included file's keys, then the layout's own."""
-    channel, block = Channel(), layout.get("channel")
+def read_channel(layout: Record, context: Context, inherited: Channel | None = None) -> Channel:
+    """The defaults or what a compartment inherits, then an included file's keys, then the layout's own."""
+    channel, block = inherited or Channel(), layout.get("channel")
     if isinstance(block, str):
         return _refined(channel, _included(block, layout.source("channel"), context), context)
     if block and "file" in block:

@@ -1,7 +1,7 @@
 """What the parts of the reader share while one layout is read."""
 
 import os
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
 from waicplan.base.findings import Finding, Problems, Source
@@ -11,7 +11,8 @@ from waicplan.inputs.text import InputFile, encoding_findings, read_file
 
 
 class Context:
-    def __init__(self, file: InputFile) -> None:
+    def __init__(self, file: InputFile, read: Callable[[str, Source | None], InputFile] = read_file) -> None:
+        self._read = read
         self.problems = Problems()
         self.files = {file.path: file}
         self._folder = os.path.dirname(file.path)
@@ -27,7 +28,7 @@ class Context:
         if "\0" not in path and os.path.realpath(os.path.normpath(path)) == os.path.realpath(path):
             path = os.path.normpath(path)
         if path not in self.files:
-            self.files[path] = read_file(os.path.join(".", path) if path == "-" else path, named_at)
+            self.files[path] = self._read(os.path.join(".", path) if path == "-" else path, named_at)
             self.report(encoding_findings(self.files[path]))
         return self.files[path]
 

@@ -4,28 +4,29 @@ import numpy as np
 
 from waicplan.base import limits
 from waicplan.base.findings import Finding, refusal
+from waicplan.base.wording import counted, quoted
 from waicplan.geometry.cabin import TOLERANCE_M
-from waicplan.geometry.volume import Volume
+from waicplan.geometry.spaces import Spaces
 from waicplan.inputs.fields import Record
 from waicplan.inputs.values import Scalar
 from waicplan.layout import shapes
 from waicplan.layout.context import Context, sound
 from waicplan.layout.model import AccessPoint, Sensor
 from waicplan.layout.places import Place, SeatMap, at_seats
-from waicplan.layout.position_tables import from_table
 from waicplan.layout.schema import ACCESS_POINT_COLUMNS, SENSOR_COLUMNS
-from waicplan.layout.settings import Settings, refined_by
+from waicplan.layout.settings import Settings, refined_by, require_no
 
 _WAYS = ("at", "seat", "seats", "file")
-_TABLE_KEYS = ("sheet", "unit", "offset", "columns")
+_TABLE_KEYS = ("sheet", "unit", "columns")
 
 
 class DeviceReader:
     def __init__(
-        self, layout: Record, defaults: Settings, hull: Volume | None, seat_map: SeatMap, context: Context
+        self, layout: Record, defaults: Settings, spaces: Spaces | None, seat_map: SeatMap, context: Context
     ) -> None:
-        self.layout, self.defaults, self.hull = layout, defaults, hull
+        self.layout, self.defaults, self.spaces = layout, defaults, spaces
         self.seat_map, self.context = seat_map, context
+        self.miscounts: list[Finding] = []
 
     def sensors(self) -> tuple[Sensor, ...]:
         if self.layout.get("sensors") == []:
@@ -33,37 +34,56 @@ class DeviceReader:
             self.context.problems.add(
                 Finding("empty-input", "there are no sensors", self.layout.source("sensors"), hint)
             )
+        places = [place for _, place in self._read("sensors", SENSOR_COLUMNS, limits.SENSORS)]
+        for place in {place.settings.radio: place for place in reversed(places)}.values():
+            with self.context.problems.at(place.source):
+                require_no(place.settings.radio.faults(), place.settings.written)
         return tuple(
-            Sensor(name, position_m, settings.radio, settings.requirements, source, entry, settings.written)
-            for _, (name, position_m, settings, source, entry, _) in self._read(
-                "sensors", SENSOR_COLUMNS, limits.SENSORS
+            Sensor(
+                name,
+                position_m,
+                own.radio,
+                own.requirements,
+                source,
+                entry,
+                own.written,
+                own.traffic,
+                own.assignment.served_by,
             )
+            for name, position_m, own, source, entry, _ in places
         )
 
     def access_points(self) -> tuple[AccessPoint, ...]:
         placed = self._read("access_points", ACCESS_POINT_COLUMNS, limits.ACCESS_POINTS)
         return tuple(
-            AccessPoint(name, position_m, settings.radio, fixed, source, index, settings.written)
-            for index, (name, position_m, settings, source, _, fixed) in placed
+            AccessPoint(
+                name, position_m, own.radio, fixed, source, index, own.written, own.assignment.frequency_mhz
+            )
+            for index, (name, position_m, own, source, _, fixed) in placed
         )
 
     def _read(self, key: str, columns: dict[str, Scalar], most: int) -> list[tuple[int, Place]]:
         placed: list[tuple[int, Place]] = []
         for index, entry in sound(self.layout.get(key, ())):
             with self.context.problems.at(entry.source()):
-                placed += ((index, place) for place in self._places(entry, columns))
+                places = self._places(entry, columns)
+                placed += ((index, place) for place in places)
+                self._require_count(entry, places)
             if len(placed) > most:
                 message = f"with this entry, {key} is past the limit of {most:,}"
                 self.context.problems.add(Finding("too-large", message, entry.source(), "split the layout"))
                 return []
         self.context.require_unique("the id", ((place.id, place.source) for _, place in placed))
-        if not self.hull or not placed:
+        if not self.spaces or not placed:
             return placed
         places_m = np.array([place.position_m for _, place in placed])
-        distances_m = self.hull.distance_m(places_m)
-        self._refuse_outside([placed[n] for n in np.flatnonzero(distances_m > TOLERANCE_M)], key, self.hull)
+        distances_m = self.spaces.distance_m(places_m)
+        self._refuse_outside([placed[n] for n in np.flatnonzero(distances_m > TOLERANCE_M)], key, self.spaces)
+        for number in np.flatnonzero(self.spaces.in_two(places_m)):
+            place = placed[number][1]
+            self.context.problems.add(shapes.in_two(place.entry, place.position_m, place.source))
         grazing = np.flatnonzero(distances_m)
-        for number, (x, y, z) in zip(grazing, self.hull.snapped(places_m[grazing]).tolist(), strict=True):
+        for number, (x, y, z) in zip(grazing, self.spaces.snapped(places_m[grazing]).tolist(), strict=True):
             index, place = placed[number]
             placed[number] = index, place._replace(position_m=(x, y, z))
         return placed
@@ -77,24 +97,34 @@ class DeviceReader:
         settings = refined_by(self.defaults, entry)
         if way == "file":
             entry.forbid(("id",), "file, whose rows have their own ids")
+            from waicplan.layout.position_tables import from_table
+
             return from_table(entry, settings, columns, self.seat_map, self.context)
         entry.forbid(_TABLE_KEYS, way)
         entry.need("id")
         if way != "at":
             return at_seats(entry, settings, self.seat_map, self.context.problems)
-        entry.forbid(("z",), "at, which has its own z")
+        entry.forbid(("z", "offset"), "at, which is the whole position")
         return [
             Place(entry["id"], entry["at"], settings, entry.source(), entry["id"], entry.get("fixed", False))
         ]
 
-    def _refuse_outside(self, outside: list[tuple[int, Place]], key: str, hull: Volume) -> None:
+    def _require_count(self, entry: Record, places: list[Place]) -> None:
+        """A miscount is no bad input: the layout is read, and fails."""
+        if entry.get("count", len(places)) != len(places):
+            what = entry.get("file") or quoted(entry["id"])
+            message = f"{what} gives {counted(len(places), 'device')}, but count is {entry['count']:,}"
+            hint = "look for a cut-off export or a changed selector; if the change is meant, update count"
+            self.miscounts.append(Finding("wrong-count", message, entry.source("count"), hint))
+
+    def _refuse_outside(self, outside: list[tuple[int, Place]], key: str, spaces: Spaces) -> None:
         reported = set()
         for index, place in outside:
             if place.source not in reported:
                 reported.add(place.source)
                 entry = self.layout[key][index]
                 source = place.source if "file" in entry else entry.source("at" if "at" in entry else "z")
-                finding = shapes.outside(place.id, place.position_m, hull, source)
+                finding = shapes.outside(place.id, place.position_m, spaces, source)
                 if "file" in entry:
                     finding = finding._replace(
                         hint=f"{finding.hint}; a file: entry takes unit, offset and columns"

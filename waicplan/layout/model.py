@@ -13,11 +13,14 @@ from waicplan.base.wording import did_you_mean, quoted
 from waicplan.channel.delay import DEFAULT_DELAY, Delay
 from waicplan.channel.path_loss import DEFAULT_PATH_LOSS, PathLoss
 from waicplan.geometry.cabin import Cabin
+from waicplan.geometry.mount_shapes import Area, Line
 from waicplan.geometry.volume import Volume
 from waicplan.inputs.text import InputFile
+from waicplan.layout.accept import Acceptance
 from waicplan.layout.requirements import Overall, Requirements
 from waicplan.layout.settings import NOTHING, Written
 from waicplan.layout.settings import Settings as Settings
+from waicplan.layout.traffic import Traffic
 from waicplan.radios.radio import Radio
 
 
@@ -31,6 +34,8 @@ class Sensor(NamedTuple):
     source: Source
     entry: str
     written: Written
+    traffic: Traffic = Traffic()
+    served_by: tuple[str, ...] | None = None
 
 
 class AccessPoint(NamedTuple):
@@ -43,6 +48,26 @@ class AccessPoint(NamedTuple):
     source: Source
     entry: int | None
     written: Written
+    frequency_mhz: float | None = None
+
+
+class Interferer(NamedTuple):
+    id: str
+    received_dbm: float
+    from_mhz: float
+    to_mhz: float
+    source: Source
+
+
+class Network(NamedTuple):
+    """`frequencies_mhz` are those that may be used, or None for all."""
+
+    frequencies_mhz: tuple[float, ...] | None = None
+    interferers: tuple[Interferer, ...] = ()
+    written: Written = NOTHING
+
+    def usable_mhz(self, radio: Radio) -> tuple[float, ...]:
+        return tuple(each for each in radio.centres_mhz if each in (self.frequencies_mhz or [each]))
 
 
 class ChannelModel(NamedTuple):
@@ -72,6 +97,7 @@ class Mount(NamedTuple):
     cost: float
     settings: Settings
     source: Source
+    shape: Line | Area | None = None  # None for a ceiling's centre line, where no mounts are given
 
 
 class KeepOut(NamedTuple):
@@ -96,7 +122,6 @@ class Layout:
     defaults: Settings = field(repr=False)
     channel: Channel = field(repr=False)
     overall: Overall = field(repr=False)
-    min_separation_m: float = field(repr=False)
     written: Written = field(repr=False)  # where the keys of `overall` are
     sensors: tuple[Sensor, ...] = field(repr=False)
     access_points: tuple[AccessPoint, ...] = field(repr=False)
@@ -104,6 +129,28 @@ class Layout:
     files: tuple[InputFile, ...] = field(repr=False)  # the layout first, then those that it names
     overrides: tuple[str, ...] = field(repr=False)
     findings: tuple[Finding, ...] = field(repr=False)
+    acceptances: tuple[Acceptance, ...] = field(repr=False)
+    network: Network = field(repr=False)
+    compartment_channels: tuple[Channel | None, ...] = field(repr=False)  # None where it takes the cabin's
+
+    @property
+    def min_separation_m(self) -> float:
+        return self.overall.min_separation_m
+
+    @property
+    def has_traffic(self) -> bool:
+        """Either every sensor has, or none."""
+        return any(sensor.traffic.period_us for sensor in self.sensors[:1])
+
+    @property
+    def is_network(self) -> bool:
+        """Whether its links depend on each other, and are not judged one by one."""
+        return bool(
+            self.has_traffic
+            or self.network.interferers
+            or any(point.frequency_mhz for point in self.access_points)
+            or any(sensor.served_by for sensor in self.sensors)
+        )
 
     @property
     def source(self) -> Source:

@@ -1,7 +1,7 @@
 """A layout file to a Layout, or to every reason why not."""
 
 import os
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 
 from waicplan.base.findings import Finding, Source, refusal
 from waicplan.base.wording import quoted
@@ -9,11 +9,13 @@ from waicplan.inputs.fields import Record
 from waicplan.inputs.text import InputFile, decode, read_file
 from waicplan.inputs.yaml_tree import Document, Node, parse
 from waicplan.layout import schema
+from waicplan.layout.accept import read_acceptances
 from waicplan.layout.cabin import read_cabin
 from waicplan.layout.channel import read_channel
 from waicplan.layout.context import Context
 from waicplan.layout.devices import DeviceReader
 from waicplan.layout.model import Layout
+from waicplan.layout.network import less_foreign_names, read_network
 from waicplan.layout.overrides import Override
 from waicplan.layout.places import SeatMap
 from waicplan.layout.planning import read_planning
@@ -25,14 +27,19 @@ def load(path: str | os.PathLike[str], *, overrides: Iterable[str] = ()) -> Layo
     return read_layout(read_file(os.fspath(path)), tuple(overrides))
 
 
-def read_layout(file: InputFile, overrides: tuple[str, ...] = ()) -> Layout:
-    context = Context(file)
+def read_layout(
+    file: InputFile,
+    overrides: tuple[str, ...] = (),
+    read: Callable[[str, Source | None], InputFile] = read_file,
+) -> Layout:
+    """`read` fetches the files that it names."""
+    context = Context(file, read)
     problems = context.problems
     root = parse(Document(file.path, decode(file).text), problems)
     _require_layout(root)
     for assignment in overrides:
         with problems.at():
-            root = Override.parse(assignment, problems).applied_to(root)
+            root = Override.parse(assignment, problems, os.path.dirname(file.path)).applied_to(root)
         message = f"--set {assignment} was used, so this is not the layout as saved"
         problems.add(Finding("what-if", message, Source(file.path, 1)))
     _require_known_format(root)
@@ -42,11 +49,17 @@ def read_layout(file: InputFile, overrides: tuple[str, ...] = ()) -> Layout:
     with problems.at():
         defaults = refined_by(defaults, record)
     channel = read_channel(record, context)
-    cabin, all_seats = (read_cabin(record["cabin"], context) if "cabin" in record else None) or (None, False)
+    cabin, all_seats, compartments = read_cabin(record, context) or (None, False, [])
+    channels = tuple(
+        read_channel(each, context, channel) if each.get("channel") else None for each in compartments
+    )
     seat_map = SeatMap(cabin.seats if cabin else (), all_seats)
-    devices = DeviceReader(record, defaults, cabin.volume if cabin else None, seat_map, context)
+    devices = DeviceReader(record, defaults, cabin.spaces if cabin else None, seat_map, context)
     sensors, access_points = devices.sensors(), devices.access_points()
     planning = read_planning(record.get("planning"), defaults, cabin, context) if cabin else None
+    problems.settle()  # what is wrong with a device would only be said again of the network
+    sensors = less_foreign_names(sensors, access_points, file.path, context)
+    network = read_network(record, sensors, access_points, context)
     findings = problems.settle()
     assert cabin and planning and sensors
     return Layout(
@@ -56,14 +69,16 @@ def read_layout(file: InputFile, overrides: tuple[str, ...] = ()) -> Layout:
         defaults=defaults,
         channel=channel,
         overall=overall_of(record),
-        min_separation_m=overall_of(record).min_separation_m,
         written={key: block.source(key) for block in [record.get("requirements", ())] for key in block},
         sensors=sensors,
         access_points=access_points,
         planning=planning,
         files=tuple(context.files.values()),
         overrides=overrides,
-        findings=findings,
+        findings=(*findings, *devices.miscounts),
+        acceptances=read_acceptances(record),
+        network=network,
+        compartment_channels=channels,
     )
 
 

@@ -3,7 +3,7 @@
 from typing import Annotated, NamedTuple
 
 from waicplan.inputs.setting import Setting
-from waicplan.inputs.values import Length, Number, Probability, Whole
+from waicplan.inputs.values import Length, Number, Power, Probability, Whole
 from waicplan.phy.fer_table import FER_TARGET_RANGE
 
 
@@ -18,6 +18,12 @@ class Requirements(NamedTuple):
     min_margin_db: Annotated[
         float, Setting(Number(-100, 200, "dB", "Margin that each of those links needs"), "lower")
     ] = 0.0
+    position_tolerance_m: Annotated[
+        float,
+        Setting(
+            Length(0, 2, "How far either end of a link may be from its stated place", ("mm", "cm")), "lower"
+        ),
+    ] = 0.0
 
 
 class Overall(NamedTuple):
@@ -27,3 +33,9 @@ class Overall(NamedTuple):
         float,
         Setting(Length(0, 100, "Least distance between any two access points", ("cm", "mm")), "lower"),
     ] = 0.0
+    max_load: Annotated[
+        float, Setting(Probability(0.001, 1, "Largest share of a group's time that may be taken"), "higher")
+    ] = 1.0
+    max_total_eirp_dbm: Annotated[
+        float | None, Setting(Power(-200, 100, "Your limit on what all groups radiate at once"), "higher")
+    ] = None

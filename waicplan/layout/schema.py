@@ -17,11 +17,15 @@ from waicplan.inputs.values import (
     Listed,
     Loss,
     Number,
+    Power,
     Scalar,
     Text,
+    Whole,
 )
+from waicplan.layout.accept import ACCEPT
 from waicplan.layout.seat_schema import SEAT, SEATING, SELECTOR
 from waicplan.layout.settings import OVERALL_SETTINGS, SETTINGS
+from waicplan.layout.traffic import FREQUENCY
 from waicplan.radios.radio import RADIO_SETTINGS
 
 FORMAT = 1
@@ -42,9 +46,7 @@ def _fields(settings: Mapping[str, Setting], block: str | None = None) -> dict[s
 
 def _columns(settings: Mapping[str, Setting]) -> dict[str, Scalar]:
     """A column that sets a requirement must be honoured: passing over it could be a false pass."""
-    return {
-        key: field for key, field in _fields(settings).items() if isinstance(field, Scalar) and key != "kind"
-    }
+    return {key: field for key, field in _fields(settings).items() if isinstance(field, Scalar)}
 
 
 def _models(names: Choice, parameters: Keys, about: str) -> Either:
@@ -58,15 +60,26 @@ _EXTENT = Lengths("from", "to", about="An extent; the whole cabin if left out")
 _VOLUME = {"id": _ID, "x": _EXTENT, "y": _EXTENT, "z": _EXTENT, "outline": _OUTLINE}
 _MEASURED = Lengths("shortest", "longest", about="The distances that the model was measured over")
 
+
+def _less(fields: dict[str, Scalar], key: str) -> dict[str, Scalar]:
+    return {name: field for name, field in fields.items() if name != key}
+
+
 RADIO = _columns(RADIO_SETTINGS)
 FIXED = Flag("plan keeps a fixed access point and replaces the others")
-SENSOR_COLUMNS = _columns(SETTINGS)
-ACCESS_POINT_COLUMNS = RADIO | {"fixed": FIXED}
+_OWN = _fields(SETTINGS, "")
+SENSOR_COLUMNS = _less(_columns(SETTINGS), "frequency_mhz")
+ACCESS_POINT_COLUMNS = RADIO | {"fixed": FIXED, "frequency_mhz": FREQUENCY}
 
+_TRAFFIC = Keys(_fields(SETTINGS, "traffic"), "How often a sensor sends, and how soon a frame must arrive")
 _RADIO = Keys(_fields(SETTINGS, "radio"), "Radio settings")
 _REQUIREMENTS = _fields(SETTINGS, "requirements")
 
 _MONUMENT = Keys(_VOLUME | {"loss_db": Loss("Your assumption for a path through it")}, required=("loss_db",))
+_FURNITURE = {
+    "seating": Items(SEATING, "Blocks of seat rows", partial=True),
+    "monuments": Items(_MONUMENT, "Galleys, lavatories and partitions", limits.MONUMENTS, partial=True),
+}
 _CABIN = Keys(
     {
         "start": Length(-1000, 1000, "Station of the front wall; default 0"),
@@ -74,8 +87,7 @@ _CABIN = Keys(
         "width": Length(0.5, MAX_CABIN_WIDTH_M, "Inner width; or give an outline", guesses=("cm", "mm")),
         "outline": _OUTLINE,
         "height": Length(0.5, 15, "From floor to ceiling"),
-        "seating": Items(SEATING, "Blocks of seat rows", partial=True),
-        "monuments": Items(_MONUMENT, "Galleys, lavatories and partitions", limits.MONUMENTS, partial=True),
+        **_FURNITURE,
     },
     "x runs aft from the nose, y to the right of the centre line, z up from the floor",
     required=("height",),
@@ -112,6 +124,31 @@ _CHANNEL: dict[str, Field] = {
 }
 INCLUDED_CHANNEL = Keys(_CHANNEL)
 CHANNEL_FILE = Keys({"channel": INCLUDED_CHANNEL})
+_CHANNEL_OR_FILE = Either(Keys(_CHANNEL | {"file": Text("A file with a channel block")}), Text())
+_COMPARTMENT = Keys(
+    {
+        **_VOLUME,
+        "loss_db": Loss("Your assumption for a link that enters or leaves it"),
+        "channel": _CHANNEL_OR_FILE,
+        **_FURNITURE,
+    },
+    required=("id", "loss_db"),
+)
+_INTERFERER = Keys(
+    {
+        "id": _ID,
+        "received_dbm": Power(-200, 30, "Your figure for its power at every receiver"),
+        "from_mhz": Number(1000, 10_000, "MHz", "Its lowest frequency; default 4200"),
+        "to_mhz": Number(1000, 10_000, "MHz", "Its highest frequency; default 4400"),
+    },
+    required=("received_dbm",),
+)
+_NETWORK = Keys(
+    {
+        "frequencies_mhz": Items(FREQUENCY, "The centres that may be used; default all", limits.FREQUENCIES),
+        "interferers": Items(_INTERFERER, "Other transmitters in the band", limits.INTERFERERS, partial=True),
+    }
+)
 
 _HEADER = Text("A column's header; a leading minus reverses an axis")
 _PLACE: dict[str, Field] = {
@@ -122,12 +159,22 @@ _PLACE: dict[str, Field] = {
     "file": Text("A CSV, TSV or XLSX table of positions, relative to this file"),
     "sheet": Text("The worksheet to read"),
     "unit": Choice(LENGTH_UNITS, "The table's unit of length"),
-    "offset": Lengths("x", "y", "z", about="Added to the table's positions"),
+    "offset": Lengths("x", "y", "z", about="Added to the table's positions, or to a seat's centre"),
     "columns": Keys(dict.fromkeys(("id", "x", "y", "z", "seat"), _HEADER), "Which column holds what"),
+    "count": Whole(1, limits.SENSORS, about="How many devices the seats or the file must give"),
+    "extra_loss_db": _OWN["extra_loss_db"],
     "radio": _RADIO,
 }
-_SENSOR = Keys(_PLACE | {"seats": SELECTOR, "requirements": Keys(_REQUIREMENTS)})
-_ACCESS_POINT = Keys(_PLACE | {"fixed": FIXED})
+_SENSOR = Keys(
+    _PLACE
+    | {
+        "seats": SELECTOR,
+        "requirements": Keys(_REQUIREMENTS),
+        "traffic": _TRAFFIC,
+        "served_by": _OWN["served_by"],
+    }
+)
+_ACCESS_POINT = Keys(_PLACE | {"fixed": FIXED, "frequency_mhz": FREQUENCY})
 
 _LEVEL_OR_EXTENT = Either(Length(), _EXTENT, about="For a grid: one value, or an extent")
 _MOUNT = Keys(
@@ -141,6 +188,7 @@ _MOUNT = Keys(
         "spacing": Length(0.001, 20, "Between sites; default 0.25", guesses=("cm", "mm")),
         "cost": Number(0, 1e9, about="Of one access point here; default 1"),
         "radio": _RADIO,
+        "extra_loss_db": _OWN["extra_loss_db"],
     }
 )
 _PLANNING = Keys(
@@ -148,6 +196,7 @@ _PLANNING = Keys(
         "mounts": Items(_MOUNT, "Where access points may go", limits.SITES, partial=True),
         "keep_out": Items(Keys(_VOLUME), "Where they may not", limits.MONUMENTS, partial=True),
         "radio": _RADIO,
+        "extra_loss_db": _OWN["extra_loss_db"],
     },
     "What plan may do",
 )
@@ -157,14 +206,20 @@ LAYOUT = Keys(
         "format": Listed((FORMAT,), "", "The layout format"),
         "name": Text("A title for reports"),
         "cabin": _CABIN,
+        "compartments": Items(
+            _COMPARTMENT, "Holds, decks and other spaces outside the cabin", limits.COMPARTMENTS, partial=True
+        ),
         "radio": _RADIO,
-        "channel": Either(Keys(_CHANNEL | {"file": Text("A file with a channel block")}), Text()),
+        "channel": _CHANNEL_OR_FILE,
+        "traffic": _TRAFFIC,
+        "network": _NETWORK,
         "requirements": Keys(_REQUIREMENTS | _fields(OVERALL_SETTINGS), "What every sensor needs"),
         "sensors": Items(_SENSOR, "Sensors, by position, seat, seat selector or table", partial=True),
         "access_points": Items(
             _ACCESS_POINT, "By position, seat or table", limits.ACCESS_POINTS, partial=True
         ),
         "planning": _PLANNING,
+        "accept": ACCEPT,
     },
     required=("cabin", "sensors"),
 )

@@ -8,6 +8,7 @@ from waicplan.base.findings import Source, refusal
 from waicplan.inputs.fields import Record
 from waicplan.inputs.setting import declared
 from waicplan.layout.requirements import Overall, Requirements
+from waicplan.layout.traffic import Assignment, Traffic
 from waicplan.radios.kind import Fault
 from waicplan.radios.narrowband import Narrowband
 from waicplan.radios.radio import KINDS, RADIO_SETTINGS, Radio
@@ -15,7 +16,12 @@ from waicplan.radios.radio import KINDS, RADIO_SETTINGS, Radio
 Written = Mapping[str, Source]  # where each setting that is not a default was written, by key
 NOTHING: Mapping[str, Any] = {}
 
-SETTINGS = RADIO_SETTINGS | declared(Requirements, "requirements")
+SETTINGS = (
+    RADIO_SETTINGS
+    | declared(Requirements, "requirements")
+    | declared(Traffic, "traffic")
+    | declared(Assignment, "")
+)
 OVERALL_SETTINGS = declared(Overall, "requirements")
 
 _BLOCKS = tuple(dict.fromkeys(setting.block for setting in SETTINGS.values() if setting.block))
@@ -36,6 +42,8 @@ class Settings(NamedTuple):
 
     radio: Radio = Radio()
     requirements: Requirements = Requirements()
+    traffic: Traffic = Traffic()
+    assignment: Assignment = Assignment()
     written: Written = NOTHING
     typed: Mapping[str, Mapping[str, _Typed]] = NOTHING
 
@@ -68,13 +76,16 @@ def refined(settings: Settings, values: Mapping[str, Any], written: Written) -> 
     radio = _filled(Radio(**KINDS[kind].defaults), typed)._replace(kind=kind)
     written = {key: each.source for key, each in typed.items() if key not in written} | dict(written)
     require_no(_misfits(radio, values), written)
-    require_no((fault for fault in radio.phy.faults(radio) if _arises(fault, values)), written)
+    require_no((fault for fault in radio.faults() if _arises(fault, values)), written)
     if "sensitivity_dbm" in values:
         own["sensitivity_dbm"] = own["sensitivity_dbm"]._replace(quoted_for=radio)
     if "sensitivity_dbm" in own:
         radio = _with_implied_loss(radio, own["sensitivity_dbm"])
     merged = {**settings.typed, _EVERY_KIND: common, kind: own}
-    return Settings(radio, _filled(Requirements(), typed), written, merged)
+    requirements, traffic, assignment = (
+        _filled(each(), typed) for each in (Requirements, Traffic, Assignment)
+    )
+    return Settings(radio, requirements, traffic, assignment, written, merged)
 
 
 def require_no(faults: Iterable[Fault], written: Written) -> None:

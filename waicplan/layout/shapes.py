@@ -9,6 +9,7 @@ from waicplan.base.arrays import Floats, Point
 from waicplan.base.findings import Finding, InputError, Source, refusal
 from waicplan.base.wording import point_text
 from waicplan.geometry.cabin import TOLERANCE_M
+from waicplan.geometry.spaces import Spaces
 from waicplan.geometry.volume import Volume
 from waicplan.inputs.fields import Record
 from waicplan.inputs.quantities import likely_unit
@@ -27,16 +28,26 @@ def polygon(record: Record) -> shapely.Polygon:
     return outline
 
 
-def volume(record: Record, cabin: Volume) -> Volume:
-    """A box or an outline. An extent that is left out is the cabin's."""
-    x, y, z = (_extent(record, axis, cabin) for axis in range(3))
+def shape(record: Record, home: Volume) -> Volume:
+    """A box or an outline. An extent that is left out is that of `home`."""
+    x, y, z = (_extent(record, axis, home) for axis in range(3))
     if "outline" in record:
         record.forbid(("x", "y"), "outline")
-    shape = Volume.over(polygon(record) if "outline" in record else shapely.box(x[0], y[0], x[1], y[1]), z)
-    if not shape.outline.intersects(cabin.outline) or z[0] > cabin.high[2] or z[1] < 0:
+    return Volume.over(polygon(record) if "outline" in record else shapely.box(x[0], y[0], x[1], y[1]), z)
+
+
+def volume(record: Record, home: Volume, spaces: Spaces) -> Volume:
+    """A shape that must reach into the cabin or a compartment."""
+    found = shape(record, home)
+    if not any(
+        found.outline.intersects(each.outline)
+        and found.low[2] <= each.high[2]
+        and found.high[2] >= each.low[2]
+        for each in spaces.volumes
+    ):
         message = f"{record.get('id', 'this')} is wholly outside the cabin"
-        raise refusal("outside-cabin", message, record.source(), f"check the units; {extents_text(cabin)}")
-    return shape
+        raise refusal("outside-cabin", message, record.source(), f"check the units; {extents_text(spaces)}")
+    return found
 
 
 def _extent(record: Record, axis: int, cabin: Volume) -> tuple[float, float]:
@@ -48,11 +59,11 @@ def _extent(record: Record, axis: int, cabin: Volume) -> tuple[float, float]:
     return low, high
 
 
-def extents_text(cabin: Volume) -> str:
+def extents_text(cabin: Volume | Spaces) -> str:
     return f"the cabin spans {cabin.extents_text()}"
 
 
-def outside(name: str, position_m: Point, cabin: Volume, source: Source) -> Finding:
+def outside(name: str, position_m: Point, cabin: Spaces, source: Source) -> Finding:
     point_m = np.array([position_m])
     distance_m = cabin.distance_m(point_m)[0]
     decimals = 3 if distance_m < 0.1 else 2
@@ -63,7 +74,7 @@ def outside(name: str, position_m: Point, cabin: Volume, source: Source) -> Find
     return Finding("outside-cabin", message, source, hint)
 
 
-def _unit_hint(point_m: Floats, cabin: Volume) -> str:
+def _unit_hint(point_m: Floats, cabin: Spaces) -> str:
     far = (point_m < cabin.low) | (point_m > cabin.high)
     unit = likely_unit(
         lambda metres: cabin.distance_m(np.where(far, point_m * metres, point_m))[0] <= TOLERANCE_M
@@ -73,7 +84,16 @@ def _unit_hint(point_m: Floats, cabin: Volume) -> str:
     return f'did you mean {_UNIT_NAMES[unit]}? Write the unit, as in "{np.abs(point_m).max():g} {unit}"'
 
 
-def require_inside(record: Record, keys: Sequence[str], cabin: Volume) -> None:
+def require_inside(record: Record, keys: Sequence[str], cabin: Spaces) -> None:
     for key in keys:
         if cabin.distance_m(np.array([record[key]]))[0] > TOLERANCE_M:
             raise InputError(outside(record.get("id", "this"), record[key], cabin, record.source(key)))
+        if cabin.in_two(np.array([record[key]]))[0]:
+            raise InputError(in_two(record.get("id", "this"), record[key], record.source(key)))
+
+
+def in_two(name: str, position_m: Point, source: Source) -> Finding:
+    message = (
+        f"{name} at {point_text(position_m)} is on the surface between two spaces, and could be in either"
+    )
+    return Finding("bad-geometry", message, source, "move it a centimetre into the one that it is in")

@@ -1,9 +1,13 @@
 """The budget of each link between a sensor and an access point.
 
-Both directions are computed, each end with its own radio, and the worse one counts.
+Both directions are computed, each end with its own radio, under the channel of each end's space. The worst
+counts.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from copy import copy
+from functools import reduce
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,28 +15,56 @@ from waicplan.base.arrays import Floats, Ints
 from waicplan.channel import normal
 from waicplan.channel.delay import coherence_bandwidth_mhz
 from waicplan.layout.model import ChannelModel, Layout
+from waicplan.links.channels import SpaceChannel, space_channels
 from waicplan.links.devices import Devices
 from waicplan.links.needs import Needs
 from waicplan.links.paths import Path, Paths
 from waicplan.links.terms import Links, Way
 
-_CHUNK_PAIRS = 200_000
+SITE_SLIP_M = 0.002  # a planned site still serves when it is a millimetre off along every axis
+
+_CHUNK_PAIRS = 100_000
 _REACH_DISTANCES_M = np.round(np.geomspace(1, 100, 400), 1)
 _LEVEL_DB = 1e-9  # two directions that differ by less are level, and the uplink is shown
+_QUIET_DB = np.zeros(())
+
+# From flat arrays of sensors and access points: `interference_db` at the access point, and at the sensor.
+Interference = Callable[[Ints, Ints], tuple[Floats, Floats]]
+
+
+class _Pairs(NamedTuple):
+    """Indices into `Devices`, with the interference on each direction."""
+
+    sensors: Ints
+    points: Ints
+    up_db: Floats = _QUIET_DB
+    down_db: Floats = _QUIET_DB
+
+    def where(self, which: Ints) -> "_Pairs":
+        return _Pairs._make(each[which] if each.ndim else each for each in self)
 
 
 class Budget:
-    """A layout's links under one channel model.
+    """A layout's links, with the cabin under one channel model.
 
-    Methods take indices into `layout.sensors` and `layout.access_points`, which broadcast unless said
-    otherwise. Radios that cannot talk to each other have a margin of minus infinity.
+    Methods take indices into `layout.sensors` and `layout.access_points`. Radios that cannot talk to each
+    other have a margin of minus infinity. A margin holds wherever the position tolerance lets the ends be,
+    and with the access point `slip_m` further off still. Only `links` and `interfered_margin_db` count
+    interference.
     """
 
-    def __init__(self, layout: Layout, model: ChannelModel) -> None:
-        self.layout, self.model = layout, model
+    def __init__(self, layout: Layout, model: ChannelModel, slip_m: float = 0.0) -> None:
+        self.layout, self.model, self._slip_m = layout, model, slip_m
         self.devices = Devices(layout)
         self.paths = Paths(layout.cabin, self.devices)
+        self.channels = space_channels(layout, model)
         self._needs = Needs(layout, self.devices)
+        self._interference: Interference | None = None
+
+    def under(self, interference: Interference) -> "Budget":
+        budget = copy(self)
+        budget._interference = interference
+        return budget
 
     def margins_db(self, sensors: Ints, access_points: Ints, floor_db: Floats | None = None) -> Floats:
         """The margin of every pair from two flat arrays: one row a sensor.
@@ -41,59 +73,170 @@ class Budget:
         """
         margins_db = np.empty((len(sensors), len(access_points)))
         for part in chunks(len(sensors), len(access_points)):
-            if floor_db is None:
-                margins_db[part] = self.margin_db(sensors[part, None], access_points)
-                continue
-            margins_db[part] = self.clear_margin_db(sensors[part, None], access_points)
-            rows, columns = np.nonzero(margins_db[part] >= floor_db[part, None])
-            margins_db[part][rows, columns] = self.margin_db(sensors[part][rows], access_points[columns])
+            block_db = margins_db[part]
+            block_db[:] = self.clear_margin_db(sensors[part, None], access_points)
+            rows, columns = np.nonzero(block_db >= (-np.inf if floor_db is None else floor_db[part, None]))
+            block_db[rows, columns] = self.margin_db(sensors[part][rows], access_points[columns])
         return margins_db
 
     def margin_db(self, sensors: Ints, access_points: Ints) -> Floats:
-        points = self._numbers(access_points)
-        return self._margin_db(sensors, points, self.paths.traced(sensors, points))
+        """From each sensor to the access point beside it. The indices broadcast."""
+        sensors, access_points = np.broadcast_arrays(sensors, access_points)
+        pairs = self._pairs(sensors.ravel(), access_points.ravel())
+        return self._margin_db(pairs, self._worst_path(pairs)).reshape(sensors.shape)
+
+    def interfered_margin_db(self, sensors: Ints, access_points: Ints) -> Floats:
+        """For flat arrays."""
+        pairs = self._interfered(sensors, access_points)
+        return self._margin_db(pairs, self._worst_path(pairs))
 
     def clear_margin_db(self, sensors: Ints, access_points: Ints) -> Floats:
-        """With no monument in the way, so never less than the margin."""
-        points = self._numbers(access_points)
-        return self._margin_db(sensors, points, self.paths.clear(sensors, points))
+        """As stated and with no monument in the way, so never less than the margin. The indices broadcast."""
+        pairs = self._pairs(sensors, access_points)
+        return self._margin_db(pairs, self.paths.clear(pairs.sensors, pairs.points))
 
     def distance_m(self, sensors: Ints, access_points: Ints) -> Floats:
-        return self.paths.clear(sensors, self._numbers(access_points)).distance_m
+        return self.paths.distance_m(sensors, access_points + self.devices.first_access_point)
 
     def reach_m(self, sensor: int, access_point: int, obstacle_loss_db: float) -> float | None:
-        """The distance up to which a link between these two radios has the margin required."""
-        path = Path(_REACH_DISTANCES_M, np.array(obstacle_loss_db))
-        margins_db = self._margin_db(np.array([sensor]), self._numbers(np.array([access_point])), path)
-        enough = np.logical_and.accumulate(
-            margins_db >= self.layout.sensors[sensor].requirements.min_margin_db
+        """The stated distance up to which a link between these two radios has the margin required.
+
+        The access point is taken to be in the sensor's space, and to meet no interference.
+        """
+        required = self.layout.sensors[sensor].requirements
+        pairs, play_m = (
+            self._pairs(np.array([sensor]), np.array([access_point])),
+            2 * required.position_tolerance_m,
         )
+        path = Path(_REACH_DISTANCES_M - play_m, _REACH_DISTANCES_M + play_m, np.array(obstacle_loss_db))
+        ours = (channel for channel in self.channels if channel.spaces[self.devices.space[sensor]])
+        margins_db = [way.margin_db for channel in ours for way in self._ways(channel, pairs, path)]
+        enough = np.logical_and.accumulate(np.min(margins_db, axis=0) >= required.min_margin_db)
         return float(_REACH_DISTANCES_M[enough][-1]) if enough[0] else None
 
-    def links(self, sensors: Ints, access_points: Ints) -> Links:
-        """Every term of the link from each sensor to the access point beside it in the other flat array."""
-        points, model = self._numbers(access_points), self.model
-        path = self.paths.traced(sensors, points)
-        up, down = self._ways(sensors, points, path)
-        uplink = up.margin_db <= down.margin_db + _LEVEL_DB
-        way = Way._make(np.where(uplink, *terms) for terms in zip(up, down, strict=True))
-        trend_ns, gamma_ns = model.delay.trend_ns(path.distance_m), model.delay.gamma_ns(path.distance_m)
-        awgn_db, shadowing_db, fer, outage = np.empty((4, len(sensors)))
-        bound = np.full(len(sensors), "", dtype="U5")
-        needs = self._needs.of(sensors, np.where(uplink, points, sensors))
-        for need, rows in self._needs.groups(needs, sensors.shape):
+    def links(self, sensors: Ints, access_points: Ints, uplink: bool | None = None) -> Links:
+        """Every term of each link in two flat arrays, in its worse direction or the one asked for."""
+        pairs = self._interfered(sensors, access_points)
+        path = self._worst_path(pairs)
+        cases = [
+            (number, up, way)
+            for number, channel in enumerate(self.channels)
+            for up, way in zip((True, False), self._ways(channel, pairs, path), strict=True)
+            if uplink in (None, up)
+        ]
+        margins_db = np.array(
+            [self._counted_db(self.channels[n], pairs, way.margin_db) for n, _, way in cases]
+        )
+        worst = (margins_db <= margins_db.min(axis=0) + _LEVEL_DB).argmax(axis=0)
+        places = [np.flatnonzero(worst == case) for case in range(len(cases))]
+        parts = [
+            self._described(number, up, pairs.where(rows), way.where(rows))
+            for (number, up, way), rows in zip(cases, places, strict=True)
+        ]
+        return Links.merged(parts, places)._replace(margin_db=self._linked_db(pairs, margins_db.min(axis=0)))
+
+    def needed_snr_db(self, sensors: Ints, access_points: Ints, gamma_ns: Floats | None = None) -> Floats:
+        """The SNR that each link's more demanding receiver needs at mean gamma, before shadowing."""
+        if gamma_ns is None:
+            gamma_ns = self.model.delay.gamma_ns(self.distance_m(sensors, access_points))
+        receivers = np.stack([sensors, self._pairs(sensors, access_points).points])
+        needed_db = (self.devices.sensitivity_snr_db + self.devices.implementation_loss_db)[receivers]
+        for row, receiver in zip(needed_db, receivers, strict=True):
+            for need, links in self._needs.groups(self._needs.of(sensors, receiver), sensors.shape):
+                row[links] += need.kind.required_snr_db(need.frames, need.fer, gamma_ns[links])
+        return np.asarray(needed_db.max(axis=0))
+
+    def _pairs(self, sensors: Ints, access_points: Ints) -> _Pairs:
+        return _Pairs(sensors, access_points + self.devices.first_access_point)
+
+    def _interfered(self, sensors: Ints, access_points: Ints) -> _Pairs:
+        pairs = self._pairs(sensors, access_points)
+        if self._interference is None:
+            return pairs
+        return _Pairs(pairs.sensors, pairs.points, *self._interference(sensors, access_points))
+
+    def _worst_path(self, pairs: _Pairs) -> Path:
+        def clear_loss_db(links: Ints, near_m: Floats, far_m: Floats) -> Floats:
+            return -self._radio_margin_db(pairs.where(links), Path(near_m, far_m, np.zeros(())))
+
+        tolerance_m = self.devices.tolerance_m[pairs.sensors]
+        return self.paths.worst(pairs.sensors, pairs.points, tolerance_m, self._slip_m, clear_loss_db)
+
+    def _margin_db(self, pairs: _Pairs, path: Path) -> Floats:
+        return self._linked_db(pairs, self._radio_margin_db(pairs, path))
+
+    def _linked_db(self, pairs: _Pairs, margin_db: Floats) -> Floats:
+        interface = self.devices.interface
+        return np.where(interface[pairs.sensors] == interface[pairs.points], margin_db, -np.inf)
+
+    def _radio_margin_db(self, pairs: _Pairs, path: Path) -> Floats:
+        """As if the two radios could talk to each other."""
+        margins_db = (
+            self._counted_db(channel, pairs, way.margin_db)
+            for channel in self.channels
+            for way in self._ways(channel, pairs, path)
+        )
+        return reduce(np.minimum, margins_db)
+
+    def _counted_db(self, channel: SpaceChannel, pairs: _Pairs, margin_db: Floats) -> Floats:
+        """No limit, where neither end is in a space that has this channel."""
+        if len(self.channels) == 1:
+            return margin_db
+        return np.where(channel.applies(self.devices, pairs.sensors, pairs.points), margin_db, np.inf)
+
+    def _ways(self, channel: SpaceChannel, pairs: _Pairs, path: Path) -> tuple[Way, Way]:
+        """From the sensor, and to it."""
+        devices, (sensors, points, up_db, down_db) = self.devices, pairs
+        path_loss_db = channel.model.path_loss.most_loss_db(path.near_m, path.far_m)
+        up_needs, down_needs = self._needs.of(sensors, points), self._needs.of(sensors, sensors)
+        up = down = self._needs.hardest(up_needs, channel.model, path.near_m, path.far_m)
+        if (up_needs != down_needs).any():
+            down = self._needs.hardest(down_needs, channel.model, path.near_m, path.far_m)
+        device_loss_db = devices.extra_loss_db[sensors] + devices.extra_loss_db[points]
+
+        def way(sender: Ints, receiver: Ints, interference_db: Floats, hardest: tuple[Floats, Floats]) -> Way:
+            return Way(
+                tx_power_dbm=devices.tx_power_dbm[sender],
+                tx_gain_dbi=devices.gain_dbi[sender],
+                rx_gain_dbi=devices.gain_dbi[receiver],
+                path_loss_db=path_loss_db,
+                obstacle_loss_db=path.obstacle_loss_db,
+                extra_loss_db=np.array(channel.extra_loss_db),
+                device_loss_db=device_loss_db,
+                noise_dbm=devices.noise_dbm[receiver],
+                interference_db=interference_db,
+                sensitivity_snr_db=devices.sensitivity_snr_db[receiver],
+                implementation_loss_db=devices.implementation_loss_db[receiver],
+                threshold_db=hardest[0],
+                fading_distance_m=hardest[1],
+            )
+
+        return way(sensors, points, up_db, up), way(points, sensors, down_db, down)
+
+    def _described(self, channel: int, uplink: bool, pairs: _Pairs, way: Way) -> Links:
+        """One direction of some links, with its threshold taken apart and its error rates."""
+        model, shape = self.channels[channel].model, pairs.sensors.shape
+        trend_ns, gamma_ns = (
+            model.delay.trend_ns(way.fading_distance_m),
+            model.delay.gamma_ns(way.fading_distance_m),
+        )
+        awgn_db, shadowing_db, fer, outage = np.empty((4, *shape))
+        bound, ideal_db = np.full(shape, "", dtype="U5"), way.ideal_snr_db
+        needs = self._needs.of(pairs.sensors, pairs.points if uplink else pairs.sensors)
+        for need, rows in self._needs.groups(needs, shape):
             awgn_db[rows] = need.kind.awgn_snr_db(need.frames, need.fer)
             shadowing_db[rows] = model.path_loss.sigma_db * normal.exceeded_with(need.outage)
-            fer[rows] = need.kind.error_rate(need.frames, way.ideal_snr_db[rows], gamma_ns[rows])
-            outage[rows] = need.under(model).outage(way.ideal_snr_db[rows], trend_ns[rows])
+            fer[rows] = need.kind.error_rate(need.frames, ideal_db[rows], gamma_ns[rows])
+            outage[rows] = need.under(model).outage(ideal_db[rows], trend_ns[rows])
             lowest, highest = need.kind.fer_range
             bound[rows] = np.select([fer[rows] <= lowest, fer[rows] >= highest], ["upper", "lower"], "")
         return Links(
             **{name: getattr(way, name) for name in Links._fields if hasattr(way, name)},
-            sensor=sensors,
-            access_point=access_points,
-            uplink=uplink,
-            distance_m=path.distance_m,
+            sensor=pairs.sensors,
+            access_point=pairs.points - self.devices.first_access_point,
+            uplink=np.full(shape, uplink),
+            channel=np.full(shape, channel),
+            distance_m=self.paths.distance_m(pairs.sensors, pairs.points),
             awgn_snr_db=awgn_db + way.sensitivity_snr_db,
             fading_margin_db=way.threshold_db - awgn_db - shadowing_db,
             shadowing_margin_db=shadowing_db,
@@ -102,53 +245,7 @@ class Budget:
             fer=fer,
             fer_bound=bound,
             outage=outage,
-        )._replace(margin_db=self._margin_db(sensors, points, path))
-
-    def needed_snr_db(self, sensors: Ints, access_points: Ints) -> Floats:
-        """The SNR that each link's more demanding receiver needs at mean gamma, before shadowing."""
-        gamma_ns = self.model.delay.gamma_ns(self.distance_m(sensors, access_points))
-        receivers = np.stack([sensors, self._numbers(access_points)])
-        needed_db = (self.devices.sensitivity_snr_db + self.devices.implementation_loss_db)[receivers]
-        for row, receiver in zip(needed_db, receivers, strict=True):
-            for need, links in self._needs.groups(self._needs.of(sensors, receiver), sensors.shape):
-                row[links] += need.kind.required_snr_db(need.frames, need.fer, gamma_ns[links])
-        return np.asarray(needed_db.max(axis=0))
-
-    def _numbers(self, access_points: Ints) -> Ints:
-        """Their indices among all the devices."""
-        return access_points + self.devices.first_access_point
-
-    def _margin_db(self, sensors: Ints, points: Ints, path: Path) -> Floats:
-        up, down = self._ways(sensors, points, path)
-        interface = self.devices.interface
-        return np.where(
-            interface[sensors] == interface[points], np.minimum(up.margin_db, down.margin_db), -np.inf
         )
-
-    def _ways(self, sensors: Ints, points: Ints, path: Path) -> tuple[Way, Way]:
-        """From the sensor, and to it."""
-        devices, model = self.devices, self.model
-        path_loss_db = model.path_loss.loss_db(path.distance_m)
-        up_needs, down_needs = self._needs.of(sensors, points), self._needs.of(sensors, sensors)
-        up_db = down_db = self._needs.threshold_db(up_needs, model, path.distance_m)
-        if (up_needs != down_needs).any():
-            down_db = self._needs.threshold_db(down_needs, model, path.distance_m)
-
-        def way(sender: Ints, receiver: Ints, threshold_db: Floats) -> Way:
-            return Way(
-                tx_power_dbm=devices.tx_power_dbm[sender],
-                tx_gain_dbi=devices.gain_dbi[sender],
-                rx_gain_dbi=devices.gain_dbi[receiver],
-                path_loss_db=path_loss_db,
-                obstacle_loss_db=path.obstacle_loss_db,
-                extra_loss_db=np.array(self.layout.channel.extra_loss_db),
-                noise_dbm=devices.noise_dbm[receiver],
-                sensitivity_snr_db=devices.sensitivity_snr_db[receiver],
-                implementation_loss_db=devices.implementation_loss_db[receiver],
-                threshold_db=threshold_db,
-            )
-
-        return way(sensors, points, up_db), way(points, sensors, down_db)
 
 
 def chunks(rows: int, columns: int) -> Iterator[slice]:

@@ -19,7 +19,7 @@ def numbered(items: Iterable[_Item]) -> tuple[list[_Item], Ints]:
 
 
 class Devices:
-    """The sensors, and then from `first_access_point` on the access points."""
+    """The sensors, and then from `first_access_point` on the access points. Only sensors have a tolerance."""
 
     def __init__(self, layout: Layout) -> None:
         self.all: tuple[Sensor | AccessPoint, ...] = (*layout.sensors, *layout.access_points)
@@ -27,6 +27,9 @@ class Devices:
         self.position_m = positions_m(self.all)
         self.radios, self.radio_of = numbered(device.radio for device in self.all)
         self.interface = numbered(radio.air_interface for radio in self.radios)[1][self.radio_of]
+        self.space = layout.cabin.spaces.of(self.position_m)
+        self.tolerance_m = np.array([sensor.requirements.position_tolerance_m for sensor in layout.sensors])
+        self.extra_loss_db = self._each("extra_loss_db")
         self.tx_power_dbm = self._each("tx_power_dbm")
         self.gain_dbi = self._each("antenna_gain_dbi")
         self.noise_dbm = self._each("noise_dbm")

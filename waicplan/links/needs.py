@@ -11,7 +11,6 @@ from waicplan.channel.fading import OutageModel
 from waicplan.layout.model import ChannelModel, Layout
 from waicplan.links.devices import Devices, numbered
 from waicplan.radios.kind import Frames, Kind
-from waicplan.radios.radio import Radio
 
 
 class Need(NamedTuple):
@@ -40,7 +39,9 @@ class Needs:
             (radio, sensor.requirements.fer, sensor.requirements.outage)
             for radio, sensor in zip(radio_of, layout.sensors, strict=False)
         )
-        receptions, reception_of = numbered(Radio().frames(radio) for radio in devices.radios)
+        receptions, reception_of = numbered(
+            (radio.antennas, radio.combining, radio.kind) for radio in devices.radios
+        )
         receivers = [devices.radios[first] for first in np.unique(reception_of, return_index=True)[1]]
         self._receiver_of = reception_of[devices.radio_of]
         self._needs, numbers = numbered(
@@ -61,7 +62,19 @@ class Needs:
         for number in present:
             yield self._needs[number], np.broadcast_to(numbers == number, shape) if len(present) > 1 else ...
 
-    def threshold_db(self, numbers: Ints, model: ChannelModel, distance_m: Floats) -> Floats:
+    def hardest(
+        self, numbers: Ints, model: ChannelModel, near_m: Floats, far_m: Floats
+    ) -> tuple[Floats, Floats]:
+        """The higher threshold of the two lengths, and which length that is. A shorter link has a shorter
+        gamma, and so can be the harder one.
+        """
+        near_db = self._threshold_db(numbers, model, near_m)
+        if near_m is far_m:
+            return near_db, near_m
+        far_db = self._threshold_db(numbers, model, far_m)
+        return np.maximum(near_db, far_db), np.where(near_db > far_db, near_m, far_m)
+
+    def _threshold_db(self, numbers: Ints, model: ChannelModel, distance_m: Floats) -> Floats:
         """The median SNR at which each link's outage meets its target."""
         trend_ns = model.delay.trend_ns(distance_m)
         threshold_db = np.empty(trend_ns.shape)

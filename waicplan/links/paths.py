@@ -6,30 +6,72 @@ import numpy as np
 
 from waicplan.base.arrays import Floats, Ints
 from waicplan.geometry.cabin import Cabin
+from waicplan.geometry.segments import Segments
 from waicplan.links.devices import Devices
+from waicplan.links.worst_case import ClearLoss, worst_case
 
 
 class Path(NamedTuple):
-    distance_m: Floats
+    """Its length is between `near_m` and `far_m`, which are one array if the ends cannot move."""
+
+    near_m: Floats
+    far_m: Floats
     obstacle_loss_db: Floats
 
 
 class Paths:
-    """Methods take two arrays of indices into `Devices`, which broadcast."""
+    """Methods take two arrays of indices into `Devices`."""
 
     def __init__(self, cabin: Cabin, devices: Devices) -> None:
-        self._cabin, self._position_m = cabin, devices.position_m
+        self._obstacles, self._devices = cabin.obstacles, devices
+        self._wall_db = np.array([0.0, *(compartment.loss_db for compartment in cabin.compartments)])
+
+    def distance_m(self, starts: Ints, ends: Ints) -> Floats:
+        """Between the stated places. The indices broadcast."""
+        position_m = self._devices.position_m
+        x, y, z = (position_m[starts, axis] - position_m[ends, axis] for axis in range(3))
+        return np.asarray(np.sqrt(x * x + y * y + z * z))
+
+    def walls_db(self, starts: Ints, ends: Ints) -> Floats:
+        """The loss of each end's space, if they are in two. The indices broadcast."""
+        if len(self._wall_db) == 1:
+            return np.zeros(())
+        ours, theirs = self._devices.space[starts], self._devices.space[ends]
+        return np.asarray((self._wall_db[ours] + self._wall_db[theirs]) * (ours != theirs))
 
     def clear(self, starts: Ints, ends: Ints) -> Path:
-        """As if there were no monuments, which is quick."""
-        x, y, z = (self._position_m[starts, axis] - self._position_m[ends, axis] for axis in range(3))
-        return Path(np.asarray(np.sqrt(x * x + y * y + z * z)), np.zeros(()))
+        """As stated, and as if there were no monuments, which is quick. The indices broadcast."""
+        distance_m = self.distance_m(starts, ends)
+        return Path(distance_m, distance_m, self.walls_db(starts, ends))
 
-    def traced(self, starts: Ints, ends: Ints) -> Path:
-        distance_m, _ = self.clear(starts, ends)
-        loss_db = np.zeros(distance_m.size)
-        if self._cabin.monuments:
-            ends_m = (self._position_m[each.ravel()] for each in np.broadcast_arrays(starts, ends))
-            for monument, paths in self._cabin.crossings(*ends_m):
-                loss_db[paths] += monument.loss_db
-        return Path(distance_m, loss_db.reshape(distance_m.shape))
+    def worst(
+        self, starts: Ints, ends: Ints, tolerance_m: Floats, slip_m: float, clear_loss: ClearLoss
+    ) -> Path:
+        """With each end anywhere within `tolerance_m`, and the second one `slip_m` further still."""
+        near_m = far_m = self.distance_m(starts, ends)
+        radii_m, moving = np.column_stack([tolerance_m, tolerance_m]), np.flatnonzero(tolerance_m)
+        if len(moving) == len(starts) and not slip_m:
+            monuments_db = np.zeros(len(starts))
+        else:
+            slipping = self._segments(starts, ends, radii_m + np.array([0, slip_m]))
+            monuments_db = self._obstacles.most_loss_db(slipping)
+        if len(moving):
+            segments = self._segments(starts[moving], ends[moving], radii_m[moving])
+            worst = worst_case(
+                segments, self._obstacles, lambda links, *span: clear_loss(moving[links], *span)
+            )
+            added_db = monuments_db[moving] - self._obstacles.most_loss_db(segments) if slip_m else 0
+            near_m, far_m = near_m.copy(), far_m.copy()
+            near_m[moving], far_m[moving] = worst.near_m, worst.far_m
+            monuments_db[moving] = worst.obstacle_loss_db + added_db
+        if slip_m:
+            near_m, far_m = near_m - slip_m, far_m + slip_m
+        return Path(near_m, far_m, monuments_db + self.walls_db(starts, ends))
+
+    def least_monuments_db(self, starts: Ints, ends: Ints, tolerance_m: Floats) -> Floats:
+        """The loss of the monuments that are in the way wherever, within `tolerance_m`, the ends are."""
+        radii_m = np.column_stack([tolerance_m, tolerance_m])
+        return self._obstacles.least_loss_db(self._segments(starts, ends, radii_m))
+
+    def _segments(self, starts: Ints, ends: Ints, radii_m: Floats) -> Segments:
+        return Segments.around(self._devices.position_m[starts], self._devices.position_m[ends], radii_m)

@@ -22,6 +22,11 @@ class Ranking(NamedTuple):
         """Which links are among each sensor's `counts` best."""
         return (np.arange(self.access_points.shape[1]) < counts[:, None]) & (self.access_points >= 0)
 
+    def pairs(self, counts: Ints) -> tuple[Ints, Ints]:
+        """Those links as sensors and access points, sensor by sensor."""
+        sensors, ranks = np.nonzero(self.first(counts))
+        return sensors, self.access_points[sensors, ranks]
+
 
 def best(budgets: Sequence[Budget], count: int, among: Ints | None = None) -> Ranking:
     """Every sensor's `count` best links, to all access points or to those in `among`.
@@ -33,7 +38,7 @@ def best(budgets: Sequence[Budget], count: int, among: Ints | None = None) -> Ra
     shape = (len(layout.sensors), count)
     ranking = Ranking(np.full(shape, -1), np.full(shape, -np.inf))
     fore_to_aft = np.argsort(devices.position_m[: shape[0], 0], kind="stable")  # a chunk meets few monuments
-    for part in chunks(len(fore_to_aft), len(among)):
+    for part in chunks(len(fore_to_aft), len(among) if count else 0):
         sensors = fore_to_aft[part]
         rows, columns, margins_db = _contenders(budgets, sensors, among, min(count, len(among)))
         order = np.lexsort((columns, -margins_db.round(_DECIMALS), rows))

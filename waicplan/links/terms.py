@@ -12,7 +12,8 @@ class Way(NamedTuple):
     """One direction of some links, as arrays that broadcast.
 
     `threshold_db` is the AWGN SNR plus the fading and shadowing margins. For a radio known only by its
-    data sheet, it counts from `sensitivity_snr_db`.
+    data sheet, it counts from `sensitivity_snr_db`. It is taken at `fading_distance_m`, the hardest length
+    within the position tolerance. `extra_loss_db` is the channel's, and `device_loss_db` that of both ends.
     """
 
     tx_power_dbm: Floats
@@ -21,14 +22,23 @@ class Way(NamedTuple):
     path_loss_db: Floats
     obstacle_loss_db: Floats
     extra_loss_db: Floats
+    device_loss_db: Floats
     noise_dbm: Floats
+    interference_db: Floats
     sensitivity_snr_db: Floats
     implementation_loss_db: Floats
     threshold_db: Floats
+    fading_distance_m: Floats
+
+    def where(self, which: Ints) -> "Way":
+        """Some of a flat array of links, with every term written out."""
+        return Way._make(np.broadcast_to(term, self.threshold_db.shape)[which] for term in self)
 
     @property
     def rx_power_dbm(self) -> Floats:
-        sent_dbm = self.tx_power_dbm + self.tx_gain_dbi - self.extra_loss_db + self.rx_gain_dbi
+        sent_dbm = (
+            self.tx_power_dbm + self.tx_gain_dbi - self.extra_loss_db + self.rx_gain_dbi - self.device_loss_db
+        )
         return sent_dbm - self.path_loss_db - self.obstacle_loss_db
 
     @property
@@ -37,8 +47,8 @@ class Way(NamedTuple):
 
     @property
     def ideal_snr_db(self) -> Floats:
-        """The SNR at which an ideal receiver would do as well."""
-        return self.snr_db - (self.sensitivity_snr_db + self.implementation_loss_db)
+        """The SNR at which an ideal receiver would do as well, with no interference."""
+        return self.snr_db - (self.sensitivity_snr_db + self.implementation_loss_db + self.interference_db)
 
     @property
     def margin_db(self) -> Floats:
@@ -51,16 +61,20 @@ class Links(NamedTuple):
     sensor: Ints
     access_point: Ints
     uplink: Bools
+    channel: Ints  # into its budget's channels
     distance_m: Floats
+    fading_distance_m: Floats
     tx_power_dbm: Floats
     tx_gain_dbi: Floats
     rx_gain_dbi: Floats
     path_loss_db: Floats
     obstacle_loss_db: Floats
     extra_loss_db: Floats
+    device_loss_db: Floats
     rx_power_dbm: Floats
     noise_dbm: Floats
     snr_db: Floats
+    interference_db: Floats
     awgn_snr_db: Floats
     fading_margin_db: Floats
     shadowing_margin_db: Floats

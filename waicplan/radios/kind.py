@@ -48,7 +48,13 @@ class Kind(Hashable, Protocol):
     def faults(self, radio: "Radio") -> Iterator[Fault]:
         """What this kind cannot do."""
 
+    def width_mhz(self, radio: "Radio") -> float:
+        """Of its channel."""
+
     def noise_bandwidth_hz(self, radio: "Radio") -> float: ...
+
+    def airtime_us(self, radio: "Radio") -> int | None:
+        """The shortest slot that holds one attempt, if that is known."""
 
     def ideal_sensitivity_snr_db(self, radio: "Radio") -> float | None:
         """What an ideal receiver needs in a data sheet's test. None if only the data sheet is known."""

@@ -8,10 +8,8 @@ from collections.abc import Iterator, Mapping
 from types import MappingProxyType
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
-
 from waicplan.base.arrays import Floats
-from waicplan.channel.fading import flat_rayleigh_fer, flat_rayleigh_margin_db
+from waicplan.channel import flat_fading
 from waicplan.radios.kind import Fault, Frames
 
 if TYPE_CHECKING:
@@ -20,8 +18,10 @@ if TYPE_CHECKING:
 
 class Narrowband:
     name = "narrowband"
-    keys: tuple[str, ...] = ("bandwidth_mhz", "sensitivity_dbm")
-    defaults: Mapping[str, Any] = MappingProxyType({"implementation_loss_db": 0.0})
+    keys: tuple[str, ...] = ("bandwidth_mhz", "sensitivity_dbm", "combining", "slot", "rejection_db")
+    defaults: Mapping[str, Any] = MappingProxyType(
+        {"implementation_loss_db": 0.0, "combining": "selection", "rejection_db": None}
+    )
     fer_range = (-math.inf, math.inf)
 
     def air_interface(self, radio: "Radio") -> str:
@@ -40,9 +40,15 @@ class Narrowband:
                 ("kind", "bandwidth_mhz"), "a radio with a bandwidth needs a sensitivity", hint, "missing-key"
             )
 
-    def noise_bandwidth_hz(self, radio: "Radio") -> float:
+    def width_mhz(self, radio: "Radio") -> float:
         assert radio.bandwidth_mhz
-        return radio.bandwidth_mhz * 1e6
+        return radio.bandwidth_mhz
+
+    def noise_bandwidth_hz(self, radio: "Radio") -> float:
+        return 1e6 * self.width_mhz(radio)
+
+    def airtime_us(self, radio: "Radio") -> int | None:
+        return None
 
     def ideal_sensitivity_snr_db(self, radio: "Radio") -> float | None:
         return None
@@ -51,7 +57,7 @@ class Narrowband:
         return 0.0
 
     def required_snr_db(self, frames: Frames, fer: float, gamma_ns: Floats) -> Floats:
-        return np.full(gamma_ns.shape, flat_rayleigh_margin_db(fer))
+        return flat_fading.margin_db(fer, gamma_ns, frames.diversity)
 
     def error_rate(self, frames: Frames, snr_db: Floats, gamma_ns: Floats) -> Floats:
-        return flat_rayleigh_fer(snr_db)
+        return flat_fading.error_rate(snr_db, gamma_ns, frames.diversity)

@@ -5,19 +5,28 @@ from types import MappingProxyType
 from typing import TYPE_CHECKING, Any
 
 from waicplan.base.arrays import Floats
-from waicplan.phy import fer_table
-from waicplan.phy.rates import NOISE_BANDWIDTH_HZ
+from waicplan.phy import diversity, fer_table
+from waicplan.phy.rates import NOISE_BANDWIDTH_HZ, RATES, SAMPLE_RATE_HZ
 from waicplan.radios.kind import Fault, Frames
 
 if TYPE_CHECKING:
     from waicplan.radios.radio import Radio
 
 _DATA_SHEET_FRAME_BYTES, _DATA_SHEET_FER = 1000, 0.1
+_PREAMBLE_US, _SYMBOL_US, _SPACE_US = 20, 4, 16
+_REPLY_BYTES, _REPLY_RATES_MBPS = 14, (6, 12, 24)
 
 
 class Ofdm:
     name = "802.11a"
-    keys: tuple[str, ...] = ("rate_mbps", "implementation_loss_db", "sensitivity_dbm")
+    keys: tuple[str, ...] = (
+        "rate_mbps",
+        "implementation_loss_db",
+        "sensitivity_dbm",
+        "combining",
+        "slot",
+        "rejection_db",
+    )
     defaults: Mapping[str, Any] = MappingProxyType({})
     fer_range = fer_table.FER_TABLE_RANGE
 
@@ -28,7 +37,22 @@ class Ofdm:
         return f"{self.name} at {radio.rate_mbps} Mb/s, {radio.frame_bytes}-byte frames"
 
     def faults(self, radio: "Radio") -> Iterator[Fault]:
-        yield from ()
+        if radio.combining != "mrc":
+            yield Fault(("combining",), f"{self.name} combines its antennas by mrc only", "remove combining")
+
+    def width_mhz(self, radio: "Radio") -> float:
+        return SAMPLE_RATE_HZ / 1e6
+
+    def airtime_us(self, radio: "Radio") -> int | None:
+        """The frame and its acknowledgement, each followed by a short interframe space.
+
+        >>> from waicplan.radios.radio import Radio
+        >>> Ofdm().airtime_us(Radio())
+        236
+        """
+        reply_mbps = max(mbps for mbps in _REPLY_RATES_MBPS if mbps <= radio.rate_mbps)
+        symbols = RATES[radio.rate_mbps].symbols(radio.frame_bytes) + RATES[reply_mbps].symbols(_REPLY_BYTES)
+        return 2 * (_PREAMBLE_US + _SPACE_US) + _SYMBOL_US * symbols
 
     def noise_bandwidth_hz(self, radio: "Radio") -> float:
         return NOISE_BANDWIDTH_HZ
@@ -40,7 +64,11 @@ class Ofdm:
         return fer_table.awgn_snr_db(frames.rate_mbps, frames.frame_bytes, fer)
 
     def required_snr_db(self, frames: Frames, fer: float, gamma_ns: Floats) -> Floats:
-        return fer_table.required_snr_db(frames.rate_mbps, frames.frame_bytes, fer, gamma_ns)
+        return diversity.required_snr_db(
+            frames.rate_mbps, frames.frame_bytes, fer, gamma_ns, frames.diversity
+        )
 
     def error_rate(self, frames: Frames, snr_db: Floats, gamma_ns: Floats) -> Floats:
-        return fer_table.frame_error_rate(frames.rate_mbps, frames.frame_bytes, snr_db, gamma_ns)
+        return diversity.frame_error_rate(
+            frames.rate_mbps, frames.frame_bytes, snr_db, gamma_ns, frames.diversity
+        )

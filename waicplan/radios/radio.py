@@ -1,18 +1,21 @@
 """A device's radio: each setting, and what follows from them."""
 
 import math
+from collections.abc import Iterator
 from typing import Annotated, NamedTuple
 
 from waicplan.channel.diversity import Diversity
 from waicplan.inputs.setting import Setting, declared
-from waicplan.inputs.values import Choice, Listed, Loss, Number, Whole
+from waicplan.inputs.values import Choice, Duration, Listed, Loss, Number, Parts, Power, Whole
 from waicplan.phy.fer_table import FRAME_BYTES_RANGE
 from waicplan.phy.rates import RATES
-from waicplan.radios.kind import Frames, Kind
+from waicplan.radios import band
+from waicplan.radios.kind import Fault, Frames, Kind
 from waicplan.radios.narrowband import Narrowband
 from waicplan.radios.ofdm import Ofdm
+from waicplan.radios.oqpsk import Oqpsk
 
-_KINDS: tuple[Kind, ...] = (Ofdm(), Narrowband())
+_KINDS: tuple[Kind, ...] = (Ofdm(), Narrowband(), Oqpsk())
 KINDS = {kind.name: kind for kind in _KINDS}
 
 _BOLTZMANN_J_PER_K = 1.380649e-23
@@ -27,7 +30,7 @@ class Radio(NamedTuple):
     kind: Annotated[
         str, Setting(Choice(tuple(KINDS), "Narrowband wherever bandwidth_mhz is given"), "either")
     ] = Ofdm.name
-    tx_power_dbm: Annotated[float, Setting(Number(-200, 60, "dBm", "Transmit power"), "higher")] = -20.0
+    tx_power_dbm: Annotated[float, Setting(Power(-200, 60, "Transmit power"), "higher")] = -20.0
     antenna_gain_dbi: Annotated[float, Setting(Number(-60, 40, "dBi", "Antenna gain"), "higher")] = 0.0
     noise_figure_db: Annotated[float, Setting(Number(0, 60, "dB", "Receiver noise figure"), "lower")] = 9.0
     temperature_c: Annotated[float, Setting(Number(-100, 200, "\xb0C", "Receiver temperature"), "lower")] = (
@@ -55,8 +58,41 @@ class Radio(NamedTuple):
     ] = None
     max_eirp_dbm: Annotated[
         float | None,
-        Setting(Number(-200, 100, "dBm", "Your limit on transmit power plus antenna gain"), "higher"),
+        Setting(Power(-200, 100, "Your limit on transmit power plus antenna gain"), "higher"),
     ] = None
+    antennas: Annotated[int, Setting(Whole(1, 4, about="Receive antennas of this device"), "higher")] = 1
+    combining: Annotated[  # mrc is the better, and sorts lower
+        str,
+        Setting(Choice(("mrc", "selection"), "selection for 802.15.4 and narrowband"), "lower", of_kind=True),
+    ] = "mrc"
+    attempts: Annotated[
+        int, Setting(Whole(1, 4, about="Times that a frame may be sent"), "higher", sensors_own=True)
+    ] = 1
+    hop_mhz: Annotated[
+        float,
+        Setting(
+            Number(0, band.WIDTH_MHZ, "MHz", "Least distance in frequency between two attempts"),
+            "higher",
+            sensors_own=True,
+        ),
+    ] = 0.0
+    slot_us: Annotated[
+        int | None,
+        Setting(
+            Duration("Time that one attempt takes", round_up=True), "lower", sensors_own=True, of_kind=True
+        ),
+    ] = None
+    rejection_db: Annotated[  # an assumption, from our integration of the 802.11a transmit mask
+        tuple[float, float] | None,
+        Setting(
+            Parts(Loss(""), "next channel", "any further", about="How far other frequencies are suppressed"),
+            "higher",
+            of_kind=True,
+        ),
+    ] = (26.0, 40.0)
+    extra_loss_db: Annotated[
+        float, Setting(Loss("Its own enclosure or cable, on top of the channel's"), "lower", block="")
+    ] = 0.0
 
     @property
     def phy(self) -> Kind:
@@ -65,6 +101,18 @@ class Radio(NamedTuple):
     @property
     def air_interface(self) -> str:
         return self.phy.air_interface(self)
+
+    @property
+    def width_mhz(self) -> float:
+        return self.phy.width_mhz(self)
+
+    @property
+    def centres_mhz(self) -> tuple[float, ...]:
+        return band.centres_mhz(self.width_mhz)
+
+    @property
+    def slot_length_us(self) -> int | None:
+        return self.slot_us or self.phy.airtime_us(self)
 
     @property
     def eirp_dbm(self) -> float:
@@ -94,7 +142,32 @@ class Radio(NamedTuple):
 
     def frames(self, receiver: "Radio") -> Frames:
         """What a sensor with this radio exchanges, in the direction that ends at `receiver`."""
-        return Frames(self.rate_mbps, self.frame_bytes, Diversity())
+        combining = receiver.combining if receiver.antennas > 1 and receiver.kind == self.kind else "mrc"
+        hopped = (self.attempts, self.hop_mhz) if self.attempts > 1 and self.hop_mhz else (1, 0.0)
+        return Frames(self.rate_mbps, self.frame_bytes, Diversity(receiver.antennas, combining, *hopped))
+
+    def faults(self) -> Iterator[Fault]:
+        """The settings that cannot go together."""
+        if own := list(self.phy.faults(self)):
+            yield from own
+            return
+        if self.attempts * self.hop_mhz > band.WIDTH_MHZ:
+            message = (
+                f"{self.attempts} attempts {self.hop_mhz:g} MHz apart need more than the band's "
+                f"{band.WIDTH_MHZ:g} MHz"
+            )
+            hint = f"make hop_mhz at most {band.WIDTH_MHZ // self.attempts:g}"
+            yield Fault(("attempts", "hop_mhz"), message, hint)
+        if 0 < self.hop_mhz < self.width_mhz:
+            message = f"a hop of {self.hop_mhz:g} MHz stays inside the {self.width_mhz:g} MHz channel"
+            yield Fault(("hop_mhz",), message, f"make hop_mhz at least {self.width_mhz:g}, or 0")
+        if self.slot_us and self.slot_us < (needed_us := self.phy.airtime_us(self) or 0):
+            message = (
+                f"a slot of {self.slot_us:,} us is shorter than the {needed_us:,} us that an attempt takes"
+            )
+            yield Fault(
+                ("slot", "frame_bytes", "rate_mbps"), message, "lengthen the slot, or shorten the frame"
+            )
 
     def as_access_point(self) -> "Radio":
         """With defaults for what has no effect there, being always the sensor's."""

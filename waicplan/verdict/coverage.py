@@ -20,7 +20,11 @@ def spare_map_db(layout: Layout, height_m: float, rank: int) -> Floats:
     (x0, y0, _), (x1, y1, _) = layout.cabin.volume.low, layout.cabin.volume.high
     cell_m = max(_CELL_M, math.sqrt((x1 - x0) * (y1 - y0) / _MOST_CELLS))
     xs, ys = (_centres(low, high, cell_m) for low, high in ((x0, x1), (y0, y1)))
-    radio, requirements, written, _ = layout.defaults
+    radio, requirements, written = (
+        layout.defaults.radio,
+        layout.defaults.requirements,
+        layout.defaults.written,
+    )
     probe = Sensor("", (0, 0, 0), radio, requirements._replace(redundancy=rank), layout.source, "", written)
     probes = tuple(probe._replace(position_m=(x, y, height_m)) for y in ys for x in xs)
     return Margins(replace(layout, sensors=probes)).spare_db.reshape(len(ys), len(xs))

@@ -2,56 +2,68 @@
 
 import math
 from collections.abc import Iterator
-from typing import NamedTuple
+from functools import cached_property
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from waicplan.base import limits
 from waicplan.base.arrays import Bools, Floats, Ints
 from waicplan.base.findings import refusal
-from waicplan.layout.model import AccessPoint, ChannelModel, Layout
+from waicplan.layout.model import ChannelModel, Layout
 from waicplan.links.budget import Budget
 from waicplan.links.ranking import Ranking, best
 from waicplan.links.terms import Links
+from waicplan.network.operation import Operation
+from waicplan.network.serving import link_counts, serving_first
+from waicplan.verdict.duties import Duty as Duty
+from waicplan.verdict.duties import duties
 
-
-class Duty(NamedTuple):
-    """What one access point does. It serves the sensors that count it among their k best links.
-
-    Without it, the `lost` sensors have no passing link left, and the `weakened` ones fewer than k.
-    """
-
-    access_point: AccessPoint
-    served: int
-    worst_margin_db: float | None
-    lost: list[str]
-    weakened: list[str]
+if TYPE_CHECKING:
+    from waicplan.network.interference import Heard, Interference
 
 
 class Margins:
-    """Arrays with one element a sensor. One with too few access points has a margin of minus infinity."""
+    """Arrays with one element a sensor. One with too few access points has a margin of minus infinity.
+
+    A sensor's first `link_count` links in a ranking serve it, and its margin is the least of theirs, with
+    interference. Links are ranked without. Where the layout says nothing of the network, each channel model
+    has its own ranking; otherwise all share one, as the schedule must know who serves whom.
+    """
 
     def __init__(self, layout: Layout) -> None:
         self.layout = layout
         self.redundancy: Ints = np.array([sensor.requirements.redundancy for sensor in layout.sensors])
+        self.link_count = link_counts(layout)
         self.required_db: Floats = np.array([sensor.requirements.min_margin_db for sensor in layout.sensors])
         self.budgets = [Budget(layout, model) for model in layout.channel.models]
-        self.rankings = [best([budget], int(self.redundancy.max()) + 1) for budget in self.budgets]
-        everyone = np.arange(len(layout.sensors))
-        by_model = np.array([ranking.margins_db[everyone, self.redundancy - 1] for ranking in self.rankings])
-        self.binding: Ints = by_model.argmin(axis=0)
-        self.margin_db: Floats = by_model.min(axis=0)
+        self._interference: list[Interference] = []
+        self.rankings = self._ranked(int(self.link_count.max()) + 1)
+        if layout.is_network:
+            self._share_the_air(self.rankings[0])
+        serves = np.arange(self.rankings[0].margins_db.shape[1]) < self.link_count[:, None]
+        serving_db = np.where(serves, [ranking.margins_db for ranking in self.rankings], np.inf)
+        self.binding: Ints = serving_db.min(axis=2).argmin(axis=0)
+        self.margin_db: Floats = serving_db.min(axis=(0, 2))
         self.spare_db: Floats = self.margin_db - self.required_db
         self.passing: Bools = self.margin_db >= self.required_db
         self.ranking = self._under_binding_model(self.rankings)
-        self.deciding: Ints = self.ranking.access_points[everyone, self.redundancy - 1]
+        deciding = serves & (self.ranking.margins_db <= self.margin_db[:, None] + 1e-9)
+        last = deciding.shape[1] - 1 - deciding[:, ::-1].argmax(axis=1)
+        self.deciding: Ints = self.ranking.access_points[np.arange(len(last)), last]
+
+    @cached_property
+    def operation(self) -> Operation:
+        return self._operation(self.ranking)
 
     @property
     def worst_margin_db(self) -> float | None:
         return finite(self.margin_db.min())
 
     def model_of(self, sensor: int) -> ChannelModel:
-        return self.budgets[int(self.binding[sensor])].model
+        """The model under which its deciding link is worst: the cabin's, or a compartment's."""
+        budget = self.budgets[int(self.binding[sensor])]
+        return budget.channels[int(self._deciding_channel[sensor])].model
 
     def tightest(self) -> Ints:
         """The sensors, from least to most to spare; by id where they are level."""
@@ -59,22 +71,24 @@ class Margins:
         return np.lexsort((ids.argsort().argsort(), self.spare_db.round(9), self.passing))
 
     def serving(self) -> Iterator[tuple[Budget, Ints, Ints]]:
-        """Under each model, every sensor's k best links, as sensor and access point."""
+        """Under each model, the serving links, as sensor and access point."""
         for budget, ranking in zip(self.budgets, self.rankings, strict=True):
-            sensors, ranks = np.nonzero(ranking.first(self.redundancy))
-            yield budget, sensors, ranking.access_points[sensors, ranks]
+            yield budget, *ranking.pairs(self.link_count)
+
+    def is_serving(self, sensors: Ints, access_points: Ints) -> Bools:
+        serving = np.where(self.ranking.first(self.link_count), self.ranking.access_points, -1)
+        return np.asarray((serving[sensors] == access_points[:, None]).any(axis=1))
 
     def links(self, all_links: bool = False) -> Links:
-        """Each sensor's k + 1 best links, or all of them: sensor by sensor, best first."""
-        ranking, counts = self.ranking, self.redundancy + 1
+        """Each sensor's serving links and the next best, or all of them: sensor by sensor, as ranked."""
+        ranking, counts = self.ranking, self.link_count + 1
         if all_links:
             counts = np.full_like(counts, len(self.layout.access_points))
             if counts.sum() > limits.LISTED_LINKS:
                 message = f"{counts.sum():,} links are too many to list; the limit is {limits.LISTED_LINKS:,}"
                 raise refusal("too-large", message, self.layout.source, "leave out --all-links")
-            ranking = self._under_binding_model([best([budget], int(counts[0])) for budget in self.budgets])
-        sensors, ranks = np.nonzero(ranking.first(counts))
-        return self.terms(sensors, ranking.access_points[sensors, ranks])
+            ranking = self._under_binding_model(self._ranked(int(counts[0])))
+        return self.terms(*ranking.pairs(counts))
 
     def terms(self, sensors: Ints, access_points: Ints) -> Links:
         """`Budget.links` under each sensor's own binding model."""
@@ -84,34 +98,44 @@ class Margins:
         ]
         return Links.merged(parts, groups)
 
-    def duties(self) -> list[Duty]:
-        access_points = self.layout.access_points
-        serving = self.ranking.first(self.redundancy)
-        served = np.bincount(self.ranking.access_points[serving], minlength=len(access_points))
-        worst_db = np.full(len(access_points), np.inf)
-        np.minimum.at(worst_db, self.ranking.access_points[serving], self.ranking.margins_db[serving])
-        lost: list[set[int]] = [set() for _ in access_points]
-        weakened: list[set[int]] = [set() for _ in access_points]
-        for ranking in self.rankings:
-            passing = ranking.margins_db >= self.required_db[:, None]
-            links = passing.sum(axis=1)
-            sensors, ranks = np.nonzero(passing & (links <= self.redundancy)[:, None])
-            needed = ranking.access_points[sensors, ranks].tolist()
-            for sensor, access_point, only in zip(sensors.tolist(), needed, links[sensors] == 1, strict=True):
-                (lost if only else weakened)[access_point].add(sensor)
-        return [
-            Duty(
-                point,
-                int(served[n]),
-                finite(worst_db[n]),
-                self._ids(lost[n]),
-                self._ids(weakened[n] - lost[n]),
-            )
-            for n, point in enumerate(access_points)
-        ]
+    def heard(self, sensor: int, access_point: int, uplink: bool) -> "list[Heard]":
+        """What interferes with one direction of a link, strongest first."""
+        if not self._interference:
+            return []
+        return self._interference[int(self.binding[sensor])].heard(sensor, access_point, uplink)
 
-    def _ids(self, sensors: set[int]) -> list[str]:
-        return [self.layout.sensors[sensor].id for sensor in sorted(sensors)]
+    def duties(self) -> list[Duty]:
+        return duties(self.operation, self.ranking, self.rankings, self.link_count)
+
+    @cached_property
+    def _deciding_channel(self) -> Ints:
+        channel, linked = np.zeros(len(self.deciding), dtype=np.intp), np.flatnonzero(self.deciding >= 0)
+        if any(self.layout.compartment_channels):
+            channel[linked] = self.terms(linked, self.deciding[linked]).channel
+        return channel
+
+    def _ranked(self, count: int) -> list[Ranking]:
+        if self.layout.is_network:
+            return [serving_first(self.budgets, count)] * len(self.budgets)
+        return [best([budget], count) for budget in self.budgets]
+
+    def _operation(self, ranking: Ranking) -> Operation:
+        return Operation(self.layout, *ranking.pairs(self.link_count))
+
+    def _share_the_air(self, ranking: Ranking) -> None:
+        """Give the shared ranking its margins under each model, with interference."""
+        self.operation = self._operation(ranking)
+        if len(self.operation.groups) > 1 or self.layout.network.interferers:
+            from waicplan.network.interference import Interference
+
+            self._interference = [Interference(budget, self.operation) for budget in self.budgets]
+            self.budgets = list(map(Budget.under, self.budgets, self._interference))
+        elif len(self.budgets) == 1:
+            return
+        listed = ranking.first(self.link_count + 1)
+        self.rankings = [ranking._replace(margins_db=np.full(listed.shape, -np.inf)) for _ in self.budgets]
+        for budget, each in zip(self.budgets, self.rankings, strict=True):
+            each.margins_db[listed] = budget.interfered_margin_db(*ranking.pairs(self.link_count + 1))
 
     def _under_binding_model(self, rankings: list[Ranking]) -> Ranking:
         pick = self.binding, np.arange(len(self.binding))

@@ -1,11 +1,11 @@
 """Every rule that a finding can name. The names are stable; docs/rules.md gives each one's remedy."""
 
-from waicplan.base.rules import cabins, gate, layouts, network, planning, surveys, tables
+from waicplan.base.rules import cabins, gate, layouts, network, planning, surveys, tables, traffic
 from waicplan.base.rules.rule import Rule as Rule
 from waicplan.base.rules.rule import Severity as Severity
 
 RULES: dict[str, Rule] = {
     name: rule
-    for part in (layouts, tables, cabins, gate, network, planning, surveys)
+    for part in (layouts, tables, cabins, gate, traffic, network, planning, surveys)
     for name, rule in part.RULES.items()
 }

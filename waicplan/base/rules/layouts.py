@@ -23,5 +23,6 @@ RULES: dict[str, Rule] = {
     ),
     "no-such-sensor": Rule("error", "A sensor or access point named in the command is not in the layout."),
     "bad-geometry": Rule("error", "Seat rows overlap, or an outline or box is not a proper shape."),
+    "wrong-count": Rule("error", "An entry gives another number of devices than its count."),
     "outside-cabin": Rule("error", "Something lies outside the cabin."),
 }

@@ -2,10 +2,19 @@ import numpy as np
 import pytest
 import shapely
 
+from waicplan.geometry.obstacles import Obstacles
+from waicplan.geometry.segments import Segments
 from waicplan.geometry.volume import Volume
 
 BOX = shapely.box(4, -1, 5, 1)
 L_SHAPE = shapely.Polygon([(3, -1), (6, -1), (6, 0), (4, 0), (4, 1), (3, 1)])
+U_SHAPE = shapely.box(2.5, -1.5, 6.5, 1.5) - shapely.box(4, -1, 5, 2)
+CABIN = Volume.over(shapely.box(0, -2, 10, 2), (0, 2.2))
+
+
+def blocks(volume, starts, ends):
+    segments = Segments.around(starts, ends, np.zeros((len(starts), 2)))
+    return Obstacles(((volume, CABIN, 1.0),)).most_loss_db(segments) == 1
 
 
 @pytest.mark.parametrize(
@@ -19,6 +28,9 @@ L_SHAPE = shapely.Polygon([(3, -1), (6, -1), (6, 0), (4, 0), (4, 1), (3, 1)])
         ((4.5, 0, 0.2), (4.5, 0, 2), True),
         ((4.5, 0, 1), (9, 0, 1), True),
         ((4, 0, 1), (1, 0, 1), False),  # mounted on its face, looking away
+        ((4, 0, 1), (4.5, 0, 1), True),  # on its face, so not inside as well
+        ((4.5, 0, 1.2), (4.5, 0, 0.2), True),  # on its top
+        ((4.5, 0, 0), (4.5, 0, 1), False),  # on the floor inside it
         ((4, 0, 1), (5, 0, 1), True),  # from one face to the other
         ((3, 1, 1), (6, 1, 1), True),  # along a face, where two monuments may meet
         ((3, 0, 1), (3, 0, 1), False),
@@ -27,14 +39,14 @@ L_SHAPE = shapely.Polygon([(3, -1), (6, -1), (6, 0), (4, 0), (4, 1), (3, 1)])
 def test_paths_past_a_partition(start, end, blocked):
     volume = Volume.over(BOX, (0, 1.2))
     ends = np.array([start, end], dtype=float)
-    assert volume.blocks(ends, ends[::-1]).tolist() == [blocked] * 2
+    assert blocks(volume, ends, ends[::-1]).tolist() == [blocked] * 2
 
 
-@pytest.mark.parametrize("outline", [BOX, L_SHAPE, shapely.Point(4.5, 0).buffer(1, 3)])
+@pytest.mark.parametrize("outline", [BOX, L_SHAPE, U_SHAPE, shapely.Point(4.5, 0).buffer(1, 3)])
 def test_blocking_agrees_with_walking_along_each_path(outline):
     starts, ends = np.random.default_rng(2).uniform((2, -2, 0), (7, 2, 2.2), (2, 400, 3))
     walk = starts[:, None] + np.linspace(0, 1, 4000)[:, None] * (ends - starts)[:, None]
     inside = shapely.contains_xy(outline, walk[..., 0], walk[..., 1]) & (abs(walk[..., 2] - 1) < 0.6)
-    expected = inside.any(axis=1) & ~(inside[:, 0] & inside[:, -1])
+    expected = inside.any(axis=1) & ~inside.all(axis=1)
     assert 50 < expected.sum() < 350
-    assert (Volume.over(outline, (0.4, 1.6)).blocks(starts, ends) == expected).all()
+    assert (blocks(Volume.over(outline, (0.4, 1.6)), starts, ends) == expected).all()

@@ -1,0 +1,135 @@
+"""Which monuments a path pays for.
+
+A path pays for a monument, once, if it passes through it or along its surface. If both of its ends are in the
+monument, it pays only if it touches the surface. So a device on a surface is outside: it pays towards the
+inside, and not towards the outside.
+"""
+
+from collections.abc import Iterator
+from functools import cached_property, lru_cache
+from typing import NamedTuple
+
+import numpy as np
+import shapely
+
+from waicplan.base.arrays import Bools, Floats, Ints
+from waicplan.geometry.pieces import Pieces, runs, solid, surface
+from waicplan.geometry.segments import Segments
+from waicplan.geometry.volume import Volume
+
+_CHUNK_PIECES = 100_000
+
+_Standing = tuple[tuple[Volume, Volume, float], ...]  # each monument's volume, its space's, and its loss
+
+
+class Meetings(NamedTuple):
+    """Segments and monuments in pairs. Where `enclosed`, both stated ends are in the monument."""
+
+    segments: Ints
+    monuments: Ints
+    enclosed: Bools
+
+    def where(self, which: Bools | Ints) -> "Meetings":
+        return Meetings(self.segments[which], self.monuments[which], self.enclosed[which])
+
+
+class Obstacles:
+    def __init__(self, standing: _Standing) -> None:
+        self._volumes, self._spaces = [each[0] for each in standing], [each[1] for each in standing]
+        self.loss_db: Floats = np.array([each[2] for each in standing], dtype=float)
+        self.low_m, self.high_m = _bounds_m(self._volumes)
+        self._outlines = np.array([volume.outline for volume in self._volumes], dtype=object)
+        shapes = list(map(solid, self._volumes))
+        self._solids = Pieces(shapes, thin=False)
+        self._fore_to_aft = np.argsort(self.low_m[:, 0], kind="stable")
+        self._pieces_before = np.cumsum([0, *(len(shapes[number]) for number in self._fore_to_aft)])
+
+    def met(self, segments: Segments) -> Iterator[Meetings]:
+        """The monuments that each segment could pay for, some segments at a time."""
+        sideways = bool(segments.radii_m.any())
+        for meetings in self._near(segments):
+            yield meetings.where(self.paid(segments, meetings, sideways))
+
+    def all_met(self, segments: Segments) -> Meetings:
+        nothing = Meetings(np.zeros(0, np.intp), np.zeros(0, np.intp), np.zeros(0, bool))
+        return Meetings(*map(np.concatenate, zip(nothing, *self.met(segments), strict=True)))
+
+    def most_loss_db(self, segments: Segments) -> Floats:
+        """Of all that each could pay for. That is its very loss if its ends cannot move."""
+        count = len(segments.radii_m)
+        return sum((self.total_db(meetings, count) for meetings in self.met(segments)), np.zeros(count))
+
+    def least_loss_db(self, segments: Segments) -> Floats:
+        """Of those that each is sure to pay for, wherever its ends are."""
+        if not segments.radii_m.any():
+            return self.most_loss_db(segments)
+        low_m, high_m = _bounds_m(self._spaces)
+        open_sides = np.hstack([self.high_m >= high_m, self.low_m <= low_m])
+        loss_db = np.zeros(len(segments.radii_m))
+        for meetings in self._near(segments):
+            ours, monuments = segments.take(meetings.segments), meetings.monuments
+            apart = (ours.low_m > self.high_m[monuments, None]) | (ours.high_m < self.low_m[monuments, None])
+            sure = apart.any(axis=(1, 2)) & self._solids.pierced(ours, monuments, open_sides)
+            loss_db += self.total_db(meetings.where(sure), len(loss_db))
+        return loss_db
+
+    def total_db(self, meetings: Meetings, count: int) -> Floats:
+        return np.bincount(meetings.segments, self.loss_db[meetings.monuments], count).astype(float)
+
+    def paid(self, segments: Segments, meetings: Meetings, sideways: bool = False) -> Bools:
+        """Whether, in each meeting, the segment could pay for the monument."""
+        paid = self._solids.touched(segments.take(meetings.segments), meetings.monuments, sideways)
+        if meetings.enclosed.any():
+            inside = meetings.where(meetings.enclosed)
+            paid[meetings.enclosed] = self._surfaces.touched(
+                segments.take(inside.segments), inside.monuments, sideways
+            )
+        return paid
+
+    def on_surface(self, points_m: Floats, within_m: float) -> Meetings:
+        """The points that are this near a monument's surface, as `segments`."""
+        segments = Segments.around(points_m, points_m, np.full((len(points_m), 2), within_m))
+        meetings = self.all_met(segments)
+        return meetings.where(self._surfaces.touched(segments.take(meetings.segments), meetings.monuments))
+
+    @cached_property
+    def _surfaces(self) -> Pieces:
+        return Pieces(list(map(surface, self._volumes, self._spaces)), thin=True)
+
+    def _near(self, segments: Segments) -> Iterator[Meetings]:
+        """The pairs whose bounding boxes touch."""
+        if not self._volumes:
+            return
+        low_m = np.minimum(segments.low_m[:, 0], segments.low_m[:, 1])
+        high_m = np.maximum(segments.high_m[:, 0], segments.high_m[:, 1])
+        order = self._fore_to_aft
+        first = np.searchsorted(np.maximum.accumulate(self.high_m[order, 0]), low_m[:, 0])
+        last = np.maximum(np.searchsorted(self.low_m[order, 0], high_m[:, 0], side="right"), first)
+        chunk = (self._pieces_before[last] - self._pieces_before[first]).cumsum() // _CHUNK_PIECES
+        for part in np.split(np.arange(len(chunk)), np.flatnonzero(np.diff(chunk)) + 1):
+            which, places = runs(first[part], (last - first)[part])
+            ours, monuments = part[which], order[places]
+            for axis in (1, 2, 0):
+                near = (low_m[ours, axis] <= self.high_m[monuments, axis]) & (
+                    high_m[ours, axis] >= self.low_m[monuments, axis]
+                )
+                ours, monuments = ours[near], monuments[near]
+            if len(ours):
+                yield Meetings(ours, monuments, self._holds_both(segments.stated_m[ours], monuments))
+
+    def _holds_both(self, ends_m: Floats, monuments: Ints) -> Bools:
+        within = (ends_m >= self.low_m[monuments, None]) & (ends_m <= self.high_m[monuments, None])
+        holds = np.asarray(within.all(axis=(1, 2)))
+        x_m, y_m = ends_m[holds, :, 0], ends_m[holds, :, 1]
+        holds[holds] = shapely.intersects_xy(self._outlines[monuments[holds], None], x_m, y_m).all(axis=1)
+        return holds
+
+
+@lru_cache(maxsize=4)
+def obstacles_of(standing: _Standing) -> Obstacles:
+    return Obstacles(standing)
+
+
+def _bounds_m(volumes: list[Volume]) -> tuple[Floats, Floats]:
+    bounds_m = np.array([(volume.low, volume.high) for volume in volumes], dtype=float).reshape(-1, 2, 3)
+    return bounds_m[:, 0], bounds_m[:, 1]

@@ -1,0 +1,132 @@
+"""Shapes as convex upright pieces, and whether a segment can touch one.
+
+A point that is a share `s` of the way along a segment is inside a half-space if a function that is linear in
+`s` is at most 0. So each half-space of a piece leaves one range of `s`, and the segment touches the piece if
+these ranges overlap (Cyrus and Beck's clipping). Where the ends may move, each takes its most favourable
+place for each half-space, so that no segment that could touch is missed.
+"""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+import shapely
+
+from waicplan.base.arrays import Bools, Floats, Ints
+from waicplan.geometry.segments import Segments
+from waicplan.geometry.volume import Volume
+
+_SLIVER = 2e-9  # of a path's length: a shorter stretch only touches the surface
+_ON_M = 1e-11  # nearer to a plane than this is on it
+
+
+class Piece(NamedTuple):
+    """Up to four corners seen from above, anticlockwise, between two heights. Two corners make a wall."""
+
+    corners_m: Floats
+    z_m: tuple[float, float]
+
+
+def solid(volume: Volume) -> list[Piece]:
+    parts = [volume.outline.envelope]
+    if not volume.is_box:
+        parts = list(shapely.get_parts(shapely.constrained_delaunay_triangles(volume.outline)))
+    rings = (shapely.get_coordinates(shapely.orient_polygons(part))[:-1] for part in parts)
+    return [Piece(ring, (volume.low[2], volume.high[2])) for ring in rings]
+
+
+def surface(volume: Volume, space: Volume) -> list[Piece]:
+    """Its walls, top and bottom, less those that are the space's own: there is no way out through them."""
+    z_m = volume.low[2], volume.high[2]
+    lines = map(shapely.get_coordinates, shapely.get_parts(volume.outline.boundary - space.outline.boundary))
+    walls = [Piece(line[start : start + 2], z_m) for line in lines for start in range(len(line) - 1)]
+    levels_m = [level_m for level_m in z_m if space.low[2] < level_m < space.high[2]]
+    return walls + [Piece(piece.corners_m, (level, level)) for level in levels_m for piece in solid(volume)]
+
+
+def runs(starts: Ints, counts: Ints) -> tuple[Ints, Ints]:
+    """Every index of these ranges, after the number of the range that it is in.
+
+    >>> [each.tolist() for each in runs(np.array([7, 0, 3]), np.array([2, 0, 1]))]
+    [[0, 0, 2], [7, 8, 3]]
+    """
+    which = np.arange(len(counts)).repeat(counts)
+    return which, np.arange(len(which)) + (starts - counts.cumsum() + counts)[which]
+
+
+class Pieces:
+    """Several shapes, by number. With `thin`, a mere touch counts; without, a path must pass through."""
+
+    def __init__(self, shapes: Sequence[Sequence[Piece]], thin: bool) -> None:
+        self._thin = thin
+        self._counts = np.array([len(shape) for shape in shapes], dtype=np.intp)
+        self._firsts = self._counts.cumsum() - self._counts
+        pieces = [piece for shape in shapes for piece in shape]
+        corners = [piece.corners_m[np.minimum(range(4), len(piece.corners_m) - 1)] for piece in pieces]
+        self._corners_m = np.array(corners).reshape(-1, 4, 2)
+        z_m = np.array([piece.z_m for piece in pieces]).reshape(-1, 2)
+        self._low_m = np.column_stack([self._corners_m.min(axis=1), z_m[:, 0]])
+        self._high_m = np.column_stack([self._corners_m.max(axis=1), z_m[:, 1]])
+        self._normals = _rightward(np.roll(self._corners_m, -1, axis=1) - self._corners_m)
+        self._slanted = bool(self._normals.all(axis=2).any())
+
+    def touched(self, segments: Segments, shapes: Ints, sideways: bool = False) -> Bools:
+        """Whether each segment can touch the shape beside it.
+
+        With `sideways`, this also tests the two upright planes along the stated segment, which makes it
+        exact for ends that may move in a sphere past an upright edge.
+        """
+        which, pieces = runs(self._firsts[shapes], self._counts[shapes])
+        if not np.array_equal(which, np.arange(len(shapes))):
+            segments = segments.take(which)
+        low_m, high_m = self._low_m[pieces, None], self._high_m[pieces, None]
+        outside_m = [segments.low_m - high_m, low_m - segments.high_m]
+        normals = [self._normals[pieces]] * self._slanted
+        if sideways:
+            across = _rightward(segments.direction()[:, None, :2])
+            normals += [across, -across]
+        if normals:
+            outside_m.append(self._beyond_m(segments, pieces, np.concatenate(normals, axis=1)))
+        overlap = _overlap(np.concatenate(outside_m, axis=2))
+        touching = overlap >= -_SLIVER if self._thin else overlap > _SLIVER
+        return np.bincount(which[touching], minlength=len(shapes)) > 0
+
+    def pierced(self, segments: Segments, shapes: Ints, open_sides: Bools) -> Bools:
+        """Whether each passes so deep inside a piece that no move of its ends takes it out.
+
+        `open_sides` says, by shape, which of its three high and then three low bounds have no way round.
+        """
+        which, pieces = runs(self._firsts[shapes], self._counts[shapes])
+        stated = segments.at(segments.stated_m).take(which)
+        bounds_m = stated.low_m - self._high_m[pieces, None], self._low_m[pieces, None] - stated.low_m
+        depth_m = stated.radii_m.max(axis=1)[:, None, None]
+        outside_m = [np.concatenate(bounds_m, axis=2) + depth_m * ~open_sides[shapes[which], None]]
+        slanted = np.asarray(self._normals[pieces].all(axis=2))[:, None]
+        outside_m.append(self._beyond_m(stated, pieces, self._normals[pieces]) + depth_m * slanted)
+        deep = _overlap(np.concatenate(outside_m, axis=2)) > _SLIVER
+        return np.bincount(which[deep], minlength=len(shapes)) > 0
+
+    def _beyond_m(self, segments: Segments, pieces: Ints, normals: Floats) -> Floats:
+        """How far each end must be beyond the whole piece, along each of these level directions."""
+        columns = normals.transpose(0, 2, 1)
+        in_box_m = segments.low_m[..., :2] @ columns.clip(min=0) + segments.high_m[..., :2] @ columns.clip(
+            max=0
+        )
+        in_sphere_m = segments.stated_m[..., :2] @ columns - segments.radii_m[..., None]
+        farthest_m = (self._corners_m[pieces] @ columns).max(axis=1, keepdims=True)
+        return np.asarray(np.maximum(in_box_m, in_sphere_m) - farthest_m)
+
+
+def _rightward(steps: Floats) -> Floats:
+    """The unit vector to the right of each step; zero for no step."""
+    length = np.maximum(np.hypot(steps[..., 0], steps[..., 1]), 1e-300)
+    return np.stack([steps[..., 1] / length, -steps[..., 0] / length], axis=-1)
+
+
+def _overlap(outside_m: Floats) -> Floats:
+    """The share of each segment that is inside all its half-spaces, given how far outside its ends are."""
+    start_m, end_m = np.ascontiguousarray(outside_m.transpose(1, 2, 0))
+    start_out, end_out = start_m > _ON_M, end_m > _ON_M
+    crossing = start_m / np.where(start_out != end_out, start_m - end_m, 1)
+    enter, leave = np.where(start_out, crossing, 0).max(axis=0), np.where(end_out, crossing, 1).min(axis=0)
+    return np.where((start_out & end_out).any(axis=0), -1, leave - enter)

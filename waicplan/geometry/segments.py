@@ -1,0 +1,79 @@
+"""Straight paths whose ends are known only to within a tolerance."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from waicplan.base.arrays import Bools, Floats, Ints
+
+
+class Segments(NamedTuple):
+    """Each end is within `radii_m` of its stated place, and inside the box from `low_m` to `high_m`.
+
+    Arrays go by segment, then end, then axis.
+    """
+
+    stated_m: Floats
+    radii_m: Floats
+    low_m: Floats
+    high_m: Floats
+
+    @classmethod
+    def around(cls, starts_m: Floats, ends_m: Floats, radii_m: Floats) -> "Segments":
+        stated_m = np.stack([starts_m, ends_m], axis=1)
+        if not radii_m.any():
+            return cls(stated_m, radii_m, stated_m, stated_m)
+        return cls(stated_m, radii_m, stated_m - radii_m[..., None], stated_m + radii_m[..., None])
+
+    def take(self, which: Ints | Bools) -> "Segments":
+        return Segments(self.stated_m[which], self.radii_m[which], self.low_m[which], self.high_m[which])
+
+    def at(self, ends_m: Floats) -> "Segments":
+        """The single segments with these ends."""
+        return self._replace(low_m=ends_m, high_m=ends_m)
+
+    def lengths_m(self) -> tuple[Floats, Floats]:
+        """Bounds on the length: no segment is shorter than the first, or longer than the second."""
+        least_m, most_m = self.low_m[:, 1] - self.high_m[:, 0], self.high_m[:, 1] - self.low_m[:, 0]
+        near_m = _norm(np.maximum(np.maximum(least_m, -most_m), 0))
+        far_m = _norm(np.maximum(-least_m, most_m))
+        stated_m, play_m = _norm(self.stated_m[:, 1] - self.stated_m[:, 0]), self.radii_m.sum(axis=1)
+        return np.maximum(near_m, stated_m - play_m), np.minimum(far_m, stated_m + play_m)
+
+    def direction(self) -> Floats:
+        """From the stated start to the stated end; aft where they are one point."""
+        step_m = self.stated_m[:, 1] - self.stated_m[:, 0]
+        step_m[~step_m.any(axis=1), 0] = 1
+        return step_m / _norm(step_m)[:, None]
+
+    def stretched(self) -> "Segments":
+        """The longest of each."""
+        outward = self.direction()[:, None] * np.array([-1.0, 1.0])[:, None]
+        return self.at(self.stated_m + outward * self.radii_m[..., None])
+
+    def middle(self, pushed_out: bool) -> "Segments":
+        """One near the middle of each pair of boxes, or pushed out from there to the full tolerance."""
+        shift_m = (self.low_m + self.high_m) / 2 - self.stated_m
+        scale = self.radii_m / np.maximum(_norm(shift_m), 1e-9)
+        return self.at(self.stated_m + shift_m * (scale if pushed_out else np.minimum(scale, 1))[..., None])
+
+    def halved(self, end: Ints, axis: Ints) -> tuple["Segments", Ints]:
+        """Each cut in two across one axis at one end, with the index of each half's parent."""
+        parents = np.arange(len(end)).repeat(2)
+        stated_m, radii_m, low_m, high_m = self.take(parents)
+        lower, upper = (np.arange(first, len(parents), 2) for first in (0, 1))
+        cut_m = (low_m[lower, end, axis] + high_m[lower, end, axis]) / 2
+        high_m[lower, end, axis], low_m[upper, end, axis] = cut_m, cut_m
+        # Shrink each box to its part inside the sphere: an axis has what the other two leave of the radius.
+        nearest = (np.clip(stated_m, low_m, high_m) - stated_m) ** 2
+        spare = radii_m[..., None] ** 2 - nearest.sum(axis=2, keepdims=True)
+        reach_m = np.sqrt(np.maximum(spare, 0) + nearest)
+        halves = Segments(
+            stated_m, radii_m, np.maximum(low_m, stated_m - reach_m), np.minimum(high_m, stated_m + reach_m)
+        )
+        possible = (spare >= 0).all(axis=(1, 2))
+        return halves.take(possible), parents[possible]
+
+
+def _norm(vectors: Floats) -> Floats:
+    return np.asarray(np.sqrt((vectors * vectors).sum(axis=-1)))

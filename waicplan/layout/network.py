@@ -1,0 +1,165 @@
+"""The `network:` block, and what the devices' traffic and frequencies must have in common."""
+
+from collections.abc import Iterable, Iterator, Sequence
+
+from waicplan.base.findings import Finding, Source
+from waicplan.base.wording import counted, did_you_mean, quoted, some
+from waicplan.inputs.fields import Record
+from waicplan.layout.context import Context, sound
+from waicplan.layout.model import AccessPoint, Interferer, Network, Sensor
+from waicplan.radios import band
+from waicplan.radios.radio import Radio
+
+
+def less_foreign_names(
+    sensors: tuple[Sensor, ...], points: Sequence[AccessPoint], path: str, context: Context
+) -> tuple[Sensor, ...]:
+    """A table's `served_by` column that names no access point at all is about something else."""
+    known = {point.id for point in points}
+    tables: dict[str, list[Sensor]] = {}
+    for sensor in sensors:
+        if sensor.served_by and sensor.written["served_by"].path == sensor.source.path != path:
+            tables.setdefault(sensor.source.path, []).append(sensor)
+    foreign: set[str] = set()
+    for rows in tables.values():
+        if known.isdisjoint(name for sensor in rows for name in sensor.served_by or ()):
+            foreign |= {sensor.id for sensor in rows}
+            message, hint = (
+                "the column served_by names no access point, and is not read",
+                "use their ids, or rename it",
+            )
+            context.problems.add(
+                Finding("unread-column", message, rows[0].written["served_by"], hint, others=("served_by",))
+            )
+    return (
+        tuple(each._replace(served_by=None) if each.id in foreign else each for each in sensors)
+        if foreign
+        else sensors
+    )
+
+
+def read_network(
+    layout: Record, sensors: Sequence[Sensor], points: Sequence[AccessPoint], context: Context
+) -> Network:
+    block = layout.get("network", {})
+    interferers = tuple(_interferer(record, index) for index, record in sound(block.get("interferers", ())))
+    context.require_unique("the interferer id", ((each.id, each.source) for each in interferers))
+    allowed = tuple(sorted(set(block["frequencies_mhz"]))) if "frequencies_mhz" in block else None
+    network = Network(allowed, interferers, {key: block.source(key) for key in block})
+    found = (
+        *_outside_the_band(interferers),
+        *_allowed_frequencies(network, (sensor.radio for sensor in sensors)),
+        *_incomplete_traffic(sensors),
+        *_frequencies(points),
+        *_unknown_rejection([*sensors, *points], points),
+        *_served_by(sensors, points),
+    )
+    reported = set()
+    for finding in found:  # one for each entry, however many devices it makes
+        if (finding.rule, finding.source) not in reported:
+            reported.add((finding.rule, finding.source))
+            context.problems.add(finding)
+    return network
+
+
+def _interferer(record: Record, index: int) -> Interferer:
+    low, high = sorted((record.get("from_mhz", band.LOW_MHZ), record.get("to_mhz", band.HIGH_MHZ)))
+    name = record.get("id", f"interferer-{index + 1}")
+    return Interferer(name, record["received_dbm"], low, high, record.source())
+
+
+def _outside_the_band(interferers: Iterable[Interferer]) -> Iterator[Finding]:
+    for each in interferers:
+        if each.to_mhz <= band.LOW_MHZ or each.from_mhz >= band.HIGH_MHZ:
+            message = f"{each.id} is outside the band of {band.LOW_MHZ:g} to {band.HIGH_MHZ:g} MHz"
+            yield Finding(
+                "unused-setting",
+                message,
+                each.source,
+                "state the part of it that falls in the band",
+                others=(each.id,),
+            )
+
+
+def _channels_text(radio: Radio) -> str:
+    centres = radio.centres_mhz
+    listed = ", ".join(f"{centre:g}" for centre in centres[:2]) + f" ... {centres[-1]:g}" * (len(centres) > 2)
+    return f"those of {radio.air_interface} are {listed} MHz"
+
+
+def _allowed_frequencies(network: Network, radios: Iterable[Radio]) -> Iterator[Finding]:
+    if network.frequencies_mhz is None:
+        return
+    source, distinct = network.written["frequencies_mhz"], list(dict.fromkeys(radios))
+    for radio in distinct:
+        if not network.usable_mhz(radio):
+            message = f"frequencies_mhz has no channel for {radio.air_interface}"
+            yield Finding("out-of-range", message, source, _channels_text(radio))
+    centres = {centre for radio in distinct for centre in radio.centres_mhz}
+    for frequency_mhz in network.frequencies_mhz if distinct else ():
+        if frequency_mhz not in centres:
+            message = f"{frequency_mhz:g} MHz is the centre of no channel that a sensor can use"
+            yield Finding("out-of-range", message, source, _channels_text(distinct[0]))
+
+
+def _incomplete_traffic(sensors: Sequence[Sensor]) -> Iterator[Finding]:
+    sending = next((sensor for sensor in sensors if any(sensor.traffic)), None)
+    for sensor in sensors if sending else ():
+        assert sending
+        if sensor.traffic.period_us is None:
+            having = "it has a deadline" if sensor.traffic.deadline_us else f"{sending.id} has traffic"
+            hint = "give it traffic: {period: ...}, or the layout a default: the load must count every sensor"
+            yield Finding("missing-key", f"{sensor.id} has no period, though {having}", sensor.source, hint)
+        elif sensor.radio.slot_length_us is None:
+            message = f"{sensor.id} has traffic, but its {sensor.radio.air_interface} radio has no slot"
+            hint = "add slot: to the radio, the time that one attempt takes"
+            yield Finding("missing-key", message, _radio_source(sensor), hint)
+
+
+def _radio_source(device: Sensor | AccessPoint) -> Source:
+    return device.written.get("bandwidth_mhz", device.source)
+
+
+def _frequencies(points: Sequence[AccessPoint]) -> Iterator[Finding]:
+    tuned = next((point for point in points if point.frequency_mhz), None)
+    for point in points if tuned else ():
+        assert tuned
+        if point.frequency_mhz is None:
+            message = f"{point.id} has no frequency_mhz, though {tuned.id} has"
+            yield Finding("missing-key", message, point.source, "give every access point one, or none")
+        elif point.frequency_mhz not in point.radio.centres_mhz:
+            message = f"{point.frequency_mhz:g} MHz is not the centre of a channel"
+            yield Finding(
+                "out-of-range", message, point.written["frequency_mhz"], _channels_text(point.radio)
+            )
+
+
+def _unknown_rejection(
+    devices: Iterable[Sensor | AccessPoint], points: Sequence[AccessPoint]
+) -> Iterator[Finding]:
+    for device in devices if len({point.frequency_mhz for point in points} - {None}) > 1 else ():
+        if device.radio.rejection_db is None:
+            message = f"there are several frequencies, but {device.id} has no rejection_db"
+            hint = "add rejection_db: [next channel, any further] to the radio, from its data sheet"
+            yield Finding("missing-key", message, _radio_source(device), hint)
+
+
+def _served_by(sensors: Iterable[Sensor], points: Sequence[AccessPoint]) -> Iterator[Finding]:
+    by_id = {point.id: point for point in points}
+    for sensor in (sensor for sensor in sensors if sensor.served_by):
+        names, source, needed = (
+            sensor.served_by or (),
+            sensor.written["served_by"],
+            sensor.requirements.redundancy,
+        )
+        for name in names:
+            if name not in by_id:
+                hint = did_you_mean(name, by_id) if by_id else "add it under access_points"
+                yield Finding("no-such-sensor", f"there is no access point {quoted(name)}", source, hint)
+            elif (theirs := by_id[name].radio.air_interface) != sensor.radio.air_interface:
+                message = f"{sensor.id} is {sensor.radio.air_interface}, but {name} is {theirs}"
+                yield Finding("incompatible-radios", message, source, "name another access point")
+        if len(names) < needed:
+            message = f"{sensor.id} has a redundancy of {needed}, but served_by names only {some(names)}"
+            hint = f"name {counted(needed, 'access point')}"
+            yield Finding("conflicting-keys", message, source, hint)

@@ -1,0 +1,119 @@
+"""The worst path that a link can have, when both of its ends may move.
+
+Two monuments that a path could each cross may never be in its way together, and the longest path may cross
+neither. So this is a branch and bound. The places of the two ends are cut into ever smaller boxes, each with
+a bound on its loss, until no bound is more than `SLACK_DB` above the loss of a path that really exists. The
+highest bound is the result. A link that needs too many boxes keeps its looser bound, which is cautious.
+"""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from waicplan.base.arrays import Bools, Floats, Ints
+from waicplan.geometry.obstacles import Meetings, Obstacles
+from waicplan.geometry.pieces import runs
+from waicplan.geometry.segments import Segments
+
+SLACK_DB = 0.5
+_MOST_BOXES = 4096  # open for one link
+_MOST_ROUNDS = 30
+_CUTS_A_ROUND = 2
+_BOXES_AT_ONCE = 20_000
+
+ClearLoss = Callable[[Ints, Floats, Floats], Floats]  # the most that these links lose between two lengths
+
+
+class Worst(NamedTuple):
+    near_m: Floats
+    far_m: Floats
+    obstacle_loss_db: Floats
+
+
+class _Boxes(NamedTuple):
+    """In the order of their links. `meetings` are in the order of their boxes."""
+
+    links: Ints
+    segments: Segments
+    meetings: Meetings
+
+    def taken(self, boxes: Ints, segments: Segments | None = None) -> "_Boxes":
+        counts = np.bincount(self.meetings.segments, minlength=len(self.links))
+        which, rows = runs((counts.cumsum() - counts)[boxes], counts[boxes])
+        meetings = self.meetings.where(rows)._replace(segments=which)
+        return _Boxes(
+            self.links[boxes], self.segments.take(boxes) if segments is None else segments, meetings
+        )
+
+
+def worst_case(segments: Segments, obstacles: Obstacles, clear_loss: ClearLoss) -> Worst:
+    count = len(segments.radii_m)
+    search = _Search(count, obstacles, clear_loss)
+    pending = [(0, _Boxes(np.arange(count), segments, obstacles.all_met(segments)))]
+    while pending:
+        depth, boxes = pending.pop()
+        if depth and len(boxes.links) > _BOXES_AT_ONCE and boxes.links[0] != boxes.links[-1]:
+            first = boxes.links <= (boxes.links[0] + boxes.links[-1]) // 2
+            pending += ((depth, boxes.taken(np.flatnonzero(half))) for half in (first, ~first))
+        elif halves := search.step(boxes, depth):
+            pending.append((depth + 1, halves))
+    return search.worst
+
+
+class _Search:
+    def __init__(self, count: int, obstacles: Obstacles, clear_loss: ClearLoss) -> None:
+        self._obstacles, self._clear_loss = obstacles, clear_loss
+        self._real_db, self._bound_db = np.full((2, count), -np.inf)
+        self.worst = Worst(*np.zeros((3, count)))
+
+    def step(self, boxes: _Boxes, depth: int) -> _Boxes | None:
+        """Settle the boxes that need no closer look, and cut the others."""
+        obstacles, (links, segments, meetings) = self._obstacles, boxes
+        samples = [segments.stretched()]
+        if depth:
+            meetings = meetings.where(obstacles.paid(segments, meetings, sideways=True))
+            samples = [segments.middle(pushed_out=True), segments.middle(pushed_out=False)]
+        paid = [obstacles.paid(sample, meetings) for sample in samples]
+        near_m, far_m = np.array([each.lengths_m() for each in (segments, *samples)]).transpose(1, 0, 2)
+        obstacles_db = [
+            obstacles.total_db(each, len(links)) for each in (meetings, *map(meetings.where, paid))
+        ]
+        clear_db = self._clear_loss(np.tile(links, len(near_m)), near_m.ravel(), far_m.ravel())
+        bound_db, *real_db = clear_db.reshape(near_m.shape) + obstacles_db
+        np.maximum.at(self._real_db, links, np.max(real_db, axis=0))
+        loose = (bound_db > self._real_db[links] + SLACK_DB) & (depth < _MOST_ROUNDS)
+        loose &= np.bincount(links, loose)[links] <= _MOST_BOXES
+        np.maximum.at(self._bound_db, links[~loose], bound_db[~loose])
+        highest = ~loose & (bound_db == self._bound_db[links])
+        for ours, values in zip(self.worst, (near_m[0], far_m[0], obstacles_db[0]), strict=True):
+            ours[links[highest]] = values[highest]
+        if not loose.any():
+            return None
+        weights = self._weights(segments, meetings.where(~paid[-1]), loose)
+        return _cut(_Boxes(links, segments, meetings).taken(np.flatnonzero(loose)), weights)
+
+    def _weights(self, segments: Segments, doubtful: Meetings, wanted: Bools) -> Floats:
+        """How much each axis at each end matters: to the length, and to the monuments that are in doubt."""
+        direction = segments.direction()
+        weights = 0.2 * np.abs(direction)[:, None].repeat(2, axis=1) + 0.01
+        ours = segments.take(doubtful.segments)
+        low_m, high_m = self._obstacles.low_m[doubtful.monuments], self._obstacles.high_m[doubtful.monuments]
+        away_m = np.linalg.norm(
+            np.clip(ours.stated_m, low_m[:, None], high_m[:, None]) - ours.stated_m, axis=2
+        )
+        away_m += ours.radii_m + 1e-9
+        leverage = away_m[:, ::-1] / away_m.sum(axis=1, keepdims=True)
+        sticks_out = (ours.low_m.min(axis=1) < low_m) | (ours.high_m.max(axis=1) > high_m)
+        sticks_out[:, :2] = True  # an outline need not fill its bounds
+        np.maximum.at(weights, doubtful.segments, leverage[:, :, None] * sticks_out[:, None])
+        return weights[wanted]
+
+
+def _cut(boxes: _Boxes, weights: Floats) -> _Boxes:
+    segments, parents = boxes.segments, np.arange(len(boxes.links))
+    for _ in range(_CUTS_A_ROUND):
+        widest = ((segments.high_m - segments.low_m) * weights[parents]).reshape(-1, 6).argmax(axis=1)
+        segments, halves = segments.halved(*np.divmod(widest, 3))
+        parents = parents[halves]
+    return boxes.taken(parents, segments)
