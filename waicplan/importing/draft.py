@@ -127,9 +127,7 @@ def _to_do(cabin: Imported, given: Given) -> list[str]:
             "(--monument-loss-db gives one for all)"
         )
     if cabin.lacks_monuments:
-        steps.append(
-            "add any monument that was left out, as links through it would look better than they are"
-        )
+        steps.append("add any monument that is missing, as links through it would look better than they are")
     if floating := sum(device.z_m is None for device in (*cabin.sensors, *cabin.access_points)):
         steps.append(
             f"replace {TO_FILL_IN} with the height of {counted(floating, 'device')} "

@@ -17,7 +17,6 @@ from waicplan.layout.context import Context
 from waicplan.layout.seat_blocks import block_rows, block_seats
 from waicplan.layout.seat_map import SeatMap, flattened
 from waicplan.layout.seat_schema import BLOCK_KEYS, TABLE_KEYS
-from waicplan.layout.seat_tables import table_seats
 from waicplan.layout.shapes import extents_text
 
 _MOST_OVERLAPS = 10_000  # looked through for faults of different entries
@@ -38,6 +37,8 @@ def read_seats(space: Record, hull: Volume, context: Context) -> tuple[tuple[Sea
             with context.problems.at(entry.source()):
                 room = limits.SEATS - len(seats)
                 if "file" in entry:
+                    from waicplan.layout.seat_tables import table_seats  # only now, for a quick start
+
                     entry.forbid(BLOCK_KEYS, "file")
                     new, last_m = table_seats(entry, hull, room, context), None
                 else:

@@ -83,7 +83,7 @@ def aft_degrees(outline: shapely.Polygon, rows: Sequence[tuple[int, Floats]]) ->
     if (x1 - x0) * (y1 - y0) > 1.5 * shapely.oriented_envelope(outline).area:  # it lies at a slant
         x, y = max(_sides(outline), key=lambda side: math.hypot(*side))
         degrees = (math.degrees(math.atan2(y, x)) + 90) % 180 - 90
-    reason = "--nose says otherwise"
+    reason = "--nose changes that"
     if len({row for row, _ in rows}) > 1:
         stations = [(point @ rotation(degrees))[0] for _, point in rows]
         degrees += 180 * (np.cov([row for row, _ in rows], stations)[0, 1] < 0)

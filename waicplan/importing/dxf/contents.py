@@ -3,6 +3,7 @@
 import re
 from collections import Counter, defaultdict
 from collections.abc import Iterable
+from contextlib import suppress
 from typing import NamedTuple
 
 import shapely
@@ -10,9 +11,9 @@ import shapely
 from waicplan.base.findings import InputError
 from waicplan.importing.dxf import axes
 from waicplan.importing.dxf.choices import short_name
-from waicplan.importing.dxf.curves import Curves
 from waicplan.importing.dxf.drawing import UNIT_NAMES, Drawing
-from waicplan.importing.dxf.reader import largest_area
+from waicplan.importing.dxf.regions import largest_area
+from waicplan.importing.dxf.scene import Scene
 
 _OUTLINE = r"outline|cabin|contour|kontur|fuselage|hull|lining|footprint|boundary|floor|wall|area"
 _MONUMENTS = r"monument|galley|\blav|toilet|closet|wardrobe|stowage|partition|divider|bulkhead|obstacle"
@@ -72,20 +73,13 @@ def _options(drawing: Drawing) -> tuple[list[str], axes.Doubt | None]:
 
 def _outline(drawing: Drawing, layers: list[str]) -> tuple[str, shapely.Polygon] | None:
     """Of the layers with a likely name, or else of the others, the one that encloses the largest area."""
-    instances, likely = drawing.instances(), _like(_OUTLINE, layers)
+    scene, likely = Scene(drawing), _like(_OUTLINE, layers)
     for candidates in (_like("outline", likely), likely, [layer for layer in layers if layer not in likely]):
         areas = {}
         for layer in candidates[:_MOST_TRIED]:
-            tracer = Curves(drawing)
-            owners = ((each, own) for each in instances for own in each.block.entities)
-            try:
-                curves = [
-                    c for each, own in owners if each.layer_of(own) == layer for c in tracer.of(each, own)
-                ]
-                if found := largest_area(curves):
+            with suppress(InputError):  # a drawing that is too intricate is still listed
+                if found := largest_area([curve.points for curve in scene.curves_on([layer])]):
                     areas[layer] = found[0]
-            except InputError:  # a layer that is too intricate is no outline
-                continue
         if areas:
             return max(areas.items(), key=lambda item: item[1].area)
     return None

@@ -37,7 +37,7 @@ class Curves:
     def of(self, instance: Instance, layer: str) -> Iterator[Curve]:
         """What the instance's own block has on one of its layers."""
         for points in self._on(instance.block, layer):
-            self._spend(len(points))
+            self.spend(len(points))
             yield Curve(self.finite(points @ instance.matrix), instance.layer_of(layer), instance)
 
     def corners(self, block: Block, without: Collection[Block]) -> Floats:
@@ -47,7 +47,7 @@ class Curves:
             for reference in block.references:
                 if reference.block not in without:
                     inner = self.corners(reference.block, without)
-                    self._spend(len(inner) * reference.copies)
+                    self.spend(len(inner) * reference.copies)
                     parts += (inner @ matrix for matrix, _ in reference.matrices())
             points = self.finite(np.vstack([np.empty((0, 4)), *parts]))
             hull = shapely.get_coordinates(shapely.MultiPoint(points[:, :2]).convex_hull)
@@ -76,10 +76,10 @@ class Curves:
                     self.finite(np.array([each.xyz for each in path.control_vertices()])), axis=0
                 ).max()
                 points = [(*each.xyz, 1.0) for each in path.flattening(max(size * _SAG, 1e-6), segments=2)]
-                self._spend(len(points))
+                self.spend(len(points))
                 yield np.array(points)
 
-    def _spend(self, points: int) -> None:
+    def spend(self, points: int) -> None:
         self._points += points
         if self._points > MOST_POINTS:
             message = f"the chosen layers and blocks are past the limit of {MOST_POINTS:,} points"

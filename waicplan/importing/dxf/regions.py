@@ -11,6 +11,7 @@ from waicplan.base.findings import refusal
 
 MOST_NEAR_PAIRS = 1_000_000
 GAP_M = 0.005  # ends this near each other are joined
+_SMOOTHING_M = 0.002
 _BATCH = 100
 
 
@@ -54,6 +55,19 @@ def regions(curves: Sequence[Floats], gap: float = GAP_M, largest: float = np.in
     ]
     loose += [shapely.LineString(ring.exterior) for ring in rings if ring.area > largest]
     return Regions([area for index, area in enumerate(filled) if index not in inner], len(inner), loose)
+
+
+def largest_area(curves: Sequence[Floats]) -> tuple[shapely.Polygon, int] | None:
+    """The largest area that the curves enclose, whatever their unit, and how many others there are."""
+    flat = [curve[:, :2] for curve in curves]
+    longest = max((float(np.ptp(curve, axis=0).max()) for curve in flat), default=0)
+    areas = regions(flat, gap=longest * 3e-4).areas if longest else []  # 6 mm for a wall 20 m long
+    parts = [shapely.Polygon(part.exterior) for part in shapely.get_parts(shapely.union_all(areas))]
+    return (max(parts, key=lambda part: part.area), len(parts) - 1) if parts else None
+
+
+def smoothed(area_m: shapely.Polygon) -> shapely.Polygon:
+    return shapely.Polygon(shapely.get_coordinates(area_m.simplify(_SMOOTHING_M)))
 
 
 def _joined(curves: Sequence[Floats], gap: float) -> list[Any]:

@@ -1,0 +1,318 @@
+import math
+import runpy
+import shlex
+from pathlib import Path
+
+import ezdxf
+import pytest
+
+WALLS = ("--outline", "WALLS", "--height", "2.2")
+EXAMPLE = (
+    *("--outline", "CABIN_OUTLINE", "--monuments", "MONUMENTS", "--seats", "SEAT_*", "--height", "2.22"),
+    *("--sensors", "SMOKE_DETECTOR", "--sensors", "door_sensor"),
+)
+
+
+def box(layout, x0, y0, x1, y1, layer="0"):
+    layout.add_polyline2d([(x0, y0), (x1, y0), (x1, y1), (x0, y1)], close=True, dxfattribs={"layer": layer})
+
+
+def put(layout, block, at, tags=None, **properties):
+    reference = layout.add_blockref(block, at, dxfattribs=properties)
+    for tag, text in (tags or {}).items():
+        reference.add_attrib(tag, text)
+    return reference
+
+
+def drawing(units=6, metre=1.0, version="R2010"):
+    """A cabin 10 by 4 m, with a block for a seat 0.6 by 0.5 m and one for a sensor."""
+    document = ezdxf.new(version, units=units)
+    box(document.modelspace(), 0, -2 * metre, 10 * metre, 2 * metre, "WALLS")
+    box(document.blocks.new("SEAT"), 0, 0, 0.6 * metre, 0.5 * metre)
+    document.blocks.new("S").add_circle((0, 0), 0.05 * metre)
+    return document, document.modelspace()
+
+
+def saved(document, **how):
+    document.saveas("in.dxf", **how)
+    return "in.dxf"
+
+
+@pytest.fixture
+def example(root):
+    return runpy.run_path(root / "docs/examples/cad/draw.py")["draw"]()
+
+
+def test_the_example_is_what_its_script_draws(imported, example, root):
+    result = imported(saved(example), *EXAMPLE)
+    shipped = imported(root / "docs/examples/cad/seat-plan.dxf", *EXAMPLE)
+    assert (result.seats, result.monuments, result.sensors) == (
+        shipped.seats,
+        shipped.monuments,
+        shipped.sensors,
+    )
+    assert len(result.seats) == 3 * 4 + 19 * 6
+    assert result.seats["1A"] == (6.75, -1.43)
+    assert result.seats["14A"] == pytest.approx((9.5 + 9 * 0.787 + 0.28, -0.25 - 2.5 * 0.52))
+    assert result.monuments["lav-aft-right"] == (24.7, 0.55, 0, 25.65, 1.65, 2.22)
+    assert result.monuments["galley-fwd"] == (3.75, 0.45, 0, 4.7, 1.55, 2.22)
+    assert result.layout.cabin.volume.high[0] == pytest.approx(25.4 + 2.5, abs=0.002)
+    assert result.sensors["smoke-fwd"] == (4.2, -1, 2.1)
+    assert [sensor.requirements.redundancy for sensor in result.layout.sensors] == [2] * 3 + [1] * 4
+
+
+@pytest.mark.parametrize("degrees", [90, 180, 270, 33])
+def test_a_whole_plan_that_is_turned_and_moved_is_the_same_cabin(imported, example, degrees):
+    level = imported(saved(example), *EXAMPLE)
+    plan, whole = example.modelspace(), example.blocks.new("PLAN")
+    for entity in list(plan):
+        plan.move_to_layout(entity, whole)
+    put(plan, "PLAN", (9e5, -7e5, 1500), rotation=degrees)
+    turned = imported(saved(example), *EXAMPLE)
+    for name, (x_m, y_m) in level.seats.items():
+        assert turned.seats[name] == pytest.approx((x_m - 3.7, y_m), abs=0.003)
+    assert turned.sensors["smoke-fwd"] == pytest.approx((0.5, -1, 2.1), abs=0.003)
+
+
+def test_the_suggested_command_runs_as_it_is(run, example):
+    listing = run("import", saved(example))
+    assert (listing.status, list(Path().glob("*.yaml"))) == (0, [])
+    assert ["SEAT_Y", "114", "SEAT"] in [line.split() for line in listing.out.splitlines()]
+    result = run(*shlex.split(listing.out.splitlines()[-1])[1:])
+    assert "126 seats in 22 rows; 5 monuments; 7 sensors" in " ".join(result.out.split())
+
+
+@pytest.mark.parametrize(
+    ("properties", "centre"),
+    [
+        ({}, (5.3, 0.25)),
+        ({"yscale": -1}, (5.3, -0.25)),
+        ({"rotation": 90}, (4.75, 0.3)),
+        ({"rotation": 90, "xscale": -2}, (4.75, -0.6)),
+        ({"rotation": 30}, (5 + 0.3 * math.sqrt(0.75) - 0.125, 0.15 + 0.25 * math.sqrt(0.75))),
+        ({"extrusion": (0, 0, -1), "insert": (-5, 0)}, (4.7, 0.25)),  # how some programs mirror
+    ],
+)
+def test_a_seat_is_at_the_middle_of_its_block(imported, properties, centre):
+    document, plan = drawing()
+    put(plan, "SEAT", (5, 0), {"Seat No.": "12c"}).update_dxf_attribs(properties)
+    assert imported(saved(document), *WALLS, "--seats", "SEAT").seats == {
+        "12C": pytest.approx(centre, abs=0.001)
+    }
+
+
+def test_nested_blocks_with_a_base_point_in_a_grid(imported):
+    document, plan = drawing()
+    pair = document.blocks.new("PAIR", base_point=(10, 10))
+    for y_m in (10, 10.5):
+        put(pair, "SEAT", (10, y_m))
+    put(document.blocks["SEAT"], "S", (0.1, 0.25, 0.4))
+    put(plan, "PAIR", (2, -0.5), yscale=-1).grid(size=(1, 3), spacing=(0, 1))
+    result = imported(saved(document), *WALLS, "--seats", "SEAT", "--sensors", "S")
+    assert result.seats == {
+        f"{row}{letter}": (1.3 + row, y_m)
+        for row in (1, 2, 3)
+        for letter, y_m in (("A", -1.25), ("B", -0.75))
+    }
+    assert sorted(result.sensors.values()) == [
+        (x_m, y_m, 0.4) for x_m in (2.1, 3.1, 4.1) for y_m in (-1.25, -0.75)
+    ]
+
+
+def test_a_block_of_several_seats(imported):
+    document, plan = drawing()
+    put(plan, "SEAT", (2, 0), yscale=3)
+    assert "SEAT is one seat, 1.50 m wide" in imported(saved(document), *WALLS, "--seats", "SEAT").said
+    three = [(2.3, 0.25), (2.3, 0.75), (2.3, 1.25)]
+    assert list(imported("in.dxf", *WALLS, "--seats", "SEAT=3").seats.values()) == three
+    plan.query("INSERT")[0].add_attrib("SEATS", "9DEF")
+    assert imported(saved(document), *WALLS, "--seats", "SEAT").seats == dict(
+        zip(("9D", "9E", "9F"), three, strict=True)
+    )
+
+
+def test_seats_in_a_legend_or_drawn_twice_are_left_out_aloud(imported):
+    document, plan = drawing()
+    for at in ((2, 0), (2, 0), (2, 5)):
+        put(plan, "SEAT", at)
+    result = imported(saved(document), *WALLS, "--seats", "SEAT")
+    assert list(result.seats) == ["1A"]
+    assert "1 seat outside the outline" in result.said
+    assert "1 seat on top of others" in result.said
+
+
+def test_a_dynamic_block_goes_by_its_own_name(imported):
+    document, plan = drawing()
+    document.appids.add("AcDbBlockRepBTag")
+    copy = document.blocks.new_anonymous_block()
+    box(copy, 0, 0, 0.6, 0.8)
+    copy.block_record.set_xdata(
+        "AcDbBlockRepBTag", [(1070, 1), (1005, document.blocks["SEAT"].block_record_handle)]
+    )
+    put(plan, copy.name, (2, 0))
+    assert imported(saved(document), *WALLS, "--seats", "SEAT").seats == {"1A": (2.3, 0.4)}
+
+
+@pytest.mark.parametrize(("units", "metre"), [(1, 1 / 0.0254), (2, 1 / 0.3048), (4, 1000), (5, 100)])
+def test_units(imported, units, metre):
+    document, plan = drawing(units, metre)
+    put(plan, "S", (3 * metre, metre), {"ID": "a", "Z": str(2 * metre)})
+    put(plan, "S", (4 * metre, metre, 1.5 * metre), {"ID": "b"})
+    put(plan, "S", (5 * metre, metre), {"ID": "c", "HEIGHT": "50 cm"})
+    result = imported(saved(document), *WALLS, "--sensors", "S")
+    assert result.layout.cabin.volume.high == (10, 2, 2.2)
+    assert result.sensors == {"a": (3, 1, 2), "b": (4, 1, 1.5), "c": (5, 1, 0.5)}
+
+
+@pytest.mark.parametrize(("units", "version"), [(0, "R2010"), (6, "R12"), (6, "R2010"), (1, "R2010")])
+def test_a_unit_that_is_missing_or_wrong_is_never_guessed(imported, not_imported, units, version):
+    path = saved(drawing(units, 1000, version)[0])
+    assert "--unit mm makes it 10.00 by 4.00 m" in not_imported(path, *WALLS)
+    assert imported(path, *WALLS, "--unit", "mm").layout.cabin.volume.high == (10, 2, 2.2)
+
+
+def test_a_height_is_never_invented(run, refused):
+    document, plan = drawing(4, 1000)
+    put(plan, "S", (3000, 0), {"ID": "flat"})
+    put(plan, "S", (4000, 0), {"ID": "in-metres", "HEIGHT": "2.1"})
+    assert "the height of 2 devices" in run("import", saved(document), *WALLS, "--sensors", "S").out
+    assert ["TODO" in finding["message"] for finding in refused("in.yaml")] == [True, True]
+
+
+def test_a_devices_attributes_set_its_keys(imported):
+    document, plan = drawing()
+    put(document.blocks.new("S_SMOKE"), "S", (0, 0))
+    document.blocks.new("AP")
+    put(plan, "S_SMOKE", (3, 0), {"NAME": "NO", "FER": "1e-5", "Antenna gain dBi": "-4", "PART": "7"})
+    put(plan, "AP", (5, 0), {"FIXED": "yes", "TX_POWER_DBM": "-25 dBm"})
+    result = imported(
+        saved(document), *WALLS, "--sensors", "S=2", "--sensors", "S_SMOKE", "--access-points", "AP=2.1"
+    )
+    (sensor,), (point,) = result.layout.sensors, result.layout.access_points
+    assert (sensor.id, sensor.requirements.fer, sensor.radio.antenna_gain_dbi) == ("NO", 1e-5, -4)
+    assert (point.position_m, point.fixed, point.radio.tx_power_dbm) == ((5, 0, 2.1), True, -25)
+    assert "named like: PART" in result.said
+
+
+def test_a_sensor_outside_the_walls_is_kept_for_check_to_refuse(run, refused):
+    document, plan = drawing()
+    put(plan, "S", (3, 2.003, 1))
+    put(plan, "S", (3, 5, 1))
+    assert "To do: mend in.yaml" in run("import", saved(document), *WALLS, "--sensors", "S").out
+    (finding,) = refused("in.yaml")
+    assert "S-2 at [3, 5, 1]" in finding["message"]
+
+
+def test_monuments_however_they_are_drawn(imported):
+    document, plan = drawing()
+    layer = {"layer": "M"}
+    box(plan, 0, 0, 1, 1, "M")
+    box(plan, 0.2, 0.2, 0.4, 0.4, "M")
+    plan.add_hatch(dxfattribs=layer).paths.add_polyline_path([(0, 0), (1, 0), (1, 1), (0, 1)])
+    plan.add_lwpolyline([(1, 0), (2, 0), (2, 1), (1, 1)], dxfattribs=layer)  # closed by its neighbour
+    for start, end in (((3, 0), (4, 0)), ((4, 0.002), (4, 1)), ((3, 1), (4, 1)), ((3, 1), (3, 0))):
+        plan.add_line(start, end, dxfattribs=layer)
+    plan.add_mtext("G4\\Paft", dxfattribs=layer | {"insert": (3.5, 0.5)})
+    box(document.blocks.new("LAV"), 0, 0, 1, 1, "DETAIL")
+    put(plan, "LAV", (6, 0), {"LOSS_DB": "9"}, xscale=-1, layer="m")
+    plan.add_line((8, -2), (8, 2), dxfattribs=layer)
+    result = imported(saved(document), *WALLS, "--monuments", "M")
+    spans = {name: (bounds[0], bounds[3]) for name, bounds in result.monuments.items()}
+    assert spans == {"M-1": (0, 1), "M-2": (1, 2), "G4 aft": (3, 4), "LAV": (5, 6), "M-3": (7.995, 8.005)}
+    assert [monument.loss_db for monument in result.layout.cabin.monuments] == [3, 3, 3, 9, 3]
+    assert "1 open line" in result.said
+
+
+def test_walls_and_monuments_on_one_layer(imported):
+    document, plan = drawing()
+    box(plan, 0, -2, 1, -1, "WALLS")
+    assert imported(saved(document), *WALLS, "--monuments", "WALLS").monuments == {
+        "WALLS": (0, -2, 0, 1, -1, 2.2)
+    }
+
+
+def test_a_linked_drawing_is_reported_and_not_opened(imported):
+    other, plan = drawing()
+    put(plan, "SEAT", (2, 0))
+    other.saveas("other.dxf")
+    document, plan = drawing()
+    document.add_xref_def("other.dxf", "OTHER")
+    put(plan, "OTHER", (0, 0))
+    result = imported(saved(document), *WALLS)
+    assert (result.seats, "1 linked drawing" in result.said) == ({}, True)
+
+
+@pytest.mark.parametrize(("version", "form"), [("R2000", "asc"), ("R2018", "asc"), ("R2018", "bin")])
+def test_names_in_other_scripts(imported, version, form):
+    document, plan = drawing(version=version)
+    put(plan, "S", (3, 0, 1), {"ID": "K\xfcche \u714b {1}"})
+    assert list(imported(saved(document, fmt=form), *WALLS, "--sensors", "S").sensors) == [
+        "K\xfcche \u714b {1}"
+    ]
+
+
+def nested(document, plan, levels, copies):
+    inner = "S"
+    for level in range(levels):
+        block = document.blocks.new(f"L{level}")
+        for _ in range(copies):
+            put(block, inner, (0, 0))
+        inner = block.name
+    put(plan, inner, (0, 0))
+
+
+def tangled(document, plan):
+    plan.add_lwpolyline(
+        [(math.cos(3 * n), math.sin(3 * n)) for n in range(3000)], dxfattribs={"layer": "WALLS"}
+    )
+
+
+@pytest.mark.parametrize(
+    ("spoil", "words"),
+    [
+        (lambda document, plan: nested(document, plan, 12, 10), "100,000 blocks"),
+        (lambda document, plan: nested(document, plan, 40, 1), "32 levels"),
+        (lambda _, plan: put(plan, "S", (0, 0)).grid((30_000, 30_000), (1, 1)), "100,000 blocks"),
+        (
+            lambda document, plan: [put(each, "S", (0, 0)) for each in (plan, document.blocks["S"])],
+            "holds itself",
+        ),
+        (lambda _, plan: put(plan, "ABSENT", (0, 0)), "not in the drawing"),
+        (lambda _, plan: box(plan, 0, 0, math.nan, 1, "WALLS"), "damaged"),
+        (lambda _, plan: plan.query("POLYLINE")[0].close(False), "enclose no area"),
+        (lambda _, plan: plan.query("POLYLINE")[0].dxf.set("layer", "WALL"), 'did you mean "WALL"'),
+        (tangled, "pairs of lines"),
+    ],
+)
+def test_drawings_that_are_refused(not_imported, spoil, words):
+    document, plan = drawing()
+    spoil(document, plan)
+    assert words in not_imported(saved(document), *WALLS)
+
+
+@pytest.mark.parametrize(
+    ("spoil", "words"),
+    [
+        (lambda data: data[: len(data) // 2], "cut short"),
+        (lambda data: data.replace(b"VERTEX\n", b"VERTEX\nx\n", 1), "damaged"),
+        (lambda data: b"AC1032" + data[:9], "DWG"),
+        (lambda data: b"", "empty"),
+        (lambda data: data + b" " * 2**25, "32 MiB"),
+    ],
+)
+def test_files_that_are_refused(not_imported, spoil, words):
+    file = Path(saved(drawing()[0]))
+    file.write_bytes(spoil(file.read_bytes().replace(b"\r\n", b"\n")))
+    assert words in not_imported(file, *WALLS)
+
+
+def test_real_drawings(run, imported, not_imported, shared):
+    folder = shared / "field-files/cabins"
+    listing = [line.split() for line in run("import", folder / "jupedsim_entrance.dxf").out.splitlines()]
+    assert ["Versorgung", "-", "Abwasserschacht", "50"] in listing
+    assert ["MyBlock", "1", "ATTINFO"] in map(
+        str.split, run("import", folder / "netdxf_sample.dxf").out.splitlines()
+    )
+    house = folder / "house_floorplan.dxf", "--outline", "A-FOOTPRINT", "--height", "2.5"
+    assert "--unit in makes it" in not_imported(*house)  # it claims millimetres
+    assert len(imported(*house, "--unit", "in", "--sensors", "FIXT-OVALBATH=1").sensors) == 3
