@@ -4,18 +4,9 @@ from itertools import combinations
 from pathlib import Path
 
 import pytest
-import shapely
 
 from waicplan import load
-from waicplan.base.findings import InputError
 from waicplan.geometry.seats import Seat, overlaps
-from waicplan.geometry.volume import Volume
-from waicplan.inputs.text import InputFile
-from waicplan.inputs.yaml_tree import Document, parse
-from waicplan.layout import schema
-from waicplan.layout.context import Context
-from waicplan.layout.places import at_seat
-from waicplan.layout.seating import read_seats, require_unique_seats
 
 ROWS = "{rows: 1-8, x: 1, pitch: 31 in, seats: ABC DEF}"
 SENSOR = "{id: s1, at: [3, 0, 1]}"
@@ -173,23 +164,18 @@ def test_rows_past_the_last_are_warned_and_skipped_rows_are_not(layout):
     assert load(chosen(layout, "[3-5]", ("x: 1,", "x: 1, skip: 4,"))).findings == ()
 
 
-def test_a_sensor_is_offset_from_its_seat_and_above_its_floor():
-    assert at_seat(Seat(1, "A", 2, -1, 0.5, floor_m=2.6), 0.5, (0.1, 0.2, -0.1)) == (2.1, -0.8, 3)
+UPPER_DECK = "compartments: [{id: up, x: [0, 9], y: [-1, 1], z: [2.6, 5], loss_db: 9, seating: [%s]}]"
 
 
-def test_a_seat_name_in_two_spaces_is_refused():
-    context, seats = Context(InputFile("a.yaml", b"")), []
-    for line, floor_m in enumerate((0, 2.6)):
-        text = "\n" * line + "{height: 2, seating: [{rows: 1, x: 1, seats: A}]}"
-        space = schema.LAYOUT.fields["cabin"].read(
-            parse(Document("a.yaml", text), context.problems), "cabin", context.problems
-        )
-        seats += read_seats(space, Volume.over(shapely.box(0, -1, 5, 1), (floor_m, 5)), context)[0]
-    assert [seat.floor_m for seat in seats] == [0, 2.6]
-    assert context.problems.settle() == ()
-    require_unique_seats(seats, context)
-    with pytest.raises(InputError, match=r'a.yaml:2.*"1A" is already used on line 1'):
-        context.problems.settle()
+def test_a_sensor_is_offset_from_its_seat_and_above_its_floor(layout):
+    sensor = '{id: "{seat}", seats: [1C, 70A], z: 0.5, offset: [0.1, 20 cm, -0.1]}'
+    loaded = load(layout((SENSOR, sensor), extra=UPPER_DECK % "{rows: 70, x: 2, seats: A}"))
+    assert [sensor.position_m for sensor in loaded.sensors] == [(1.1, -0.3025, 0.4), (2.1, 0.2, 3)]
+
+
+def test_a_seat_name_in_two_spaces_is_refused(layout, refused):
+    (finding,) = refused(layout(extra=UPPER_DECK % "{rows: 8, x: 2, seats: A}"))
+    assert '"8A" is already used on line 6' in finding["message"]
 
 
 def table(layout, text, keys=""):
@@ -280,3 +266,9 @@ def test_real_seat_maps(layout, shared, text, file, count):
                 assert (grid[a]["x"] < grid[b]["x"]) == (ours[a].x_m < ours[b].x_m), (a, b)
             if grid[a]["y"] != grid[b]["y"] and abs(grid[a]["x"] - grid[b]["x"]) <= 1:
                 assert (grid[a]["y"] < grid[b]["y"]) == (ours[a].y_m < ours[b].y_m), (a, b)
+
+
+def test_a_plan_in_another_folder_still_finds_the_seat_table(run, layout):
+    Path("out").mkdir()
+    assert run("plan", table(layout, "seat,x,y\n1A,2,0\n"), "--output", "out/a.yaml").status == 0
+    assert places("out/a.yaml") == {"1A": (2, 0)}

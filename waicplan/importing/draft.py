@@ -169,7 +169,8 @@ def _shape(monument: Obstacle, height_m: float | None) -> str:
 def _sensors(cabin: Imported, ids: list[str], seats: Sequence[Seat], given: Given) -> list[str]:
     entries = list(map(_device, cabin.sensors, ids))
     if given.seat_sensor_height_m is not None:
-        entries.append(f'{{id: "seat-{{seat}}", seats: all, z: {length_text(given.seat_sensor_height_m)}}}')
+        height = length_text(given.seat_sensor_height_m)
+        entries.append(f'{{id: "seat-{{seat}}", seats: all, z: {height}, count: {len(seats)}}}')
     if entries:
         return _listed("sensors", entries)
     inside = (
