@@ -67,7 +67,8 @@ class Network(NamedTuple):
     written: Written = NOTHING
 
     def usable_mhz(self, radio: Radio) -> tuple[float, ...]:
-        return tuple(each for each in radio.centres_mhz if each in (self.frequencies_mhz or [each]))
+        allowed = self.frequencies_mhz
+        return tuple(each for each in radio.centres_mhz if allowed is None or each in allowed)
 
 
 class ChannelModel(NamedTuple):

@@ -25,6 +25,7 @@ SETTINGS = (
 OVERALL_SETTINGS = declared(Overall, "requirements")
 
 _BLOCKS = tuple(dict.fromkeys(setting.block for setting in SETTINGS.values() if setting.block))
+_ATTRIBUTES = {key: setting.attribute for key, setting in SETTINGS.items()}
 _EVERY_KIND = ""
 _RECEIVER_KEYS = {"sensitivity_dbm", "implementation_loss_db"}  # two ways to say one thing
 
@@ -119,8 +120,8 @@ def _changes(typed: Mapping[str, _Typed], values: Mapping[str, Any], key: str) -
 
 
 def _filled(record: Any, typed: Mapping[str, _Typed]) -> Any:
-    values = {SETTINGS[key].attribute: each.value for key, each in typed.items()}
-    return record._replace(**{name: value for name, value in values.items() if name in record._fields})
+    values = {name: each.value for key, each in typed.items() if (name := _ATTRIBUTES[key]) in record._fields}
+    return record._replace(**values) if values else record
 
 
 def _arises(fault: Fault, values: Mapping[str, Any]) -> bool:

@@ -90,6 +90,11 @@ class Budget:
         pairs = self._interfered(sensors, access_points)
         return self._margin_db(pairs, self._worst_path(pairs))
 
+    def each_way_db(self, sensors: Ints, access_points: Ints) -> Floats:
+        """For flat arrays, the margins from the sensors in one row and to them in another."""
+        pairs = self._pairs(sensors, access_points)
+        return self._linked_db(pairs, np.array(self._each_way_db(pairs, self._worst_path(pairs))))
+
     def clear_margin_db(self, sensors: Ints, access_points: Ints) -> Floats:
         """As stated and with no monument in the way, so never less than the margin. The indices broadcast."""
         pairs = self._pairs(sensors, access_points)
@@ -171,12 +176,14 @@ class Budget:
 
     def _radio_margin_db(self, pairs: _Pairs, path: Path) -> Floats:
         """As if the two radios could talk to each other."""
-        margins_db = (
-            self._counted_db(channel, pairs, way.margin_db)
+        return np.asarray(np.minimum(*self._each_way_db(pairs, path)))
+
+    def _each_way_db(self, pairs: _Pairs, path: Path) -> list[Floats]:
+        by_channel = (
+            [self._counted_db(channel, pairs, way.margin_db) for way in self._ways(channel, pairs, path)]
             for channel in self.channels
-            for way in self._ways(channel, pairs, path)
         )
-        return reduce(np.minimum, margins_db)
+        return [reduce(np.minimum, one_way) for one_way in zip(*by_channel, strict=True)]
 
     def _counted_db(self, channel: SpaceChannel, pairs: _Pairs, margin_db: Floats) -> Floats:
         """No limit, where neither end is in a space that has this channel."""

@@ -15,7 +15,7 @@ _FILLERS = 3
 
 
 def network_failures(operation: Operation) -> Iterator[Finding]:
-    yield from _forbidden_frequencies(operation.layout)
+    yield from forbidden_frequencies(operation.layout)
     yield from _total_eirp(operation)
     if operation.layout.has_traffic:
         yield from (_overloaded(operation, each) for each in operation.groups if operation.is_over(each.load))
@@ -25,7 +25,7 @@ def network_failures(operation: Operation) -> Iterator[Finding]:
             yield from no_schedule(operation)
 
 
-def _forbidden_frequencies(layout: Layout) -> Iterator[Finding]:
+def forbidden_frequencies(layout: Layout) -> Iterator[Finding]:
     for point in layout.access_points:
         if point.frequency_mhz and point.frequency_mhz not in (
             usable := layout.network.usable_mhz(point.radio)
