@@ -95,48 +95,62 @@ def test_every_limit_is_stated():
         assert (f" {value >> 20} MiB" if name.endswith("BYTES") else f" {value:,} ") in page, name
 
 
-def recipe_commands():
-    github, gitlab, pre_commit = (
-        yaml.safe_load(b) for kind, b in blocks(ROOT / "docs/ci.md") if kind == "yaml"
+def recipes():
+    github, permissions, (upload,), gitlab, pre_commit = (
+        yaml.safe_load(block) for kind, block in blocks(ROOT / "docs/ci.md") if kind == "yaml"
     )
-    (hook,), (used,) = (
-        yaml.safe_load((ROOT / ".pre-commit-hooks.yaml").read_text()),
-        pre_commit["repos"][0]["hooks"],
-    )
-    assert hook["id"] == used["id"]
+    steps = github["jobs"]["check"]["steps"]
+    assert (permissions["permissions"]["security-events"], upload["if"]) == ("write", "always()")
+    assert any(f"-o {upload['with']['sarif_file']}" in step.get("run", "") for step in steps)
     return {
-        "github": [step["run"] for step in github["jobs"]["check"]["steps"] if "run" in step],
+        "github": [step["run"] for step in steps if "run" in step],
         "gitlab": gitlab["cabin"]["script"],
-        "pre-commit": [" ".join([hook["entry"], *used["args"]])],
+        "pre-commit": [pre_commit["repos"][0]["hooks"][0]["entry"]],
     }
+
+
+def test_each_recipe_has_one_thing_to_change():
+    lines = (ROOT / "docs/ci.md").read_text("utf-8").splitlines()
+    assert [line.endswith("# CHANGE THIS") for line in lines if "https://" in line] == [True] * len(recipes())
+    (hook,) = yaml.safe_load((ROOT / ".pre-commit-hooks.yaml").read_text())
+    assert (hook["id"], hook["entry"]) == ("waicplan-check", "waicplan check")
 
 
 @pytest.mark.usefixtures("checkout")
 @pytest.mark.parametrize(
     ("recipe", "old", "new", "status"),
     [
-        *((recipe, "[5.02, 1.6", "[5.3, 1.6", 0) for recipe in ("github", "gitlab", "pre-commit")),
+        *((recipe, "[5.02, 1.6", "[5.03, 1.6", 0) for recipe in ("github", "gitlab", "pre-commit")),
         *((recipe, "fer: 1e-3", "fer: 1e-2", 1) for recipe in ("github", "gitlab")),
         ("pre-commit", "fer: 1e-3", "fer: 1e-6", 1),
     ],
 )
-def test_the_ci_recipes(recipe, old, new, status, unavailable):
+def test_the_ci_recipes(recipe, old, new, status, unavailable, monkeypatch):
+    """On a change of two commits, merged and cloned as shallowly as the GitHub recipe asks."""
     if not shutil.which("git"):
         unavailable("needs git")
-    commit = (
-        "git init -q && git add . && git -c user.name=test -c user.email=test@example.com commit -qm base"
-    )
-    subprocess.run(commit, shell=True, check=True)
+
+    def git(*commands):
+        for command in commands:
+            identity = "-c user.name=test -c user.email=test@example.com"
+            subprocess.run(f"git {identity} {command}", shell=True, check=True, capture_output=True)
+
+    git("init -b main", "add layouts", "commit -m base", "checkout -b change")
     layout = Path("layouts/a321.yaml")
+    assert old in layout.read_text()
     layout.write_text(layout.read_text().replace(old, new))
+    git("commit -am change", "commit --allow-empty -m more", "checkout main", "merge --no-ff -m merge change")
+    git(f"clone --depth 2 {Path.cwd().as_uri()} runner")
+    monkeypatch.chdir("runner")
     environment = os.environ | {
         "PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}",
-        "BASE": "HEAD",
-        "CI_MERGE_REQUEST_DIFF_BASE_SHA": "HEAD",
+        "CI_MERGE_REQUEST_DIFF_BASE_SHA": "HEAD^1",
         "GITHUB_STEP_SUMMARY": "summary.md",
     }
-    commands = [command for command in recipe_commands()[recipe] if not command.startswith("pip ")]
-    statuses = [
-        subprocess.run(command, shell=True, env=environment, check=False).returncode for command in commands
-    ]
-    assert statuses == [status * command.startswith("waicplan") for command in commands]
+    commands = [command for command in recipes()[recipe] if not command.startswith("pip ")]
+    script = "\n".join(f"{command}\necho status $?" for command in commands)
+    out = subprocess.run(
+        script, shell=True, env=environment, check=True, capture_output=True, text=True
+    ).stdout
+    statuses = re.findall(r"^status (\d+)", out, re.MULTILINE)
+    assert statuses == [str(status * command.startswith("waicplan")) for command in commands]

@@ -102,6 +102,18 @@ def test_junit_counts(layout, run):
     assert kinds == [[], [junitparser.Failure], [junitparser.Error]]
 
 
+def test_junit_names_are_unique(layout, run):
+    entries = (f'{{id: "v-{{seat}}", seats: {{rows: {row}}}, z: 1}}' for row in (1, 2, 3))
+    path = layout(("{id: s1, at: [3, 0, 1]}", "\n  - ".join(entries)), extra=FAINT)
+    report = junitparser.JUnitXml.fromstring(run("check", path, path, "-f", "junit").out.encode())
+    assert len({(case.classname, case.name) for suite in report for case in suite}) == report.failures == 6
+
+
+def test_sarif_of_a_refused_layout_can_be_uploaded(layout, run):
+    (run_,) = run("check", layout(extra="radio: 3"), "-f", "sarif").json["runs"]
+    assert (run_["invocations"][0]["executionSuccessful"], run_["results"][0]["level"]) == (True, "error")
+
+
 def test_sarif_points_at_the_line(failing, run):
     log = run("check", Path(failing("s1", name="my cabins/a#1.yaml")).resolve(), "-f", "sarif").json
     (run_,) = log["runs"]

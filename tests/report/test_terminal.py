@@ -1,8 +1,11 @@
+import random
 import re
+from decimal import Decimal
 
 import pytest
 
 from waicplan.layout.templates import templates
+from waicplan.report.content.budget_lines import LINES
 
 
 @pytest.mark.parametrize("name", templates())
@@ -30,21 +33,47 @@ def test_all_lists_every_sensor(run, root, checked):
     assert listed == {sensor["id"] for sensor in checked(path)["sensors"]}
 
 
-@pytest.mark.parametrize("radio", ["{antenna_gain_dbi: 2}", "{bandwidth_mhz: 2, sensitivity_dbm: -100}"])
-def test_a_reviewer_can_add_up_the_budget(layout, run, checked, radio):
+@pytest.mark.parametrize("seed", range(12))
+def test_a_reviewer_can_add_up_the_budget(layout, run, checked, seed):
+    uniform = random.Random(seed).uniform
+    radio = ["antenna_gain_dbi: 2.154", "bandwidth_mhz: 2, sensitivity_dbm: -100"][seed % 2]
     wall = ("  seating", "  monuments: [{x: [4, 4.1], loss_db: 1.5}]\n  seating")
-    path = layout(wall, extra=f"radio: {radio}\nchannel: {{extra_loss_db: 0.7}}")
-    lines = re.findall(
-        r"^([ +=-]) [A-Z].*?(-?\d+\.\d\d) +dB[mi]?$", run("explain", path, "s1").out, re.MULTILINE
+    extra = f"radio: {{{radio}}}\nchannel: {{extra_loss_db: {uniform(0, 1)}}}"
+    path = layout(wall, ("[3, 0", f"[{uniform(0, 3)}, 0"), extra=extra)
+    out = run("explain", path, "s1").out
+    lines = re.findall(r"^([ +=-]) [A-Z].*?(-?\d+\.\d\d) +dB[mi]?$", out, re.MULTILINE)
+    (link,) = run("explain", path, "s1", "-f", "json").json["links"]
+    assert [float(value) for _, value in lines] == pytest.approx(
+        [link[line.key] for line in LINES], abs=0.0101
     )
-    assert len(lines) == 14
-    total = 0
+    assert (lines[0][1], lines[4][1]) == ("-20.00", "1.50")
+    total = Decimal(0)
     for operator, value in lines:
         if operator == "=":
-            assert float(value) == pytest.approx(total, abs=0.03)
-            total = 0
-        total += float(value) * (-1 if operator == "-" else 1)
-    assert total == pytest.approx(checked(path)["worst_margin_db"], abs=0.005)
+            assert Decimal(value) == total
+            total = Decimal(0)
+        total += Decimal(value) * (-1 if operator == "-" else 1)
+    assert float(total) == pytest.approx(checked(path)["worst_margin_db"], abs=0.005)
+
+
+@pytest.mark.parametrize(("required_db", "shown"), [(0, "-0.01"), (1, "+0.99")])
+def test_a_failing_margin_never_reads_as_enough(layout, run, checked, required_db, shown):
+    loss_db = checked(layout())["worst_margin_db"] - required_db + 0.0001
+    extra = f"channel: {{extra_loss_db: {loss_db}}}\nrequirements: {{min_margin_db: {required_db}}}"
+    path = layout(("[5, 0,", "[5, -0.001,"), extra=extra)
+    out = " ".join(run("check", path).out.split())
+    assert f"its margin is {shown} dB and must be {required_db} dB" in out
+    assert "Needs dB" in out
+    for text in (out, run("explain", path, "s1").out, run("check", path, "-f", "csv").out):
+        assert not re.search(r"-0\.0+\b", text)
+
+
+def test_a_log_and_a_terminal_get_the_same_tables(layout, run, monkeypatch):
+    path = layout(("s1", "\u7159\u611f\u77e5\u5668"))
+    plain = run("check", path).out
+    for name, value in {"FORCE_COLOR": "1", "NO_COLOR": "1", "COLUMNS": "80", "TERM": "xterm"}.items():
+        monkeypatch.setenv(name, value)
+    assert run("check", path).out == plain
 
 
 def test_explain_suggests_the_sensor_that_was_meant(layout, run):

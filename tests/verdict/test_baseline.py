@@ -1,3 +1,5 @@
+import re
+
 import pytest
 
 SENSOR = "{id: s1, at: [3, 0, 1]}"
@@ -112,3 +114,77 @@ def test_a_what_if_applies_to_the_layout_and_not_the_baseline(layout, checked):
 def test_an_unreadable_baseline_never_passes(layout, run):
     result = run("check", layout(), "--baseline", "gone.yaml", "--format", "json")
     assert (result.status, result.json["passed"]) == (2, False)
+
+
+@pytest.mark.parametrize(
+    ("x", "points", "loosened"),
+    [
+        (6, [], ["a move of 13 m turned a failure into a pass for s1"]),
+        (18.9, [("[5, 0", "[18, 0")], []),
+        (18, [], []),
+    ],
+)
+def test_a_move_that_turns_a_failure_into_a_pass(layout, checked, x, points, loosened):
+    long = ("length: 10", "length: 30")
+    old = layout(long, sensors(s1=19), name="old.yaml")
+    assert (
+        checked(layout(long, sensors(s1=x), *points), "--baseline", old)["baseline"]["loosened"] == loosened
+    )
+
+
+def test_a_sensor_that_follows_its_access_point_away(layout, checked):
+    long = ("length: 10", "length: 30")
+    new = layout(long, sensors(s1=23), ("[5, 0", "[25, 0"))
+    assert len(checked(new, "--baseline", layout(long, name="old.yaml"))["baseline"]["loosened"]) == 1
+
+
+@pytest.mark.parametrize("radio", ["sensitivity_dbm: -87", "bandwidth_mhz: 2, sensitivity_dbm: -105"])
+def test_beside_a_sensitivity_the_noise_figure_eases_nothing(layout, checked, radio):
+    low, high = (layout(extra=f"radio: {{{radio}, noise_figure_db: {n}}}", name=f"{n}.yaml") for n in (5, 9))
+    assert checked(high, "--baseline", low)["findings"] == checked(low, "--baseline", high)["findings"] == []
+
+
+def test_a_better_sensitivity_is_reported_under_its_own_key(layout, checked):
+    old, new = (layout(extra=f"radio: {{sensitivity_dbm: -{n}}}", name=f"{n}.yaml") for n in (86, 88))
+    first = checked(new, "--baseline", old)["findings"][0]
+    assert (first["line"], first["message"][:43]) == (11, "sensitivity_dbm went from -86 to -88 for s1")
+
+
+@pytest.mark.parametrize(
+    ("old", "new"), [("[1, 9]", "[1, 30]"), ("linear", "quadratic"), ("40.0000002", "40.0000001")]
+)
+def test_a_changed_model_reads_differently(layout, checked, old, new):
+    channel = (
+        "channel: {path_loss: {shape: linear, l0_db: 40.0000002, n0: 2, sigma_db: 1, measured_m: [1, 9]}}"
+    )
+    before = layout(extra=channel, name="old.yaml")
+    (message,) = checked(layout(extra=channel.replace(old, new)), "--baseline", before)["baseline"][
+        "loosened"
+    ]
+    was, now = re.findall(r"\(.*?\)", message)
+    assert was != now
+
+
+@pytest.mark.parametrize(
+    ("changes", "old", "new", "words"),
+    [
+        (
+            [("length: 10", "length: 60"), ("[3, 0", "[26, 0")],
+            "radio: {tx_power_dbm: 10}",
+            "radio: {tx_power_dbm: 10}\n"
+            "channel: {path_loss: {shape: linear, l0_db: 50, n0: 2.4, sigma_db: 1}}",
+            "no longer warned of",
+        ),
+        (
+            [("2.15]}", "2.15]}\n  - {id: b, at: [5.1, 0, 2.15]}")],
+            "requirements: {redundancy: 2}",
+            "requirements: {redundancy: 2, min_separation: 1 cm}",
+            "took the place of the warning",
+        ),
+        ([], "planning: {mounts: [{at: [1, 0, 2]}]}", "", "none of the baseline's mounts"),
+    ],
+)
+def test_silencing_a_warning_is_loosening(layout, checked, changes, old, new, words):
+    before = layout(*changes, extra=old, name="old.yaml")
+    (finding,) = checked(layout(*changes, extra=new), "--baseline", before)["findings"]
+    assert words in finding["message"]

@@ -80,9 +80,9 @@ def test_eirp(layout, checked, device, limit, passed):
     assert result["passed"] == passed
 
 
-@pytest.mark.parametrize("theirs", ["{}", "{bandwidth_mhz: 5, sensitivity_dbm: -120}"])
+@pytest.mark.parametrize("theirs", ["{}", "{bandwidth_mhz: 5, sensitivity_dbm: -105}"])
 def test_radios_that_cannot_talk_have_no_link(layout, checked, theirs):
-    ours = ("[3, 0, 1]", "[3, 0, 1], radio: {bandwidth_mhz: 2, sensitivity_dbm: -120}")
+    ours = ("[3, 0, 1]", "[3, 0, 1], radio: {bandwidth_mhz: 2, sensitivity_dbm: -105}")
     result = checked(layout(ours, ("2.15]", f"2.15], radio: {theirs}")))
     assert (result["passed"], rules(result), result["sensors"][0]["links"]) == (
         False,

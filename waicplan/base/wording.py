@@ -36,12 +36,17 @@ def did_you_mean(word: str, known: Iterable[str]) -> str:
     return f'did you mean "{near[0]}"?' if near else f"use one of: {some(choices, 14)}"
 
 
-def margin_text(margin_db: float | None) -> str:
+def margin_text(margin_db: float | None, required_db: float = 0.0) -> str:
+    """Rounding never lifts a margin to zero, or to what is required, from under it.
+
+    >>> margin_text(1.234), margin_text(-0.001), margin_text(0.999, 1), margin_text(None)
+    ('+1.23', '-0.01', '+0.99', 'none')
     """
-    >>> margin_text(1.234), margin_text(-0.001), margin_text(None)
-    ('+1.23', '-0.00', 'none')
-    """
-    return "none" if margin_db is None or not math.isfinite(margin_db) else f"{margin_db:+.2f}"
+    if margin_db is None or not math.isfinite(margin_db):
+        return "none"
+    shown_db = round(float(margin_db), 2)
+    lifted = margin_db < 0 <= shown_db or margin_db < required_db <= shown_db
+    return f"{shown_db - 0.01 * lifted:+z.2f}"
 
 
 def rounded_up(amount: float) -> str:

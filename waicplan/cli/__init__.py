@@ -3,6 +3,7 @@
 Each imports what it needs when it runs, so that no command pays for another's libraries.
 """
 
+import atexit
 import gc
 import os
 import sys
@@ -12,12 +13,15 @@ from collections.abc import Sequence
 def main(arguments: Sequence[str] | None = None) -> None:
     """Exit with 0 (passed or done), 1 (not met), 2 (bad input or usage) or 3 (our own fault)."""
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # starting its threads would slow every command
-    gc.set_threshold(50_000)  # a large layout is millions of objects that all stay alive
+    gc.set_threshold(200_000)  # a large layout is millions of objects that all stay alive
+    if arguments is None:
+        atexit.register(gc.freeze)  # or Python would search all of them for cycles on its way out
     from waicplan.base.findings import InputError
     from waicplan.cli import output
-    from waicplan.cli.app import app
+    from waicplan.cli.app import app_for
 
     try:
+        app = app_for(next(iter(sys.argv[1:] if arguments is None else arguments), None))
         app(arguments, prog_name="waicplan")
     except InputError as error:
         output.complain(error.findings)

@@ -1,19 +1,27 @@
 """The list of commands."""
 
+from importlib import import_module
 from typing import Annotated
 
 import typer
 
-from waicplan.cli import catalogue, check, explain, fit, output, pictures, plan, simulate
+from waicplan.cli import output
 from waicplan.version import __version__
 
-app = typer.Typer(
-    no_args_is_help=True,
-    pretty_exceptions_enable=False,
-    rich_markup_mode=None,
-    context_settings={"help_option_names": ["-h", "--help"]},
-    epilog="Exit status: 0 passed or done; 1 a requirement is not met, or no plan; 2 bad input; 3 our fault.",
-)
+# Each command's module in this package and its function, in the order of the help.
+_COMMANDS = {
+    "check": "check.check",
+    "plan": "plan.plan",
+    "explain": "explain.explain",
+    "init": "catalogue.init",
+    "import": "importing.import_cabin",
+    "models": "catalogue.models",
+    "schema": "catalogue.schema",
+    "plot": "pictures.plot",
+    "report": "pictures.report",
+    "simulate": "simulate.simulate",
+    "fit": "fit.fit",
+}
 
 
 def _show_version(wanted: bool) -> None:
@@ -22,7 +30,6 @@ def _show_version(wanted: bool) -> None:
         raise typer.Exit
 
 
-@app.callback()
 def _root(
     version: Annotated[
         bool,
@@ -35,16 +42,21 @@ def _root(
     """
 
 
-for command in (
-    check.check,
-    plan.plan,
-    explain.explain,
-    catalogue.init,
-    catalogue.models,
-    catalogue.schema,
-    pictures.plot,
-    pictures.report,
-    simulate.simulate,
-    fit.fit,
-):
-    app.command()(command)
+def app_for(first_argument: str | None) -> typer.Typer:
+    """With just the command that is named, if one is: building the others would slow it down."""
+    named = first_argument in _COMMANDS
+    app = typer.Typer(
+        no_args_is_help=True,
+        add_completion=not named,
+        pretty_exceptions_enable=False,
+        rich_markup_mode=None,
+        context_settings={"help_option_names": ["-h", "--help"]},
+        epilog="Exit status: 0 passed or done; 1 a requirement is not met, or no plan; 2 bad input; "
+        "3 our fault.",
+    )
+    app.callback()(_root)
+    for name, place in _COMMANDS.items():
+        if name == first_argument or not named:
+            module, _, function = place.partition(".")
+            app.command(name)(getattr(import_module(f"waicplan.cli.{module}"), function))
+    return app

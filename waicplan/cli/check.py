@@ -62,17 +62,18 @@ def check(
     """Give the verdict on every sensor."""
     from waicplan.layout.reader import load
     from waicplan.verdict.check import Refused, Verdict, judge
-    from waicplan.verdict.margins import Margins
 
     options.require_one_stdin([*paths, baseline])
     printed, written = _destinations(format, [file for file in files or () if file != output.STDOUT])
     results: list[Result] = []
     before = None
-    try:
-        before = None if baseline is None else Margins(load(baseline))
-    except InputError as error:
-        results.append(Refused(str(baseline), error.findings))
-    for path in paths:
+    for number, path in enumerate(paths):
+        if baseline is not None and (not number or options.is_revision(baseline)):
+            try:
+                before = options.baseline_for(path, baseline)
+            except InputError as error:
+                before = None
+                results.append(Refused(baseline, error.findings))
         try:
             results.append(judge(load(path, overrides=overrides or ()), strict=strict, baseline=before))
         except InputError as error:
@@ -87,7 +88,7 @@ def check(
         *(file.path for layout in layouts for file in layout.files),
         *(f.source.path for f in refused if f.source),
     ]
-    output.complain(refused)
+    output.complain(list(dict.fromkeys(refused)))
     output.protect(written, read)
     if printed is CheckFormat.table:
         from waicplan.report.text import check_table
@@ -96,7 +97,9 @@ def check(
             check_table.render(screen, results, show_all, failures)
     else:
         output.emit(_document(printed, results, all_links))
-    output.warn((finding for result in results for finding in result.findings), show_all)
+    output.warn(
+        (finding for result in results for finding in result.findings if not finding.accepted), show_all
+    )
     for file, kind in written.items():
         output.save(file, output.encoded(_document(kind, results, all_links)))
     passed = all(result.passed for result in results)

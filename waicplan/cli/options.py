@@ -1,14 +1,18 @@
 """Arguments and options that several commands share."""
 
+import os
 from collections.abc import Sequence
 from enum import StrEnum
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from waicplan.base.findings import refusal
 from waicplan.inputs.text import STDIN
+
+if TYPE_CHECKING:
+    from waicplan.verdict.margins import Margins
 
 
 class Format(StrEnum):
@@ -30,7 +34,8 @@ Overrides = Annotated[
     ),
 ]
 Baseline = Annotated[
-    str | None, typer.Option(metavar="OLD.yaml", help="Show what changed since this layout.")
+    str | None,
+    typer.Option(metavar="OLD.yaml|git:REV", help="Show what changed since this layout, or this revision."),
 ]
 ShowAll = Annotated[bool, typer.Option("--all", help="List every sensor and finding.")]
 Strict = Annotated[bool, typer.Option("--strict", help="Fail on warnings too.")]
@@ -43,3 +48,21 @@ PlotFile = Annotated[
 def require_one_stdin(paths: Sequence[str | None]) -> None:
     if paths.count(STDIN) > 1:
         raise refusal("bad-usage", "standard input (-) can be read only once", hint="put the others in files")
+
+
+def is_revision(baseline: str) -> bool:
+    return baseline.startswith("git:") and not os.path.exists(baseline)
+
+
+def baseline_for(path: str, baseline: str | None) -> "Margins | None":
+    """What `--baseline` names, for the layout at `path`."""
+    from waicplan.layout.reader import load
+    from waicplan.verdict.margins import Margins
+
+    if baseline is None:
+        return None
+    if not is_revision(baseline):
+        return Margins(load(baseline))
+    from waicplan.layout.revision import load_revision
+
+    return Margins(load_revision(baseline, path))

@@ -61,10 +61,9 @@ def report(
     from waicplan.layout.reader import load
     from waicplan.report.page.as_html import render
     from waicplan.verdict.check import judge
-    from waicplan.verdict.margins import Margins
 
     options.require_one_stdin([path, baseline])
-    before = None if baseline is None else Margins(load(baseline))
+    before = options.baseline_for(path, baseline)
     verdict = judge(load(path, overrides=overrides or ()), strict=strict, baseline=before)
     _finish(verdict, file, output.encoded(render(verdict, _view(verdict, height, second_best))))
 

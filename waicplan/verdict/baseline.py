@@ -1,13 +1,15 @@
 """What a change did to a layout."""
 
 import math
-from collections.abc import Sequence
+import os
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from typing import NamedTuple
 
 from waicplan.base.arrays import Point
 from waicplan.base.findings import Finding
-from waicplan.base.wording import counted, some
-from waicplan.layout.model import AccessPoint, Sensor
+from waicplan.base.wording import some
+from waicplan.layout.model import AccessPoint, Layout, Sensor
 from waicplan.verdict.loosening import loosened
 from waicplan.verdict.margins import Margins, finite
 
@@ -62,13 +64,40 @@ def compare(old: Margins, new: Margins) -> Comparison:
         if passed != new.passing[index]:
             (failing if passed else passing).append(shift)
     sensors = _changes(old.layout.sensors, new.layout.sensors)
-    findings = list(loosened(old.layout, new.layout))
+    findings = list(loosened(old, new))
+    findings += _shared_files(old.layout, new.layout)
     if sensors.removed:
-        message = f"{counted(len(sensors.removed), 'sensor')} of the baseline went: {some(sensors.removed)}"
-        findings.append(Finding("sensor-removed", message, new.layout.source, "confirm that this is meant"))
+        message = f"{some(sensors.removed, 2)}: in the baseline, and no longer checked"
+        hint = "restore them, or accept that they went"
+        findings.append(
+            Finding("sensor-removed", message, new.layout.source, hint, others=tuple(sensors.removed))
+        )
     access_points = _changes(old.layout.access_points, new.layout.access_points)
     by_loss = [shift for _, shift in sorted(lost, key=lambda pair: pair[0])]
     return Comparison(old, sensors, access_points, by_loss, failing, passing, findings)
+
+
+def _shared_files(old: Layout, new: Layout) -> Iterator[Finding]:
+    """A change to a file that both read cannot show. Only a what-if has reason to be its own baseline."""
+
+    def identity(path: str) -> object:
+        with suppress(OSError):
+            status = os.stat(path)
+            return status.st_dev, status.st_ino
+        return path
+
+    theirs = [identity(file.path) for file in old.files]
+    if new.overrides and identity(new.path) == theirs[0]:
+        return
+    folder = os.path.dirname(new.path) or "."
+    shared = [os.path.relpath(file.path, folder) for file in new.files if identity(file.path) in theirs]
+    if shared:
+        names = tuple(name.replace(os.sep, "/") for name in shared)
+        message = (
+            f"the baseline is not independent: it reads {some(names, 2)} too, so a change there cannot show"
+        )
+        hint = "use --baseline git:REV, which reads every file from that revision"
+        yield Finding("dependent-baseline", message, new.source, hint, others=names)
 
 
 def _changes(old: Sequence[Sensor | AccessPoint], new: Sequence[Sensor | AccessPoint]) -> Changes:

@@ -1,32 +1,39 @@
 """The verdict on one layout."""
 
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from waicplan.base.findings import Finding, in_file_order
 from waicplan.layout.model import Layout
-from waicplan.verdict.baseline import Comparison, compare
+from waicplan.verdict.acceptance import Acceptances
 from waicplan.verdict.cautions import cautions
 from waicplan.verdict.failures import failures
 from waicplan.verdict.margins import Margins
+from waicplan.verdict.network import network_failures
+from waicplan.verdict.placement import misplaced
+from waicplan.verdict.plausibility import implausible
+from waicplan.verdict.unused import unused
 
-_SEVERITIES = ("error", "warning", "note")
+if TYPE_CHECKING:
+    from waicplan.verdict.baseline import Comparison
+
+_STANDINGS = ("error", "warning", "note", "accepted")
 
 
 class Verdict(NamedTuple):
-    """`findings` has the errors first. If `strict`, a warning fails the layout too."""
+    """`findings` has the errors first. If `strict`, a warning fails the layout too, unless it is accepted."""
 
     layout: Layout
     margins: Margins
     findings: tuple[Finding, ...]
     strict: bool
-    comparison: Comparison | None
+    comparison: "Comparison | None"
 
     @property
     def path(self) -> str:
         return self.layout.path
 
     def fails_on(self, finding: Finding) -> bool:
-        return finding.severity == "error" or (self.strict and finding.severity == "warning")
+        return finding.severity == "error" or (self.strict and finding.standing == "warning")
 
     @property
     def passed(self) -> bool:
@@ -48,15 +55,27 @@ Result = Verdict | Refused
 
 
 def judge(layout: Layout, *, strict: bool = False, baseline: Margins | None = None) -> Verdict:
-    margins = Margins(layout)
-    comparison = compare(baseline, margins) if baseline else None
-    found = [
-        *layout.findings,
-        *failures(margins),
-        *cautions(margins),
-        *(comparison.findings if comparison else ()),
-    ]
+    margins, acceptances = Margins(layout), Acceptances(layout, baseline.layout if baseline else None)
+    found = acceptances.applied(
+        [
+            *layout.findings,
+            *failures(margins),
+            *network_failures(margins.operation),
+            *cautions(margins, acceptances),
+            *implausible(layout),
+            *misplaced(margins),
+            *unused(layout),
+        ]
+    )
+    comparison = None
+    if baseline:
+        from waicplan.verdict.baseline import compare
+
+        comparison = compare(baseline, margins)
+        changes = acceptances.applied([*comparison.findings, *acceptances.added()])
+        comparison, found = comparison._replace(findings=changes), found + changes
+    found += list(acceptances.unneeded(found))
     # A value from the command line has no line of its own to point at.
     found = [f if f.source and f.source.line else f._replace(source=layout.source) for f in found]
-    findings = sorted(in_file_order(found), key=lambda finding: _SEVERITIES.index(finding.severity))
+    findings = sorted(in_file_order(found), key=lambda finding: _STANDINGS.index(finding.standing))
     return Verdict(layout, margins, tuple(findings), strict, comparison)

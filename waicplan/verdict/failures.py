@@ -12,7 +12,7 @@ from waicplan.geometry.separation import distances_m, too_close
 from waicplan.layout.model import AccessPoint, Layout, Sensor, positions_m
 from waicplan.layout.requirements import Requirements
 from waicplan.radios.radio import Radio
-from waicplan.verdict.grouping import by_source, ids, names
+from waicplan.verdict.grouping import about, by_entry, ids, names
 from waicplan.verdict.margins import Margins
 
 
@@ -33,7 +33,7 @@ def _too_few(margins: Margins) -> Iterator[Finding]:
         )
         return
     speaking = Counter(point.radio.air_interface for point in layout.access_points)
-    for source, group in by_source(sensors, np.flatnonzero(np.isneginf(margins.margin_db))).items():
+    for group in by_entry(sensors, np.flatnonzero(np.isneginf(margins.margin_db))):
         sensor = sensors[group[0]]
         needed, interface = sensor.requirements.redundancy, sensor.radio.air_interface
         if speaking[interface] == total:
@@ -44,7 +44,7 @@ def _too_few(margins: Margins) -> Iterator[Finding]:
             cause = f"its radio is {interface}, as is that of {speaking[interface]} of the access points"
             hint = "radios of another kind or bandwidth cannot talk to it: add an access point that can"
         message = f"{names(sensors, group)}: redundancy is {needed}, but {cause}"
-        yield Finding(rule, message, source, hint, ids(sensors, group))
+        yield Finding(rule, message, sensor.source, hint, ids(sensors, group))
 
 
 class _LowMargins:
@@ -58,8 +58,8 @@ class _LowMargins:
         if not low.any():
             return
         order = margins.tightest()
-        groups = by_source(sensors, order[low[order]])
-        worst = [group[0] for group in groups.values()]
+        groups = by_entry(sensors, order[low[order]])
+        worst = [group[0] for group in groups]
         points = [self.layout.access_points[margins.deciding[index]] for index in worst]
         crossed: list[list[str]] = [[] for _ in worst]
         places_m, enclosed_db = positions_m(sensors[i] for i in worst), np.zeros(len(worst))
@@ -67,12 +67,12 @@ class _LowMargins:
             enclosed_db[paths] += monument.loss_db * monument.volume.holds(places_m[paths])
             for path in paths:
                 crossed[path].append(f"{monument.id} ({monument.loss_db:g} dB)")
-        for path, ((source, group), point) in enumerate(zip(groups.items(), points, strict=True)):
+        for path, (group, point) in enumerate(zip(groups, points, strict=True)):
             obstacles, remedy = crossed[path], self._remedy(group, enclosed_db[path])
             message = self._message(group, point) + (f", through {some(obstacles)}" if obstacles else "")
             if len(margins.budgets) > 1:
                 message += f", under {margins.model_of(group[0]).name}"
-            yield Finding("low-margin", message, source, remedy, ids(sensors, group))
+            yield Finding("low-margin", message, sensors[group[0]].source, remedy, ids(sensors, group))
 
     def _message(self, group: list[int], point: AccessPoint) -> str:
         margins, sensor = self.margins, self.layout.sensors[group[0]]
@@ -81,9 +81,13 @@ class _LowMargins:
         if required.redundancy > 1:
             link += f", the last of the {required.redundancy} links that it needs"
         if len(group) == 1:
-            margin = f"{margin_text(margins.margin_db[group[0]])} dB and must be {required.min_margin_db:g}"
+            shown = margin_text(margins.margin_db[group[0]], required.min_margin_db)
+            margin = f"{shown} dB and must be {required.min_margin_db:g} dB"
             return f"{sensor.id} lacks {lacking} dB: its margin is {margin}, over {link}"
-        cases = [f"{self.layout.sensors[i].id} ({margin_text(margins.margin_db[i])})" for i in group[:3]]
+        cases = [
+            f"{self.layout.sensors[i].id} ({margin_text(margins.margin_db[i], required.min_margin_db)} dB)"
+            for i in group[:3]
+        ]
         return (
             f"{len(group):,} sensors of {quoted(sensor.entry)} lack up to {lacking} dB of a "
             f"{required.min_margin_db:g} dB margin: {', '.join(cases)}{', ...' * (len(group) > 3)}; "
@@ -118,17 +122,22 @@ class _LowMargins:
 
 def crowded(layout: Layout) -> Iterator[Finding]:
     """Each access point that is too near one listed before it."""
-    points, needed_m = layout.access_points, max(layout.min_separation_m, layout.overall.min_separation_m)
+    points, needed_m = layout.access_points, layout.overall.min_separation_m
     places_m = positions_m(points)
     for index in range(1, len(points) if needed_m else 0):
         if too_close(places_m[:index], places_m[index], needed_m).any():
             apart_m = distances_m(places_m[:index], places_m[index])
             nearest, gap_m = points[apart_m.argmin()], apart_m.min()
-            message = (
-                f"{points[index].id} is {gap_m:.3f} m from {nearest.id}, but min_separation is {needed_m:g} m"
-            )
+            apart = f"{math.floor(gap_m * 1000 + 1e-7) / 1000:.3f} m from {nearest.id}"
+            message = f"{points[index].id} is {apart}, but min_separation is {needed_m:g} m"
             hint = f"move one of them {rounded_up(needed_m - gap_m)} m further away"
-            yield Finding("access-points-too-close", message, points[index].source, hint)
+            yield Finding(
+                "access-points-too-close",
+                message,
+                points[index].source,
+                hint,
+                others=(nearest.id, points[index].id),
+            )
 
 
 def over_eirp(layout: Layout) -> Iterator[Finding]:
@@ -142,15 +151,9 @@ def over_eirp(layout: Layout) -> Iterator[Finding]:
             )
         for group in groups.values():
             first = devices[group[0]]
-            radio, alone = first.radio, len(by_source(devices, group)) == 1
-            over_limit = f"{radio.eirp_dbm:g} dBm, and the limit is {radio.max_eirp_dbm:g}"
-            message = f"{names(devices, group)}: the EIRP is {over_limit}"
+            radio, alone = first.radio, len(by_entry(devices, group)) == 1
+            over_limit = f"{radio.eirp_dbm:.10g} dBm, and the limit is {radio.max_eirp_dbm:.10g} dBm"
             hint = f"lower tx_power_dbm or antenna_gain_dbi by {rounded_up(-radio.eirp_room_db)} dB"
             source = first.source if alone else first.written["max_eirp_dbm"]
-            yield Finding(
-                "eirp-exceeded",
-                message,
-                source,
-                hint,
-                ids(devices, group) if isinstance(first, Sensor) else (),
-            )
+            finding = Finding("eirp-exceeded", f"{{}}: the EIRP is {over_limit}", source, hint)
+            yield about((devices[index] for index in group), finding)

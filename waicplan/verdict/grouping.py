@@ -1,22 +1,53 @@
-"""One finding for each place in the file, however many devices it makes."""
+"""One finding for each entry in the file, however many devices it makes."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Sequence
+from typing import TypeVar
 
-from waicplan.base.findings import Source
+from waicplan.base.findings import Finding, Source
 from waicplan.base.wording import some
-from waicplan.layout.model import AccessPoint, Sensor
+from waicplan.layout.model import AccessPoint, Layout, Sensor
+from waicplan.layout.settings import OVERALL_SETTINGS, SETTINGS
+
+Device = Sensor | AccessPoint
+_Item = TypeVar("_Item")
+_Key = TypeVar("_Key", bound=Hashable)
 
 
-def by_source(devices: Sequence[Sensor | AccessPoint], chosen: Iterable[int]) -> dict[Source, list[int]]:
-    groups: dict[Source, list[int]] = {}
-    for index in chosen:
-        groups.setdefault(devices[index].source, []).append(int(index))
+def grouped(items: Iterable[_Item], key: Callable[[_Item], _Key]) -> dict[_Key, list[_Item]]:
+    groups: dict[_Key, list[_Item]] = {}
+    for item in items:
+        groups.setdefault(key(item), []).append(item)
     return groups
 
 
-def ids(devices: Sequence[Sensor | AccessPoint], group: Iterable[int]) -> tuple[str, ...]:
+def by_entry(devices: Sequence[Device], chosen: Iterable[int]) -> list[list[int]]:
+    """The place alone is not enough: all the entries of one `--set` share theirs."""
+    return list(grouped(map(int, chosen), lambda n: (devices[n].source, devices[n].entry)).values())
+
+
+def ids(devices: Sequence[Device], group: Iterable[int]) -> tuple[str, ...]:
     return tuple(devices[index].id for index in group)
 
 
-def names(devices: Sequence[Sensor | AccessPoint], group: Iterable[int]) -> str:
+def names(devices: Sequence[Device], group: Iterable[int]) -> str:
     return some(ids(devices, group), 2)
+
+
+def about(devices: Iterable[Device], finding: Finding) -> Finding:
+    """The finding with these devices' ids in it, and their names in place of its message's first `{}`."""
+    devices = list(devices)
+    finding = finding._replace(
+        sensors=tuple(device.id for device in devices if isinstance(device, Sensor)),
+        others=tuple(device.id for device in devices if isinstance(device, AccessPoint)),
+    )
+    return finding._replace(message=finding.message.replace("{}", some(finding.ids, 2), 1))
+
+
+def dotted(key: str) -> str:
+    """A layout-wide setting, as `--set` spells it."""
+    return f"{(SETTINGS.get(key) or OVERALL_SETTINGS[key]).block}.{key}".lstrip(".")
+
+
+def layout_key(layout: Layout, key: str, source: Source) -> str | None:
+    """`dotted`, if it was the layout's own default that was written at `source`."""
+    return dotted(key) if layout.defaults.written.get(key) == source else None

@@ -9,7 +9,7 @@ from waicplan.base.findings import Finding
 from waicplan.base.wording import counted, quoted, rounded_up, some
 from waicplan.layout.model import Layout
 from waicplan.network.operation import Group, Operation
-from waicplan.verdict.grouping import by_source, ids
+from waicplan.verdict.grouping import by_entry, ids
 
 _FILLERS = 3
 
@@ -71,7 +71,7 @@ def _overloaded(operation: Operation, group: Group) -> Finding:
     links = np.isin(operation.access_points, group.access_points)
     own = np.bincount(operation.sensors[links], link_load[links], len(sensors))
     members = [index for index in np.argsort(-own, kind="stable").tolist() if own[index]]
-    entries = sorted(by_source(sensors, members).values(), key=lambda entry: -own[entry].sum())
+    entries = sorted(by_entry(sensors, members), key=lambda entry: -own[entry].sum())
     fillers = [
         (f"{len(entry):,} of {quoted(sensors[entry[0]].entry)}" if len(entry) > 1 else sensors[entry[0]].id)
         + f" ({_percent(own[entry].sum())})"

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from waicplan.base.wording import BOUND_SIGNS, counted
+from waicplan.base.wording import BOUND_SIGNS, counted, margin_text
 from waicplan.layout.model import Sensor
 from waicplan.report.content.records import LINK_KEYS, Record
 
@@ -31,6 +31,26 @@ LINES = (
     Line("=", "Margin", "margin_db", "dB"),
 )
 ALL_KEYS = tuple(dict.fromkeys([*LINK_KEYS, *(line.key for line in LINES)]))
+
+
+def figures(link: Record) -> list[str]:
+    """Each line to 0.01 dB, such that the lines add up as they are shown.
+
+    Every total is rounded on its own. Where its terms then miss it, those that rounding moved most give way.
+    """
+    exact = [link[line.key] * 100 for line in LINES]
+    shown = [*map(round, exact[:-1]), round(float(margin_text(link[LINES[-1].key])) * 100)]
+    signs = [-1 if line.operator == "-" else 1 for line in LINES]
+    start = 0
+    for total in (number for number, line in enumerate(LINES) if line.operator == "="):
+        terms = [number for number in range(start, total) if LINES[number].operator != "="]
+        while gap := shown[total] - sum(signs[n] * shown[n] for n in range(start, total)):
+            step = 1 if gap > 0 else -1
+            rounded = [n for n in terms if abs(exact[n] - round(exact[n])) > 1e-6] or terms
+            _, moved = max((step * signs[n] * (exact[n] - shown[n]), n) for n in rounded)
+            shown[moved] += step * signs[moved]
+        start = total
+    return [f"{hundredths / 100:.2f}" for hundredths in shown]
 
 
 def needs(sensor: Sensor) -> str:

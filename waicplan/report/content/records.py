@@ -95,6 +95,9 @@ def finding_record(finding: Finding) -> Record:
         "line": source.line,
         "column": source.column,
         "sensors": finding.sensors,
+        "ids": finding.ids,
+        "key": finding.key,
+        "accepted": finding.accepted,
     }
 
 

@@ -2,14 +2,17 @@
 
 import math
 from collections.abc import Iterable, Sequence
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
+from waicplan.base.findings import Finding
 from waicplan.base.wording import counted, margin_text, rounded_up, some
 from waicplan.layout.model import Layout
-from waicplan.verdict.baseline import Comparison, Shift
 from waicplan.verdict.check import Refused, Result, Verdict
 from waicplan.verdict.margins import Duty, Margins
 from waicplan.version import __version__
+
+if TYPE_CHECKING:
+    from waicplan.verdict.baseline import Comparison, Shift
 
 NO_CHANGE = "Nothing was added, removed, moved or loosened, and no margin was lost."
 
@@ -41,10 +44,16 @@ def headline(verdict: Verdict) -> str:
     text = f"{state} with {counted(len(verdict.layout.access_points), 'access point')}"
     if margins.worst_margin_db is not None:
         text += f"; worst margin {margin_text(margins.worst_margin_db)} dB"
+    if count := len(accepted(verdict)):
+        text += f"; {counted(count, 'warning')} accepted"
     if not failing and not verdict.passed:
         rules = dict.fromkeys(finding.rule for finding in verdict.findings if verdict.fails_on(finding))
         text += f"; but it fails on {', '.join(rules)}"
     return text + "."
+
+
+def accepted(verdict: Verdict) -> list[Finding]:
+    return [finding for finding in verdict.findings if finding.accepted]
 
 
 def channel_line(margins: Margins) -> str:
@@ -61,7 +70,7 @@ def access_point_rows(layout: Layout, duties: Sequence[Duty]) -> Rows:
     cells = [
         [
             point.id + " (fixed)" * point.fixed,
-            *(f"{value:.2f}" for value in point.position_m),
+            *(f"{value:z.2f}" for value in point.position_m),
             layout.cabin.describe(point.position_m[0]),
             f"{served:,}",
             margin_text(worst_db),
@@ -84,29 +93,33 @@ def sensor_rows(margins: Margins, sensors: Iterable[int]) -> Rows:
         if point >= 0:
             access_point = layout.access_points[point]
             link = [access_point.id, f"{math.dist(sensor.position_m, access_point.position_m):.1f}"]
-            state = "ok" if margins.passing[index] else f"FAIL by {rounded_up(-margins.spare_db[index])}"
+            state = "ok" if margins.passing[index] else f"FAIL by {rounded_up(-margins.spare_db[index])} dB"
         cells.append(
             [
                 sensor.id,
                 *link,
-                margin_text(margins.margin_db[index]),
+                margin_text(margins.margin_db[index], margins.required_db[index]),
                 f"{margins.required_db[index]:g}",
                 state,
             ]
         )
-    return Rows(("Sensor", "Via", "Dist m", "Margin dB", "Needs", "Result"), "llrrrl", cells)
+    return Rows(("Sensor", "Via", "Dist m", "Margin dB", "Needs dB", "Result"), "llrrrl", cells)
 
 
-def changes(comparison: Comparison) -> dict[str, list[str]]:
+def changes(comparison: "Comparison") -> dict[str, list[str]]:
     """Each kind of change that there was, with its cases."""
 
-    def shifts(found: list[Shift]) -> list[str]:
+    def shifts(found: "list[Shift]") -> list[str]:
         return [
             f"{each.id} ({margin_text(each.before_db)} to {margin_text(each.after_db)} dB)" for each in found
         ]
 
     kinds = {
-        "Loosened": [finding.message for finding in comparison.findings if finding.rule == "loosened"],
+        "Loosened": [
+            finding.message + " (accepted)" * bool(finding.accepted)
+            for finding in comparison.findings
+            if finding.rule == "loosened"
+        ],
         "Newly failing": shifts(comparison.newly_failing),
         "Newly passing": shifts(comparison.newly_passing),
         "Margin lost": shifts(comparison.margins_lost),
@@ -117,7 +130,7 @@ def changes(comparison: Comparison) -> dict[str, list[str]]:
     return {kind: items for kind, items in kinds.items() if items}
 
 
-def change_lines(comparison: Comparison, most: int) -> list[str]:
+def change_lines(comparison: "Comparison", most: int) -> list[str]:
     """One line for each kind of change, naming all that was loosened and at most `most` of the others."""
     return [
         f"{kind} ({len(items):,}): {some(items, len(items) if kind == 'Loosened' else most)}"

@@ -13,6 +13,7 @@ from waicplan.version import __version__
 _COLUMNS = (
     *("layout", "sensor", "x_m", "y_m", "z_m", "passed", "margin_db", "min_margin_db", "access_point"),
     *("rule", "severity", "message", "path", "line", "column", "version", "inputs_sha256"),
+    "accepted",
 )
 _FORMULA_STARTS = ("=", "+", "-", "@")
 
@@ -43,7 +44,7 @@ def _rows(result: Result) -> Iterator[Record]:
             row = dict(zip(("x_m", "y_m", "z_m"), sensor.position_m, strict=True)) | {
                 "sensor": sensor.id,
                 "passed": bool(margins.passing[index]) and not any(map(result.fails_on, found)),
-                "margin_db": finite(round(margins.margin_db[index], 3)),
+                "margin_db": _margin_db(margins.margin_db[index], sensor.requirements.min_margin_db),
                 "min_margin_db": sensor.requirements.min_margin_db,
                 "access_point": points[margins.deciding[index]].id if margins.deciding[index] >= 0 else None,
                 "path": sensor.source.path,
@@ -53,6 +54,12 @@ def _rows(result: Result) -> Iterator[Record]:
     for finding in result.findings:
         if not finding.sensors:
             yield finding_record(finding) | {"passed": False if result.fails_on(finding) else None}
+
+
+def _margin_db(margin_db: float, required_db: float) -> float | None:
+    """To 0.001 dB, but a margin that fails is never rounded up to one that would pass."""
+    shown_db = round(margin_db, 3)
+    return finite(round(shown_db - 0.001 * (margin_db < required_db <= shown_db), 3) + 0.0)
 
 
 def _cell(value: object) -> object:

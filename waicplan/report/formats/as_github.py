@@ -18,8 +18,8 @@ def render(results: Sequence[Result]) -> str:
     levels: dict[str, list[Finding]] = {"error": [], "warning": [], "notice": []}
     for result in results:
         for finding in result.findings:
-            level = "error" if result.fails_on(finding) else finding.severity.replace("note", "notice")
-            levels[level].append(finding)
+            level = "warning" if finding.standing == "warning" else "notice"
+            levels["error" if result.fails_on(finding) else level].append(finding)
     lines = [line for level, found in levels.items() for line in _annotations(level, found)]
     for result in results:
         about = (

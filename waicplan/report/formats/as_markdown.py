@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 
 from waicplan.base.wording import printable
 from waicplan.report.content import summary
+from waicplan.report.content.next_steps import next_steps
 from waicplan.report.content.summary import Rows
 from waicplan.verdict.check import Result, Verdict
 from waicplan.version import __version__
@@ -35,13 +36,19 @@ def _blocks(result: Result) -> Iterator[str]:
     if isinstance(result, Verdict):
         yield _text(f"{summary.headline(result)} {summary.channel_line(result.margins)}")
     if result.findings:
-        cells = [[f.severity, f.rule, str(f.source or ""), f.text] for f in result.findings[:_MOST_FINDINGS]]
+        shown = [
+            *result.findings[:_MOST_FINDINGS],
+            *[f for f in result.findings[_MOST_FINDINGS:] if f.accepted][:_MOST],
+        ]
+        cells = [[f.standing, f.rule, str(f.source or ""), f.text] for f in shown]
         yield _table(Rows(("Severity", "Rule", "Where", "What, and the remedy"), "llll", cells))
         if len(result.findings) > len(cells):
             yield f"{len(result.findings) - len(cells):,} more findings are not shown."
     if not isinstance(result, Verdict):
         yield f"waicplan {__version__}"
         return
+    for step in next_steps(result):
+        yield f"{_text(step.text)}\n\n    {printable(step.typed)}"
     if result.comparison:
         yield f"### Changes from {_text(result.comparison.baseline.layout.path)}"
         yield "\n".join(f"- {_text(line)}" for line in summary.change_lines(result.comparison, _MOST))

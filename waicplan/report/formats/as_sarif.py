@@ -9,7 +9,7 @@ from waicplan.base.findings import Finding, Source
 from waicplan.base.rules import RULES
 from waicplan.report.content.records import Record
 from waicplan.report.formats.places import from_here
-from waicplan.verdict.check import Refused, Result, Verdict
+from waicplan.verdict.check import Result, Verdict
 from waicplan.version import __version__
 
 _SCHEMA = "https://docs.oasis-open.org/sarif/sarif/v2.1.0/errata01/os/schemas/sarif-schema-2.1.0.json"
@@ -24,7 +24,8 @@ def render(results: Sequence[Result]) -> str:
     ]
     shown = sorted(found, key=lambda item: not item[0])[:_MOST_RESULTS]
     rules = sorted({finding.rule for _, finding, _ in shown})
-    invocation: Record = {"executionSuccessful": not any(isinstance(result, Refused) for result in results)}
+    # A refused layout is a result like any other error. GitHub rejects the whole log if this is false.
+    invocation: Record = {"executionSuccessful": True}
     if len(found) > len(shown):
         text = f"{len(found) - len(shown)} more findings were left out; --format json has them all."
         invocation["toolExecutionNotifications"] = [{"level": "warning", "message": {"text": text}}]
@@ -64,12 +65,14 @@ def _result(fails: bool, finding: Finding, path: str, rules: list[str]) -> Recor
     region = {"startLine": source.line}
     if source.column:
         region |= {"startColumn": source.column, "endColumn": source.column + source.length}
+    suppression = {"kind": "inSource", "status": "accepted", "justification": finding.accepted}
     return {
         "ruleId": finding.rule,
         "ruleIndex": rules.index(finding.rule),
-        "level": "error" if fails else finding.severity,
+        "level": "error" if fails else "note" if finding.accepted else finding.severity,
         "message": {"text": finding.text.translate(_LITERAL)},
         "locations": [
             {"physicalLocation": {"artifactLocation": {"uri": _uri(source.path)}, "region": region}}
         ],
+        "suppressions": [suppression] if finding.accepted else [],
     }

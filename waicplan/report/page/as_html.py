@@ -78,5 +78,5 @@ def _data(verdict: Verdict, cabin_map: CabinMap) -> Record:
 
 
 def _link(link: Record) -> list[str]:
-    terms = (f"{link[line.key]:.2f}" for line in budget_lines.LINES)
+    terms = budget_lines.figures(link)
     return [printable(link["access_point"]), *terms, *budget_lines.facts(link).values()]

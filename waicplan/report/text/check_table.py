@@ -6,16 +6,18 @@ from collections.abc import Sequence
 from waicplan.base.findings import Finding
 from waicplan.base.wording import counted, margin_text, some
 from waicplan.report.content import summary
+from waicplan.report.content.next_steps import next_steps
 from waicplan.report.content.summary import Rows
 from waicplan.report.text import strip
 from waicplan.report.text.terminal import STYLES, Screen
 from waicplan.verdict.check import Refused, Result, Verdict
 from waicplan.verdict.margins import Duty, Margins
 
-_SCREEN_LINES = 56  # the last lines bring it to at most 60
+_SCREEN_LINES = 53  # the last lines bring it to at most 60
 _ACCESS_POINTS = 12
 _TIGHTEST = 5
 _FAILING = 10
+_ACCEPTED = 3
 _LAYOUTS_IN_FULL = 3
 _EVERYTHING = sys.maxsize
 
@@ -28,6 +30,7 @@ def render(screen: Screen, results: Sequence[Result], show_all: bool, failures: 
             _verdict(screen, verdict, show_all, failures)
         else:
             _changes(screen, verdict, show_all)
+            _accepted(screen, verdict, show_all)
             findings(screen, [f for f in verdict.findings if f.severity == "error"], len(screen.lines) + 14)
         if len(results) > 1 and len(screen.lines) > start:
             screen.line()
@@ -49,7 +52,9 @@ def _verdict(screen: Screen, verdict: Verdict, show_all: bool, failures: bool) -
     if failures and duties:
         _failures(screen, duties, show_all)
     _changes(screen, verdict, show_all)
+    _accepted(screen, verdict, show_all)
     findings(screen, [finding for finding in verdict.findings if finding.severity == "error"], last_line)
+    _next_step(screen, verdict)
     screen.line()
     screen.line((summary.stamp(layout, 12), "dim"))
 
@@ -118,6 +123,23 @@ def _changes(screen: Screen, verdict: Verdict, show_all: bool) -> None:
         screen.paragraph(f"From {verdict.comparison.baseline.layout.path} to {verdict.path}", style="bold")
         for line in summary.change_lines(verdict.comparison, _EVERYTHING if show_all else 3):
             screen.paragraph(f"  {line}", "Loosened", STYLES["warning"], "    ")
+
+
+def _accepted(screen: Screen, verdict: Verdict, show_all: bool) -> None:
+    accepted = summary.accepted(verdict)
+    shown = accepted if show_all else accepted[:_ACCEPTED]
+    if shown:
+        screen.line()
+    for finding in shown:
+        screen.finding(finding)
+    more(screen, len(accepted) - len(shown), "accepted")
+
+
+def _next_step(screen: Screen, verdict: Verdict) -> None:
+    for text, typed in next_steps(verdict):
+        screen.line()
+        screen.paragraph(text)
+        screen.line("    ", (typed, "bold"))
 
 
 def _overview(screen: Screen, results: Sequence[Result]) -> None:

@@ -5,7 +5,7 @@ import numpy as np
 from waicplan.base.wording import margin_text, point_text, rounded_up
 from waicplan.layout.model import positions_m
 from waicplan.report.content import budget_lines, summary
-from waicplan.report.content.records import Record, inputs_record, link_records, rounded
+from waicplan.report.content.records import Record, finding_record, inputs_record, link_records, rounded
 from waicplan.report.content.summary import Rows
 from waicplan.report.formats import as_json
 from waicplan.report.text.check_table import what_if
@@ -38,6 +38,7 @@ def as_document(verdict: Verdict, index: int, point: int | None) -> str:
         "passed": bool(margins.passing[index]),
         "margin_db": rounded(finite(margins.margin_db[index])),
         "links": _links(verdict, index, _ranked(verdict, index) if point is None else [point]),
+        "findings": [finding_record(finding) for finding in verdict.findings if sensor.id in finding.sensors],
     }
     return as_json.document(fields)
 
@@ -82,15 +83,16 @@ def _budget(screen: Screen, verdict: Verdict, index: int, point: int, rank: int)
     sensor, access_point = layout.sensors[index], layout.access_points[point]
     (link,) = _links(verdict, index, [point])
     cells = [
-        [f"{line.operator:1} {line.label}", f"{link[line.key]:.2f}", line.unit] for line in budget_lines.LINES
+        [f"{line.operator:1} {line.label}", figure, line.unit]
+        for line, figure in zip(budget_lines.LINES, budget_lines.figures(link), strict=True)
     ]
     screen.line()
     screen.table(
         Rows((f"Link to {access_point.id}" + f" (its number {rank})" * (rank > 1), "", ""), "lrl", cells)
     )
     spare_db = link["margin_db"] - sensor.requirements.min_margin_db
-    verdict_text = f"{spare_db:.2f} dB to spare" if spare_db >= 0 else f"{rounded_up(-spare_db)} dB short"
-    screen.paragraph(f"That is {verdict_text}. Each line is rounded on its own, to 0.01.")
+    verdict_text = f"{spare_db:z.2f} dB to spare" if spare_db >= 0 else f"{rounded_up(-spare_db)} dB short"
+    screen.paragraph(f"That is {verdict_text}.")
     screen.line()
     facts = budget_lines.facts(link)
     crossed = layout.cabin.crossings(positions_m([sensor]), positions_m([access_point]))

@@ -2,16 +2,14 @@
 
 import os
 import textwrap
-from typing import TextIO
-
-from rich.box import Box
-from rich.console import Console
-from rich.table import Table
-from rich.text import Text
+from typing import TYPE_CHECKING, TextIO
 
 from waicplan.base.findings import Finding
 from waicplan.base.wording import printable
 from waicplan.report.content.summary import Rows
+
+if TYPE_CHECKING:
+    from waicplan.report.text.styled import Styled
 
 STYLES = {
     "PASS": "bold green",
@@ -20,20 +18,24 @@ STYLES = {
     "error": "bold red",
     "warning": "yellow",
     "note": "cyan",
+    "accepted": "cyan",
 }
 
-_RULE_UNDER_HEADER = Box("    \n    \n -- \n    \n    \n    \n    \n    \n", ascii=True)
 _WIDEST = 100
 _MOST_RICH_ROWS = 1000  # beyond this, rich's layout takes longer than the check
+_FORCING = ("FORCE_COLOR", "TTY_COMPATIBLE")  # rich's own variables, which can make any stream a terminal
 
 
 class Screen:
     """Collects lines for one stream, in colour if that is a terminal."""
 
     def __init__(self, stream: TextIO) -> None:
-        self._console = Console(file=stream, color_system=None if os.environ.get("NO_COLOR") else "auto")
-        self._folds = self._console.is_terminal
-        self.width = max(min(self._console.width, _WIDEST), 40) if self._folds else 80
+        self._styled: Styled | None = None
+        if (stream and stream.isatty()) or any(name in os.environ for name in _FORCING):
+            from waicplan.report.text import styled  # rich takes longer to import than a cabin does to check
+
+            self._styled = styled.for_terminal(stream)
+        self.width = max(min(self._styled.width, _WIDEST), 40) if self._styled else 80
         self.lines: list[str] = []
 
     def __str__(self) -> str:
@@ -45,10 +47,10 @@ class Screen:
             (printable(part), "") if isinstance(part, str) else (printable(part[0]), part[1])
             for part in parts
         ]
-        if self._console.color_system is None:
-            self.lines.append("".join(text for text, _ in pieces).rstrip())
+        if self._styled:
+            self.lines += self._styled.line(pieces)
         else:
-            self._render(Text.assemble(*pieces), soft_wrap=True)
+            self.lines.append("".join(text for text, _ in pieces).rstrip())
 
     def paragraph(self, text: str, label: str = "", style: str = "", indent: str = "") -> None:
         """Wrapped text. The first `label` in it takes the style; with no label, all of it does."""
@@ -65,34 +67,26 @@ class Screen:
             style = "" if label and found else style
 
     def table(self, rows: Rows) -> None:
-        cells = [[printable(cell) for cell in row] for row in rows.cells]
-        if len(cells) > _MOST_RICH_ROWS:
-            self._long_table(rows._replace(cells=cells))
+        headers, *cells = ([printable(cell) for cell in row] for row in (rows.headers, *rows.cells))
+        if self._styled and len(cells) <= _MOST_RICH_ROWS:
+            self.lines += self._styled.table(Rows(headers, rows.align, cells), STYLES)
             return
-        table = Table(box=_RULE_UNDER_HEADER, show_edge=False, pad_edge=False, padding=(0, 1, 0, 0))
-        for header, align in zip(rows.headers, rows.align, strict=True):
-            table.add_column(
-                Text(printable(header)), justify="left" if align == "l" else "right", overflow="fold"
-            )
-        for row in cells:
-            table.add_row(*(Text(cell, STYLES.get(cell.partition(" ")[0].rstrip(","), "")) for cell in row))
-        if not self._folds:
-            self._console.width = 100_000
-        self._render(table)
+        widths = [max(map(_width, column)) for column in zip(headers, *cells, strict=True)]
 
-    def _long_table(self, rows: Rows) -> None:
-        everything = [rows.headers, *rows.cells]
-        widths = [max(map(len, column)) for column in zip(*everything, strict=True)]
-        form = "  ".join(
-            f"{{:{'<' if a == 'l' else '>'}{width}}}" for a, width in zip(rows.align, widths, strict=True)
-        )
-        self.lines += (form.format(*row).rstrip() for row in everything)
+        def laid_out(row: list[str]) -> str:
+            gaps = (" " * (width - _width(cell)) for cell, width in zip(row, widths, strict=True))
+            padded = (
+                c + gap if a == "l" else gap + c for c, gap, a in zip(row, gaps, rows.align, strict=True)
+            )
+            return "  ".join(padded).rstrip()
+
+        self.lines += [laid_out(headers), "-" * (sum(widths) + 2 * len(widths) - 2), *map(laid_out, cells)]
 
     def finding(self, finding: Finding, wrap: bool = True) -> None:
         """Where and what; then the line as it was written; then the remedy, under the fault."""
-        source, label = finding.source, f"{finding.severity}[{finding.rule}]"
-        where, style = f"{source}: " if source else "", STYLES[finding.severity]
-        shown = source is not None and bool(source.excerpt.strip())
+        source, label = finding.source, f"{finding.standing}[{finding.rule}]"
+        where, style = f"{source}: " if source else "", STYLES[finding.standing]
+        shown = source is not None and bool(source.excerpt.strip()) and not finding.accepted
         message = finding.message if shown else finding.text
         if wrap:
             self.paragraph(f"{where}{label}: {message}", label, style, "  ")
@@ -113,7 +107,11 @@ class Screen:
         else:
             self.line("    ", (carets, style), " ", finding.hint)
 
-    def _render(self, content: Table | Text, soft_wrap: bool = False) -> None:
-        with self._console.capture() as capture:
-            self._console.print(content, soft_wrap=soft_wrap, crop=False)
-        self.lines += (line.rstrip() for line in capture.get().removesuffix("\n").split("\n"))
+
+def _width(text: str) -> int:
+    """In a terminal's cells, of which a Chinese character takes two."""
+    if text.isascii():
+        return len(text)
+    from rich.cells import cell_len
+
+    return cell_len(text)

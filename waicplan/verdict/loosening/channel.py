@@ -1,0 +1,70 @@
+"""Channel models and losses that were eased."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from waicplan.base.findings import Finding
+from waicplan.base.wording import some
+from waicplan.channel.delay import Delay
+from waicplan.channel.path_loss import PathLoss
+from waicplan.layout.model import Channel
+from waicplan.verdict.extrapolation import LONG_LINK_M, a321_fit, doubts_long_links
+from waicplan.verdict.margins import Margins
+
+_DISTANCES_M = np.geomspace(1, 100, 200)
+
+
+def loosened(old: Margins, new: Margins) -> Iterator[Finding]:
+    before, after = old.layout.channel, new.layout.channel
+    changes = list(_changes(before, after))
+    if "path_loss" not in dict(changes) and _silences_long_links(before, new):
+        now = some([_text(model) for model in after.path_loss])
+        changes.append(("path_loss", f"links over {LONG_LINK_M:g} m are no longer warned of, under {now}"))
+    for key, message in changes:
+        yield Finding("loosened", message, after.written.get(key), key=f"channel.{key}")
+
+
+def _changes(before: Channel, after: Channel) -> Iterator[tuple[str, str]]:
+    if after.extra_loss_db < before.extra_loss_db:
+        was, now = before.extra_loss_db, after.extra_loss_db
+        yield "extra_loss_db", f"the channel's extra_loss_db went from {was:.12g} to {now:.12g}"
+    for key in ("path_loss", "delay"):
+        models = getattr(after, key)
+        for model in getattr(before, key):
+            if not any(_at_least_as_hard(other, model) for other in models):
+                others = some([_text(other) for other in models])
+                yield key, f"the {key} model {_text(model)} gave way to {others}, which may be easier"
+
+
+def _silences_long_links(before: Channel, new: Margins) -> bool:
+    """A model that is no A321 fit took the place of one, and there are links that this keeps quiet about."""
+    return (
+        doubts_long_links(before)
+        and not any(map(a321_fit, new.layout.channel.path_loss))
+        and any((budget.distance_m(*links) > LONG_LINK_M).any() for budget, *links in new.serving())
+    )
+
+
+def _at_least_as_hard(new: PathLoss | Delay, old: PathLoss | Delay) -> bool:
+    """At every distance up to 100 m. A shorter gamma is harder, as it gives the code less diversity."""
+    if old.measured_m and not (
+        new.measured_m and new.measured_m[0] >= old.measured_m[0] and new.measured_m[1] <= old.measured_m[1]
+    ):
+        return False
+    if isinstance(new, PathLoss) and isinstance(old, PathLoss):
+        more_db = new.loss_db(_DISTANCES_M) - old.loss_db(_DISTANCES_M)
+        return new.sigma_db >= old.sigma_db and bool((more_db >= 0).all())
+    assert isinstance(new, Delay) and isinstance(old, Delay)
+    longer_ns = new.trend_ns(_DISTANCES_M) - old.trend_ns(_DISTANCES_M)
+    return new.sigma_ns >= old.sigma_ns and bool((longer_ns <= 0).all())
+
+
+def _text(model: PathLoss | Delay) -> str:
+    """All that tells it from another model of the same name."""
+    if model.origin != model._field_defaults["origin"]:
+        return model.name
+    parts = [model.shape, *(f"{key} {value:.12g}" for key, value in model.parameters().items())]
+    if model.measured_m:
+        parts.append("measured_m {:.12g} to {:.12g}".format(*model.measured_m))
+    return f"{model.name} ({', '.join(parts)})"

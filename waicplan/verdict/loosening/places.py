@@ -1,0 +1,108 @@
+"""Changes to where things are, or may be, that ease a pass."""
+
+import math
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import replace
+
+from waicplan.base.findings import Finding
+from waicplan.geometry.cabin import Monument
+from waicplan.geometry.volume import Volume
+from waicplan.layout.model import Layout
+from waicplan.verdict.grouping import about, by_entry, dotted
+from waicplan.verdict.margins import Margins
+from waicplan.verdict.placement import TWIN_M, off_mounts, twins
+
+_FAR_MOVE_M = 1.0
+
+
+def loosened(old: Margins, new: Margins) -> Iterator[Finding]:
+    yield from _monuments(old.layout, new.layout)
+    yield from _keep_outs(old.layout, new.layout)
+    yield from _mounts(old.layout, new.layout)
+    yield from _separation(old.layout, new)
+    yield from _moved_to_pass(old, new)
+
+
+def _monuments(old: Layout, new: Layout) -> Iterator[Finding]:
+    def effect(monument: Monument) -> object:
+        volume = monument.volume
+        return volume.outline.normalize().wkb, volume.low, volume.high, monument.loss_db
+
+    by_id = {monument.id: monument for monument in new.cabin.monuments}
+    standing = Counter(map(effect, new.cabin.monuments))
+    for was in old.cabin.monuments:
+        standing[effect(was)] -= 1
+        if standing[effect(was)] >= 0 or not was.loss_db:
+            continue
+        now = by_id.get(was.id)
+        if now is None or effect(now) == effect(was):
+            message = f"the monument {was.id} ({was.loss_db:g} dB) was removed"
+            yield Finding("loosened", message, new.cabin.source, others=(was.id,))
+            continue
+        if now.loss_db < was.loss_db:
+            message = f"loss_db of {was.id} went from {was.loss_db:.12g} to {now.loss_db:.12g}"
+            yield Finding("loosened", message, now.source, others=(was.id,))
+        # A larger monument can be easier as well: a path with both ends inside it loses nothing.
+        if not (_contains(now.volume, was.volume) and _contains(was.volume, now.volume)):
+            yield Finding(
+                "loosened", f"the monument {was.id} was moved or resized", now.source, others=(was.id,)
+            )
+
+
+def _keep_outs(old: Layout, new: Layout) -> Iterator[Finding]:
+    sources = {keep_out.id: keep_out.source for keep_out in new.planning.keep_outs}
+    for was in old.planning.keep_outs:
+        if not any(_contains(now.volume, was.volume) for now in new.planning.keep_outs):
+            message = f"the keep-out {was.id} was removed, moved or made smaller"
+            yield Finding("loosened", message, sources.get(was.id), others=(was.id,))
+
+
+def _contains(outer: Volume, inner: Volume) -> bool:
+    return (
+        outer.outline.covers(inner.outline)
+        and outer.low[2] <= inner.low[2]
+        and outer.high[2] >= inner.high[2]
+    )
+
+
+def _mounts(old: Layout, new: Layout) -> Iterator[Finding]:
+    """Access points that the baseline's mounts would warn of, and that the change itself excuses."""
+    points, fixed = new.access_points, {point.position_m for point in old.access_points if point.fixed}
+    for point, was_off, off in zip(
+        points, off_mounts(points, old.planning), off_mounts(points, new.planning), strict=True
+    ):
+        if was_off and (point.fixed or not off) and point.position_m not in fixed:
+            excuse = "is now fixed" if off else "the mounts were changed"
+            message = f"{point.id} is on none of the baseline's mounts, and {excuse}"
+            yield Finding("loosened", message, point.source, others=(point.id,))
+
+
+def _separation(old: Layout, new: Margins) -> Iterator[Finding]:
+    key, layout = "min_separation", new.layout
+    if key in layout.written and key not in old.written and twins(new, TWIN_M):
+        stated_m = layout.overall.min_separation_m
+        if stated_m < TWIN_M:
+            message = f"a {key} of {stated_m:g} m took the place of the warning under {TWIN_M:g} m"
+            yield Finding("loosened", message, layout.written[key], key=dotted(key))
+
+
+def _moved_to_pass(old: Margins, new: Margins) -> Iterator[Finding]:
+    """Sensors that pass, and would fail where they were. One that passed may follow its seat a little."""
+    was = {sensor.id: index for index, sensor in enumerate(old.layout.sensors)}
+    moved, put_back, distances_m = [], [], []
+    for sensor, passes in zip(new.layout.sensors, new.passing.tolist(), strict=True):
+        if passes and sensor.id in was:
+            from_m = old.layout.sensors[was[sensor.id]].position_m
+            distance_m = math.dist(from_m, sensor.position_m)
+            if distance_m > (_FAR_MOVE_M if old.passing[was[sensor.id]] else 0):
+                moved.append(sensor)
+                put_back.append(sensor._replace(position_m=from_m))
+                distances_m.append(distance_m)
+    if not moved:
+        return
+    passing = Margins(replace(new.layout, sensors=tuple(put_back))).passing
+    for group in by_entry(moved, (~passing).nonzero()[0]):
+        length = f"{'up to ' * (len(group) > 1)}{max(distances_m[index] for index in group):.3g} m"
+        message = f"a move of {length} turned a failure into a pass for {{}}"
+        yield about((moved[index] for index in group), Finding("loosened", message, moved[group[0]].source))

@@ -1,0 +1,133 @@
+"""Declared settings that were eased: each device's, and the layout's own."""
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from waicplan.base.findings import Finding
+from waicplan.inputs.setting import Setting
+from waicplan.layout.model import AccessPoint, Layout
+from waicplan.layout.settings import OVERALL_SETTINGS, SETTINGS, Settings
+from waicplan.phy.fer_table import GAMMA_RANGE_NS, required_snr_db
+from waicplan.radios.radio import Radio
+from waicplan.verdict.grouping import Device, about, dotted
+from waicplan.verdict.margins import Margins
+
+_GAMMAS_NS = np.geomspace(*GAMMA_RANGE_NS, 20)
+_RECEIVER_KEYS = ("sensitivity_dbm", "implementation_loss_db", "noise_figure_db")
+_ROUNDING_DB = 0.002  # of the implementation loss that a sensitivity implies
+
+Values = dict[str, Any]
+Change = tuple[str, str]  # a key, and what became of it
+
+
+def loosened(old: Margins, new: Margins) -> Iterator[Finding]:
+    yield from _devices(old.layout.sensors, new.layout.sensors, old.layout, new.layout)
+    yield from _devices(old.layout.access_points, new.layout.access_points, old.layout, new.layout)
+    before, after = (
+        {key: each.value_in(margins.layout.overall) for key, each in OVERALL_SETTINGS.items()}
+        for margins in (old, new)
+    )
+    for key, change in _eased(before, after, OVERALL_SETTINGS):
+        yield Finding("loosened", change, new.layout.written.get(key), key=dotted(key))
+
+
+def _devices(old: Sequence[Device], new: Sequence[Device], was: Layout, now: Layout) -> Iterator[Finding]:
+    """A new device is held against the baseline's defaults, unless the baseline had one just like it.
+
+    `plan` renames and moves access points, so a new one is held against the nearest that went, if any did.
+    """
+    by_id, known = {device.id: device for device in old}, set(map(_profile, old))
+    staying = {device.id for device in new}
+    gone = [device for device in old if isinstance(device, AccessPoint) and device.id not in staying]
+    affected: dict[Finding, list[Device]] = {}
+    changes: dict[object, list[Change]] = {}
+    for device in new:
+        before = by_id.get(device.id) or min(
+            gone, key=lambda point: math.dist(point.position_m, device.position_m), default=None
+        )
+        if _profile(device) == _profile(before) if before else _profile(device) in known:
+            continue
+        held = before or was.defaults
+        pair = _profile(held), _profile(device), _by_sensitivity(held, device)
+        if pair not in changes:
+            changes[pair] = list(_changes(held, device))
+        for key, change in changes[pair]:
+            had_own = held.written.get(key) != was.defaults.written.get(key)
+            has_own = device.written.get(key) != now.defaults.written.get(key)
+            source = device.written.get(key) or (device.source if had_own else None)
+            cause = None if had_own or has_own or not SETTINGS[key].block else dotted(key)
+            affected.setdefault(Finding("loosened", f"{change} for {{}}", source, key=cause), []).append(
+                device
+            )
+    return (about(devices, finding) for finding, devices in affected.items())
+
+
+def _profile(device: Device | Settings) -> object:
+    return (
+        device.radio
+        if isinstance(device, AccessPoint)
+        else (device.radio, device.requirements, device.traffic)
+    )
+
+
+def _values(device: Device | Settings) -> Values:
+    """Its settings by key."""
+    if isinstance(device, AccessPoint):
+        values = device.radio.as_access_point()._asdict()
+    else:
+        values = device.radio._asdict() | device.requirements._asdict() | device.traffic._asdict()
+    return {key: values[each.attribute] for key, each in SETTINGS.items() if each.attribute in values}
+
+
+def _by_sensitivity(*devices: Device | Settings) -> int:
+    return sum("sensitivity_dbm" in device.written for device in devices)
+
+
+def _changes(before: Device | Settings, after: Device) -> Iterator[Change]:
+    """Beside a sensitivity, noise figure and implementation loss trade against each other: the sum counts."""
+    old, new, stated = _values(before), _values(after), _by_sensitivity(before, after)
+    if stated and before.radio.kind == after.radio.kind:
+        new = {key: value for key, value in new.items() if key not in _RECEIVER_KEYS}
+        was_dbm, now_dbm = (_sensitivity_dbm(each.radio, after.radio) for each in (before, after))
+        if now_dbm < was_dbm - _ROUNDING_DB:
+            typed = stated == 2 and before.radio.rate_mbps == after.radio.rate_mbps
+            change = f"went from {round(was_dbm, 2):g} to {round(now_dbm, 2):g}"
+            yield "sensitivity_dbm", f"sensitivity_dbm {change}{'' if typed else ' in effect'}"
+    yield from _eased(old, new, SETTINGS)
+
+
+def _sensitivity_dbm(radio: Radio, tested: Radio) -> float:
+    """What its data sheet would say, of the test that `tested` is put to."""
+    if radio.sensitivity_dbm is not None:
+        return radio.sensitivity_dbm
+    ideal_db = tested.phy.ideal_sensitivity_snr_db(tested) or 0.0
+    return (
+        radio._replace(temperature_c=Radio().temperature_c).noise_dbm
+        + ideal_db
+        + radio.implementation_loss_db
+    )
+
+
+def _eased(before: Values, after: Values, settings: Mapping[str, Setting]) -> Iterator[Change]:
+    for key, new in after.items():
+        old, setting = before[key], settings[key]
+        if setting.of_kind and before["kind"] != after["kind"]:
+            continue
+        if setting.eased(old, new) or (key == "rate_mbps" and _needs_less(after, old)):
+            was = setting.field.typed(old)
+            if new is None:
+                yield key, f"the {key} of {was} was removed"
+            else:
+                yield key, f"{key} went from {was} to {setting.field.typed(new)}"
+
+
+def _needs_less(after: Values, old_mbps: int) -> bool:
+    """In fading, a faster rate with a stronger code can need less SNR, as 12 Mb/s does than 9."""
+    if after["rate_mbps"] == old_mbps or "fer" not in after:
+        return False
+    rates = after["rate_mbps"], old_mbps
+    new_db, old_db = (required_snr_db(rate, after["frame_bytes"], after["fer"], _GAMMAS_NS) for rate in rates)
+    return bool((new_db < old_db).any())

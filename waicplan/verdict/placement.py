@@ -1,0 +1,91 @@
+"""Warnings about where the access points are."""
+
+import math
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from waicplan.base.arrays import Bools
+from waicplan.base.findings import Finding
+from waicplan.base.wording import some
+from waicplan.geometry.separation import too_close
+from waicplan.layout.model import AccessPoint, Layout, Planning, positions_m
+from waicplan.verdict.margins import Margins
+
+TWIN_M = 0.5  # an assumption: nearer than this, one bag or one fault is likely to take both
+ON_MOUNT_M = 0.01
+
+_ONE_POSITION_M = 1e-6
+
+
+def misplaced(margins: Margins) -> Iterator[Finding]:
+    yield from _kept_out(margins.layout)
+    yield from _off_mounts(margins.layout)
+    yield from _twins(margins)
+
+
+def _kept_out(layout: Layout) -> Iterator[Finding]:
+    points = layout.access_points
+    for keep_out in layout.planning.keep_outs:
+        for index in np.flatnonzero(keep_out.volume.holds(positions_m(points))):
+            point, hint = points[index], "move it, or run `waicplan plan`"
+            message = f"{point.id} is inside {keep_out.id}"
+            yield Finding("in-keep-out", message, point.source, hint, others=(point.id,))
+
+
+def off_mounts(points: Sequence[AccessPoint], planning: Planning) -> Bools:
+    """Which are on none of the mounts, if any are stated. Between two sites of a mount is on it."""
+    shapes = [mount.shape for mount in planning.mounts if mount.shape]
+    off, places_m = np.full(len(points), bool(shapes)), positions_m(points)
+    for shape in shapes:
+        if off.any():
+            off[off] = shape.distance_m(places_m[off]) > ON_MOUNT_M
+    return off
+
+
+def _off_mounts(layout: Layout) -> Iterator[Finding]:
+    points = [point for point in layout.access_points if not point.fixed]
+    points = [point for point, off in zip(points, off_mounts(points, layout.planning), strict=True) if off]
+    mounts, places_m = layout.planning.mounts, positions_m(points)
+    nearest_m, nearest = np.full(len(points), np.inf), np.zeros(len(points), dtype=int)
+    for number, mount in enumerate(mounts if points else ()):
+        if mount.shape:
+            away_m = mount.shape.distance_m(places_m)
+            nearest[away_m < nearest_m] = number
+            nearest_m = np.minimum(nearest_m, away_m)
+    for point, number, gap_m in zip(points, nearest, nearest_m, strict=True):
+        message = (
+            f"{point.id} is on none of the mounts: the nearest, {mounts[number].id}, is {gap_m:.2f} m away"
+        )
+        hint = "move it there, add a mount, or mark it fixed: true"
+        yield Finding("off-mount", message, point.source, hint, others=(point.id,))
+
+
+def twins(margins: Margins, within_m: float) -> dict[tuple[int, int], set[int]]:
+    """The pairs of access points that are this near and serve one sensor, with those sensors."""
+    places_m = positions_m(margins.layout.access_points)
+    pairs: dict[tuple[int, int], set[int]] = {}
+    for _, sensors, points in margins.serving():
+        for step in range(1, int(margins.link_count.max())):
+            links = np.flatnonzero(
+                (sensors[step:] == sensors[:-step]) & (margins.redundancy[sensors[step:]] > 1)
+            )
+            links = links[too_close(places_m[points[links]], places_m[points[links + step]], within_m)]
+            for link in links.tolist():
+                first, second = sorted(points[[link, link + step]].tolist())
+                pairs.setdefault((first, second), set()).add(int(sensors[link]))
+    return pairs
+
+
+def _twins(margins: Margins) -> Iterator[Finding]:
+    """A stated `min_separation` takes the place of our own figure."""
+    layout = margins.layout
+    within_m = _ONE_POSITION_M if "min_separation" in layout.written else TWIN_M
+    for pair, sensors in sorted(twins(margins, within_m).items()):
+        first, second = (layout.access_points[index] for index in pair)
+        apart_m = math.dist(first.position_m, second.position_m)
+        where = f"only {apart_m:.3g} m from" if apart_m >= _ONE_POSITION_M else "at the same position as"
+        served = some([layout.sensors[index].id for index in sorted(sensors)], 2)
+        message = f"{second.id} is {where} {first.id}, yet both count towards the redundancy of {served}"
+        hint = "move it, and set requirements.min_separation"
+        yield Finding("same-position", message, second.source, hint, others=(first.id, second.id))

@@ -1,0 +1,120 @@
+"""Warnings for values that give a link more credit than it can have, as a slip of the finger does.
+
+Each threshold is our assumption, set so that real hardware and every built-in model stay inside it.
+"""
+
+import math
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from waicplan.base.findings import Finding
+from waicplan.layout.model import Layout
+from waicplan.radios.radio import Radio
+from waicplan.verdict.grouping import Device, about, grouped, layout_key
+
+MOST_EIRP_DBM = 10.0
+MOST_GAIN_DBI = 6.0
+LEAST_NOISE_FIGURE_DB = 1.0
+COLDEST_C = -55.0
+MOST_UNDER_NOISE_DB = 10.0  # which leaves room for some spreading gain
+MOST_UNDER_FREE_SPACE_DB = 15.0  # bachhuber-breakpoint, the lowest built-in model, is up to 14.1 dB under
+
+_WAVELENGTH_M = 299_792_458 / 4.3e9
+
+
+class _Suspect(NamedTuple):
+    """A value of a radio. It is reported where the first of `keys` that was typed is."""
+
+    rule: str
+    keys: tuple[str, ...]
+    message: str
+    hint: str
+
+
+def implausible(layout: Layout) -> Iterator[Finding]:
+    devices: list[Device] = [*layout.sensors, *layout.access_points]
+    cases = (
+        (suspect, device)
+        for radio, users in grouped(devices, lambda device: device.radio).items()
+        for suspect in _suspects(radio, layout.defaults.radio)
+        for device in users
+    )
+
+    def cause(case: tuple[_Suspect, Device]) -> Finding:
+        (rule, keys, message, hint), device = case
+        key = next(key for key in keys if key in device.written or key == keys[-1])
+        source = device.written.get(key, device.source)
+        return Finding(rule, f"{{}}: {message}", source, hint, key=layout_key(layout, key, source))
+
+    for finding, group in grouped(cases, cause).items():
+        yield about((device for _, device in group), finding)
+    yield from _under_free_space(layout)
+
+
+def _suspects(radio: Radio, default: Radio) -> Iterator[_Suspect]:
+    if radio.max_eirp_dbm is None and round(radio.eirp_dbm, 9) > MOST_EIRP_DBM:
+        yield _Suspect(
+            "high-power",
+            ("tx_power_dbm", "antenna_gain_dbi"),
+            f"the EIRP is {radio.eirp_dbm:+g} dBm, and our assumption is that a cabin radio has "
+            f"at most {MOST_EIRP_DBM:+g}",
+            "check the sign of tx_power_dbm, or state your limit in max_eirp_dbm",
+        )
+    if radio.antenna_gain_dbi > MOST_GAIN_DBI:
+        yield _Suspect(
+            "high-gain",
+            ("antenna_gain_dbi",),
+            f"{radio.antenna_gain_dbi:g} dBi is credited in every direction, as the model has no antenna "
+            f"pattern, but an antenna with over {MOST_GAIN_DBI:g} dBi has a beam",
+            "give the least gain towards any device that it serves",
+        )
+    own_dbm, layouts_dbm = radio.max_eirp_dbm, default.max_eirp_dbm
+    if own_dbm is not None and layouts_dbm is not None and own_dbm > layouts_dbm:
+        yield _Suspect(
+            "eirp-limit-raised",
+            ("max_eirp_dbm",),
+            f"max_eirp_dbm is {own_dbm:g}, above the layout's {layouts_dbm:g}",
+            "remove it, so that the layout's limit holds",
+        )
+    yield from _receiver(radio)
+
+
+def _receiver(radio: Radio) -> Iterator[_Suspect]:
+    rule = "implausible-receiver"
+    if radio.sensitivity_dbm is not None:
+        under_db = -radio.sensitivity_snr_db - radio.noise_figure_db
+        if under_db > MOST_UNDER_NOISE_DB:
+            message = (
+                f"a sensitivity of {radio.sensitivity_dbm:g} dBm is {under_db:.1f} dB under the thermal "
+                f"noise of a {radio.air_interface} radio"
+            )
+            hint = "check it and bandwidth_mhz against the data sheet: only strong spreading gets there"
+            yield _Suspect(rule, ("sensitivity_dbm",), message, hint)
+    elif radio.noise_figure_db < LEAST_NOISE_FIGURE_DB:
+        message = f"a noise figure of {radio.noise_figure_db:g} dB is that of an almost noiseless receiver"
+        yield _Suspect(rule, ("noise_figure_db",), message, "give the figure of the whole receiver")
+    if radio.temperature_c < COLDEST_C:
+        message = f"{radio.temperature_c:g} degrees Celsius lowers the noise, and is colder than any cabin"
+        yield _Suspect(rule, ("temperature_c",), message, "give the receiver's highest temperature")
+
+
+def _under_free_space(layout: Layout) -> Iterator[Finding]:
+    """Over the distances that the cabin has room for. Free space is Friis's 20 log10(4 pi d / wavelength)."""
+    volume = layout.cabin.volume
+    distance_m = np.geomspace(1, min(max(math.dist(volume.low, volume.high), 1), 100), 100)
+    free_space_db = 20 * np.log10(4 * np.pi * distance_m / _WAVELENGTH_M)
+    for model in layout.channel.path_loss:
+        under_db = free_space_db - model.loss_db(distance_m)
+        if under_db.max() > MOST_UNDER_FREE_SPACE_DB:
+            worst = 0 if under_db[0] > MOST_UNDER_FREE_SPACE_DB else under_db.argmax()
+            message = (
+                f"the path loss model {model.name} loses {under_db[worst]:.1f} dB less than free space "
+                f"at {distance_m[worst]:.3g} m"
+            )
+            hint = f"check {'its exponents' if worst else 'l0_db'}, and that antenna gains are not in the fit"
+            source = layout.channel.written.get("path_loss")
+            yield Finding(
+                "implausible-path-loss", message, source, hint, others=(model.name,), key="channel.path_loss"
+            )
