@@ -1,5 +1,5 @@
 # Airbus A320, one class, 180 seats. The cabin is 27.51 m long, with the A321's section. The stations of seats,
-# exits and monuments are approximate. The sensors, antenna gain and monument losses are illustrative assumptions.
+# exits and monuments are approximate. The sensors, their traffic, the antenna gain, the tolerance and every loss are illustrative assumptions.
 # The channel was measured in an A321 only: that it holds in this shorter cabin is an assumption.
 format: 1
 name: A320, 180 seats
@@ -28,14 +28,22 @@ requirements:
   fer: 1e-3
   outage: 1%
   min_margin_db: 1
+  min_separation: 1  # between access points
+  position_tolerance: 5 cm  # of every device, as installed
+
+traffic: {period: 5 s}  # for every sensor that states none
 
 sensors:
-  - {id: "belt-{seat}", seats: all, z: 0.5}
-  - {id: "vest-{seat}", seats: all, z: 0.25}
-  - {id: "oxygen-{seat}", seats: {letters: BE}, z: 1.6}
-  - {id: smoke-lav-fwd, at: [4.1, -1.1, 2.1], requirements: &smoke {fer: 1e-4, redundancy: 2}}
-  - {id: smoke-lav-aft-left, at: [30.65, -1.1, 2.1], requirements: *smoke}
-  - {id: smoke-lav-aft-centre, at: [30.65, -0.3, 2.1], requirements: *smoke}
+  - {id: "belt-{seat}", seats: all, z: 0.5, count: 180}
+  - {id: "vest-{seat}", seats: all, z: 0.25, count: 180, traffic: {period: 5 min}}
+  - {id: "oxygen-{seat}", seats: {letters: BE}, z: 1.6, count: 60, traffic: {period: 30 s}}
+  - id: smoke-lav-fwd
+    at: [4.1, -1.1, 2.1]
+    <<: &smoke
+      requirements: {fer: 1e-4, redundancy: 2}
+      traffic: {period: 1 s, deadline: 500 ms}
+  - {id: smoke-lav-aft-left, at: [30.65, -1.1, 2.1], <<: *smoke}
+  - {id: smoke-lav-aft-centre, at: [30.65, -0.3, 2.1], <<: *smoke}
   - {id: chiller-galley-fwd, at: [4.1, 0.9, 0.9]}
   - {id: chiller-galley-aft, at: [30.65, 0.8, 0.9]}
   - {id: door-1-left, at: [5.0, -1.6, 1.0]}
@@ -50,10 +58,11 @@ sensors:
 planning:
   mounts:
     - {id: ceiling, from: [4.75, 0, 2.15], to: [30, 0, 2.15], spacing: 0.25}
+    - {id: aft-cross-aisle, from: [29.75, -1.25, 2.15], to: [29.75, 1.25, 2.15], spacing: 0.25}
 
 access_points:
-  - {id: ap-1, at: [5.5, 0, 2.15]}  # planned: 0.9 m fwd of row 1
+  - {id: ap-1, at: [4.75, 0, 2.15]}  # planned: 1.7 m fwd of row 1
   - {id: ap-2, at: [6, 0, 2.15]}  # planned: row 1
   - {id: ap-3, at: [17.75, 0, 2.15]}  # planned: row 17
-  - {id: ap-4, at: [28.75, 0, 2.15]}  # planned: row 31
-  - {id: ap-5, at: [29.25, 0, 2.15]}  # planned: 0.9 m aft of row 31
+  - {id: ap-4, at: [29, 0, 2.15]}  # planned: 0.7 m aft of row 31
+  - {id: ap-5, at: [29.75, -0.75, 2.15]}  # planned: 1.4 m aft of row 31

@@ -9,6 +9,7 @@ import numpy as np
 
 from waicplan.base.arrays import Floats, Ints
 from waicplan.layout.model import Layout, Sensor
+from waicplan.links.devices import numbered
 from waicplan.network.groups import group_numbers, hop_step_mhz
 
 if TYPE_CHECKING:
@@ -28,7 +29,8 @@ class Group(NamedTuple):
 
 def slots_us(sensors: Sequence[Sensor]) -> Ints:
     """Each sensor's slot. In a hopping network, all are as long as the longest."""
-    own_us = np.array([sensor.radio.slot_length_us for sensor in sensors], dtype=np.intp)
+    radios, radio_of = numbered(sensor.radio for sensor in sensors)
+    own_us = np.array([radio.slot_length_us for radio in radios], dtype=np.intp)[radio_of]
     return np.full_like(own_us, own_us.max()) if hop_step_mhz(sensors) else own_us
 
 
