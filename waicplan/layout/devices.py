@@ -3,7 +3,7 @@
 import numpy as np
 
 from waicplan.base import limits
-from waicplan.base.findings import Finding, refusal
+from waicplan.base.findings import Finding, Source, refusal
 from waicplan.base.wording import counted, quoted
 from waicplan.geometry.cabin import TOLERANCE_M
 from waicplan.geometry.spaces import Spaces
@@ -26,6 +26,7 @@ class DeviceReader:
     ) -> None:
         self.layout, self.defaults, self.spaces = layout, defaults, spaces
         self.seat_map, self.context = seat_map, context
+        self.counts: dict[str, tuple[int, Source]] = {}
         self.miscounts: list[Finding] = []
 
     def sensors(self) -> tuple[Sensor, ...]:
@@ -111,9 +112,15 @@ class DeviceReader:
 
     def _require_count(self, entry: Record, places: list[Place]) -> None:
         """A miscount is no bad input: the layout is read, and fails."""
-        if entry.get("count", len(places)) != len(places):
-            what = entry.get("file") or quoted(entry["id"])
-            message = f"{what} gives {counted(len(places), 'device')}, but count is {entry['count']:,}"
+        if "count" not in entry:
+            return
+        name = entry.get("file") or entry["id"]
+        earlier = self.counts[name][0] if name in self.counts else 0
+        self.counts[name] = earlier + entry["count"], entry.source("count")
+        if entry["count"] != len(places):
+            message = (
+                f"{quoted(name)} gives {counted(len(places), 'device')}, but count is {entry['count']:,}"
+            )
             hint = "look for a cut-off export or a changed selector; if the change is meant, update count"
             self.miscounts.append(Finding("wrong-count", message, entry.source("count"), hint))
 

@@ -1,7 +1,7 @@
 """What a layout says, once it has been read."""
 
 import hashlib
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -132,6 +132,7 @@ class Layout:
     findings: tuple[Finding, ...] = field(repr=False)
     acceptances: tuple[Acceptance, ...] = field(repr=False)
     network: Network = field(repr=False)
+    counts: Mapping[str, tuple[int, Source]] = field(repr=False)  # each `count`, by its entry's file or id
     compartment_channels: tuple[Channel | None, ...] = field(repr=False)  # None where it takes the cabin's
 
     @property

@@ -78,6 +78,7 @@ def read_layout(
         findings=(*findings, *devices.miscounts),
         acceptances=read_acceptances(record),
         network=network,
+        counts=devices.counts,
         compartment_channels=channels,
     )
 

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from waicplan.base.findings import Finding
+from waicplan.layout.model import Sensor
 from waicplan.layout.settings import SETTINGS
 from waicplan.network.operation import Operation
 from waicplan.network.schedule.model import Obstacle
@@ -25,7 +26,7 @@ def no_schedule(operation: Operation) -> Iterator[Finding]:
         where = (
             operation.group_of[point]
             if obstacle in _OF_A_GROUP
-            else layout.sensors[operation.sensors[link]].source
+            else _entry(layout.sensors[operation.sensors[link]])
         )
         cases.setdefault((obstacle, where), []).append(link)
     for links in cases.values():
@@ -34,6 +35,10 @@ def no_schedule(operation: Operation) -> Iterator[Finding]:
         source = layout.sensors[sensors[0]].source
         message = f"{names(layout.sensors, sensors)}: {cause}"
         yield Finding("no-schedule", message, source, hint, ids(layout.sensors, sensors))
+
+
+def _entry(sensor: Sensor) -> object:
+    return sensor.source, sensor.entry
 
 
 def _time(microseconds: int) -> str:
