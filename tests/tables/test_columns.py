@@ -24,6 +24,22 @@ def with_column(with_table):
         ("TxPowerDbm", "-30", "tx_power_dbm", -30),
         ("Tx power in dBm", "-30", "tx_power_dbm", -30),
         ("Antenna gain / dB", "-3", "antenna_gain_dbi", -3),
+        ("Tx power (mW)", "0,01", "tx_power_dbm", -20),
+        ("tx_power_mw", "0.1", "tx_power_dbm", -10),
+        ("Tx power [\xb5W]", "1", "tx_power_dbm", -30),
+        ("tx_power_dbm", "1 uW", "tx_power_dbm", -30),
+        ("Extra loss (dB)", "4", "extra_loss_db", 4),
+        ("extra loss", "4", "extra_loss_db", 4),
+        ("Position tolerance (mm)", "50", "position_tolerance_m", 0.05),
+        ("position_tolerance_cm", "5", "position_tolerance_m", 0.05),
+        ("position_tolerance", "0.05", "position_tolerance_m", 0.05),
+        ("Antennas", "2", "antennas", 2),
+        ("Attempts;Hop (MHz)", "2;20", "hop_mhz", 20),
+        ("Period (s)", "0,5", "period_us", 500_000),
+        ("period_ms", "500", "period_us", 500_000),
+        ("period;Deadline in ms", "1 s;100", "deadline_us", 100_000),
+        ("Served by", "ap", "served_by", ("ap",)),
+        ("Kind", "802.11a", "kind", "802.11a"),
         ("Frame (bytes)", "1500", "frame_bytes", 1500),
         ("Temperature (\xb0C)", "85", "temperature_c", 85),
     ],
@@ -31,7 +47,8 @@ def with_column(with_table):
 def test_a_setting_is_read_however_it_is_headed(with_column, title, cell, setting, value):
     loaded = with_column(title, cell)
     (sensor,) = loaded.sensors
-    assert (sensor.radio._asdict() | sensor.requirements._asdict())[setting] == value
+    holders = (sensor, sensor.radio, sensor.requirements, sensor.traffic)
+    assert next(getattr(each, setting) for each in holders if hasattr(each, setting)) == value
     assert not loaded.findings
 
 
@@ -42,12 +59,18 @@ def test_a_setting_is_read_however_it_is_headed(with_column, title, cell, settin
         *((title, "2") for title in ("Cable loss (dB)", "interval", "latency", "retries", "channel", "freq")),
         *((title, "2") for title in ("Geh\xe4use (dB)", "Ausfall (%)", "Frame", "Temperature", "x offset")),
         ("Frame (1)", "10"),  # a footnote's mark is no unit
+        ("kind", "smoke"),
+        ("period", "Q3"),
+        ("Antennas", "internal"),
+        ("Extra loss (dB)", "n/a"),
         ("Housing", "3 dB"),
         ("Required FER", "<1e-6"),
         ("Redundant", "yes"),
         ("Redundancy level", "dual"),
         ("Temperature (\xb0C)", "-40 to 85"),
-        ("Bandwidth (MHz)", "2"),  # with no sensitivity
+        ("Bandwidth (MHz)", "20"),
+        ("Period (months)", "6"),
+        ("served_by", "galley bus"),
     ],
 )
 def test_a_column_that_looks_like_a_setting_is_warned_of(with_column, title, cell):
@@ -75,6 +98,23 @@ def test_a_setting_in_the_upper_row_of_a_header(read):
     assert read("Name,Position,,,FER\n,x,y,z,\na,3,0,1,1e-6\n")[1] == ["unread-column"]
 
 
+def test_a_tolerance_with_no_unit_is_in_that_of_the_positions(with_table, refused):
+    text = "id,x,y,z,Position tolerance\na,3000,0,900,50\n"
+    assert load(with_table(text, "unit: mm")).sensors[0].requirements.position_tolerance_m == 0.05
+    assert refused(with_table(text + "b,3000,0,900,0.05\n", "unit: mm"))[0]["line"] == 3
+
+
+def test_an_access_points_frequency(with_access_points):
+    assert (
+        with_access_points("id,x,y,z,Frequency (MHz)\na,5,0,2,4250\n").access_points[0].frequency_mhz == 4250
+    )
+
+
+def test_an_export_that_was_cut_off_fails(with_table, checked):
+    assert checked(with_table("id,x,y,z\na,3,0,1\nb,4,0,1\nTotal\n", "count: 2"))["passed"]
+    assert not checked(with_table("id,x,y,z\na,3,0,1\n", "count: 2"))["passed"]
+
+
 def test_a_height_column_beside_the_entrys_z(read):
     assert read("id,x,y,Height\na,3,0,0.2\n", "z: 1")[1] == ["unread-column"]
 
@@ -84,10 +124,21 @@ def test_a_requirement_in_a_table_of_access_points(with_access_points):
     assert "take no redundancy" in finding.hint
 
 
-def test_cells_that_are_passed_over_name_their_sensors(with_table):
-    loaded = load(with_table("id,x,y,z,Frame (bytes)\na,3,0,1,500\nb,3,0,1,long\nc,3,0,1,\nd,3,0,1,0\n"))
-    assert [sensor.radio.frame_bytes for sensor in loaded.sensors] == [500, 100, 100, 100]
-    assert [(each.source.line, each.sensors) for each in loaded.findings] == [(3, ("b", "d"))]
+@pytest.mark.parametrize(
+    ("title", "good", "bad"),
+    [
+        ("Frame (bytes)", "500", "long"),
+        ("Antennas", "2", "50"),
+        ("Extra loss (dB)", "3", "-3"),
+        ("Extra loss (dB)", "", "-3"),
+        ("Period", "1 s", "Q3"),
+        ("Period", "", "2"),
+        ("Kind", "802.11a", "802.11b"),
+    ],
+)
+def test_a_slip_in_a_column_of_settings_is_refused(with_table, refused, title, good, bad):
+    (finding,) = refused(with_table(f"id,x,y,z,{title}\na,3,0,1,{good}\nb,3,0,1,{bad}\n"))
+    assert finding["line"] == 3
 
 
 def test_a_second_spelling_of_a_setting_is_warned_of(with_column):
@@ -96,6 +147,8 @@ def test_a_second_spelling_of_a_setting_is_warned_of(with_column):
     assert [finding.rule for finding in loaded.findings] == ["unread-column"]
 
 
-@pytest.mark.parametrize(("title", "cell"), [("fer", "low"), ("Tx power (V)", "3"), ("FER \u2030", "0.1")])
+@pytest.mark.parametrize(
+    ("title", "cell"), [("fer", "low"), ("extra_loss_db", "-3"), ("Tx power (V)", "3"), ("FER \u2030", "0.1")]
+)
 def test_a_bad_value_under_a_key_is_refused(with_table, refused, title, cell):
     assert refused(with_table(f"id,x,y,z,{title}\na,3,0,1,{cell}\n"))[0]["path"] == "new.csv"

@@ -119,7 +119,7 @@ def test_subtotals_and_several_totals(read):
         f"{HEADER}{A}Total pressure,4,0,1\n",
         f"{HEADER}{A}total-1,4,0,1\n",
         "level,id,x,y,z\nlow,a,3,0,1\nmax,b,4,0,1\n",
-        "x,y,z,level\n3,0,1,low\n4,0,1,max\n",
+        "x,y,z,level\n3,0,1,low\n4,0,1,total\n",
         "level,x,y,z\nmax,3,0,1\nmax,4,0,1\n",
     ],
 )

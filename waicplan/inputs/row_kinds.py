@@ -80,7 +80,7 @@ def summary_label(row: Row, id_columns: Collection[int]) -> str:
         return ""
     filled = [cell.strip() for cell in row.cells if cell.strip()]
     alone = sum(cell[0].isalpha() for cell in filled) == 1
-    return label if named or (alone and (filled[0] == label or "total" in label.lower())) else ""
+    return label if named or (alone and filled[0] == label) else ""
 
 
 def swallowed(row: Row, separator: str) -> Swallowed:

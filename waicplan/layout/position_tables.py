@@ -17,7 +17,7 @@ from waicplan.layout.coordinates import CoordinateTable
 from waicplan.layout.doubtful_rows import Device, doubtful_rows, seat_mismatches
 from waicplan.layout.places import Place, SeatMap, at_seat
 from waicplan.layout.setting_columns import SettingColumns
-from waicplan.layout.settings import Settings
+from waicplan.layout.settings import Settings, refined
 from waicplan.layout.unread import unread_columns
 
 _ID = Text()
@@ -88,27 +88,29 @@ class _RowReader:
         cells |= {
             key: each.column for key, each in self.settings.by_key.items() if table.text(row, each.column)
         }
-        name = table.text(row, cells["id"]) if "id" in cells else f"{self.stem}-{number}"
         values = {}
         for key, column in cells.items():
             try:
-                values[key] = self._value(key, row, column, name)
+                values[key] = self._value(key, row, column)
             except InputError as error:
                 self.problems.absorb(error, table.source(row, column))
         if len(values) < len(cells) or values.get("seat") == []:
             return None
-        own = {key: value for key, value in values.items() if key in self.fields and value is not None}
+        own = {key: value for key, value in values.items() if key in self.fields}
         fixed = own.pop(_FIXED, self.entry.get(_FIXED, False))
-        settings = self.settings.applied(settings, own, row, name)
+        settings = refined(settings, own, {key: table.source(row, cells[key]) for key in own})
+        name = values.get("id", f"{self.stem}-{number}")
         return Place(name, self._position_m(values), settings, table.source(row), name, fixed)
 
     def doubts(self, devices: list[Device], of_sensors: bool) -> Iterator[Finding]:
         """What was not read, or was read and may not be meant."""
         settings = [each.column for each in self.settings.by_key.values()]
-        numbers = {column.number for column in (*self.columns.values(), *settings)}
+        numbers = {
+            column.number for column in (*self.columns.values(), *settings)
+        } | self.settings.foreign.keys()
         yield from unread_columns(self.table, numbers, self.fields, has_z="z" in self.columns)
         yield from self.table.stale_results(settings)
-        yield from self.settings.findings()
+        yield from self.settings.foreign.values()
         yield from doubtful_rows(self.located, devices, of_sensors)
         yield from seat_mismatches(self.located, devices, self.seat_map)
         yield from self.located.unit_doubts()
@@ -130,11 +132,11 @@ class _RowReader:
         z_m = values["z"] if "z" in values else self.entry["z"]
         return at_seat(values["seat"][0], z_m) if "seat" in values else (values["x"], values["y"], z_m)
 
-    def _value(self, key: str, row: Row, column: Column, name: str) -> Any:
+    def _value(self, key: str, row: Row, column: Column) -> Any:
         if key in ("x", "y", "z"):
             return self.located.metres(key, row)
         if key in self.fields:
-            return self.settings.value(key, row, name)
+            return self.settings.value(key, row)
         self.table.require_result(row, column)
         if is_error(text := self.table.text(row, column)):
             raise _spreadsheet_error(column.title, text)

@@ -1,15 +1,14 @@
 """The columns of a table that give each row's device its own settings."""
 
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Mapping
 from typing import Any, NamedTuple
 
-from waicplan.base.findings import Finding, InputError, Source, refusal
-from waicplan.base.wording import counted, quoted
-from waicplan.inputs.cells import UNITS, Row, unit_after_number
+from waicplan.base.findings import Finding, InputError, refusal
+from waicplan.base.wording import quoted
+from waicplan.inputs.cells import UNITS, Row, Uncalculated, unit_after_number
 from waicplan.inputs.quantities import LENGTH_UNITS
 from waicplan.inputs.table import Column, Table
-from waicplan.inputs.values import Length, Number, Scalar
-from waicplan.layout.settings import Settings, refined
+from waicplan.inputs.values import Duration, Length, Number, Scalar
 
 # Format 1 has always read the columns of these keys, so they can mean nothing else. A saved table may use any
 # other name for something of its own, as in `kind: smoke`, and must still open.
@@ -21,85 +20,40 @@ _RESERVED = frozenset(
     )
 )
 _IMPLIED_UNITS = ("db", "dbm", "dbi", "mbps")  # a header may leave these out
+_KEY_ONLY = "bandwidth_mhz"  # it makes a radio narrowband, which "Bandwidth (MHz)" over a 20 does not mean
 _LEAST_LENGTH_M = 0.001
 
 
 class SettingColumn(NamedTuple):
-    """A bad cell is refused if the column is `reserved`, and is otherwise passed over with a warning."""
-
     column: Column
     field: Scalar
-    reserved: bool
-
-
-class _Passed(NamedTuple):
-    reason: Finding
-    device: str
 
 
 class SettingColumns:
-    """`taken` numbers the columns that hold something else. `length_unit` is that of the positions."""
+    """`taken` numbers the columns that hold something else. `length_unit` is that of the positions.
+
+    `by_key` has the columns to read. `foreign` warns of each that only shares a setting's name, by number.
+    """
 
     def __init__(
         self, table: Table, fields: Mapping[str, Scalar], taken: Collection[int], length_unit: str
     ) -> None:
         self._table, self._length_unit = table, length_unit
-        self._passed: dict[str, list[_Passed]] = {}
+        self.by_key: dict[str, SettingColumn] = {}
+        self.foreign: dict[int, Finding] = {}
         free = [column for column in table.columns if column.number not in taken]
-        self.by_key = {key: found for key, field in fields.items() if (found := self._find(key, field, free))}
+        for key, field in fields.items():
+            if column := self._reserved(key, field):
+                self.by_key[key] = SettingColumn(column, field)
+            elif column := next(filter(None, (_spelled_as(each, key, field) for each in free)), None):
+                self.by_key[key] = SettingColumn(column, field)
+                if finding := self._foreign(key):
+                    self.foreign[self.by_key.pop(key).column.number] = finding
 
-    def value(self, key: str, row: Row, device: str) -> Any:
-        """The value of a row's filled cell, or None if it is passed over."""
-        column, _, reserved = self.by_key[key]
+    def value(self, key: str, row: Row) -> Any:
+        """The value of a row's filled cell."""
+        column, field = self.by_key[key]
         self._table.require_result(row, column)
-        try:
-            return self._parsed(key, row)
-        except InputError as error:
-            is_number = unit_after_number(self._table.text(row, column)) is not None
-            if reserved or (is_number and "_" in column.title and column.title.lower() == key):
-                raise
-            self._pass_over(key, row, error, device)
-            return None
-
-    def applied(self, settings: Settings, values: Mapping[str, Any], row: Row, device: str) -> Settings:
-        """`settings` under a row's values, less any that does not fit and may mean something else."""
-        written = {key: self._source(key, row) for key in values}
-        try:
-            return refined(settings, values, written)
-        except InputError as error:
-            doubtful = [key for key in values if not self.by_key[key].reserved]
-            if not doubtful:
-                raise
-            blamed = next((key for key in doubtful if written[key] == error.findings[0].source), doubtful[0])
-            self._pass_over(blamed, row, error, device)
-            return self.applied(settings, {key: values[key] for key in values if key != blamed}, row, device)
-
-    def findings(self) -> Iterator[Finding]:
-        """A warning for each column with cells passed over. If others were read, it names the devices."""
-        for key, passed in self._passed.items():
-            first, column = passed[0].reason, self.by_key[key].column
-            whole = len(passed) == sum(bool(row.text(column.number)) for row in self._table.rows)
-            rows = "" if whole else f" in {counted(len(passed), 'row')}"
-            message = f"the column {quoted(column.title)} is not read{rows}: {first.message}"
-            remedy = first.hint if first.hint.endswith("?") else f"{first.hint}."
-            hint = f"{remedy} If the column is not {key}, rename it"
-            finding = Finding("unread-column", message, first.source, hint)
-            ids = tuple(each.device for each in passed)
-            yield finding._replace(others=(column.title,)) if whole else finding._replace(sensors=ids)
-
-    def _find(self, key: str, field: Scalar, free: list[Column]) -> SettingColumn | None:
-        stem, unit = _stem_and_unit(key, field)
-        if key in _RESERVED and (
-            column := self._table.find((key, stem) if unit in _IMPLIED_UNITS else (key,))
-        ):
-            if isinstance(field, Number):
-                self._table.scale(column, field.units)  # even if no cell is filled
-            return SettingColumn(column, field, reserved=True)
-        found = next(filter(None, (_spelled_as(column, key, field) for column in free)), None)
-        return found and SettingColumn(found, field, reserved=False)
-
-    def _parsed(self, key: str, row: Row) -> Any:
-        column, field, _ = self.by_key[key]
         if not isinstance(field, Number):
             return field.parse(self._table.text(row, column), key)
         self._table.scale(column, field.units)
@@ -107,18 +61,50 @@ class SettingColumns:
         text = self._table.with_decimal_point(row, column, LENGTH_UNITS.get(unit, 1.0))
         if not text[-1].isdigit() and text[-1] != ".":
             return field.parse(text, key)
+        if isinstance(field, Duration) and not unit:
+            hint = f'head the column with one, as in "{column.title} (s)", or rename it if it is no time'
+            raise refusal("bad-value", f"{key} is {text}, which has no unit", hint=hint)
         value = field.parse(text + unit, key)
         if unit and not column.unit and 0 < value < _LEAST_LENGTH_M:
             message = f"{key} is {text}, in a table that is in {unit}"
             raise refusal("bad-value", message, hint=f'give the column its unit, as in "{key} (m)"')
         return value
 
-    def _pass_over(self, key: str, row: Row, error: InputError, device: str) -> None:
-        reason = error.findings[0]._replace(source=self._source(key, row))
-        self._passed.setdefault(key, []).append(_Passed(reason, device))
+    def _reserved(self, key: str, field: Scalar) -> Column | None:
+        stem, unit = _stem_and_unit(key, field)
+        column = (
+            self._table.find((key, stem) if unit in _IMPLIED_UNITS else (key,)) if key in _RESERVED else None
+        )
+        if column and isinstance(field, Number):
+            self._table.scale(column, field.units)  # even if no cell is filled
+        return column
 
-    def _source(self, key: str, row: Row) -> Source:
-        return self._table.source(row, self.by_key[key].column)
+    def _foreign(self, key: str) -> Finding | None:
+        """A warning, if no cell of the column could be this setting. Otherwise a bad cell is a slip."""
+        column, field = self.by_key[key]
+        numeric = isinstance(field, Number) and (not column.unit or column.unit in field.units)
+        reason = ""
+        for row in self._table.rows:
+            if not (text := self._table.text(row, column)):
+                continue
+            if isinstance(row.cells[column.number], Uncalculated) or (
+                numeric and unit_after_number(text) is not None
+            ):
+                return None
+            try:
+                self.value(key, row)
+                return None
+            except InputError as error:
+                reason = reason or error.findings[0].message
+        if not reason:
+            return None
+        message, where = (
+            f"the column {quoted(column.title)} is not read: {reason}",
+            self._table.source(self._table.header, column),
+        )
+        return self._table.warning(
+            "unread-column", message, where, f"correct it, or rename it if it is not {key}", column.title
+        )
 
 
 def _stem_and_unit(key: str, field: Scalar) -> tuple[str, str]:
@@ -137,7 +123,7 @@ def _spelled_as(column: Column, key: str, field: Scalar) -> Column | None:
     name, squeezed = column.name.replace("_", ""), stem.replace("_", "")
     if name == key.replace("_", "") or (name == squeezed and own_unit in _IMPLIED_UNITS):
         return column
-    if not isinstance(field, Number) or not name.startswith(squeezed):
+    if key == _KEY_ONLY or not isinstance(field, Number) or not name.startswith(squeezed):
         return None
     if name == squeezed:
         return column if column.unit else None
