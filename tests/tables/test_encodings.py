@@ -15,6 +15,7 @@ from waicplan import load
         ("烟雾探测器", "gbk", "GBK"),
         ("模块1", "gbk", "GBK"),  # its first two bytes are a letter in UTF-8
         ("楼门", "gbk", "GBK"),
+        ("侧壁窗板安定盖板", "gbk", "GBK"),  # its bytes are Hangul too
         ("煙センサー", "cp932", "Shift JIS"),
         ("화장실 연기 감지기", "cp949", "EUC-KR"),
     ],

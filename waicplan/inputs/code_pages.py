@@ -12,9 +12,9 @@ NAMES = {
     "cp1250": "Windows-1250 (Central European)",
 }
 # The part of each code page that is in daily use, and what its text then holds. Korean bytes also spell
-# Chinese, but several Chinese characters in a row seldom spell Korean.
+# Chinese, but Chinese has no spaces between its words.
 _SCRIPTS = {
-    "cp949": ("euc-kr", r"\A(?!.*[\u4e00-\u9fff])(?:[^\uac00-\ud7a3]*+[\uac00-\ud7a3]){8}"),
+    "cp949": ("euc-kr", r"\A(?!.*[\u4e00-\u9fff]).*[\uac00-\ud7a3]{2} [\uac00-\ud7a3]{2}"),
     "gbk": ("gb2312", r"[\u4e00-\u9fff]"),
     "cp932": ("shift-jis", r"[\u3041-\u30fc]{2}"),
 }
