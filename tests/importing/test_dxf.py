@@ -141,6 +141,14 @@ def test_seats_in_a_legend_or_drawn_twice_are_left_out_aloud(imported):
     assert "1 seat on top of others" in result.said
 
 
+def test_many_seats_outside_put_the_outline_in_doubt(imported):
+    document, plan = drawing()
+    put(plan, "SEAT", (9, 0)).grid(size=(1, 14), spacing=(0, 1))
+    assert (
+        "whole cabin, as 13 seats are outside it" in imported(saved(document), *WALLS, "--seats", "SEAT").said
+    )
+
+
 def test_a_dynamic_block_goes_by_its_own_name(imported):
     document, plan = drawing()
     document.appids.add("AcDbBlockRepBTag")
@@ -223,6 +231,15 @@ def test_monuments_however_they_are_drawn(imported):
     assert "1 open line" in result.said
 
 
+def test_a_monuments_details_do_not_count_against_the_limit(imported):
+    document, plan = drawing()
+    box(plan, 1, -1, 3, 1, "M")
+    plan.add_lwpolyline(
+        [(2 + math.cos(3 * n), math.sin(3 * n)) for n in range(3000)], dxfattribs={"layer": "M"}
+    )
+    assert list(imported(saved(document), *WALLS, "--monuments", "M").monuments) == ["M"]
+
+
 def test_walls_and_monuments_on_one_layer(imported):
     document, plan = drawing()
     box(plan, 0, -2, 1, -1, "WALLS")
@@ -249,6 +266,17 @@ def test_names_in_other_scripts(imported, version, form):
     assert list(imported(saved(document, fmt=form), *WALLS, "--sensors", "S").sensors) == [
         "K\xfcche \u714b {1}"
     ]
+
+
+def test_spaces_after_names_and_objects_of_unknown_kinds(imported):
+    document, plan = drawing()
+    put(plan, "S", (3, 0, 1))
+    plan.add_point((0, 0), dxfattribs={"layer": "M"})
+    file = Path(saved(document))
+    file.write_text(file.read_text().replace("\nPOINT\n", "\nAEC_WALL\n").replace("\n", " \n"))
+    result = imported(file, *WALLS, "--sensors", "S", "--monuments", "M")
+    assert result.sensors == {"S": (3, 0, 1)}
+    assert "not read: AEC_WALL" in result.said
 
 
 def nested(document, plan, levels, copies):
@@ -281,6 +309,7 @@ def tangled(document, plan):
         (lambda _, plan: box(plan, 0, 0, math.nan, 1, "WALLS"), "damaged"),
         (lambda _, plan: plan.query("POLYLINE")[0].close(False), "enclose no area"),
         (lambda _, plan: plan.query("POLYLINE")[0].dxf.set("layer", "WALL"), 'did you mean "WALL"'),
+        (lambda _, plan: put(plan, "S", (1e308, 0), xscale=1e308), "damaged"),
         (tangled, "pairs of lines"),
     ],
 )

@@ -13,7 +13,7 @@ from waicplan.base.findings import refusal
 from waicplan.base.wording import counted, point_text, printable
 from waicplan.geometry.seats import Seat
 from waicplan.geometry.volume import Volume
-from waicplan.importing.imported import Device, Imported, Obstacle
+from waicplan.importing.imported import MOST_ABREAST, Device, Imported, Obstacle
 from waicplan.importing.lengths import TO_FILL_IN, length_text, lengths_text
 from waicplan.importing.seat_naming import named_seats
 from waicplan.importing.seating import seating
@@ -51,8 +51,8 @@ def draft(cabin: Imported, given: Given, table_name: str) -> Draft:
         message = "no seats were read, so no sensors can be put at them"
         raise refusal("bad-usage", message, hint="run it without --seat-sensors, to see what was left out")
     written = seating(seats, Volume.over(cabin.outline, (0, 1)), table_name)
-    if written.table and not written.table.startswith("seat,x,y,width"):
-        cabin.assumed.append("the seats' widths, which only serve to draw them")
+    if not written.has_widths:
+        cabin.assumed.append("some seats' widths, which only serve to draw them")
     body = [f"format: {schema.FORMAT}", f"name: {_text(cabin.name)}", "", "cabin:", *_walls(cabin)]
     body += _listed("  seating", written.entries)
     body += _listed("  monuments", _monuments(cabin, given))
@@ -91,7 +91,7 @@ def _keep_what_is_inside(cabin: Imported) -> None:
         else:
             places.add(place)
             groups.append(group)
-    cabin.seat_groups = groups
+    cabin.seat_groups, cabin.seats_outside = groups, len(outside)
     cabin.leave_out("seat", outside, "outside the outline")
     cabin.leave_out("seat", doubled, "on top of others")
     monuments, outside = [], []
@@ -125,6 +125,10 @@ def _to_do(cabin: Imported, given: Given) -> list[str]:
         steps.append(
             f"replace {TO_FILL_IN} with your loss_db for {counted(lossless, 'monument')} "
             "(--monument-loss-db gives one for all)"
+        )
+    if cabin.seats_outside > MOST_ABREAST:
+        steps.append(
+            f"check that the outline is the whole cabin, as {cabin.seats_outside} seats are outside it"
         )
     if cabin.lacks_monuments:
         steps.append("add any monument that is missing, as links through it would look better than they are")
@@ -176,7 +180,8 @@ def _sensors(cabin: Imported, ids: list[str], seats: Sequence[Seat], given: Give
     inside = (
         cabin.monuments[0].outline & cabin.outline if cabin.monuments else cabin.outline
     ).point_on_surface()
-    place = lengths_text((inside.x, inside.y, (cabin.height_m or 2) - 0.1), 2)
+    tops_m = [cabin.height_m or 2, *(each.z_m[1] for each in cabin.monuments[:1] if each.z_m)]
+    place = lengths_text((inside.x, inside.y, min(tops_m) - 0.1), 2)
     entries = ['{id: "belt-{seat}", seats: all, z: 0.5}'] * bool(seats)
     entries.append(f"{{id: smoke, at: {place}, requirements: {{redundancy: 2}}}}")
     return ["# Add your sensors. These are only examples:", *(f"# {e}" for e in _listed("sensors", entries))]

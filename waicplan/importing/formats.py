@@ -18,7 +18,7 @@ def format_of(file: InputFile) -> Literal["CPACS", "DXF"]:
         return "DXF"
     message, hint = "this is neither a CPACS file nor a DXF drawing", "export the cabin as one of those"
     if not head:
-        message = "the file is empty"
+        message, hint = "the file is empty", "export it again"
     elif re.match(rb"AC10[0-9]{2}", head):
         message, hint = "this is a DWG drawing", "save it as DXF in your CAD program"
     elif head.startswith((b"PK", b"\x1f\x8b")):

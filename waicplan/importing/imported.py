@@ -68,6 +68,7 @@ class Imported:
     assumed: list[str] = field(default_factory=list)
     left_out: list[str] = field(default_factory=list)
     lacks_monuments: bool = False
+    seats_outside: int = 0
 
     def leave_out(self, noun: str, names: Sequence[str], why: str) -> None:
         if names:

@@ -25,21 +25,24 @@ _SPACE = Keys({"seating": Items(SEATING, partial=True)})
 
 
 class Seating(NamedTuple):
-    """The entries as YAML, and the table that they name, if any."""
+    """The entries as YAML, and the table that they name, if any. It `has_widths` if all are the file's."""
 
     entries: list[str]
     table: str = ""
+    has_widths: bool = False
 
 
 def seating(seats: Sequence[Seat], hull: Volume, table_name: str) -> Seating:
     """The shortest form that the layout's reader turns back into these seats."""
-    blocks = Seating(_blocks(seats))
+    known = all(seat.width_m for seat in seats)
+    blocks = Seating(_blocks(seats), has_widths=known)
     if not seats or (blocks.entries and _reads_back(blocks, seats, hull)):
         return blocks
     entries = [f"{{file: {scalar_text(table_name)}}}"]
     with_widths = _table(seats, widths=any(seat.width_m for seat in seats))
-    fits = _reads_back(Seating(["{file: seats.csv}"], with_widths), seats, hull)
-    return Seating(entries, with_widths if fits else _table(seats, widths=False))
+    if _reads_back(Seating(["{file: seats.csv}"], with_widths), seats, hull):
+        return Seating(entries, with_widths, known)
+    return Seating(entries, _table(seats, widths=False))
 
 
 def _table(seats: Sequence[Seat], widths: bool) -> str:

@@ -13,7 +13,6 @@ from waicplan.importing.dxf.drawing import Block, Drawing, Instance
 
 MOST_POINTS = 500_000
 _SAG = 1e-4  # of a curve's size: how far a chord may stand off it
-_FARTHEST = 1e12
 _CURVES = ("LINE", "LWPOLYLINE", "POLYLINE", "ARC", "CIRCLE", "ELLIPSE", "SPLINE", "SOLID", "TRACE", "3DFACE")
 
 
@@ -38,7 +37,7 @@ class Curves:
         """What the instance's own block has on one of its layers."""
         for points in self._on(instance.block, layer):
             self.spend(len(points))
-            yield Curve(self.finite(points @ instance.matrix), instance.layer_of(layer), instance)
+            yield Curve(self.drawing.finite(points @ instance.matrix), instance.layer_of(layer), instance)
 
     def corners(self, block: Block, without: Collection[Block]) -> Floats:
         """The corners of a convex outline round a block and those in it, in its own axes."""
@@ -48,17 +47,11 @@ class Curves:
                 if reference.block not in without:
                     inner = self.corners(reference.block, without)
                     self.spend(len(inner) * reference.copies)
-                    parts += (inner @ matrix for matrix, _ in reference.matrices())
-            points = self.finite(np.vstack([np.empty((0, 4)), *parts]))
+                    parts += (inner @ self.drawing.finite(matrix) for matrix, _ in reference.matrices())
+            points = self.drawing.finite(np.vstack([np.empty((0, 4)), *parts]))
             hull = shapely.get_coordinates(shapely.MultiPoint(points[:, :2]).convex_hull)
             self._corners[block] = np.array([(x, y, 0, 1) for x, y in hull]).reshape(-1, 4)
         return self._corners[block]
-
-    def finite(self, points: Floats) -> Floats:
-        if not (np.abs(points) < _FARTHEST).all():
-            message = "the drawing is damaged: it has a coordinate that is not a number, or is far too large"
-            raise refusal("unreadable-file", message, self.drawing.source, "export it again")
-        return points
 
     def _on(self, block: Block, layer: str) -> list[Floats]:
         if (block, layer) not in self._traced:
@@ -73,7 +66,7 @@ class Curves:
         for path in make_path(entity).sub_paths():
             if len(path):
                 size = np.ptp(
-                    self.finite(np.array([each.xyz for each in path.control_vertices()])), axis=0
+                    self.drawing.finite(np.array([each.xyz for each in path.control_vertices()])), axis=0
                 ).max()
                 points = [(*each.xyz, 1.0) for each in path.flattening(max(size * _SAG, 1e-6), segments=2)]
                 self.spend(len(points))

@@ -8,7 +8,6 @@ from waicplan.base.arrays import Floats
 from waicplan.base.findings import InputError
 from waicplan.base.wording import quoted
 from waicplan.importing.dxf.choices import short_name
-from waicplan.importing.dxf.curves import Curves
 from waicplan.importing.dxf.regions import GAP_M
 from waicplan.importing.dxf.scene import NAME_TAGS, Item, first_of
 from waicplan.importing.dxf.seats import seat_name
@@ -24,14 +23,13 @@ def devices(
     cabin: Imported,
     items: Sequence[Item],
     keys: Collection[str],
-    curves: Curves,
     matrix: Floats,
     unit_m: float,
 ) -> list[Device]:
     """An attribute named like one of `keys` sets it, on the device's own block or on one that holds it."""
     found, unread, doubtful = [], set[str](), []
     for item in items:
-        x_m, y_m, drawn_m, _ = curves.finite(item.instance.point @ matrix).tolist()
+        x_m, y_m, drawn_m, _ = (item.instance.point @ matrix).tolist()
         typed = first_of(item.attributes, _HEIGHT_TAGS)
         if item.value:
             z_m: float | None = Length(0, _HIGHEST_M).parse(item.value, "the height after the block's name")

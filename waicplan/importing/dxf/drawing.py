@@ -11,8 +11,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from ezdxf.document import Drawing as Document
+from ezdxf.entities.dxfentity import DXFTagStorage
 from ezdxf.filemanagement import dxf_stream_info
-from ezdxf.lldxf.encoding import decode_dxf_unicode
 from ezdxf.lldxf.tagger import binary_tags_loader
 
 from waicplan.base import limits
@@ -23,6 +23,7 @@ from waicplan.importing.formats import BINARY_DXF
 from waicplan.inputs.text import InputFile, decode
 
 MOST_REFERENCES = 100_000
+_FARTHEST = 1e12
 INHERITED_LAYER = "0"  # what a block has on this layer is on the layer of each reference to it
 
 # The values of $INSUNITS that a cabin could be drawn in.
@@ -121,6 +122,12 @@ class Drawing:
             )
             raise refusal("unreadable-file", message, self.source, "export it again") from None
 
+    def finite(self, points: Floats) -> Floats:
+        if not (np.abs(points) < _FARTHEST).all():
+            message = "the drawing is damaged: it has a coordinate that is not a number, or is far too large"
+            raise refusal("unreadable-file", message, self.source, "export it again")
+        return points
+
     def instances(self) -> list[Instance]:
         """The model space, and every block that is placed in it, each after the one that holds it."""
         found = [Instance(self.model, np.eye(4), np.array([0.0, 0, 0, 1]), INHERITED_LAYER, {})]
@@ -132,17 +139,9 @@ class Drawing:
         for parent in found:
             for reference, attributes, copies in contents[parent.block]:
                 layer = parent.layer_of(reference.layer)
-                found += (
-                    Instance(
-                        reference.block,
-                        matrix @ parent.matrix,
-                        point @ parent.matrix,
-                        layer,
-                        attributes,
-                        parent,
-                    )
-                    for matrix, point in copies
-                )
+                for matrix, point in copies:
+                    placed = self.finite(self.finite(np.vstack([matrix, point])) @ parent.matrix)
+                    found.append(Instance(reference.block, placed[:4], placed[4], layer, attributes, parent))
         return found
 
     def _block(self, name: str, holders: tuple[str, ...]) -> Block:
@@ -176,11 +175,13 @@ class Drawing:
     def _filled(self, block: Block, entities: Any, holders: tuple[str, ...]) -> Block:
         references = 0
         for entity in entities:
-            if not entity.dxf.is_supported("layer") or entity.dxftype() == "ATTDEF":
+            # ezdxf keeps an entity of a kind that it does not know as bare tags
+            known = not isinstance(entity, DXFTagStorage)
+            properties = entity.dxfattribs() if known else entity.graphic_properties()
+            if entity.dxftype() == "ATTDEF" or properties.get("invisible"):
                 continue
-            if entity.dxf.is_supported("invisible") and entity.dxf.invisible:
-                continue
-            layer = self._spellings.setdefault(entity.dxf.layer.lower(), plain(entity.dxf.layer))
+            typed = properties.get("layer", INHERITED_LAYER)
+            layer = self._spellings.setdefault(typed.lower(), plain(typed))
             if entity.dxftype() != "INSERT":
                 block.entities[layer].append(entity)
                 block.layers[layer] += 1
@@ -206,7 +207,8 @@ class Drawing:
 
 def plain(text: str) -> str:
     """Text with its escapes for other scripts resolved, and a mark for each byte that cannot be read."""
-    return decode_dxf_unicode(text).encode(errors="replace").decode().strip()
+    text = re.sub(r"\\U\+([0-9A-Fa-f]{4})", lambda escape: chr(int(escape[1], 16)), text)
+    return text.encode(errors="replace").decode().strip()
 
 
 def _attributes(entities: Any) -> dict[str, str]:
@@ -227,6 +229,12 @@ def _document(file: InputFile) -> Document:
     if data.startswith((b"\xef\xbb\xbf", b"\xff\xfe", b"\xfe\xff")) or b"\0" in data[:4]:
         text = decode(file).text
     else:
-        header = io.StringIO(data.decode("latin-1").lstrip(), newline=None)
-        text = data.decode(dxf_stream_info(header).encoding, "surrogateescape")
-    return Document.read(io.StringIO(text.lstrip(), newline=None))
+        text = data.decode(dxf_stream_info(_lines(data.decode("latin-1"))).encoding, "surrogateescape")
+    return Document.read(_lines(text))
+
+
+def _lines(text: str) -> io.StringIO:
+    """With a space after its name, ezdxf would pass over a section or an entity in silence."""
+    return io.StringIO(
+        "".join(line.rstrip(" \t\n") + "\n" for line in io.StringIO(text.lstrip(), newline=None))
+    )

@@ -42,8 +42,8 @@ def read_dxf(drawing: Drawing, choices: Choices) -> Imported:
         cabin.left_out.append(f"{counted(others, 'smaller area')} on the outline's layer")
     add_seats(cabin, seats, device_blocks, scene.curves, matrix)
     add_monuments(cabin, scene, monument_layers, matrix)
-    cabin.sensors = devices(cabin, sensors, SENSOR_COLUMNS, scene.curves, matrix, unit_m)
-    cabin.access_points = devices(cabin, points, ACCESS_POINT_COLUMNS, scene.curves, matrix, unit_m)
+    cabin.sensors = devices(cabin, sensors, SENSOR_COLUMNS, matrix, unit_m)
+    cabin.access_points = devices(cabin, points, ACCESS_POINT_COLUMNS, matrix, unit_m)
     _note_the_rest(cabin, scene, {*wall_layers, *monument_layers})
     return cabin
 

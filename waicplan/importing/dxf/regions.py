@@ -25,36 +25,54 @@ class Regions(NamedTuple):
 
 def regions(curves: Sequence[Floats], gap: float = GAP_M, largest: float = np.inf) -> Regions:
     """`curves` are rows of [x, y], and `gap` is in their unit. An area over `largest` is passed over."""
-    curves = [curve for curve in curves if np.ptp(curve, axis=0).max() > gap / 100]
-    if not curves:
-        return Regions([], 0, [])
-    _require_untangled(curves, gap)
-    closed = [len(curve) > 3 and np.hypot(*(curve[0] - curve[-1])) <= gap for curve in curves]
-    rings = [
-        shapely.Polygon(curve[:-1]) for curve, is_closed in zip(curves, closed, strict=True) if is_closed
-    ]
-    lines = _joined([curve for curve, is_closed in zip(curves, closed, strict=True) if not is_closed], gap)
-    faces = shapely.polygonize([shapely.union_all(lines, grid_size=gap / 1000)])
-    if lines and rings:  # lines may close against a ring, as a lavatory does against a galley's wall
-        edges = shapely.union_all([*lines, *(ring.exterior for ring in rings)], grid_size=gap / 1000)
-        faces = shapely.polygonize([edges])
-    shapes = [*shapely.make_valid(np.array(rings, dtype=object), method="structure"), faces]
-    filled = [
-        shapely.Polygon(part.exterior)
-        for part in shapely.get_parts(shapes)
-        if isinstance(part, shapely.Polygon) and part.area > gap * part.length / 20
-    ]
-    filled = sorted((area for area in filled if area.area <= largest), key=lambda area: -area.area)
-    padded = shapely.buffer(np.array(filled, dtype=object), gap, join_style="mitre")
-    holders, held = shapely.STRtree(filled).query(padded, "covers")
-    inner = set(held[holders < held].tolist())
-    drawn = set(shapely.STRtree(lines).query(padded, "covers")[1].tolist())
-    covered = shapely.union_all(padded) if len(drawn) < len(lines) else None
-    loose = [
-        line for index, line in enumerate(lines) if index not in drawn and not shapely.covers(covered, line)
-    ]
-    loose += [shapely.LineString(ring.exterior) for ring in rings if ring.area > largest]
-    return Regions([area for index, area in enumerate(filled) if index not in inner], len(inner), loose)
+    lines = [shapely.LineString(curve).simplify(gap / 20, preserve_topology=False) for curve in curves]
+    closed, unclosed = list[Floats](), list[Floats]()
+    for points in (shapely.get_coordinates(line) for line in lines if line.length > gap / 100):
+        is_closed = len(points) > 3 and np.hypot(*(points[0] - points[-1])) <= gap
+        (closed if is_closed else unclosed).append(points)
+    _require_untangled(closed, gap)
+    rings = [shapely.Polygon(points[:-1]) for points in closed]
+    drawn = _areas(shapely.make_valid(np.array(rings, dtype=object), method="structure"), gap)
+    areas, inner = _outermost([area for area in drawn if area.area <= largest], gap)
+    zones = [shapely.LineString(area.exterior) for area in drawn if area.area > largest]
+
+    # The rest may enclose more, alone or against those areas, as a lavatory does against a galley's wall.
+    rest = _outside(list(map(shapely.LineString, unclosed)), areas, gap)
+    edges = [*(area.exterior for area in areas), *zones]
+    _require_untangled([shapely.get_coordinates(line) for line in (*rest, *edges)], gap)
+    if rest := _joined(list(map(shapely.get_coordinates, rest)), gap):
+        faces = _areas(shapely.polygonize([shapely.union_all([*rest, *edges], grid_size=gap / 1000)]), gap)
+        faces = _outside([face for face in faces if face.area <= largest], areas, gap)
+        areas, more = _outermost(areas + faces, gap)
+        inner += more
+    return Regions(areas, inner, _outside(rest, areas, gap) + zones)
+
+
+def _areas(shapes: Any, gap: float) -> list[shapely.Polygon]:
+    """The polygons among the shapes, with their holes filled, and without slivers."""
+    parts = (part for part in shapely.get_parts(shapes) if isinstance(part, shapely.Polygon))
+    return [shapely.Polygon(part.exterior) for part in parts if part.area > gap * part.length / 20]
+
+
+def _padded(areas: Sequence[shapely.Polygon], gap: float) -> Any:
+    return shapely.buffer(np.array(areas, dtype=object), gap, join_style="mitre")
+
+
+def _outermost(areas: Sequence[shapely.Polygon], gap: float) -> tuple[list[shapely.Polygon], int]:
+    """Those that are inside no other, and how many are."""
+    areas = sorted(areas, key=lambda area: -area.area)
+    tree, inner = shapely.STRtree(areas), set[int]()
+    for index, padded in enumerate(_padded(areas, gap)):
+        if index not in inner:
+            inner.update(held for held in tree.query(padded, "covers").tolist() if held > index)
+    return [area for index, area in enumerate(areas) if index not in inner], len(inner)
+
+
+def _outside(shapes: list[Any], areas: Sequence[shapely.Polygon], gap: float) -> list[Any]:
+    """The shapes that the areas together do not cover."""
+    covered = shapely.union_all(_padded(areas, gap))
+    shapely.prepare(covered)
+    return [shape for shape in shapes if not covered.covers(shape)]
 
 
 def largest_area(curves: Sequence[Floats]) -> tuple[shapely.Polygon, int] | None:
@@ -85,6 +103,8 @@ def _joined(curves: Sequence[Floats], gap: float) -> list[Any]:
 
 def _require_untangled(curves: Sequence[Floats], gap: float) -> None:
     """Finding where lines cross takes time and memory for each two that are near each other."""
+    if not curves:
+        return
     starts, ends = np.vstack([curve[:-1] for curve in curves]), np.vstack([curve[1:] for curve in curves])
     boxes: Any = shapely.box(*(np.minimum(starts, ends) - gap / 2).T, *(np.maximum(starts, ends) + gap / 2).T)
     tree, pairs = shapely.STRtree(boxes), 0

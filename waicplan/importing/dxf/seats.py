@@ -35,7 +35,7 @@ def add_seats(
             abreast = Whole(1, MOST_ABREAST).parse(item.value, "the count after --seats")
         else:
             abreast = len(name[1]) if name and len(name[1]) <= MOST_ABREAST else 1
-        (x0, y0, *_), (x1, y1, *_) = curves.finite(_ends_m(instance, devices, curves, matrix)).tolist()
+        (x0, y0, *_), (x1, y1, *_) = _ends_m(instance, devices, curves, matrix).tolist()
         label = f"{name[0]}{name[1]}" if name else f"row {instance.attributes.get('row', '')}"
         cabin.seat_groups.append(group := SeatGroup.between((x0, y0), (x1, y1), abreast, [label]))
         if group.seat_width_m > _WIDEST_SINGLE_SEAT_M and not (item.value or name):
