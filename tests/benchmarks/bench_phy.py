@@ -15,12 +15,12 @@ os.environ["OPENBLAS_NUM_THREADS"] = "1"
 
 import numpy as np
 
-from waicplan.layout.model import Radio
 from waicplan.phy import fer_table
 from waicplan.phy.chain import coding, viterbi
 from waicplan.phy.rates import RATES, TAIL_BITS, field_bits
 from waicplan.phy.table.fer_curves import estimate_fer
 from waicplan.phy.table.importance import TiltedChannel
+from waicplan.radios.radio import Radio
 from waicplan.simulation import runner
 from waicplan.simulation.sweep import default_layout, sweep
 from waicplan.simulation.trial import Conditions

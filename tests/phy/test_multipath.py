@@ -63,7 +63,7 @@ def test_the_coherence_bandwidth_follows_its_formula(level):
 def test_propagation_is_a_delayed_convolution_turned_by_the_offset():
     rng = np.random.default_rng(3)
     sent, taps, arrival = multipath.thermal_noise(rng, (2, 401)), multipath.taps_of(echoes_of(30, 2)), [5, 40]
-    received = multipath.propagate(sent, taps, np.array(arrival), 10e3, 200)
+    received = multipath.propagate(sent, taps[:, None], np.array(arrival), 10e3, 200)[:, 0]
     turn = np.exp(2j * np.pi * 10e3 * np.arange(200) / SAMPLE_RATE_HZ)
     for row, start in enumerate(arrival):
         filtered = np.convolve(np.pad(sent[row], (multipath.OVERSAMPLING * start, 800)), taps[row])
@@ -74,7 +74,7 @@ def test_propagation_is_a_delayed_convolution_turned_by_the_offset():
 def test_noise_is_white_with_unit_power_on_each_subcarrier():
     noise = multipath.thermal_noise(np.random.default_rng(4), (DRAWS, 64))
     zeros = np.zeros(DRAWS, dtype=np.intp)
-    bins = demodulator.spectra(noise, zeros, zeros[:1], 0.0 * zeros)[:, 0]
+    bins = demodulator.spectra(noise[:, None], zeros, zeros[:1], 0.0 * zeros)[:, 0, 0]
     assert bins.T @ bins.conj() / DRAWS == pytest.approx(
         np.eye(len(ofdm.SUBCARRIERS)), abs=4 / math.sqrt(DRAWS)
     )

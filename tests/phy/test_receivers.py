@@ -1,11 +1,11 @@
 import numpy as np
 import pytest
 
-from waicplan.layout.model import Radio
 from waicplan.phy.fer_table import required_snr_db
-from waicplan.phy.packets import detection, multipath, practical_receiver, transmitter
+from waicplan.phy.packets import detection, multipath, ofdm, practical_receiver, transmitter
 from waicplan.phy.packets.packet_link import PacketLink
 from waicplan.phy.rates import RATES, SAMPLE_RATE_HZ
+from waicplan.radios.radio import Radio
 from waicplan.simulation.interval import interval
 
 
@@ -22,6 +22,7 @@ def records(frames, snr_db, offset_hz=0.0):
     packets = transmitter.transmit(sent, RATES[24], np.ones((frames, 7), dtype=np.uint8))
     samples = np.pad(packets, ((0, 0), (100, 220))) * 10 ** (snr_db / 20)
     samples *= np.exp(2j * np.pi * offset_hz / SAMPLE_RATE_HZ * np.arange(samples.shape[1]))
+    samples = samples[:, None]
     return [frame.tobytes() for frame in sent], samples + multipath.thermal_noise(rng, samples.shape)
 
 
@@ -52,7 +53,7 @@ def test_the_default_implementation_loss_covers_the_practical_receiver(rate):
     assert interval(errors(PacketLink(rate, 100, "practical", 10e3), snr_db, 35, frames), frames)[1] < fer
 
 
-@pytest.mark.parametrize("offset_hz", [-detection.MAX_OFFSET_HZ, -47e3, 0, 10e3, 172e3])
+@pytest.mark.parametrize("offset_hz", [-ofdm.MAX_OFFSET_HZ, -47e3, 0, 10e3, 172e3])
 def test_start_offset_channel_and_noise_are_estimated(offset_hz):
     frames, samples = records(40, 20, offset_hz)
     found, start, rough_hz = detection.detect(samples)
@@ -67,15 +68,15 @@ def test_start_offset_channel_and_noise_are_estimated(offset_hz):
 
 def test_the_pilots_follow_a_phase_that_wanders_after_the_preamble():
     frames, samples = records(20, 25)
-    time = np.linspace(0, 1, samples.shape[1] - 420)
-    samples[:, 420:] *= np.exp(1j * (1.5 * time + 0.4 * np.sin(np.pi * time)))
+    time = np.linspace(0, 1, samples.shape[2] - 420)
+    samples[..., 420:] *= np.exp(1j * (1.5 * time + 0.4 * np.sin(np.pi * time)))
     assert practical_receiver.receive(samples) == frames
 
 
 def test_noise_silence_and_a_cut_packet_give_no_frame():
-    noise = multipath.thermal_noise(np.random.default_rng(2), (2000, 900))
+    noise = multipath.thermal_noise(np.random.default_rng(2), (2000, 1, 900))
     assert detection.detect(noise).found.mean() < 0.005
-    for samples in (noise, 0 * noise[:2], records(2, 30)[1][:, :2000].copy()):
+    for samples in (noise, 0 * noise[:2], records(2, 30)[1][..., :2000].copy()):
         assert practical_receiver.receive(samples) == [None] * len(samples)
 
 

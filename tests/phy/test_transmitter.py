@@ -67,7 +67,7 @@ def test_oversampling_only_adds_samples_in_between(message):
 
 def test_the_practical_receiver_reads_the_standards_own_samples(annex, message):
     record = np.pad(annex["G24"] @ (1, 1j), (77, 200)).astype(np.complex64)
-    assert practical_receiver.receive(record[None]) == [message[0].tobytes()]
+    assert practical_receiver.receive(record[None, None]) == [message[0].tobytes()]
 
 
 def test_signal_is_read_back_and_any_one_wrong_bit_is_noticed():

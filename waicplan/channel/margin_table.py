@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from waicplan.base.arrays import Floats, Ints
 from waicplan.channel.diversity import Diversity
@@ -21,8 +22,14 @@ _REFINEMENT = 8  # cubics between the table's points are drawn as this many chor
 
 
 def hop_phase(hop_mhz: float, gamma_ns: Floats) -> Floats:
-    """2 pi hop gamma. Gains one hop apart have the correlation 1 / (1 + j hop_phase)."""
+    """2 pi hop gamma: how far one hop turns an echo that comes gamma late."""
     return np.asarray(2e-3 * math.pi * hop_mhz * gamma_ns)
+
+
+def correlation(attempts: int, phase: Floats) -> NDArray[np.complex128]:
+    """[..., attempt, attempt] of the gains at each `hop_phase`: the delay profile's Fourier transform."""
+    steps = np.arange(attempts)
+    return np.asarray(1 / (1 + 1j * np.multiply.outer(phase, steps[:, None] - steps)))
 
 
 def row_key(diversity: Diversity) -> str:

@@ -7,7 +7,6 @@ from typing import Annotated
 
 import typer
 
-from waicplan.base import extras
 from waicplan.base.findings import refusal
 from waicplan.cli import options, output
 
@@ -39,7 +38,8 @@ def simulate(
         str | None, typer.Option(metavar="ID", help="With --sensor, test the link to this access point.")
     ] = None,
     links: Annotated[
-        int | None, typer.Option(metavar="N", min=1, help=f"Test the N tightest links; default {_LINKS}.")
+        int | None,
+        typer.Option(metavar="N", min=1, help=f"Test the N tightest links of each kind; default {_LINKS}."),
     ] = None,
     frames: Annotated[
         int | None,
@@ -66,16 +66,15 @@ def simulate(
     format: options.TableOrJson = options.Format.table,
     overrides: options.Overrides = None,
 ) -> None:
-    """Send 802.11a packets through the cabin channel.
+    """Send frames through the cabin channel, and count those lost.
 
     With no layout, or with --distance, show the frame error rate against distance.
     With a layout, test its tightest links, and exit 1 where the budget proves optimistic.
     """
     _require_one_choice(path, distance, sensors, access_point, links)
-    extras.require("sim", "the simulator")
     from waicplan.inputs.values import Number
     from waicplan.layout.reader import load
-    from waicplan.phy.packets.detection import MAX_OFFSET_HZ
+    from waicplan.phy.packets.ofdm import MAX_OFFSET_HZ
     from waicplan.report.pictures import figure
     from waicplan.report.text import simulation_report
     from waicplan.simulation import runner, sweep

@@ -16,7 +16,7 @@ from waicplan.base.arrays import Floats
 from waicplan.base.atomic import write_atomically
 from waicplan.channel import flat_fading
 from waicplan.channel.diversity import Diversity
-from waicplan.channel.margin_table import FERS, row_key
+from waicplan.channel.margin_table import FERS, correlation, row_key
 from waicplan.phy import oqpsk
 
 SAMPLES = 2**14
@@ -47,8 +47,7 @@ class Integral:
 
     def powers_db(self, phase: float, fers: tuple[float, ...] = FERS) -> Floats:
         """The mean power that gives each of the rising `fers`, at this `hop_phase`."""
-        steps = np.arange(self._diversity.attempts)
-        values, vectors = np.linalg.eigh(1 / (1 + 1j * phase * (steps[:, None] - steps)))
+        values, vectors = np.linalg.eigh(correlation(self._diversity.attempts, np.array(phase)))
         # With their phases fixed, the same samples serve neighbouring rows, and the table is smooth.
         vectors, values = vectors * np.exp(-1j * np.angle(vectors[0])), np.maximum(values, 0)
         log_power, found = -10.0, []

@@ -7,13 +7,14 @@ import numpy as np
 CONFIDENCE = 0.95
 
 
-def interval(errors: int, frames: int) -> tuple[float, float]:
-    """The rates that would each give so extreme a count with probability `(1 - CONFIDENCE) / 2`.
+def interval(errors: int, frames: int, confidence: float = CONFIDENCE) -> tuple[float, float]:
+    """The rates that would each give so extreme a count with probability `(1 - confidence) / 2`.
 
     >>> [round(end, 5) for end in interval(0, 1000)]
     [0.0, 0.00368]
     """
-    return 1 - _upper_end(frames - errors, frames), _upper_end(errors, frames)
+    tail = (1 - confidence) / 2
+    return 1 - _upper_end(frames - errors, frames, tail), _upper_end(errors, frames, tail)
 
 
 def frames_to_confirm(fer: float) -> int:
@@ -25,10 +26,10 @@ def frames_to_confirm(fer: float) -> int:
     return math.ceil(math.log((1 - CONFIDENCE) / 2) / math.log1p(-fer))
 
 
-def _upper_end(errors: int, frames: int) -> float:
+def _upper_end(errors: int, frames: int, tail: float) -> float:
     low, high = errors / frames, 1.0
     while low < (middle := (low + high) / 2) < high:
-        if _at_most(errors, frames, middle) > (1 - CONFIDENCE) / 2:
+        if _at_most(errors, frames, middle) > tail:
             low = middle
         else:
             high = middle

@@ -4,6 +4,7 @@ Under a list of channel models, a link is tested with each delay model, since lo
 that the budget credits with more diversity. Of the path-loss models, only its worst can matter.
 """
 
+from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
@@ -13,7 +14,6 @@ from waicplan.base.arrays import Ints
 from waicplan.base.findings import Finding, refusal
 from waicplan.layout.model import Layout
 from waicplan.links.budget import Budget
-from waicplan.radios.ofdm import Ofdm
 from waicplan.simulation.runner import Point
 from waicplan.simulation.trial import Trial
 from waicplan.verdict.check import Verdict
@@ -31,12 +31,15 @@ class _Link(NamedTuple):
     access_point: int
     budget: Budget
 
-    def trial(self) -> Trial:
-        return Trial.of(self.budget, self.sensor, self.access_point)
+    def trials(self) -> list[Trial]:
+        """Its worse direction, and the other too if that has other antennas, and so is another test."""
+        worse = Trial.of(self.budget, self.sensor, self.access_point)
+        other = Trial.of(self.budget, self.sensor, self.access_point, not worse.uplink)
+        return [worse] if other.frames == worse.frames else [worse, other]
 
 
 def tightest_links(verdict: Verdict, count: int) -> list[Trial]:
-    """The serving links with least to spare, then those that `check` doubts for their echoes.
+    """Each kind of radio's serving links with least to spare, then those that `check` doubts for echoes.
 
     Links that only mirror one another, as seats A and F do, count once.
     """
@@ -53,11 +56,17 @@ def tightest_links(verdict: Verdict, count: int) -> list[Trial]:
             if sensor.id in doubted:
                 longest = longest_by_rate.get(sensor.radio.rate_mbps, first)
                 longest_by_rate[sensor.radio.rate_mbps] = max(longest, first, key=lambda each: each.gamma_ns)
-        chosen = dict.fromkeys([*list(distinct.values())[:count], *longest_by_rate.values()])
-        trials += (link.trial() for link in chosen)
+        tightest, seen = [], Counter[str]()
+        for link in distinct.values():
+            kind = layout.sensors[link.sensor].radio.kind
+            seen[kind] += 1
+            if seen[kind] <= count:
+                tightest.append(link)
+        for link in dict.fromkeys([*tightest, *longest_by_rate.values()]):
+            trials += link.trials()
     if not trials:
-        hint = "only 802.11a can be simulated; add such an access point, or give --distance"
-        raise refusal("bad-usage", "the layout has no 802.11a link to test", layout.source, hint)
+        hint = "add an access point that the sensors can talk to, or give --distance"
+        raise refusal("bad-usage", "the layout has no link to test", layout.source, hint)
     return trials
 
 
@@ -75,12 +84,12 @@ def named_links(verdict: Verdict, names: Sequence[str], access_point: str | None
     links = [link for group in _by_delay_model(layout, pairs) for link in group]
     for index in sorted(set(sensors.tolist()) - {link.sensor for link in links}):
         sensor = layout.sensors[index]
-        if sensor.radio.kind != Ofdm.name:
-            message = f"{sensor.id} is {sensor.radio.air_interface}, but only 802.11a can be simulated"
-            raise refusal("bad-usage", message, sensor.source, "name another sensor")
-        message = f"{sensor.id} has no 802.11a link to {access_point or 'any access point'}"
-        raise refusal("incompatible-radios", message, sensor.source, "it needs an 802.11a access point")
-    return [link.trial() for link in links]
+        interface = sensor.radio.air_interface
+        message = f"{sensor.id} has no {interface} link to {access_point or 'any access point'}"
+        raise refusal(
+            "incompatible-radios", message, sensor.source, f"it needs an access point for {interface}"
+        )
+    return [trial for link in links for trial in link.trials()]
 
 
 def optimism(points: Iterable[Point]) -> Iterator[Finding]:
@@ -88,7 +97,7 @@ def optimism(points: Iterable[Point]) -> Iterator[Finding]:
         if point.optimistic:
             trial = point.trial
             message = (
-                f"{trial.sensor.id} to {trial.access_point.id} has a FER of at least {point.fer_low:.3g} "
+                f"{trial.name} has a FER of at least {point.fer_low:.3g} "
                 f"under {trial.model.name}, but the budget predicts {point.budget_fer:.3g}"
             )
             hint = (
@@ -98,12 +107,10 @@ def optimism(points: Iterable[Point]) -> Iterator[Finding]:
 
 
 def _by_delay_model(layout: Layout, pairs: Iterable[_Pairs]) -> Iterator[list[_Link]]:
-    """The 802.11a links, tightest first, each under the path-loss model that is worst for it."""
-    ofdm = np.array([sensor.radio.kind == Ofdm.name for sensor in layout.sensors])
+    """The links, tightest first, each under the path-loss model that is worst for it."""
     required_db = np.array([sensor.requirements.min_margin_db for sensor in layout.sensors])
     groups: dict[object, list[_Link]] = {}
     for budget, sensors, points in pairs:
-        sensors, points = sensors[ofdm[sensors]], points[ofdm[sensors]]
         if len(sensors):
             terms = budget.links(sensors, points)
             spare_db = terms.margin_db - required_db[sensors]

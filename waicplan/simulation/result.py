@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from waicplan.base.findings import Finding
 from waicplan.layout.model import Layout
-from waicplan.radios.ofdm import Ofdm
+from waicplan.radios.narrowband import Narrowband
 from waicplan.simulation.links import optimism
 from waicplan.simulation.runner import Point
 from waicplan.simulation.trial import Conditions
@@ -26,4 +26,4 @@ class Simulation(NamedTuple):
 
     @property
     def narrowband_sensors(self) -> int:
-        return sum(sensor.radio.kind != Ofdm.name for sensor in self.layout.sensors)
+        return sum(sensor.radio.kind == Narrowband.name for sensor in self.layout.sensors)

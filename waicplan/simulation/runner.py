@@ -12,13 +12,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from waicplan.phy.fer_table import FER_TABLE_RANGE
-from waicplan.phy.packets.packet_link import PacketLink
 from waicplan.simulation.interval import interval
+from waicplan.simulation.senders import Sender, sender
 from waicplan.simulation.trial import Conditions, Trial
 
 Progress = Callable[[int, int], None]  # frames sent, and frames in all
 
+_PREDICTION_DOUBT = 0.01  # of the FER; it matters only close to 1, where intervals are narrower than that
+# Where only fading is drawn, the budget has nothing in hand, and 1 sound link in 40 would miss at 95%.
+_FADING_CONFIDENCE = 0.9999
 _HEARTBEAT_S = 0.2
 # Once it has freed a block this large, glibc keeps each batch's memory for the next, which saves a tenth
 # of the time in page faults.
@@ -42,8 +44,11 @@ class Point(NamedTuple):
 
     @property
     def optimistic(self) -> bool:
-        """The whole interval lies above the budget's FER. The table's highest FER stands for up to 1."""
-        return self.fer_low > self.budget_fer / FER_TABLE_RANGE[1]
+        """The whole interval lies above the budget's FER."""
+        low = self.fer_low
+        if not self.trial.sends_packets:
+            low, _ = interval(self.errors, self.frames, _FADING_CONFIDENCE)
+        return low * (1 - _PREDICTION_DOUBT) > self.budget_fer
 
     @property
     def outcome(self) -> str:
@@ -54,7 +59,7 @@ class Point(NamedTuple):
 
 class _Batch(NamedTuple):
     number: int  # of the trial
-    link: PacketLink
+    link: Sender
     first: int
     frames: int
 
@@ -68,7 +73,7 @@ def run(
     workers = workers or _cores()
     np.empty(_KEPT_BYTES, dtype=np.uint8)
     errors, sent = [0] * len(trials), 0
-    batches = _batches(trials, conditions)
+    batches = _batches([sender(trial, conditions) for trial in trials], conditions.frames)
     running: dict[Future[int], _Batch] = {}
     pool = ThreadPoolExecutor(workers)
     try:
@@ -91,12 +96,10 @@ def _cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
-def _batches(trials: Sequence[Trial], conditions: Conditions) -> Iterator[_Batch]:
-    for number, trial in enumerate(trials):
-        radio = trial.sensor.radio
-        link = PacketLink(radio.rate_mbps, radio.frame_bytes, conditions.receiver, conditions.offset_hz)
-        for first in range(0, conditions.frames, link.batch_frames):
-            yield _Batch(number, link, first, min(link.batch_frames, conditions.frames - first))
+def _batches(links: Sequence[Sender], frames: int) -> Iterator[_Batch]:
+    for number, link in enumerate(links):
+        for first in range(0, frames, link.batch_frames):
+            yield _Batch(number, link, first, min(link.batch_frames, frames - first))
 
 
 def _count_errors(trial: Trial, batch: _Batch, conditions: Conditions) -> int:

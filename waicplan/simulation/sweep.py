@@ -8,7 +8,6 @@ from waicplan.inputs.text import InputFile
 from waicplan.layout.model import AccessPoint, Layout
 from waicplan.layout.reader import read_layout
 from waicplan.links.budget import Budget
-from waicplan.radios.ofdm import Ofdm
 from waicplan.simulation.trial import Trial
 
 _DEFAULTS = b"{cabin: {length: 1, width: 1, height: 1}, sensors: [{id: sensor, at: [0, 0, 0]}]}"
@@ -31,9 +30,6 @@ def sweep(layout: Layout, distances_m: Sequence[float]) -> list[Trial]:
         layout.defaults.requirements,
         layout.defaults.written,
     )
-    if radio.kind != Ofdm.name:
-        message = f"the radio is {radio.air_interface}, but only 802.11a can be simulated"
-        raise refusal("bad-usage", message, written["bandwidth_mhz"], "use an 802.11a radio")
     sensor = layout.sensors[0]._replace(radio=radio, requirements=requirements)
     line = replace(
         layout,

@@ -1,6 +1,6 @@
 """One link as the budget sees it, the conditions of a run, and the FER that the budget predicts."""
 
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 
@@ -9,10 +9,12 @@ from waicplan.base.findings import refusal
 from waicplan.channel.delay import MIN_GAMMA_NS
 from waicplan.layout.model import AccessPoint, ChannelModel, Sensor
 from waicplan.links.budget import Budget
-from waicplan.phy import fer_table
-from waicplan.phy.packets.packet_link import Receiver
+from waicplan.phy.diversity import continued_fer
+from waicplan.radios.kind import Frames
+from waicplan.radios.ofdm import Ofdm
+from waicplan.radios.radio import Radio
 
-_LONGEST_GAMMA_NS = 1000.0  # time and memory grow with gamma
+_LONGEST_GAMMA_NS = 1000.0  # a packet's time and memory grow with gamma
 _SHADOWING_NODES = np.linspace(-7, 7, 281)[:, None]
 _GAMMA_NODES = np.linspace(-5, 5, 41)
 
@@ -21,14 +23,14 @@ class Conditions(NamedTuple):
     """With `median`, shadowing and gamma stay at their means; otherwise each frame draws its own."""
 
     frames: int
-    receiver: Receiver
+    receiver: Literal["ideal", "practical"]
     median: bool
     offset_hz: float
     seed: int
 
 
 class Trial(NamedTuple):
-    """A link in its worse direction. `snr_db` is at median shadowing."""
+    """One direction of a link. `snr_db` is at median shadowing."""
 
     sensor: Sensor
     access_point: AccessPoint
@@ -41,11 +43,12 @@ class Trial(NamedTuple):
     margin_db: float
 
     @classmethod
-    def of(cls, budget: Budget, sensor: int, access_point: int) -> "Trial":
-        terms = budget.links(np.array([sensor]), np.array([access_point]))
+    def of(cls, budget: Budget, sensor: int, access_point: int, uplink: bool | None = None) -> "Trial":
+        """By default, in the link's worse direction."""
+        terms = budget.links(np.array([sensor]), np.array([access_point]), uplink=uplink)
         ends = budget.layout.sensors[sensor], budget.layout.access_points[access_point]
         trial = cls(*ends, budget.model, **{key: getattr(terms, key).item() for key in cls._fields[3:]})
-        if trial.delay_constant_ns > _LONGEST_GAMMA_NS:
+        if trial.sends_packets and trial.delay_constant_ns > _LONGEST_GAMMA_NS:
             message = (
                 f"gamma is {trial.delay_constant_ns:.0f} ns at {trial.distance_m:.3g} m, "
                 f"but the simulator takes at most {_LONGEST_GAMMA_NS:g} ns"
@@ -54,6 +57,25 @@ class Trial(NamedTuple):
             raise refusal("out-of-range", message, source, "check channel.delay and the distance")
         return trial
 
+    @property
+    def name(self) -> str:
+        """From the sender to the receiver."""
+        ends = self.sensor.id, self.access_point.id
+        return " to ".join(ends if self.uplink else ends[::-1])
+
+    @property
+    def receiver(self) -> Radio:
+        return (self.access_point if self.uplink else self.sensor).radio
+
+    @property
+    def frames(self) -> Frames:
+        return self.sensor.radio.frames(self.receiver)
+
+    @property
+    def sends_packets(self) -> bool:
+        """802.11a is simulated as time samples. Of the other kinds, only the fading is."""
+        return self.sensor.radio.kind == Ofdm.name
+
     def channel(self, shadowing: Floats, spread: Floats, median: bool) -> tuple[Floats, Floats]:
         """Mean SNR and gamma, for standard normal values of shadowing and of gamma's spread."""
         path_loss, delay = self.model
@@ -61,18 +83,28 @@ class Trial(NamedTuple):
         gamma_ns = delay.trend_ns(np.array(self.distance_m)) + sigma_ns * spread
         return self.snr_db - sigma_db * shadowing, np.maximum(gamma_ns, MIN_GAMMA_NS)
 
+    def loss_db(self, conditions: Conditions) -> float:
+        """The implementation loss allowed to the receiver that is simulated: the ideal one has none."""
+        return 0.0 if conditions.receiver == "ideal" else self.implementation_loss_db
+
     def budget_fer(self, conditions: Conditions) -> float:
-        """What the budget predicts. Either end of FER_TABLE_RANGE is only a bound."""
+        """What the budget predicts."""
         return self._mean_fer(self.implementation_loss_db, conditions.median)
 
     def predicted_fer(self, conditions: Conditions) -> float:
-        """The same for the receiver that is simulated: the ideal one has no implementation loss."""
-        loss_db = 0.0 if conditions.receiver == "ideal" else self.implementation_loss_db
-        return self._mean_fer(loss_db, conditions.median)
+        """The same for the receiver that is simulated."""
+        return self._mean_fer(self.loss_db(conditions), conditions.median)
+
+    def bound(self, fer: float) -> str | None:
+        """A prediction at the low end of its table is only an "upper" bound."""
+        return "upper" if fer <= self.sensor.radio.phy.fer_range[0] else None
 
     def _mean_fer(self, loss_db: float, median: bool) -> float:
-        snr_db, gamma_ns = self.channel(_SHADOWING_NODES, _GAMMA_NODES, median)
-        radio = self.sensor.radio
-        fer = fer_table.frame_error_rate(radio.rate_mbps, radio.frame_bytes, snr_db - loss_db, gamma_ns)
+        snr_db, gamma_ns = np.broadcast_arrays(*self.channel(_SHADOWING_NODES, _GAMMA_NODES, median))
+        frames, snr_db = self.frames, snr_db - self.receiver.sensitivity_snr_db - loss_db
+        if self.sends_packets:  # the budget's own stops at 0.99, which would pull the mean down
+            fer = continued_fer(frames.rate_mbps, frames.frame_bytes, snr_db, gamma_ns, frames.diversity)
+        else:
+            fer = self.sensor.radio.phy.error_rate(frames, snr_db, gamma_ns)
         mean = np.average(fer, weights=np.exp(-(_SHADOWING_NODES**2 + _GAMMA_NODES**2) / 2))
         return float(f"{mean:.6g}")

@@ -1,7 +1,7 @@
 """Smoothing a noisy measurement of the subcarriers' gains, with no knowledge of the channel's statistics.
 
 The estimate is the linear least-mean-square one for whichever of a few exponential delay profiles makes the
-measurement likeliest. That choice also says where the first echo lies.
+measurement likeliest. That choice, which all antennas share, also says where the first echo lies.
 """
 
 from functools import cache
@@ -28,31 +28,31 @@ _ONSET_DOUBT_SAMPLES = 0.4
 
 
 class ChannelEstimate(NamedTuple):
-    """Gains [frame, subcarrier] as seen from the supposed start, and the samples to move that start by."""
+    """Gains [frame, antenna, subcarrier] as seen from the supposed start, and the samples to move that by."""
 
     gains: Gains
     shift: Ints
 
 
 def estimate_channel(measured: Gains, noise: Floats) -> ChannelEstimate:
-    """`noise` is the power of each frame's measurement error on one subcarrier."""
+    """`noise` [frame, antenna] is the power of the measurement's error on one subcarrier."""
     modes, variances, shifts = _profiles()
-    scaled = (measured / np.sqrt(noise)[:, None]).astype(np.complex64)
-    snr = np.maximum((np.abs(scaled) ** 2).mean(axis=1) - 1, np.float32(0.1))
-    parts = _project(scaled, modes).reshape(len(measured), len(shifts), -1)
-    expected = 1 + snr[:, None, None] * variances
-    best = ((parts.real**2 + parts.imag**2) / expected + np.log(expected)).sum(axis=2).argmin(axis=1)
-    frames = np.arange(len(measured))
-    kept = parts[frames, best] * (1 - 1 / expected[frames, best])
+    deviation = np.sqrt(noise)[..., None]
+    scaled = (measured / deviation).astype(np.complex64)
+    snr = np.maximum((np.abs(scaled) ** 2).mean(axis=2) - 1, np.float32(0.1))
+    parts = _project(scaled.reshape(noise.size, -1), modes).reshape(*noise.shape, len(shifts), -1)
+    expected = 1 + snr[..., None, None] * variances
+    surprise = ((parts.real**2 + parts.imag**2) / expected + np.log(expected)).sum(axis=3)
+    best, frames = surprise.sum(axis=1).argmin(axis=1), np.arange(len(measured))
+    kept = parts[frames, :, best] * (1 - 1 / expected[frames, :, best])
     chosen_modes = modes.reshape(len(SUBCARRIERS), len(shifts), -1)[:, best].conj()
-    return ChannelEstimate(
-        np.einsum("kfm,fm->fk", chosen_modes, kept) * np.sqrt(noise)[:, None], shifts[best]
-    )
+    return ChannelEstimate(np.einsum("kfm,fam->fak", chosen_modes, kept) * deviation, shifts[best])
 
 
 def delayed(gains: Gains, samples: Ints | int) -> Gains:
-    """The gains [frame, subcarrier] of the same channel when it comes this many samples later."""
-    return np.asarray(gains * np.exp(-2j * np.pi * np.multiply.outer(samples, SUBCARRIERS) / FFT_SIZE))
+    """The gains [..., subcarrier] of the same channel when it comes later, by `samples` for each frame."""
+    turn = np.exp(-2j * np.pi * np.multiply.outer(samples, SUBCARRIERS) / FFT_SIZE)
+    return np.asarray(gains * turn[..., None, :])
 
 
 @cache

@@ -19,24 +19,27 @@ def symbol_windows(symbols: int) -> Ints:
 
 
 def spectra(samples: Samples, start: Ints, windows: Ints, offset_hz: Floats) -> Samples:
-    """[frame, window, subcarrier] of the FFTs at `start + windows`, with the carrier offset taken out."""
-    blocks = _cut(samples, start, windows, 2 * np.pi * offset_hz / SAMPLE_RATE_HZ)
+    """[frame, antenna, window, subcarrier] of the FFTs at `start + windows`, less the carrier offset."""
+    frames, antennas, length = samples.shape
+    radians = 2 * np.pi * offset_hz / SAMPLE_RATE_HZ
+    blocks = _cut(samples.reshape(-1, length), start.repeat(antennas), windows, radians.repeat(antennas))
     # Unless it has to scale the result, numpy works in double precision, which takes twice as long.
     bins = np.fft.fft(blocks, norm="forward").take(ofdm.SUBCARRIERS, axis=2)
-    return np.asarray(bins * FFT_SIZE, dtype=np.complex64)
+    return np.asarray(bins * FFT_SIZE, dtype=np.complex64).reshape(frames, antennas, len(windows), -1)
 
 
 def decode_field(received: Samples, gains: Gains, noise: Floats, rate: Rate, length: int) -> Bits:
     """The first `length` bits [frame, bit] of a field, which must end with its tail.
 
-    `received` is [frame, symbol, subcarrier], `gains` is [frame, subcarrier], and `noise` is each frame's
-    noise power on one subcarrier.
+    `received` is [frame, antenna, symbol, subcarrier], `gains` is [frame, antenna, subcarrier], and `noise`
+    [frame, antenna] is the noise power on one subcarrier. Antennas are combined by maximal ratio.
     """
-    level_gains = gains[:, ofdm.DATA] * np.sqrt(modulation.level_power(rate))
-    weights = (level_gains.conj() / noise[:, None]).astype(np.complex64)
-    products = received.take(ofdm.DATA, axis=2) * weights[:, None]
+    level_gains = gains[..., ofdm.DATA] * np.sqrt(modulation.level_power(rate))
+    weights = (level_gains.conj() / noise[..., None]).astype(np.complex64)
+    products = (received.take(ofdm.DATA, axis=3) * weights[:, :, None]).sum(axis=1)
     matched = products.view(np.float32) if modulation.axes(rate) == 2 else np.ascontiguousarray(products.real)
-    snr = (np.abs(level_gains) ** 2 / noise[:, None]).astype(np.float32).repeat(modulation.axes(rate), axis=1)
+    combined = (np.abs(level_gains) ** 2 / noise[..., None]).sum(axis=1)
+    snr = combined.astype(np.float32).repeat(modulation.axes(rate), axis=1)
     order = coding.transmit_order(rate)
     bits = np.empty((len(received), length), dtype=np.uint8)
     for first in range(0, len(received), LANES):

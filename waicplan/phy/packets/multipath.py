@@ -30,6 +30,12 @@ def draw_echoes(gamma_ns: Floats, rng: np.random.Generator) -> Samples:
     return np.asarray(amplitude * _gaussian(rng, power.shape, 1.0))
 
 
+def hopped(echoes: Samples, hop_mhz: float) -> Samples:
+    """The same echoes as a carrier meets them that is `hop_mhz` higher."""
+    delay_ns = np.arange(echoes.shape[-1]) * ECHO_NS
+    return np.asarray(echoes * np.exp(-2e-3j * np.pi * hop_mhz * delay_ns).astype(np.complex64))
+
+
 def taps_of(echoes: Samples) -> Samples:
     """The filter [frame, tap] that applies the echoes. Tap k has the delay (k - EARLY_TAPS) TAP_NS."""
     groups = echoes.reshape(len(echoes), -1, _ECHOES_PER_TAP)
@@ -45,17 +51,21 @@ def taps_of(echoes: Samples) -> Samples:
 
 
 def response(taps: Samples, subcarriers: Ints) -> Gains:
-    """The gains [frame, subcarrier] of the filters."""
+    """The gains [..., subcarrier] of the filters [..., tap]."""
     size = FFT_SIZE * OVERSAMPLING
-    wraps = -(-taps.shape[1] // size)
-    spectrum = np.fft.fft(taps, wraps * size)[:, subcarriers * wraps]
+    wraps = -(-taps.shape[-1] // size)
+    spectrum = np.fft.fft(taps, wraps * size)[..., subcarriers * wraps]
     return np.asarray(spectrum * np.exp(2j * np.pi * subcarriers * EARLY_TAPS / size))
 
 
 def propagate(sent: Samples, taps: Samples, arrival: Ints, offset_hz: float, length: int) -> Samples:
-    """`length` samples at 20 MHz of each oversampled packet, whose first echo comes at sample `arrival`."""
+    """[frame, antenna, sample] at 20 MHz, from oversampled packets and their filters [frame, antenna, tap].
+
+    A packet's first echo comes at sample `arrival`.
+    """
     turn = np.exp(2j * np.pi * offset_hz / SAMPLE_RATE_HZ * np.arange(length)).astype(np.complex64)
-    return np.asarray(_filter(sent, taps, arrival, length) * turn)
+    antennas = [_filter(sent, np.ascontiguousarray(each), arrival, length) for each in taps.swapaxes(0, 1)]
+    return np.asarray(np.stack(antennas, axis=1) * turn)
 
 
 def thermal_noise(rng: np.random.Generator, shape: tuple[int, ...]) -> Samples:

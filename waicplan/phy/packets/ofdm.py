@@ -19,6 +19,12 @@ SYMBOL_SAMPLES = GUARD_SAMPLES + FFT_SIZE
 TRAINING_SAMPLES = 160  # the short training, and again the long
 PREAMBLE_SAMPLES = 2 * TRAINING_SAMPLES
 
+# A receiver searches this many samples for a packet's start, and this many steps either way for its carrier.
+SEARCH_SAMPLES = 320
+OFFSET_STEPS = 7
+OFFSET_STEP_HZ = SAMPLE_RATE_HZ / (SEARCH_SAMPLES + PREAMBLE_SAMPLES)
+MAX_OFFSET_HZ = OFFSET_STEPS * OFFSET_STEP_HZ
+
 # A spectrum is an array over the 52 used subcarriers. These index it.
 SUBCARRIERS = np.array(USED_SUBCARRIERS)
 DATA = np.searchsorted(SUBCARRIERS, DATA_SUBCARRIERS)

@@ -1,4 +1,7 @@
-"""The receiver that is told nothing: it finds the packet, and learns all the rest from the samples."""
+"""The receiver that is told nothing: it finds the packet, and learns all the rest from the samples.
+
+Its antennas share one clock and one oscillator, so start, offset and phase are estimated from all of them.
+"""
 
 from typing import NamedTuple
 
@@ -26,7 +29,10 @@ _WANDER_RADIANS = 0.1  # how far the phase is expected to stray from a steady tu
 
 
 class Lock(NamedTuple):
-    """What the preamble says about each packet. `gains` are as seen by FFTs placed from `start`."""
+    """What the preamble says about each packet. `gains` are as seen by FFTs placed from `start`.
+
+    `gains` are [frame, antenna, subcarrier], and `noise` is [frame, antenna].
+    """
 
     start: Ints
     offset_hz: Floats
@@ -38,7 +44,7 @@ class Lock(NamedTuple):
 
 
 def receive(samples: Samples) -> list[bytes | None]:
-    """The frame in each record [frame, sample]; None if there is no packet or it is plainly damaged."""
+    """The frame in each record [frame, antenna, sample]; None if there is none or it is plainly damaged."""
     frames: list[bytes | None] = [None] * len(samples)
     detection = detect(samples)
     found = np.flatnonzero(detection.found)
@@ -50,7 +56,7 @@ def receive(samples: Samples) -> list[bytes | None]:
     fields = decode_field(signal, lock.gains, lock.noise, SIGNAL_RATE, SIGNAL_BITS)
     distinct, field_of = np.unique(fields, axis=0, return_inverse=True)
     for index, header in enumerate(map(read_signal_field, distinct)):
-        if header and ofdm.packet_samples(header.symbols) <= samples.shape[1]:
+        if header and ofdm.packet_samples(header.symbols) <= samples.shape[2]:
             rows = np.flatnonzero(field_of == index)
             for row, frame in zip(found[rows], _read_data(samples[rows], lock.of(rows), header), strict=True):
                 frames[row] = frame
@@ -61,15 +67,15 @@ def synchronise(samples: Samples, start: Ints, offset_hz: Floats) -> Lock:
     """Refine a rough start and offset, and estimate the channel and the noise."""
     rough = _train(samples, start, offset_hz)
     # What is left of the offset turns the phase between the short training and the long.
-    short = spectra(samples, start, _SHORT_WINDOWS, offset_hz).mean(axis=1)
+    short = spectra(samples, start, _SHORT_WINDOWS, offset_hz).mean(axis=2)
     expected = delayed(rough.gains, rough.start - start + _EARLY) * ofdm.SHORT_TRAINING
-    radians = np.angle((expected * short.conj()).sum(axis=1))
+    radians = np.angle((expected * short.conj()).sum(axis=(1, 2)))
     return _train(samples, start, offset_hz + radians / (2 * np.pi) * SAMPLE_RATE_HZ / ofdm.TRAINING_SAMPLES)
 
 
 def _train(samples: Samples, start: Ints, offset_hz: Floats) -> Lock:
     """Channel, noise and the best start, from the two long training symbols."""
-    first, second = np.moveaxis(spectra(samples, start, _LONG_WINDOWS, offset_hz) * ofdm.LONG_TRAINING, 1, 0)
+    first, second = np.moveaxis(spectra(samples, start, _LONG_WINDOWS, offset_hz) * ofdm.LONG_TRAINING, 2, 0)
     measured = delayed((first + second) / 2, -_EARLY)
     noise = _power(first - second) / 2 + _LEAST_NOISE * _power(measured) + np.finfo(np.float32).tiny
     gains, shift = estimate_channel(measured, noise / 2)
@@ -79,21 +85,23 @@ def _train(samples: Samples, start: Ints, offset_hz: Floats) -> Lock:
 def _read_data(samples: Samples, lock: Lock, header: Header) -> list[bytes | None]:
     windows = symbol_windows(1 + header.symbols)
     received = spectra(samples, lock.start, windows, lock.offset_hz)
-    pilots = lock.gains[:, None, ofdm.PILOTS] * ofdm.pilot_values(len(windows))
-    evidence = 2 * (received[..., ofdm.PILOTS] * pilots.conj()).sum(axis=2) / lock.noise[:, None]
+    pilots = lock.gains[:, :, None, ofdm.PILOTS] * ofdm.pilot_values(len(windows))
+    matched = (received[..., ofdm.PILOTS] * pilots.conj()).sum(axis=3)
+    evidence = (2 * matched / lock.noise[..., None]).sum(axis=1)
     since_training = (windows - _LONG_WINDOWS.mean()) / ofdm.SYMBOL_SAMPLES
     phase = _track_phase(evidence, since_training, _offset_doubt_hz(lock) * _RADIANS_PER_SYMBOL_HZ)
-    received *= np.exp(-1j * phase).astype(np.complex64)[..., None]
+    received *= np.exp(-1j * phase).astype(np.complex64)[:, None, :, None]
     # The pilots also show what the training cannot: interference from echoes beyond the guard.
-    noise = np.maximum(lock.noise, _power(received[..., ofdm.PILOTS] - pilots).mean(axis=1))
+    noise = np.maximum(lock.noise, _power(received[..., ofdm.PILOTS] - pilots).mean(axis=2))
     return read_data_field(
-        decode_field(received[:, 1:], lock.gains, noise, header.rate, field_bits(header.frame_bytes))
+        decode_field(received[:, :, 1:], lock.gains, noise, header.rate, field_bits(header.frame_bytes))
     )
 
 
 def _offset_doubt_hz(lock: Lock) -> Floats:
     """The standard deviation of the error that `synchronise` leaves in the offset."""
-    radians = np.sqrt(lock.noise / (2 * FFT_SIZE * np.maximum(_power(lock.gains), 1e-3 * lock.noise)))
+    snr = np.maximum(_power(lock.gains) / lock.noise, 1e-3).sum(axis=1)
+    radians = 1 / np.sqrt(2 * FFT_SIZE * snr)
     return np.asarray(radians / (2 * np.pi) * SAMPLE_RATE_HZ / ofdm.TRAINING_SAMPLES + _LEAST_OFFSET_DOUBT_HZ)
 
 

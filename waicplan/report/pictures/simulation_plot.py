@@ -64,7 +64,7 @@ def _links(axes: Axes, result: Simulation) -> None:
     for row, point in enumerate(points):
         _measured(axes, [point], [row], VERMILION if point.optimistic else BLUE, upright=False)
         trial = point.trial
-        link = printable(f"{trial.sensor.id} to {trial.access_point.id}")
+        link = printable(trial.name)
         about = (
             f"{trial.distance_m:.1f} m, budget {point.outcome}" + printable(f", {trial.model.name}") * several
         )

@@ -4,7 +4,7 @@ from collections import Counter
 from itertools import groupby
 
 from waicplan.base.wording import BOUND_SIGNS, counted
-from waicplan.phy.fer_table import bound_of
+from waicplan.radios.narrowband import Narrowband
 from waicplan.report.content import summary
 from waicplan.report.content.records import Record, finding_record, inputs_record, rounded
 from waicplan.report.formats import as_json
@@ -16,6 +16,7 @@ from waicplan.simulation.runner import Point
 from waicplan.verdict.check import Verdict
 
 INTERVAL = f"{CONFIDENCE:.0%} interval"
+_LOWEST_PROVABLE_FER = 1e-9  # for less, no run could be long enough
 
 
 def render(screen: Screen, result: Simulation) -> None:
@@ -32,29 +33,44 @@ def render(screen: Screen, result: Simulation) -> None:
     screen.line()
     for finding in result.findings:
         screen.finding(finding)
-    for note in _link_notes(result) if result.verdict else [f"Predicted: {prediction_text(result)}."]:
+    notes = _link_notes(result) if result.verdict else [f"Predicted: {prediction_text(result)}."]
+    if any(point.trial.frames.diversity.attempts > 1 for point in result.points):
+        notes.append("A frame is lost only if every attempt fails.")
+    if flat := {point.trial.sensor.radio.kind for point in result.points if not point.trial.sends_packets}:
+        notes.append(
+            f"For {' and '.join(sorted(flat))} radios the fading is simulated, but not the receiver."
+        )
+    for note in notes:
         screen.paragraph(note)
 
 
 def conditions_text(result: Simulation) -> str:
     frames, receiver, median, offset_hz, seed = result.conditions
+    offset = f", offset {offset_hz / 1e3:g} kHz" * any(point.trial.sends_packets for point in result.points)
     return (
-        f"{counted(frames, 'frame')} each, {receiver} receiver, offset {offset_hz / 1e3:g} kHz, seed {seed}; "
+        f"{counted(frames, 'frame')} each, {receiver} receiver{offset}, seed {seed}; "
         f"shadowing and gamma {'held at their means' if median else 'drawn for each frame'}."
     )
 
 
 def radio_text(result: Simulation) -> str:
-    radio = result.layout.defaults.radio
-    return f"{radio.rate_mbps} Mb/s, {counted(radio.frame_bytes, 'byte')}, {radio.tx_power_dbm:g} dBm"
+    """A sweep's radio."""
+    trial = result.points[0].trial
+    radio, (antennas, combining, attempts, hop_mhz) = trial.sensor.radio, trial.frames.diversity
+    parts = [f"{radio.rate_mbps} Mb/s" if trial.sends_packets else radio.air_interface]
+    if radio.kind != Narrowband.name:
+        parts.append(counted(radio.frame_bytes, "byte"))
+    parts.append(f"{radio.tx_power_dbm:g} dBm")
+    if antennas > 1:
+        parts.append(f"{antennas} antennas ({combining})")
+    if attempts > 1:
+        parts.append(f"{attempts} attempts {hop_mhz:g} MHz apart")
+    return ", ".join(parts)
 
 
 def prediction_text(result: Simulation) -> str:
-    if result.conditions.receiver == "ideal":
-        return "the FER table, with no implementation loss"
-    return (
-        f"the budget, with {result.layout.defaults.radio.implementation_loss_db:g} dB of implementation loss"
-    )
+    loss_db = result.points[0].trial.loss_db(result.conditions)
+    return f"the budget, with {f'{loss_db:.3g} dB of' if loss_db else 'no'} implementation loss"
 
 
 def as_document(result: Simulation) -> str:
@@ -87,12 +103,11 @@ def _headline(screen: Screen, result: Simulation, verdict: Verdict) -> None:
 def _link_notes(result: Simulation) -> list[str]:
     notes = ["Budget: the FER that it predicts, implementation loss included."]
     if undecided := [point for point in result.points if point.outcome == "undecided"]:
-        notes.append("Undecided: the interval includes the budget's FER.")
-        needed = frames_to_confirm(min(point.budget_fer for point in undecided))
+        notes.append("Undecided: the count is within chance of the budget's FER.")
+        lowest = min(point.budget_fer for point in undecided)
+        needed = frames_to_confirm(lowest) if _LOWEST_PROVABLE_FER <= lowest < 1 else 0
         if needed > result.conditions.frames:
             notes[-1] += f" Proving the lowest cautious takes at least {needed:,} frames."
-    if result.narrowband_sensors:
-        notes.append(f"Not tested: {counted(result.narrowband_sensors, 'narrowband sensor')}.")
     return notes
 
 
@@ -105,7 +120,7 @@ def _distance_rows(points: list[Point]) -> summary.Rows:
             f"{point.errors:,}",
             _rate(point.fer) if point.errors else f"< {_rate(point.fer_high)}",
             _interval(point),
-            _table_rate(point.predicted_fer),
+            _predicted(point, point.predicted_fer),
         ]
         for point in points
     ]
@@ -115,14 +130,15 @@ def _distance_rows(points: list[Point]) -> summary.Rows:
 
 
 def _link_rows(points: list[Point]) -> summary.Rows:
+    both_ways = len({(point.trial.sensor.id, point.trial.access_point.id) for point in points}) < len(points)
     cells = [
         [
             point.trial.sensor.id,
-            point.trial.access_point.id,
+            point.trial.access_point.id + (" (down)", " (up)")[point.trial.uplink] * both_ways,
             f"{point.errors:,}",
             _interval(point) if point.errors else f"< {_rate(point.fer_high)}",
             _rate(point.trial.sensor.requirements.fer),
-            _table_rate(point.budget_fer),
+            _predicted(point, point.budget_fer),
             point.outcome,
         ]
         for point in points
@@ -143,12 +159,8 @@ def _interval(point: Point) -> str:
     return f"{_rate(point.fer_low)} to {_rate(point.fer_high)}"
 
 
-def _bound(fer: float) -> str | None:
-    return str(bound_of(fer)) or None
-
-
-def _table_rate(fer: float) -> str:
-    return BOUND_SIGNS[_bound(fer)] + _rate(fer)
+def _predicted(point: Point, fer: float) -> str:
+    return BOUND_SIGNS[point.trial.bound(fer)] + _rate(fer)
 
 
 def _record(point: Point) -> Record:
@@ -159,11 +171,13 @@ def _record(point: Point) -> Record:
         "errors": point.errors,
         **{key: float(f"{getattr(point, key):.9g}") for key in ("fer", "fer_low", "fer_high")},
         "predicted_fer": point.predicted_fer,
-        "predicted_fer_bound": _bound(point.predicted_fer),
+        "predicted_fer_bound": trial.bound(point.predicted_fer),
         "budget_fer": point.budget_fer,
         "implementation_loss_db": trial.implementation_loss_db,
-        "rate_mbps": trial.sensor.radio.rate_mbps,
+        "rate_mbps": trial.sensor.radio.rate_mbps if trial.sends_packets else None,
         "frame_bytes": trial.sensor.radio.frame_bytes,
+        "kind": trial.sensor.radio.kind,
+        **trial.frames.diversity._asdict(),
         "model": {"path_loss": trial.model.path_loss.name, "delay": trial.model.delay.name},
     }
 
