@@ -1,4 +1,4 @@
-"""The flat-fading tables at random points between their nodes: `python tests/benchmarks/bench_flat_fading.py`.
+"""The flat-fading tables between their nodes: `python tests/benchmarks/bench_flat_fading.py`.
 
 Exits 1 if a margin is over 0.3 dB optimistic or 1 dB cautious.
 """

@@ -46,7 +46,7 @@ def test_the_table_shows_bounds_as_bounds_and_says_what_was_set(run):
     result = run("simulate", "--distance", "1,400", "--frames", 10, "--set", "radio.tx_power_dbm=10")
     assert "What-if: --set radio.tx_power_dbm=10" in result.out
     assert "0 < 0.308 0 to 0.308 < 1.0e-9" in words(result.out)
-    assert "10 1.000 0.692 to 1.000 > 0.990" in words(result.out)
+    assert "10 1.000 0.692 to 1.000 1.000" in words(result.out)
     assert max(map(len, result.out.splitlines())) <= 80
 
 
@@ -89,10 +89,32 @@ def test_a_sound_budget_does_not_hide_a_failing_layout(run, layout):
     assert "The layout itself FAILS `waicplan check`: 1 of 1 sensor failing" in words(result.out)
 
 
-def test_narrowband_sensors_are_left_out_and_counted(run, layout):
-    result = run("simulate", layout(NARROWBAND_SENSOR, extra=NARROWBAND_POINT), "--frames", 10)
-    assert "of 1 link" in result.out
-    assert "Not tested: 1 narrowband sensor." in result.out
+def test_each_kind_of_radio_has_its_tightest_links_tested(run, layout):
+    command = "simulate", layout(NARROWBAND_SENSOR, extra=NARROWBAND_POINT), "--frames", 10, "--links", 1
+    assert "For narrowband radios the fading is simulated" in run(*command).out
+    report = run(*command, "--format", "json").json
+    radios = {(point["sensor"], point["kind"], point["rate_mbps"]) for point in report["points"]}
+    assert radios == {("s1", "802.11a", 6), ("zig", "narrowband", None)}
+    assert report["narrowband_sensors"] == 1
+
+
+def test_both_directions_are_named_where_both_are_sent(run, layout):
+    path = layout(("2.15]}", "2.15], radio: {antennas: 2}}"), extra="radio: {attempts: 2, hop_mhz: 20}\n")
+    out = run("simulate", path, "--frames", 10).out
+    assert "s1 ap (down) 0" in words(out)
+    assert "s1 ap (up) 0" in words(out)
+    assert "lost only if every attempt fails" in out
+    points = run("simulate", path, "--frames", 10, "--format", "json").json["points"]
+    ways = [(point["direction"], point["antennas"], point["attempts"], point["hop_mhz"]) for point in points]
+    assert ways == [("down", 1, 2, 20), ("up", 2, 2, 20)]
+
+
+def test_flat_fading_needs_no_numba():
+    program = "import sys; sys.modules['numba'] = None; from waicplan.cli import main; main(sys.argv[1:])"
+    arguments = "simulate --distance 9 --frames 99 --set radio.kind=802.15.4 --set radio.antennas=2"
+    done = subprocess.run([sys.executable, "-c", program, *arguments.split()], capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr
+    assert "802.15.4, 100 bytes, -20 dBm, 2 antennas (selection)" in words(done.stdout)
 
 
 @pytest.mark.parametrize(
@@ -110,17 +132,16 @@ def test_narrowband_sensors_are_left_out_and_counted(run, layout):
         ("--plot fer.gif", ".png, .svg or .pdf"),
         ("--set cabin.length=3", "only radio and channel can be set"),
         ("--set radio.rate_mbps=7", "use one of: 6, 9"),
-        ("--set radio.bandwidth_mhz=2 --set radio.sensitivity_dbm=-99", "only 802.11a can be simulated"),
         ("--set channel.delay={shape:~log,gamma0_ns:~2000,slope_ns:~0,sigma_ns:~0}", "at most 1000 ns"),
         ("missing.yaml", "missing.yaml"),
         ("cabin.yaml --distance 5 --links 2", "--distance and --links each choose"),
         ("cabin.yaml --access-point ap", "add --sensor"),
         ("cabin.yaml --sensor s2", 'there is no sensor "s2"'),
         ("cabin.yaml --sensor s1 --access-point ab", 'there is no access point "ab"'),
-        ("cabin.yaml --sensor s1 --sensor zig", "zig is 2 MHz narrowband, but only 802.11a"),
+        ("cabin.yaml --sensor zig --access-point ap", "zig has no 2 MHz narrowband link to ap"),
         ("cabin.yaml --sensor s1 --access-point hub", "s1 has no 802.11a link to hub"),
         ("cabin.yaml --sensor s1 --set access_points=[]", "s1 has no 802.11a link to any access point"),
-        ("cabin.yaml --set access_points=[]", "no 802.11a link to test"),
+        ("cabin.yaml --set access_points=[]", "no link to test"),
     ],
 )
 def test_bad_input_is_refused(run, layout, arguments, message):

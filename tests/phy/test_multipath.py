@@ -79,3 +79,11 @@ def test_noise_is_white_with_unit_power_on_each_subcarrier():
         np.eye(len(ofdm.SUBCARRIERS)), abs=4 / math.sqrt(DRAWS)
     )
     assert np.mean(np.abs(bins) ** 2) == pytest.approx(1, abs=0.005)
+
+
+def test_a_hop_moves_the_response_along_the_band():
+    echoes, steps = echoes_of(30, 50), 20
+    moved = multipath.hopped(echoes, steps * SUBCARRIER_SPACING_HZ / 1e6)
+    subcarriers = np.arange(-20, 1)
+    expected = multipath.response(multipath.taps_of(echoes), subcarriers + steps)
+    assert multipath.response(multipath.taps_of(moved), subcarriers) == pytest.approx(expected, abs=0.005)

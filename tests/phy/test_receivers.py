@@ -1,10 +1,12 @@
 import numpy as np
 import pytest
 
+from waicplan.channel.diversity import Diversity
 from waicplan.phy.fer_table import required_snr_db
 from waicplan.phy.packets import detection, multipath, ofdm, practical_receiver, transmitter
 from waicplan.phy.packets.packet_link import PacketLink
-from waicplan.phy.rates import RATES, SAMPLE_RATE_HZ
+from waicplan.phy.rates import DATA_SUBCARRIERS, RATES, SAMPLE_RATE_HZ
+from waicplan.phy.table.subcarrier_link import SubcarrierLink
 from waicplan.radios.radio import Radio
 from waicplan.simulation.interval import interval
 
@@ -46,6 +48,30 @@ def test_the_ideal_receiver_agrees_with_the_table(rate, gamma_ns):
     assert lost == pytest.approx(fer * frames, abs=3 * np.sqrt(frames * fer * (1 - fer)))
 
 
+@pytest.mark.parametrize(
+    ("rate", "snr_db", "gamma_ns", "diversity"),
+    [
+        (12, -0.5, 30, Diversity(3)),
+        (6, 0.5, 5, Diversity(1, "mrc", 3, 20)),
+        (36, 9, 12, Diversity(2, "mrc", 2, 35)),
+    ],
+)
+def test_antennas_and_attempts_agree_with_decoding_on_the_models_gains(rate, snr_db, gamma_ns, diversity):
+    frames, rng = 2500, np.random.default_rng(3)
+    mhz = (
+        diversity.hop_mhz * np.arange(diversity.attempts)[:, None] + 0.3125 * np.array(DATA_SUBCARRIERS)
+    ).ravel()
+    values, vectors = np.linalg.eigh(1 / (1 + 2e-3j * np.pi * np.subtract.outer(mhz, mhz) * gamma_ns))
+    white = rng.standard_normal((4 * frames * diversity.antennas, 2 * len(mhz))).view(complex)
+    power = np.abs(white @ (vectors * np.sqrt(np.maximum(values, 0) / 2)).T) ** 2
+    snr = power.reshape(4 * frames, diversity.antennas, -1).sum(axis=1).reshape(-1, 48) * 10 ** (snr_db / 10)
+    failed = SubcarrierLink(RATES[rate], rng).failure_shares(snr, [20], 1)
+    fer = failed.reshape(-1, diversity.attempts).all(axis=1).mean()
+    assert 0.1 < fer < 0.6
+    lost = errors(PacketLink(rate, 20, "ideal", 10e3, diversity), snr_db, gamma_ns, frames)
+    assert lost == pytest.approx(fer * frames, abs=3.4 * np.sqrt(frames * fer * (1 - fer)))
+
+
 @pytest.mark.parametrize("rate", RATES)
 def test_the_default_implementation_loss_covers_the_practical_receiver(rate):
     frames, fer = 1500, 0.03
@@ -66,6 +92,20 @@ def test_start_offset_channel_and_noise_are_estimated(offset_hz):
     assert practical_receiver.receive(samples) == frames
 
 
+@pytest.mark.parametrize("alive", [0, 2])
+def test_any_one_antenna_is_enough(alive):
+    frames, samples = records(20, 20, 60e3)
+    antennas = multipath.thermal_noise(np.random.default_rng(5), (20, 3, samples.shape[2]))
+    antennas[:, alive] = samples[:, 0]
+    assert practical_receiver.receive(antennas) == frames
+
+
+@pytest.mark.parametrize("receiver", ["ideal", "practical"])
+def test_strong_packets_arrive_on_four_antennas_and_drowned_ones_at_no_attempt(receiver):
+    link = PacketLink(54, 30, receiver, 10e3, Diversity(4, "mrc", 4, 50))
+    assert (errors(link, 300.0, 35, 40), errors(link, -300.0, 35, 40)) == (0, 40)
+
+
 def test_the_pilots_follow_a_phase_that_wanders_after_the_preamble():
     frames, samples = records(20, 25)
     time = np.linspace(0, 1, samples.shape[2] - 420)
@@ -73,8 +113,9 @@ def test_the_pilots_follow_a_phase_that_wanders_after_the_preamble():
     assert practical_receiver.receive(samples) == frames
 
 
-def test_noise_silence_and_a_cut_packet_give_no_frame():
-    noise = multipath.thermal_noise(np.random.default_rng(2), (2000, 1, 900))
+@pytest.mark.parametrize("antennas", [1, 2, 3, 4])
+def test_noise_silence_and_a_cut_packet_give_no_frame(antennas):
+    noise = multipath.thermal_noise(np.random.default_rng(2), (2000 // antennas, antennas, 900))
     assert detection.detect(noise).found.mean() < 0.005
     for samples in (noise, 0 * noise[:2], records(2, 30)[1][..., :2000].copy()):
         assert practical_receiver.receive(samples) == [None] * len(samples)

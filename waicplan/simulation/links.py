@@ -1,11 +1,12 @@
 """Which of a layout's links to test, and what to say when one does worse than its budget.
 
-Under a list of channel models, a link is tested with each delay model, since long echoes may break a link
+A link is tested with each delay model that holds at either of its ends, since long echoes may break a link
 that the budget credits with more diversity. Of the path-loss models, only its worst can matter.
 """
 
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
+from copy import copy
 from typing import NamedTuple
 
 import numpy as np
@@ -19,6 +20,7 @@ from waicplan.simulation.trial import Trial
 from waicplan.verdict.check import Verdict
 
 _ECHO_RULES = ("guard-interval", "delay-beyond-table")
+_PACKET_HINT = "raise implementation_loss_db; if echoes outlast the guard, shorten the link or slow the rate"
 
 _Pairs = tuple[Budget, Ints, Ints]  # with indices of sensors and of access points
 
@@ -100,23 +102,32 @@ def optimism(points: Iterable[Point]) -> Iterator[Finding]:
                 f"{trial.name} has a FER of at least {point.fer_low:.3g} "
                 f"under {trial.model.name}, but the budget predicts {point.budget_fer:.3g}"
             )
-            hint = (
-                "raise implementation_loss_db; if echoes outlast the guard, shorten the link or slow the rate"
-            )
+            hint = _PACKET_HINT if trial.sends_packets else "run another --seed, and report it if it persists"
             yield Finding("optimistic-budget", message, trial.sensor.source, hint, (trial.sensor.id,))
+
+
+def _by_channel(pairs: Iterable[_Pairs]) -> Iterator[_Pairs]:
+    """Budgets that each know the channel of one space, with the links that have an end there."""
+    for budget, sensors, points in pairs:
+        for channel in budget.channels:
+            alone = copy(budget)
+            alone.channels = [channel]
+            ours = channel.applies(budget.devices, sensors, points + budget.devices.first_access_point)
+            yield alone, sensors[ours], points[ours]
 
 
 def _by_delay_model(layout: Layout, pairs: Iterable[_Pairs]) -> Iterator[list[_Link]]:
     """The links, tightest first, each under the path-loss model that is worst for it."""
     required_db = np.array([sensor.requirements.min_margin_db for sensor in layout.sensors])
     groups: dict[object, list[_Link]] = {}
-    for budget, sensors, points in pairs:
+    for budget, sensors, points in _by_channel(pairs):
         if len(sensors):
             terms = budget.links(sensors, points)
             spare_db = terms.margin_db - required_db[sensors]
             columns = spare_db, terms.distance_m, terms.delay_constant_ns, sensors, points
             rows = zip(*(column[np.isfinite(spare_db)].tolist() for column in columns), strict=True)
-            groups.setdefault(budget.model.delay, []).extend(_Link._make((*row, budget)) for row in rows)
+            group = groups.setdefault(budget.channels[0].model.delay, [])
+            group.extend(_Link._make((*row, budget)) for row in rows)
     for links in groups.values():
         worst: dict[tuple[int, int], _Link] = {}
         for link in sorted(links, key=lambda link: (round(link.spare_db, 9), layout.sensors[link.sensor].id)):

@@ -24,16 +24,14 @@ def default_layout(overrides: Sequence[str]) -> Layout:
 
 
 def sweep(layout: Layout, distances_m: Sequence[float]) -> list[Trial]:
-    """One trial for each channel model and distance."""
-    radio, requirements, written = (
-        layout.defaults.radio,
-        layout.defaults.requirements,
-        layout.defaults.written,
-    )
+    """One trial for each of the cabin's channel models and each distance, with no interference."""
+    radio, written = layout.defaults.radio, layout.defaults.written
+    requirements = layout.defaults.requirements._replace(position_tolerance_m=0.0)
     sensor = layout.sensors[0]._replace(radio=radio, requirements=requirements)
     line = replace(
         layout,
-        cabin=layout.cabin._replace(monuments=()),
+        cabin=layout.cabin._replace(monuments=(), compartments=()),
+        compartment_channels=(),
         sensors=tuple(sensor._replace(position_m=(distance_m, 0, 0)) for distance_m in distances_m),
         access_points=(AccessPoint("", (0, 0, 0), radio, False, layout.source, None, written),),
     )

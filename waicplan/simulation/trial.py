@@ -30,14 +30,19 @@ class Conditions(NamedTuple):
 
 
 class Trial(NamedTuple):
-    """One direction of a link. `snr_db` is at median shadowing."""
+    """One direction of a link. `snr_db` is at median shadowing, and over the thermal noise alone.
+
+    Under a position tolerance, `snr_db` is the worst case, and gamma is taken at `fading_distance_m`.
+    """
 
     sensor: Sensor
     access_point: AccessPoint
     model: ChannelModel
     uplink: bool
     distance_m: float
+    fading_distance_m: float
     snr_db: float
+    interference_db: float
     delay_constant_ns: float
     implementation_loss_db: float
     margin_db: float
@@ -47,13 +52,15 @@ class Trial(NamedTuple):
         """By default, in the link's worse direction."""
         terms = budget.links(np.array([sensor]), np.array([access_point]), uplink=uplink)
         ends = budget.layout.sensors[sensor], budget.layout.access_points[access_point]
-        trial = cls(*ends, budget.model, **{key: getattr(terms, key).item() for key in cls._fields[3:]})
+        model = budget.channels[terms.channel.item()].model
+        trial = cls(*ends, model, **{key: getattr(terms, key).item() for key in cls._fields[3:]})
         if trial.sends_packets and trial.delay_constant_ns > _LONGEST_GAMMA_NS:
             message = (
                 f"gamma is {trial.delay_constant_ns:.0f} ns at {trial.distance_m:.3g} m, "
                 f"but the simulator takes at most {_LONGEST_GAMMA_NS:g} ns"
             )
-            source = budget.layout.channel.written.get("delay")
+            channels = filter(None, (budget.layout.channel, *budget.layout.compartment_channels))
+            source = next(each.written.get("delay") for each in channels if model in each.models)
             raise refusal("out-of-range", message, source, "check channel.delay and the distance")
         return trial
 
@@ -77,11 +84,14 @@ class Trial(NamedTuple):
         return self.sensor.radio.kind == Ofdm.name
 
     def channel(self, shadowing: Floats, spread: Floats, median: bool) -> tuple[Floats, Floats]:
-        """Mean SNR and gamma, for standard normal values of shadowing and of gamma's spread."""
+        """Mean SNR and gamma, for standard normal values of shadowing and of gamma's spread.
+
+        Interference counts as more noise, as it does in the budget.
+        """
         path_loss, delay = self.model
         sigma_db, sigma_ns = (0.0, 0.0) if median else (path_loss.sigma_db, delay.sigma_ns)
-        gamma_ns = delay.trend_ns(np.array(self.distance_m)) + sigma_ns * spread
-        return self.snr_db - sigma_db * shadowing, np.maximum(gamma_ns, MIN_GAMMA_NS)
+        gamma_ns = delay.trend_ns(np.array(self.fading_distance_m)) + sigma_ns * spread
+        return self.snr_db - self.interference_db - sigma_db * shadowing, np.maximum(gamma_ns, MIN_GAMMA_NS)
 
     def loss_db(self, conditions: Conditions) -> float:
         """The implementation loss allowed to the receiver that is simulated: the ideal one has none."""

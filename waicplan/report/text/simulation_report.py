@@ -36,6 +36,8 @@ def render(screen: Screen, result: Simulation) -> None:
     notes = _link_notes(result) if result.verdict else [f"Predicted: {prediction_text(result)}."]
     if any(point.trial.frames.diversity.attempts > 1 for point in result.points):
         notes.append("A frame is lost only if every attempt fails.")
+    if any(point.trial.interference_db >= 0.05 for point in result.points):
+        notes.append("Interference is sent as the steady noise that the budget takes it for.")
     if flat := {point.trial.sensor.radio.kind for point in result.points if not point.trial.sends_packets}:
         notes.append(
             f"For {' and '.join(sorted(flat))} radios the fading is simulated, but not the receiver."
@@ -189,5 +191,6 @@ def _link_record(point: Point) -> Record:
         "access_point": trial.access_point.id,
         "direction": "up" if trial.uplink else "down",
         "margin_db": rounded(trial.margin_db),
+        "interference_db": rounded(trial.interference_db),
         "outcome": point.outcome,
     }
