@@ -119,7 +119,7 @@ def test_a_survey_without_a_usable_fit_is_still_drawn(run, table):
 
 
 def test_only_the_small_scale_needs_the_extra(tmp_path):
-    code = "import sys; sys.modules.update(scipy=None, skrf=None); from waicplan.cli import main; main()"
+    code = "import sys; sys.modules.update(scipy=None); from waicplan.cli import main; main()"
 
     def without_extra(name):
         with (tmp_path / name).open() as table:

@@ -44,6 +44,7 @@ def test_a_unit_outside_the_header_is_read(fit, header, rows):
     [
         ("distance_m,path_loss_db,unit", beside(FEET, "ft"), "survey.csv:2:"),
         ("distance,path_loss_db,unit", beside(FEET, "yd"), '"yd"'),
+        ("distance,path_loss_db,unit", beside(FEET, "Fu\xdf"), '"fu\xdf"'),
         ("distance,path_loss_db,distance_unit", beside(FEET, "pieds"), '"pieds"'),
         ("distance,path_loss_db,unit", [(*FEET[0], "ft"), *beside(FEET[1:], "")], "survey.csv:3:"),
         ("distance_m,path_gain,unit", beside([(2, 1e-5)], "mW"), '"mw"'),
@@ -89,6 +90,7 @@ def test_a_header_that_is_only_repeated_changes_nothing(fit, remark):
         ("frequency", 4300, False),
         ("Frequency", "4.3 GHz", False),
         ("channel", 11, False),
+        ("frequency_hz", 10, False),
     ],
 )
 def test_a_frequency_outside_the_band_is_warned_of(fit, title, value, outside):
@@ -140,7 +142,9 @@ def test_a_loss_that_counts_packets_is_refused(fit):
     assert not true_fit_s_rules(fit("distance_m,rssi,loss", [(d, 5 - loss, loss) for d, loss in LOSSES]))
 
 
-@pytest.mark.parametrize("title", ["LNA gain (dB)", "antenna_gain_dbi", "EIRP", "tx_power_mw", "RSSI offset"])
+@pytest.mark.parametrize(
+    "title", ["LNA gain (dB)", "antenna_gain_dbi", "EIRP", "tx_power_mw", "TxPwr", "RSSI offset"]
+)
 def test_an_unread_part_of_the_set_up_is_warned_of(fit, title):
     rows = [(d, -loss, 20, 3) for d, loss in LOSSES]
     result = fit(f"distance_m,rssi,{title},walls", rows, "--tx-power-dbm", 0, *GAINS)

@@ -150,6 +150,18 @@ def test_noise_that_only_flattens_the_far_end_is_warned_of(fit):
     assert "if that is the receiver's noise, give --floor" in result.err
 
 
+def test_a_lost_signal_counts_in_a_table_with_spaces(fit):
+    rows = [(d, level if level > -91 else "") for d, level in zip(*survey(), strict=True)]
+    result = fit("distance_m rssi_dbm", rows, *SET_UP, separator=" ")
+    assert_true_model(result)
+    assert result.json["skipped"] == 0
+
+
+def test_a_mistyped_reading_is_not_a_lost_signal(fit):
+    result = fit(HEADER, ["1.2,~-66", *zip(*survey(longest_m=6), strict=True)], *SET_UP, "--floor", -100)
+    assert (result.json["skipped"], result.json["censored_rows"]) == (1, [])
+
+
 def test_a_gap_among_strong_signals_counts_only_if_it_is_said_to_be_lost(fit):
     rows = list(zip(*survey(longest_m=6), strict=True))
     skipped = fit(HEADER, ["1.2,", *rows], *SET_UP)

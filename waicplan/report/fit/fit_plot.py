@@ -10,7 +10,7 @@ from matplotlib.ticker import LogLocator, NullFormatter, StrMethodFormatter
 from waicplan.base.arrays import Floats
 from waicplan.base.wording import printable, some
 from waicplan.channel.delay import DEFAULT_DELAY, Delay
-from waicplan.channel.fading import flat_rayleigh_fer
+from waicplan.channel.flat_fading import flat_rayleigh_fer
 from waicplan.channel.path_loss import DEFAULT_PATH_LOSS, PathLoss
 from waicplan.report.pictures.figure import BLUE, GREEN, GREY, ORANGE, VERMILION
 from waicplan.survey.calibration import NOUNS, Calibration, Comparison

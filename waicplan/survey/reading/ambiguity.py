@@ -57,7 +57,7 @@ def warn_of_unread(rows: Rows) -> None:
         for column in rows.table.columns
         if column.number not in rows.found
         and _SET_UP.search(column.name.replace("_", " "))
-        and not columns.GAIN.among([column])
+        and not any(heading.among([column]) for heading in columns.READ)
         and _numbers(rows, column).any()
     ]
     if unread:

@@ -10,6 +10,7 @@ from waicplan.survey.reading.rows import Rows
 LOW_HZ, HIGH_HZ = 4.2e9, 4.4e9
 
 _LEAST_CARRIER_HZ = 300e6  # a smaller figure in a title is a bandwidth
+_LEAST_RADIO_HZ = 1e6  # a smaller one in a column is the logger's rate
 _STATED = re.compile(r"(?:(\d[\d.]{0,12})\s*(?:[gm]hz)?\s*(?:-|\u2013|to)\s*)?(\d[\d.,]{0,12})\s*([gm]hz)")
 
 
@@ -41,6 +42,8 @@ def _within(rows: Rows, row: Row, column: Column) -> bool | None:
     number, units = rows.any_number(row, column), columns.FREQUENCY.units
     unit = rows.table.text(row, column).lower().lstrip("0123456789.,+e \xa0") or column.unit
     if not number or (unit and unit not in units) or (not unit and column.name in columns.VAGUE_FREQUENCIES):
+        return None
+    if unit and number * units[unit] < _LEAST_RADIO_HZ:
         return None
     scales = [units[unit]] if unit else units.values()
     return any(LOW_HZ <= round(number * scale) <= HIGH_HZ for scale in scales)

@@ -28,8 +28,8 @@ DISTANCE = Heading("distance dist d range separation tx_rx_distance", LENGTH_UNI
 
 LOSS = Heading("path_loss pathloss pl loss", _DB)
 GAIN = Heading("path_gain channel_gain s21", _DB)
-RECEIVED = Heading("rx_power rxpower rx_pwr rxpwr received_power p_rx prx pr rx_dbm rssi rss power", _DBM)
-TX_POWER = Heading("tx_power txpower tx_pwr txpwr transmit_power p_tx ptx pt tx_dbm", _DBM)
+RECEIVED = Heading("rx_power received_power p_rx prx pr rx_dbm rssi rss power", _DBM)
+TX_POWER = Heading("tx_power transmit_power p_tx ptx pt tx_dbm", _DBM)
 TX_GAIN = Heading("tx_gain tx_antenna_gain", _DBI)
 RX_GAIN = Heading("rx_gain rx_antenna_gain", _DBI)
 

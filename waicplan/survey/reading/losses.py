@@ -58,6 +58,8 @@ def read_losses(rows: Rows, heading: Heading, setup: Setup) -> None:
             value, at_least = rows.number_or_bound(row, column, heading.units, ">" if sign > 0 else "<")
         except UnusableRow as unusable:
             lost = bool(_NO_SIGNAL.fullmatch(unusable.left_out.value))
+            if not lost and re.search(r"[0-9]{2}", unusable.left_out.value):
+                raise  # a reading that was mistyped, not one that is missing
             return _Reading(math.nan, sent + gains, lost, unusable.left_out)
         if sign * value + sent >= _MOST_LOSS_DB:
             gap = rows.left_out(row, column, f"gives a loss over {_MOST_LOSS_DB:g} dB")

@@ -135,7 +135,8 @@ class Rows:
         if self.any_number(row, distance) is None:
             units.require_same_header(table, row, distance)
         table.require_aligned(row)
-        if table.grid.separator == " " and sum(map(bool, row.cells)) < sum(map(bool, table.header.cells)):
+        # Spaces leave no trace of a blank cell. A row with one value has only its first.
+        if table.grid.separator == " " and 1 < sum(map(bool, row.cells)) < sum(map(bool, table.header.cells)):
             raise UnusableRow(LeftOut(self.source(row), "it has fewer values than the header has words"))
         if row.line in self.set_aside:
             raise UnusableRow(self.set_aside[row.line])

@@ -61,7 +61,8 @@ def _read_rows(rows: Rows, file: InputFile, setup: Setup) -> set[str]:
         kinds.setdefault("path_loss", Source(file.path))
         band.keep_to_band(rows)
         read_losses(rows, loss, setup)
-        ambiguity.warn_of_unread(rows)
+        if loss is not columns.LOSS:
+            ambiguity.warn_of_unread(rows)
         return {"floor", *gains} | ({"tx_power_dbm"} if loss is columns.RECEIVED else set())
     extras.require("fit", "fitting delay profiles")
     kinds.setdefault("delay", Source(file.path))

@@ -73,7 +73,9 @@ class UnitColumns:
         cells = {_unit_in(row, column) for row in self._table.rows} - {"", column.title.lower()}
         if about:
             return bool(cells) and any(about in heading.names.split() for heading in columns.READ)
-        return 2 * len(cells & UNITS) >= max(len(cells), 1)
+        # Words are a unit, if an unknown one, where the distances have no other.
+        unknown = bool(words) and not self._distance.unit and all(cell[1:].isalpha() for cell in cells)
+        return bool(cells) and (2 * len(cells & UNITS) >= len(cells) or (unknown and len(cells) == 1))
 
     def length(self, row: Row) -> str:
         """The unit of the row's distance, if a cell gives it. A unit that cannot be honoured is refused."""
