@@ -124,6 +124,8 @@ def test_snapshots_with_different_time_origins_support_nothing(fit, cabin):
         ("distance_m,delay,power_db", ["2,0,-3"], '"delay (ns)"'),
         ("distance_m,delay_ns,power", ["2,0,3"], '"power (dB)"'),
         ("distance_m,delay_ns,amplitude", ["2,0,-3"], "put (dB) in the header"),
+        ("distance_m,delay_ns,real,imag", ["2,0,1,1", "2,1,(0.5),1"], "minus sign in front"),
+        ("distance_m,delay_ns,real,imag", ["2,0,1,1", "2,1,0.5-,1"], "minus sign in front"),
         ("distance_m,delay_ns,real", ["2,0,3"], "imag"),
         ("distance_m,delay_ns,power_db", ["2,0,-3", "3,0,-4"], "only tap"),
         ("distance_m,delay_ns,power_db", ["2,0,0", "2,1,0", "2,2,0", "2,1e12,0"], "survey.csv:5"),

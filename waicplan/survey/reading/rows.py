@@ -20,6 +20,7 @@ _LONGEST_M = 1000.0
 _LONGEST_USUAL_M = 100.0  # no cabin is longer, so such a median is in another unit
 _ONE_PLACE_M = 0.5  # the most that the distances of one position's snapshots may differ by
 _BOUND_SIGNS = str.maketrans("\u2264\u2265", "<>")
+_LEDGER_NEGATIVE = re.compile(r"\([0-9.,]*[0-9]\)|[0-9.,]*[0-9]-")
 _LEADING_NUMBER = re.compile(r"[+-]?[0-9]*\.?[0-9]+([eE][+-]?[0-9]{1,2})?")
 
 Value = TypeVar("Value")
@@ -95,6 +96,10 @@ class Rows:
         try:
             return quantity(text, column.title, allowed, scale)
         except InputError:
+            # To leave out just the negative values would bias the rest.
+            if _LEDGER_NEGATIVE.fullmatch(text[:100]):
+                message = f"{column.title} is {quoted(text)}, which may be a negative number"
+                raise refusal("bad-value", message, hint="write the minus sign in front") from None
             raise UnusableRow(self.left_out(row, column, "is not a number" if text else "is blank")) from None
 
     def number_or_bound(self, row: Row, column: Column, allowed: Units, sign: str) -> tuple[float, bool]:
