@@ -36,6 +36,12 @@ def test_a_path_from_one_arm_of_a_monument_to_the_other_pays(layout, place, loss
     assert obstacles_db(layout(monuments(f"{{outline: {arms}, loss_db: 30}}"), (SENSOR, place))) == [loss_db]
 
 
+@pytest.mark.parametrize(("back", "losses_db"), [(1.75, [0, 30]), (1.5, [30, 0])])
+def test_a_device_on_a_face_that_backs_on_to_the_wall_is_inside(layout, back, losses_db):
+    changes = monuments(f"{{x: [4, 6], y: [-1, {back}], loss_db: 30}}"), (SENSOR, f"[5, {back}, 1]")
+    assert [obstacles_db(layout(*changes, (AP, place)))[0] for place in (AP, "[8, 1.8, 2]")] == losses_db
+
+
 def test_the_cabins_own_wall_and_ceiling_are_no_way_out_of_a_monument(layout):
     inside = (SENSOR, "[4.5, 1.85, 2.22]")
     extra = "requirements: {position_tolerance: 0.2}"

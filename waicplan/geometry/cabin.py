@@ -73,7 +73,8 @@ class Cabin(NamedTuple):
     ) -> Iterator[tuple[Monument, Ints]]:
         """Each monument that is in some path's way, or could be if its ends moved, with those paths."""
         radii_m = np.zeros((len(starts_m), 2)) + np.asarray(tolerance_m)[..., None]
-        met = self.obstacles.all_met(Segments.around(starts_m, ends_m, radii_m))
+        obstacles = self.obstacles
+        met = obstacles.all_met(Segments.around(obstacles.sided(starts_m), obstacles.sided(ends_m), radii_m))
         for number in np.unique(met.monuments).tolist():
             yield self.monuments[number], met.segments[met.monuments == number]
 

@@ -2,7 +2,7 @@
 
 A path pays for a monument, once, if it passes through it or along its surface. If both of its ends are in the
 monument, it pays only if it touches the surface. So a device on a surface is outside: it pays towards the
-inside, and not towards the outside.
+inside, and not towards the outside. `sided` makes the one exception.
 """
 
 from collections.abc import Iterator
@@ -18,6 +18,8 @@ from waicplan.geometry.segments import Segments
 from waicplan.geometry.volume import Volume
 
 _CHUNK_PIECES = 100_000
+_GAP_M = 0.15  # an assumption: nothing is mounted in a narrower gap between a monument and the cabin's wall
+_HAIR_M = 1e-6
 
 _Standing = tuple[tuple[Volume, Volume, float], ...]  # each monument's volume, its space's, and its loss
 
@@ -43,6 +45,25 @@ class Obstacles:
         self._solids = Pieces(shapes, thin=False)
         self._fore_to_aft = np.argsort(self.low_m[:, 0], kind="stable")
         self._pieces_before = np.cumsum([0, *(len(shapes[number]) for number in self._fore_to_aft)])
+
+    def sided(self, points_m: Floats) -> Floats:
+        """Points to trace from. One on a face that backs on to the cabin's wall is moved a hair inside."""
+        points_m, dots = points_m.copy(), Segments.around(points_m, points_m, np.zeros((len(points_m), 2)))
+        for meetings in self._near(dots):
+            points, monuments, _ = meetings.where(meetings.enclosed)
+            on_face = ~shapely.contains_xy(
+                self._outlines[monuments], points_m[points, 0], points_m[points, 1]
+            )
+            for point, monument in zip(points[on_face].tolist(), monuments[on_face].tolist(), strict=True):
+                gap = shapely.shortest_line(
+                    self._spaces[monument].outline.boundary, shapely.Point(points_m[point, :2])
+                )
+                wall_m, own_m = shapely.get_coordinates(gap)
+                if 0 < gap.length < _GAP_M:
+                    inward_m = own_m + (own_m - wall_m) * _HAIR_M / gap.length
+                    if shapely.contains_xy(self._outlines[monument], *inward_m):
+                        points_m[point, :2] = inward_m
+        return points_m
 
     def met(self, segments: Segments) -> Iterator[Meetings]:
         """The monuments that each segment could pay for, some segments at a time."""

@@ -24,6 +24,7 @@ class Paths:
 
     def __init__(self, cabin: Cabin, devices: Devices) -> None:
         self._obstacles, self._devices = cabin.obstacles, devices
+        self._traced_m = self._obstacles.sided(devices.position_m)
         self._wall_db = np.array([0.0, *(compartment.loss_db for compartment in cabin.compartments)])
 
     def distance_m(self, starts: Ints, ends: Ints) -> Floats:
@@ -74,4 +75,4 @@ class Paths:
         return self._obstacles.least_loss_db(self._segments(starts, ends, radii_m))
 
     def _segments(self, starts: Ints, ends: Ints, radii_m: Floats) -> Segments:
-        return Segments.around(self._devices.position_m[starts], self._devices.position_m[ends], radii_m)
+        return Segments.around(self._traced_m[starts], self._traced_m[ends], radii_m)
