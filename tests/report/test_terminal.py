@@ -5,7 +5,7 @@ from decimal import Decimal
 import pytest
 
 from waicplan.layout.templates import templates
-from waicplan.report.content.budget_lines import LINES
+from waicplan.report.content.budget_lines import LINES, SHOWN_IF_ANY
 
 
 @pytest.mark.parametrize("name", templates())
@@ -44,7 +44,7 @@ def test_a_reviewer_can_add_up_the_budget(layout, run, checked, seed):
     lines = re.findall(r"^([ +=-]) [A-Z].*?(-?\d+\.\d\d) +dB[mi]?$", out, re.MULTILINE)
     (link,) = run("explain", path, "s1", "-f", "json").json["links"]
     assert [float(value) for _, value in lines] == pytest.approx(
-        [link[line.key] for line in LINES], abs=0.0101
+        [link[line.key] for line in LINES if line.key not in SHOWN_IF_ANY], abs=0.0101
     )
     assert (lines[0][1], lines[4][1]) == ("-20.00", "1.50")
     total = Decimal(0)

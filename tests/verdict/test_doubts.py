@@ -24,10 +24,10 @@ def linear(l0_db, n0):
 @pytest.mark.parametrize(
     ("slip", "meant", "rule"),
     [
-        (NARROW.replace("105", "150"), NARROW.replace("105", "112"), "implausible-receiver"),
-        ("radio: {noise_figure_db: 0.9}", "radio: {noise_figure_db: 2}", "implausible-receiver"),
-        ("radio: {temperature_c: -70}", "radio: {temperature_c: -55}", "implausible-receiver"),
-        (linear(4.6, 2), linear(45, 2), "implausible-path-loss"),
+        (NARROW.replace("105", "150"), NARROW.replace("105", "112"), "implausible-radio"),
+        ("radio: {noise_figure_db: 0.9}", "radio: {noise_figure_db: 2}", "implausible-radio"),
+        ("radio: {temperature_c: -70}", "radio: {temperature_c: -55}", "implausible-radio"),
+        (linear(4.6, 2), linear(42, 2), "implausible-path-loss"),
         (linear(46, 0.2), linear(44, 1.2), "implausible-path-loss"),
         ("radio: {tx_power_dbm: 20}", "radio: {tx_power_dbm: 10}", "high-power"),
         ("radio: {tx_power_dbm: 60}", "radio: {tx_power_dbm: 20, max_eirp_dbm: 20}", "high-power"),

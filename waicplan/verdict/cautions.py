@@ -9,12 +9,14 @@ from waicplan.base.arrays import Bools, Floats, Ints
 from waicplan.base.findings import Finding
 from waicplan.channel.delay import coherence_bandwidth_mhz
 from waicplan.channel.path_loss import MIN_DISTANCE_M
+from waicplan.layout.model import Layout
 from waicplan.links.budget import Budget
+from waicplan.links.channels import SpaceChannel
 from waicplan.phy.fer_table import GAMMA_RANGE_NS
 from waicplan.phy.rates import GUARD_INTERVAL_NS
 from waicplan.radios.ofdm import Ofdm
 from waicplan.verdict.acceptance import Acceptances
-from waicplan.verdict.extrapolation import LONG_LINK_M, a321_fit, doubts_long_links
+from waicplan.verdict.extrapolation import LONG_LINK_M, a321_fit, channel_in, doubts_long_links
 from waicplan.verdict.grouping import about, by_entry, grouped, layout_key
 from waicplan.verdict.margins import Margins
 
@@ -35,14 +37,16 @@ class _Doubt(NamedTuple):
 def cautions(margins: Margins, acceptances: Acceptances) -> Iterator[Finding]:
     yield from _doubted(margins, acceptances)
     yield from _negative_margins(margins)
+    yield from _no_hop(margins.layout)
+    yield from _unmeasured(margins.layout)
 
 
 def _doubted(margins: Margins, acceptances: Acceptances) -> Iterator[Finding]:
     """Each sensor counts once for a rule, with its largest value under any of the models."""
     sensors = margins.layout.sensors
     largest: dict[str, dict[int, tuple[float, _Doubt]]] = {}
-    for budget, served, points in margins.serving():
-        for doubt in _doubts(budget, served, points):
+    for budget, channel, served, points in _serving_by_channel(margins):
+        for doubt in _doubts(budget, channel, served, points):
             cases = largest.setdefault(doubt.rule, {})
             for sensor, value in zip(
                 served[doubt.links].tolist(), doubt.values[doubt.links].tolist(), strict=True
@@ -61,9 +65,17 @@ def _doubted(margins: Margins, acceptances: Acceptances) -> Iterator[Finding]:
                 yield about((sensors[index] for index in group), finding)
 
 
-def _doubts(budget: Budget, sensors: Ints, points: Ints) -> Iterator[_Doubt]:
+def _serving_by_channel(margins: Margins) -> Iterator[tuple[Budget, SpaceChannel, Ints, Ints]]:
+    """Under each model, the serving links that have an end where it holds."""
+    for budget, sensors, points in margins.serving():
+        for channel in budget.channels:
+            ours = channel.applies(budget.devices, sensors, points + budget.devices.first_access_point)
+            yield budget, channel, sensors[ours], points[ours]
+
+
+def _doubts(budget: Budget, channel: SpaceChannel, sensors: Ints, points: Ints) -> Iterator[_Doubt]:
     distance_m = np.maximum(budget.distance_m(sensors, points), MIN_DISTANCE_M)
-    for model in budget.model:
+    for model in channel.model:
         if model.measured_m:
             shortest_m, longest_m = model.measured_m
             beyond = (distance_m < shortest_m) | (distance_m > longest_m)
@@ -72,12 +84,13 @@ def _doubts(budget: Budget, sensors: Ints, points: Ints) -> Iterator[_Doubt]:
             yield _Doubt(
                 "outside-measured-range", beyond, distance_m, message, "extend the survey, or move a device"
             )
-    if a321_fit(budget.model.path_loss) and doubts_long_links(budget.layout.channel):
+    listed = (channel_in(budget.layout, space) for space in np.flatnonzero(channel.spaces).tolist())
+    if a321_fit(channel.model.path_loss) and any(map(doubts_long_links, listed)):
         message = "a serving link is {} m long, where the A321 model is probably extrapolated"
         hint = f"keep links under {LONG_LINK_M:g} m, or list all three A321 fits under channel.path_loss"
         yield _Doubt("long-link", distance_m > LONG_LINK_M, distance_m, message, hint)
 
-    gamma_ns = budget.model.delay.gamma_ns(distance_m)
+    gamma_ns = channel.model.delay.gamma_ns(distance_m)
     bandwidth_mhz = np.array([sensor.radio.bandwidth_mhz or 0.0 for sensor in budget.layout.sensors])[sensors]
     wide = bandwidth_mhz > coherence_bandwidth_mhz(gamma_ns)
     message = "the radio's {} MHz is above the coherence bandwidth, so its flat-fading margin is cautious"
@@ -89,7 +102,7 @@ def _doubts(budget: Budget, sensors: Ints, points: Ints) -> Iterator[_Doubt]:
     yield _Doubt("delay-beyond-table", ofdm & (gamma_ns > edge_ns), gamma_ns, message, "check channel.delay")
     late = ofdm & (gamma_ns > _HARMLESS_GAMMA_NS)
     if late.any():
-        needed_db = budget.needed_snr_db(sensors[late], points[late])
+        needed_db = budget.needed_snr_db(sensors[late], points[late], gamma_ns[late])
         late[late] = np.exp(-GUARD_INTERVAL_NS / gamma_ns[late]) * 10 ** (needed_db / 10) > _LATE_ECHO_SHARE
         message = (
             "gamma is {} ns on a serving link, so echoes outlast the guard interval, which the budget ignores"
@@ -107,3 +120,21 @@ def _negative_margins(margins: Margins) -> Iterator[Finding]:
         hint = "make it 0 or more, and state the real target in fer and outage"
         cause = layout_key(layout, key, source)
         yield about(group, Finding("negative-margin-allowed", message, source, hint, key=cause))
+
+
+def _no_hop(layout: Layout) -> Iterator[Finding]:
+    sensors = (sensor for sensor in layout.sensors if sensor.radio.attempts > 1 and not sensor.radio.hop_mhz)
+    for source, group in grouped(sensors, lambda sensor: sensor.written["attempts"]).items():
+        message = "{}: attempts on one frequency meet the same fade in a still cabin, and earn nothing"
+        hint = "give hop_mhz, if the radio hops between attempts"
+        yield about(
+            group, Finding("no-hop", message, source, hint, key=layout_key(layout, "attempts", source))
+        )
+
+
+def _unmeasured(layout: Layout) -> Iterator[Finding]:
+    for each, channel in zip(layout.cabin.compartments, layout.compartment_channels, strict=True):
+        if channel is None:
+            message = f"{each.id} takes the cabin's channel model, but nothing was measured there"
+            hint = "give it a channel:, best from a survey"
+            yield Finding("unmeasured-compartment", message, each.source, hint, others=(each.id,))

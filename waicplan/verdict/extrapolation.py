@@ -3,7 +3,7 @@
 import numpy as np
 
 from waicplan.channel.path_loss import A321, PATH_LOSS_MODELS, PathLoss
-from waicplan.layout.model import Channel
+from waicplan.layout.model import Channel, Layout
 
 LONG_LINK_M = 20.0  # an assumption: the A321 fits agree within 1 dB at 10-15 m and differ by 4 dB at 30 m
 
@@ -25,6 +25,10 @@ def a321_fit(model: PathLoss) -> PathLoss | None:
         if np.abs(apart_db).max() <= _SAME_DB if model.measured_m else np.ptp(apart_db) <= _SIMILAR_DB:
             return fit
     return None
+
+
+def channel_in(layout: Layout, space: int) -> Channel:
+    return (None, *layout.compartment_channels)[space] or layout.channel
 
 
 def doubts_long_links(channel: Channel) -> bool:

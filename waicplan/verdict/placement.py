@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -9,19 +10,24 @@ from waicplan.base.arrays import Bools
 from waicplan.base.findings import Finding
 from waicplan.base.wording import some
 from waicplan.geometry.separation import too_close
-from waicplan.layout.model import AccessPoint, Layout, Planning, positions_m
+from waicplan.layout.model import AccessPoint, Layout, Mount, Planning, positions_m
+from waicplan.verdict.grouping import about
 from waicplan.verdict.margins import Margins
 
 TWIN_M = 0.5  # an assumption: nearer than this, one bag or one fault is likely to take both
 ON_MOUNT_M = 0.01
 
 _ONE_POSITION_M = 1e-6
+_ON_SURFACE_M, _NUDGE_M = 0.0005, 0.001
+_BY_DISTANCE_DB = 0.1  # more than a nudge can cost, unless it brings a monument into the path
 
 
 def misplaced(margins: Margins) -> Iterator[Finding]:
     yield from _kept_out(margins.layout)
     yield from _off_mounts(margins.layout)
+    yield from _mount_losses(margins.layout)
     yield from _twins(margins)
+    yield from _on_surfaces(margins)
 
 
 def _kept_out(layout: Layout) -> Iterator[Finding]:
@@ -61,6 +67,25 @@ def _off_mounts(layout: Layout) -> Iterator[Finding]:
         yield Finding("off-mount", message, point.source, hint, others=(point.id,))
 
 
+def _mount_losses(layout: Layout) -> Iterator[Finding]:
+    """`plan` copies a mount's loss to its access points. One that was put there by hand may lack it."""
+    key, mounts = "extra_loss_db", [mount for mount in layout.planning.mounts if mount.shape]
+    points = [point for point in layout.access_points if not point.fixed and key not in point.written]
+    if not points or not any(mount.settings.radio.extra_loss_db for mount in mounts):
+        return
+    places_m = positions_m(points)
+    least: dict[int, Mount] = {}
+    for mount in sorted(mounts, key=lambda mount: -mount.settings.radio.extra_loss_db):
+        assert mount.shape
+        least |= dict.fromkeys(np.flatnonzero(mount.shape.distance_m(places_m) <= ON_MOUNT_M).tolist(), mount)
+    for index, mount in least.items():
+        if loss_db := mount.settings.radio.extra_loss_db:
+            point = points[index]
+            message = f"{point.id} is on {mount.id}, but is not charged that mount's {key} of {loss_db:g} dB"
+            hint = f"add {key}: {loss_db:g} to it"
+            yield Finding("missing-mount-loss", message, point.source, hint, others=(point.id,))
+
+
 def twins(margins: Margins, within_m: float) -> dict[tuple[int, int], set[int]]:
     """The pairs of access points that are this near and serve one sensor, with those sensors."""
     places_m = positions_m(margins.layout.access_points)
@@ -89,3 +114,29 @@ def _twins(margins: Margins) -> Iterator[Finding]:
         message = f"{second.id} is {where} {first.id}, yet both count towards the redundancy of {served}"
         hint = "move it, and set requirements.min_separation"
         yield Finding("same-position", message, second.source, hint, others=(first.id, second.id))
+
+
+def _on_surfaces(margins: Margins) -> Iterator[Finding]:
+    """A device on a monument's surface counts as outside it. That matters if a millimetre fails a sensor."""
+    layout, devices = margins.layout, margins.budgets[0].devices
+    exact = margins.passing & (devices.tolerance_m[: len(layout.sensors)] < _NUDGE_M)
+    if not layout.cabin.monuments or not exact.any():
+        return
+    touching = layout.cabin.obstacles.on_surface(devices.position_m, _ON_SURFACE_M)
+    if not len(touching.segments):
+        return
+    sensors = list(layout.sensors)
+    for index in np.flatnonzero(exact).tolist():
+        required = sensors[index].requirements._replace(position_tolerance_m=_NUDGE_M)
+        sensors[index] = sensors[index]._replace(requirements=required)
+    nudged = Margins(replace(layout, sensors=tuple(sensors)))
+    failing = exact & ~nudged.passing & (nudged.margin_db < margins.margin_db - _BY_DISTANCE_DB)
+    served, points = margins.ranking.pairs(margins.link_count)
+    ends = np.column_stack([served, points + devices.first_access_point])[failing[served]]
+    for number, monument in zip(touching.segments.tolist(), touching.monuments.tolist(), strict=True):
+        hurt = [sensors[index].id for index in np.unique(ends[(ends == number).any(axis=1), 0])]
+        if hurt:
+            device, name = devices.all[number], layout.cabin.monuments[monument].id
+            message = f"{{}} is on the surface of {name}, and a millimetre off it would fail {some(hurt, 2)}"
+            hint = "put it clearly inside or outside, and set requirements.position_tolerance"
+            yield about([device], Finding("on-surface", message, device.source, hint))

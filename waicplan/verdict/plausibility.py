@@ -10,7 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from waicplan.base.findings import Finding
-from waicplan.layout.model import Layout
+from waicplan.geometry.volume import Volume
+from waicplan.layout.model import Channel, Layout
 from waicplan.radios.radio import Radio
 from waicplan.verdict.grouping import Device, about, grouped, layout_key
 
@@ -19,6 +20,8 @@ MOST_GAIN_DBI = 6.0
 LEAST_NOISE_FIGURE_DB = 1.0
 COLDEST_C = -55.0
 MOST_UNDER_NOISE_DB = 10.0  # which leaves room for some spreading gain
+MOST_REJECTION_DB = 100.0
+LEAST_SLOT_SYMBOLS = 64  # the slot times the bandwidth
 MOST_UNDER_FREE_SPACE_DB = 15.0  # bachhuber-breakpoint, the lowest built-in model, is up to 14.1 dB under
 
 _WAVELENGTH_M = 299_792_458 / 4.3e9
@@ -50,7 +53,11 @@ def implausible(layout: Layout) -> Iterator[Finding]:
 
     for finding, group in grouped(cases, cause).items():
         yield about((device for _, device in group), finding)
-    yield from _under_free_space(layout)
+    yield from _under_free_space(layout.channel, layout.cabin.volume)
+    for compartment, channel in zip(layout.cabin.compartments, layout.compartment_channels, strict=True):
+        if channel and channel.path_loss != layout.channel.path_loss:
+            for finding in _under_free_space(channel, compartment.volume):
+                yield finding._replace(others=(compartment.id,), key=None)
 
 
 def _suspects(radio: Radio, default: Radio) -> Iterator[_Suspect]:
@@ -78,11 +85,11 @@ def _suspects(radio: Radio, default: Radio) -> Iterator[_Suspect]:
             f"max_eirp_dbm is {own_dbm:g}, above the layout's {layouts_dbm:g}",
             "remove it, so that the layout's limit holds",
         )
-    yield from _receiver(radio)
+    yield from _hardware(radio)
 
 
-def _receiver(radio: Radio) -> Iterator[_Suspect]:
-    rule = "implausible-receiver"
+def _hardware(radio: Radio) -> Iterator[_Suspect]:
+    rule = "implausible-radio"
     if radio.sensitivity_dbm is not None:
         under_db = -radio.sensitivity_snr_db - radio.noise_figure_db
         if under_db > MOST_UNDER_NOISE_DB:
@@ -98,14 +105,19 @@ def _receiver(radio: Radio) -> Iterator[_Suspect]:
     if radio.temperature_c < COLDEST_C:
         message = f"{radio.temperature_c:g} degrees Celsius lowers the noise, and is colder than any cabin"
         yield _Suspect(rule, ("temperature_c",), message, "give the receiver's highest temperature")
+    if max(radio.rejection_db or [0.0]) > MOST_REJECTION_DB:
+        message = f"a rejection of over {MOST_REJECTION_DB:g} dB is beyond any receiver in one band"
+        yield _Suspect(rule, ("rejection_db",), message, "give the data sheet's figures")
+    if radio.slot_us and radio.slot_us * radio.width_mhz < LEAST_SLOT_SYMBOLS:
+        message = f"no frame fits a slot of {radio.slot_us:,} us in {radio.width_mhz:g} MHz"
+        yield _Suspect(rule, ("slot",), message, "check its unit")
 
 
-def _under_free_space(layout: Layout) -> Iterator[Finding]:
-    """Over the distances that the cabin has room for. Free space is Friis's 20 log10(4 pi d / wavelength)."""
-    volume = layout.cabin.volume
+def _under_free_space(channel: Channel, volume: Volume) -> Iterator[Finding]:
+    """Over the distances that a space has room for. Free space is Friis's 20 log10(4 pi d / wavelength)."""
     distance_m = np.geomspace(1, min(max(math.dist(volume.low, volume.high), 1), 100), 100)
     free_space_db = 20 * np.log10(4 * np.pi * distance_m / _WAVELENGTH_M)
-    for model in layout.channel.path_loss:
+    for model in channel.path_loss:
         under_db = free_space_db - model.loss_db(distance_m)
         if under_db.max() > MOST_UNDER_FREE_SPACE_DB:
             worst = 0 if under_db[0] > MOST_UNDER_FREE_SPACE_DB else under_db.argmax()
@@ -114,7 +126,7 @@ def _under_free_space(layout: Layout) -> Iterator[Finding]:
                 f"at {distance_m[worst]:.3g} m"
             )
             hint = f"check {'its exponents' if worst else 'l0_db'}, and that antenna gains are not in the fit"
-            source = layout.channel.written.get("path_loss")
+            source = channel.written.get("path_loss")
             yield Finding(
                 "implausible-path-loss", message, source, hint, others=(model.name,), key="channel.path_loss"
             )

@@ -6,7 +6,7 @@ from waicplan.base.wording import counted, some
 from waicplan.channel.delay import Delay
 from waicplan.channel.path_loss import PathLoss
 from waicplan.geometry.volume import Volume
-from waicplan.layout.model import AccessPoint, Layout, Sensor
+from waicplan.layout.model import AccessPoint, Channel, Layout, Sensor
 from waicplan.radios.radio import Radio
 from waicplan.report.content.budget_lines import needs
 from waicplan.report.content.summary import Rows
@@ -14,12 +14,16 @@ from waicplan.report.content.summary import Rows
 OF_THE_MODEL = (
     "The measured path loss already includes the seats. Monument and extra losses are the layout's own "
     "assumptions: no measured figure is built in for monuments or passengers.",
-    "A monument adds its loss once, when the straight path passes through it and not both ends are inside.",
+    "A monument adds its loss once, when the straight path passes through it and does not stay inside it. "
+    "A link between two spaces pays the loss of each, and must pass under the channel model of each.",
     "Shadowing is Gaussian in dB. Fading is Rayleigh on an exponential delay profile, and constant over a "
-    "frame. Retries earn no credit.",
-    "The 802.11a fading margin comes from decoding simulated frames, and has not been compared with measured "
-    "frame error rates. A data-sheet radio gets the flat Rayleigh margin.",
-    "Links are limited by noise: transmitters take turns or use separate channels, and nothing interferes.",
+    "frame. Antennas fade independently, which takes half a wavelength (35 mm) between them. A retry earns "
+    "credit only on another frequency.",
+    "The 802.11a fading margin comes from decoding simulated frames, and that of 802.15.4 from its bit error "
+    "rate. Neither has been compared with measured frame error rates. A data-sheet radio loses a frame when "
+    "flat fading takes it under its sensitivity.",
+    "Devices on one frequency take turns. Each other frequency interferes all the time, with its strongest "
+    "device, and so does each stated interferer. Nothing else does. With no traffic, capacity is unchecked.",
     "Antennas have the same gain in every direction. Both directions are computed, and the worse one counts.",
     "Below 1 m, loss and delay are those at 1 m. The distances that the built-in models were measured over "
     "are not known, so long links are probably extrapolation.",
@@ -34,13 +38,16 @@ def of_the_layout(layout: Layout) -> dict[str, Rows]:
         *([each.id, _extent(each.volume), f"{each.loss_db:g} dB"] for each in layout.cabin.monuments),
         *([each.id, _extent(each.volume), "keep-out"] for each in layout.planning.keep_outs),
     ]
-    devices = [*_devices(layout.sensors, "sensor"), *_devices(layout.access_points, "access point")]
+    devices = [
+        *_devices(layout.sensors, "sensor", layout.is_network),
+        *_devices(layout.access_points, "access point", layout.is_network),
+    ]
     general = [
-        *(_model("Path loss", model) for model in layout.channel.path_loss),
-        *(_model("Delay", model) for model in layout.channel.delay),
-        ["Extra loss", f"{layout.channel.extra_loss_db:g} dB on every link"],
+        *_channel(layout.channel),
         ["Cabin", f"{_extent(layout.cabin.volume)}; {counted(len(layout.cabin.seats), 'seat')}"],
         ["Separation", f"at least {layout.overall.min_separation_m:g} m between access points"],
+        *_compartments(layout),
+        *_network(layout),
     ]
     tables = {
         "Channel and cabin": Rows(("What", "Value"), "ll", general),
@@ -50,22 +57,49 @@ def of_the_layout(layout: Layout) -> dict[str, Rows]:
     return {heading: rows for heading, rows in tables.items() if rows.cells}
 
 
+def _channel(channel: Channel, where: str = "") -> Iterator[list[str]]:
+    yield from (_model(f"Path loss{where}", model) for model in channel.path_loss)
+    yield from (_model(f"Delay{where}", model) for model in channel.delay)
+    yield [f"Extra loss{where}", f"{channel.extra_loss_db:g} dB on every link"]
+
+
+def _compartments(layout: Layout) -> Iterator[list[str]]:
+    for each, channel in zip(layout.cabin.compartments, layout.compartment_channels, strict=True):
+        loss = f"{each.loss_db:g} dB to enter or leave" + ("" if channel else "; the cabin's channel")
+        yield [f"Compartment {each.id}", f"{_extent(each.volume)}; {loss}"]
+        yield from _channel(channel, f" in {each.id}") if channel else ()
+
+
+def _network(layout: Layout) -> Iterator[list[str]]:
+    if layout.has_traffic:
+        yield ["Load", f"at most {layout.overall.max_load * 100:g}% in each group"]
+    if layout.overall.max_total_eirp_dbm is not None:
+        yield ["Total EIRP", f"at most {layout.overall.max_total_eirp_dbm:g} dBm"]
+    if layout.network.frequencies_mhz:
+        yield ["Frequencies", ", ".join(f"{each:g}" for each in layout.network.frequencies_mhz) + " MHz"]
+    for each in layout.network.interferers:
+        yield [
+            f"Interferer {each.id}",
+            f"{each.received_dbm:g} dBm, {each.from_mhz:g} to {each.to_mhz:g} MHz",
+        ]
+
+
 def _model(kind: str, model: PathLoss | Delay) -> list[str]:
     parameters = ", ".join(f"{key} {value:g}" for key, value in model.parameters().items())
     span = "; measured from {:g} to {:g} m".format(*model.measured_m) if model.measured_m else ""
     return [kind, f"{model.name}: {model.shape}, {parameters}{span}. Origin: {model.origin}."]
 
 
-def _devices(devices: Sequence[Sensor | AccessPoint], noun: str) -> Iterator[list[str]]:
+def _devices(devices: Sequence[Sensor | AccessPoint], noun: str, networked: bool) -> Iterator[list[str]]:
     groups: dict[tuple[str, str], list[str]] = {}
     for device in devices:
         required = needs(device) if isinstance(device, Sensor) else ""
-        groups.setdefault((_radio(device.radio), required), []).append(device.id)
+        groups.setdefault((_radio(device.radio, networked), required), []).append(device.id)
     for (radio, required), names in groups.items():
         yield [f"{counted(len(names), noun)}: {some(names)}", radio, required]
 
 
-def _radio(radio: Radio) -> str:
+def _radio(radio: Radio, networked: bool) -> str:
     parts = [
         radio.air_interface,
         f"{radio.tx_power_dbm:g} dBm",
@@ -77,6 +111,14 @@ def _radio(radio: Radio) -> str:
         else f"sensitivity {radio.sensitivity_dbm:g} dBm",
         "no EIRP limit" if radio.max_eirp_dbm is None else f"EIRP limit {radio.max_eirp_dbm:g} dBm",
     ]
+    if radio.antennas > 1:
+        parts.append(f"{radio.antennas} antennas ({radio.combining})")
+    if radio.extra_loss_db:
+        parts.append(f"own extra loss {radio.extra_loss_db:g} dB")
+    if networked and radio.rejection_db:
+        parts.append("rejection {:g} and {:g} dB".format(*radio.rejection_db))
+    if networked and radio.slot_us:
+        parts.append(f"slot {radio.slot_us:,} us")
     return ", ".join(parts)
 
 

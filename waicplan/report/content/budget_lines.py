@@ -4,6 +4,8 @@ from typing import NamedTuple
 
 from waicplan.base.wording import BOUND_SIGNS, counted, margin_text
 from waicplan.layout.model import Sensor
+from waicplan.layout.settings import SETTINGS
+from waicplan.radios.radio import Radio
 from waicplan.report.content.records import LINK_KEYS, Record
 
 
@@ -21,15 +23,18 @@ LINES = (
     Line("-", "Path loss", "path_loss_db", "dB"),
     Line("-", "Obstacle loss", "obstacle_loss_db", "dB"),
     Line("-", "Extra loss", "extra_loss_db", "dB"),
+    Line("-", "The two devices' own loss", "device_loss_db", "dB"),
     Line("=", "Received power", "rx_power_dbm", "dBm"),
     Line("-", "Noise (kTFB)", "noise_dbm", "dBm"),
     Line("=", "SNR", "snr_db", "dB"),
+    Line("-", "Interference", "interference_db", "dB"),
     Line("-", "SNR needed with no fading (AWGN)", "awgn_snr_db", "dB"),
     Line("-", "Fading margin", "fading_margin_db", "dB"),
     Line("-", "Shadowing margin", "shadowing_margin_db", "dB"),
     Line("-", "Implementation loss", "implementation_loss_db", "dB"),
     Line("=", "Margin", "margin_db", "dB"),
 )
+SHOWN_IF_ANY = ("device_loss_db", "interference_db")
 ALL_KEYS = tuple(dict.fromkeys([*LINK_KEYS, *(line.key for line in LINES)]))
 
 
@@ -56,7 +61,22 @@ def figures(link: Record) -> list[str]:
 def needs(sensor: Sensor) -> str:
     radio, required = sensor.radio, sensor.requirements
     links = f"{counted(required.redundancy, 'link')} with a margin of {required.min_margin_db:g} dB"
-    return f"{radio.phy.describe(radio)}; FER {required.fer:g}, outage {required.outage * 100:g}%; {links}"
+    parts = [
+        radio.phy.describe(radio) + _attempts(radio),
+        f"FER {required.fer:g}, outage {required.outage * 100:g}%",
+    ]
+    parts.append(links + (f", served by {', '.join(sensor.served_by)}" if sensor.served_by else ""))
+    if required.position_tolerance_m:
+        parts.append(f"each end up to {required.position_tolerance_m:g} m off")
+    period, deadline = (each and SETTINGS["period"].field.typed(each) for each in sensor.traffic)
+    if period:
+        parts.append(f"a frame every {period}" + (f", through within {deadline}" if deadline else ""))
+    return "; ".join(parts)
+
+
+def _attempts(radio: Radio) -> str:
+    apart = f"{radio.hop_mhz:g} MHz apart" if radio.hop_mhz else "on one frequency"
+    return f", {radio.attempts} attempts {apart}" if radio.attempts > 1 else ""
 
 
 def facts(link: Record) -> dict[str, str]:

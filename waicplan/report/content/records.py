@@ -29,6 +29,8 @@ LINK_KEYS = (
     "shadowing_margin_db",
     "implementation_loss_db",
     "margin_db",
+    "device_loss_db",
+    "interference_db",
 )
 
 
@@ -36,7 +38,8 @@ def rounded(value: float | None) -> float | None:
     return None if value is None else round(value, _DECIMALS) + 0.0
 
 
-def link_records(layout: Layout, links: Links, keys: Iterable[str] = LINK_KEYS) -> list[Record]:
+def link_records(margins: Margins, links: Links, keys: Iterable[str] = LINK_KEYS) -> list[Record]:
+    layout = margins.layout
     columns = {
         "access_point": [layout.access_points[index].id for index in links.access_point.tolist()],
         "direction": ["up" if uplink else "down" for uplink in links.uplink.tolist()],
@@ -46,6 +49,7 @@ def link_records(layout: Layout, links: Links, keys: Iterable[str] = LINK_KEYS) 
             for key in ("fer", "outage")
         },
         "fer_bound": [bound or None for bound in links.fer_bound.tolist()],
+        "serving": margins.is_serving(links.sensor, links.access_point).tolist(),
     }
     return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
 
@@ -54,15 +58,18 @@ def sensor_records(
     margins: Margins, all_links: bool = False, keys: Iterable[str] = LINK_KEYS
 ) -> list[Record]:
     layout, links = margins.layout, margins.links(all_links)
-    records = iter(link_records(layout, links, keys))
+    records = iter(link_records(margins, links, keys))
     counts = np.bincount(links.sensor, minlength=len(layout.sensors)).tolist()
-    names = [
-        {"path_loss": each.model.path_loss.name, "delay": each.model.delay.name} for each in margins.budgets
-    ]
+    models = map(margins.model_of, range(len(counts)))
+    spaces = [None, *(compartment.id for compartment in layout.cabin.compartments)]
     results = zip(
+        layout.sensors,
         margins.passing.tolist(),
         margins.margin_db.round(_DECIMALS).tolist(),
-        margins.binding.tolist(),
+        models,
+        margins.budgets[0].devices.space[: len(counts)].tolist(),
+        margins.operation.worst_delay_ms.round(_DECIMALS).tolist(),
+        counts,
         strict=True,
     )
     return [
@@ -73,16 +80,41 @@ def sensor_records(
             "margin_db": finite(margin_db),
             "min_margin_db": sensor.requirements.min_margin_db,
             "redundancy": sensor.requirements.redundancy,
-            "model": names[model],
+            "model": {"path_loss": model.path_loss.name, "delay": model.delay.name},
+            "compartment": spaces[space],
+            "worst_delay_ms": finite(delay_ms),
             "links": list(islice(records, count)),
         }
-        for sensor, (passed, margin_db, model), count in zip(layout.sensors, results, counts, strict=True)
+        for sensor, passed, margin_db, model, space, delay_ms, count in results
     ]
 
 
 def access_point_record(point: AccessPoint, layout: Layout) -> Record:
-    near = layout.cabin.describe(point.position_m[0]) or None
-    return {"id": point.id, "position_m": point.position_m, "fixed": point.fixed, "near": near}
+    return {
+        "id": point.id,
+        "position_m": point.position_m,
+        "fixed": point.fixed,
+        "near": layout.cabin.describe_point(point.position_m) or None,
+        "frequency_mhz": point.frequency_mhz,
+    }
+
+
+def load(share: float | None) -> float | None:
+    """A load can be tiny, so it keeps its digits and not its decimals."""
+    return None if share is None else float(f"{share:.9g}")
+
+
+def network_record(margins: Margins) -> Record:
+    points, operation = margins.layout.access_points, margins.operation
+    groups = [
+        {
+            "frequency_mhz": group.frequency_mhz,
+            "access_points": [points[index].id for index in group.access_points],
+            "load": load(group.load),
+        }
+        for group in operation.groups
+    ]
+    return {"total_eirp_dbm": rounded(operation.total_eirp_dbm), "groups": groups}
 
 
 def finding_record(finding: Finding) -> Record:

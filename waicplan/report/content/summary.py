@@ -16,6 +16,8 @@ if TYPE_CHECKING:
 
 NO_CHANGE = "Nothing was added, removed, moved or loosened, and no margin was lost."
 
+_BAR_CELLS = 20
+
 
 class Rows(NamedTuple):
     """A table of text. `align` has an l or an r for each column."""
@@ -56,9 +58,14 @@ def accepted(verdict: Verdict) -> list[Finding]:
     return [finding for finding in verdict.findings if finding.accepted]
 
 
+def pairings(margins: Margins) -> int:
+    """Of a path loss and a delay model, in the cabin and the compartments."""
+    return len({channel.model for budget in margins.budgets for channel in budget.channels})
+
+
 def channel_line(margins: Margins) -> str:
     worst = margins.model_of(int(margins.spare_db.argmin())).name
-    count = len(margins.budgets)
+    count = pairings(margins)
     return f"Path loss / delay: {worst}" + (f" binds, of {count} pairings." if count > 1 else ".")
 
 
@@ -66,18 +73,57 @@ def stamp(layout: Layout, digits: int = 64) -> str:
     return f"waicplan {__version__}, inputs sha256 {layout.inputs_sha256[:digits]}"
 
 
+def capacity_line(margins: Margins) -> str:
+    layout, operation = margins.layout, margins.operation
+    if not layout.has_traffic or not operation.groups:
+        return f"Capacity was not checked: there is no {'access point' if layout.has_traffic else 'traffic'}."
+    highest = percent(max(group.load or 0.0 for group in operation.groups))
+    load = f"the highest load is {highest}, of {layout.overall.max_load * 100:g}% allowed"
+    found = operation.schedule is not None and operation.schedule.found
+    return f"{'A schedule carries all the traffic' if found else 'There is no schedule'}; {load}."
+
+
+def percent(share: float) -> str:
+    """Rounded up, so that a load over its limit never reads as equal to it."""
+    return f"{math.ceil(share * 1000 - 1e-6) / 10:,.1f}%"
+
+
+def group_rows(margins: Margins) -> Rows:
+    """The access points that take turns. A bar is full at `max_load`. No rows, unless there is a network."""
+    layout, operation, cells = margins.layout, margins.operation, []
+    for group in operation.groups if layout.has_traffic or len(operation.groups) > 1 else ():
+        points = [layout.access_points[index].id for index in group.access_points]
+        row = [
+            f"{group.frequency_mhz:g}" if group.frequency_mhz else "any",
+            some(points, 2),
+            f"{group.eirp_dbm:z.2f}",
+        ]
+        if group.load is not None:
+            filled = min(math.ceil(group.load / layout.overall.max_load * _BAR_CELLS - 1e-6), _BAR_CELLS)
+            row += [
+                percent(group.load),
+                f"[{'#' * filled:.<{_BAR_CELLS}}{'>' if operation.is_over(group.load) else ']'}",
+            ]
+        cells.append(row)
+    columns = 5 if layout.has_traffic else 3
+    return Rows(("Group MHz", "Access points", "EIRP dBm", "Load", "")[:columns], "llrrl"[:columns], cells)
+
+
 def access_point_rows(layout: Layout, duties: Sequence[Duty]) -> Rows:
+    tuned = any(point.frequency_mhz for point in layout.access_points)
     cells = [
         [
-            point.id + " (fixed)" * point.fixed,
-            *(f"{value:z.2f}" for value in point.position_m),
-            layout.cabin.describe(point.position_m[0]),
-            f"{served:,}",
-            margin_text(worst_db),
+            duty.access_point.id + " (fixed)" * duty.access_point.fixed,
+            *(f"{value:z.2f}" for value in duty.access_point.position_m),
+            layout.cabin.describe_point(duty.access_point.position_m),
+            *[f"{duty.access_point.frequency_mhz or 0:g}"] * tuned,
+            f"{duty.served:,}",
+            margin_text(duty.worst_margin_db),
         ]
-        for point, served, worst_db, *_ in duties
+        for duty in duties
     ]
-    return Rows(("Access point", "x m", "y m", "z m", "Near", "Sensors", "Worst dB"), "lrrrlrr", cells)
+    headers = ("Access point", "x m", "y m", "z m", "Near", *["MHz"] * tuned, "Sensors", "Worst dB")
+    return Rows(headers, "lrrrlrr" + "r" * tuned, cells)
 
 
 def failure_rows(duties: Sequence[Duty]) -> Rows:

@@ -4,6 +4,8 @@ import csv
 import io
 from collections.abc import Iterator, Sequence
 
+import numpy as np
+
 from waicplan.base.findings import Finding
 from waicplan.report.content.records import Record, finding_record
 from waicplan.verdict.check import Result, Verdict
@@ -13,7 +15,7 @@ from waicplan.version import __version__
 _COLUMNS = (
     *("layout", "sensor", "x_m", "y_m", "z_m", "passed", "margin_db", "min_margin_db", "access_point"),
     *("rule", "severity", "message", "path", "line", "column", "version", "inputs_sha256"),
-    "accepted",
+    *("accepted", "frequency_mhz", "interference_db", "worst_delay_ms"),
 )
 _FORMULA_STARTS = ("=", "+", "-", "@")
 
@@ -39,14 +41,26 @@ def _rows(result: Result) -> Iterator[Record]:
         for finding in result.findings:
             for name in finding.sensors:
                 named.setdefault(name, []).append(finding)
+        linked, interference_db = (
+            np.flatnonzero(margins.deciding >= 0),
+            np.full(len(margins.deciding), np.nan),
+        )
+        network = result.layout.is_network
+        interference_db[linked] = (
+            margins.terms(linked, margins.deciding[linked]).interference_db if network else 0
+        )
         for index, sensor in enumerate(result.layout.sensors):
+            point = points[margins.deciding[index]] if margins.deciding[index] >= 0 else None
             found = named.get(sensor.id, [])
             row = dict(zip(("x_m", "y_m", "z_m"), sensor.position_m, strict=True)) | {
                 "sensor": sensor.id,
                 "passed": bool(margins.passing[index]) and not any(map(result.fails_on, found)),
                 "margin_db": _margin_db(margins.margin_db[index], sensor.requirements.min_margin_db),
                 "min_margin_db": sensor.requirements.min_margin_db,
-                "access_point": points[margins.deciding[index]].id if margins.deciding[index] >= 0 else None,
+                "access_point": point and point.id,
+                "frequency_mhz": point and point.frequency_mhz,
+                "interference_db": finite(round(interference_db[index], 3)),
+                "worst_delay_ms": finite(margins.operation.worst_delay_ms[index]),
                 "path": sensor.source.path,
                 "line": sensor.source.line,
             }

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from waicplan.base.findings import Finding
 from waicplan.base.wording import printable
 from waicplan.report.content import summary
+from waicplan.report.content.next_steps import next_steps
 from waicplan.report.formats.places import from_here
 from waicplan.verdict.check import Result, Verdict
 
@@ -28,8 +29,10 @@ def render(results: Sequence[Result]) -> str:
             else ""
         )
         lines.append(_log_line(f"{summary.outcome(result)} {result.path}{about}"))
-        if isinstance(result, Verdict) and result.comparison:
-            lines += map(_log_line, summary.change_lines(result.comparison, 10))
+        if isinstance(result, Verdict):
+            lines.append(summary.capacity_line(result.margins))
+            lines += map(_log_line, summary.change_lines(result.comparison, 10) if result.comparison else ())
+            lines += (_log_line(" ".join(step)) for step in next_steps(result))
     return "".join(f"{line}\n" for line in lines)
 
 

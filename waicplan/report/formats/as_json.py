@@ -9,6 +9,8 @@ from waicplan.report.content.records import (
     access_point_record,
     finding_record,
     inputs_record,
+    load,
+    network_record,
     rounded,
     sensor_records,
 )
@@ -54,11 +56,12 @@ def _layout(result: Result, all_links: bool) -> Record:
         "name": layout.name,
         "strict": result.strict,
     }
-    record |= inputs_record(layout)
+    record |= inputs_record(layout) | network_record(margins)
     record["access_points"] = [
         access_point_record(duty.access_point, layout)
         | {
             "serves": duty.served,
+            "load": load(duty.load),
             "worst_margin_db": rounded(duty.worst_margin_db),
             "on_failure": {"lost": duty.lost, "weakened": duty.weakened},
         }

@@ -35,6 +35,7 @@ def _blocks(result: Result) -> Iterator[str]:
     yield f"## {summary.outcome(result)}: {_text(name)}"
     if isinstance(result, Verdict):
         yield _text(f"{summary.headline(result)} {summary.channel_line(result.margins)}")
+        yield _text(summary.capacity_line(result.margins))
     if result.findings:
         shown = [
             *result.findings[:_MOST_FINDINGS],
@@ -55,6 +56,9 @@ def _blocks(result: Result) -> Iterator[str]:
     if duties := result.margins.duties():
         yield "### Access points"
         yield _table(summary.access_point_rows(result.layout, duties))
+    if (groups := summary.group_rows(result.margins)).cells:
+        yield "### Groups"
+        yield _table(Rows(groups.headers[:4], groups.align[:4], [row[:4] for row in groups.cells]))
     yield "### Tightest sensors"
     yield _table(summary.sensor_rows(result.margins, result.margins.tightest()[:_MOST].tolist()))
     yield summary.stamp(result.layout)

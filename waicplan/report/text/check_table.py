@@ -15,8 +15,11 @@ from waicplan.verdict.margins import Duty, Margins
 
 _SCREEN_LINES = 53  # the last lines bring it to at most 60
 _ACCESS_POINTS = 12
+_GROUPS = 6
 _TIGHTEST = 5
 _FAILING = 10
+_FEWEST_ROWS = 4
+_LINES_FOR_AN_ERROR = 16
 _ACCEPTED = 3
 _LAYOUTS_IN_FULL = 3
 _EVERYTHING = sys.maxsize
@@ -32,6 +35,7 @@ def render(screen: Screen, results: Sequence[Result], show_all: bool, failures: 
             _changes(screen, verdict, show_all)
             _accepted(screen, verdict, show_all)
             findings(screen, [f for f in verdict.findings if f.severity == "error"], len(screen.lines) + 14)
+            _next_step(screen, verdict)
         if len(results) > 1 and len(screen.lines) > start:
             screen.line()
     if len(results) > 1:
@@ -44,16 +48,26 @@ def _verdict(screen: Screen, verdict: Verdict, show_all: bool, failures: bool) -
     screen.paragraph(f"{word}  {summary.title(layout)}", word, STYLES[word])
     screen.paragraph(summary.headline(verdict))
     screen.paragraph(summary.channel_line(margins))
+    screen.paragraph(summary.capacity_line(margins))
     what_if(screen, layout.overrides)
     screen.line()
-    duties = margins.duties()
-    placement(screen, margins, duties, show_all)
-    sensors(screen, margins, show_all)
+    duties, errors = (
+        margins.duties(),
+        [finding for finding in verdict.findings if finding.severity == "error"],
+    )
+    placement(
+        screen,
+        margins,
+        duties,
+        show_all,
+        _FEWEST_ROWS if errors and verdict.layout.is_network else _ACCESS_POINTS,
+    )
+    sensors(screen, margins, show_all, last_line - len(screen.lines) - _LINES_FOR_AN_ERROR)
     if failures and duties:
         _failures(screen, duties, show_all)
     _changes(screen, verdict, show_all)
     _accepted(screen, verdict, show_all)
-    findings(screen, [finding for finding in verdict.findings if finding.severity == "error"], last_line)
+    findings(screen, errors, last_line)
     _next_step(screen, verdict)
     screen.line()
     screen.line((summary.stamp(layout, 12), "dim"))
@@ -66,21 +80,31 @@ def what_if(screen: Screen, overrides: Sequence[str]) -> None:
         )
 
 
-def placement(screen: Screen, margins: Margins, duties: list[Duty], show_all: bool) -> None:
+def placement(
+    screen: Screen, margins: Margins, duties: list[Duty], show_all: bool, most: int = _ACCESS_POINTS
+) -> None:
     strip.draw(screen, margins)
     if not duties:
         return
     screen.line()
     shown = duties
-    if not show_all and len(duties) > _ACCESS_POINTS:
-        shown = sorted(duties, key=lambda duty: (not duty.served, duty.worst_margin_db))[:_ACCESS_POINTS]
+    if not show_all and len(duties) > most:
+        shown = sorted(duties, key=lambda duty: (not duty.served, duty.worst_margin_db))[:most]
     screen.table(summary.access_point_rows(margins.layout, shown))
     more(screen, len(duties) - len(shown), "with more margin")
+    groups = summary.group_rows(margins)
+    if groups.cells:
+        count = _EVERYTHING if show_all else _GROUPS
+        busiest = sorted(range(len(groups.cells)), key=lambda n: -(margins.operation.groups[n].load or 0))
+        screen.line()
+        screen.table(groups._replace(cells=[groups.cells[n] for n in sorted(busiest[:count])]))
+        more(screen, len(groups.cells) - count, "groups")
 
 
-def sensors(screen: Screen, margins: Margins, show_all: bool) -> None:
+def sensors(screen: Screen, margins: Margins, show_all: bool, room: int = _EVERYTHING) -> None:
+    """`room` is how many rows the screen has left."""
     failing = int((~margins.passing).sum())
-    count = _EVERYTHING if show_all else min(failing, _FAILING) or _TIGHTEST
+    count = _EVERYTHING if show_all else min(failing, _FAILING, max(room, _FEWEST_ROWS)) or _TIGHTEST
     screen.line()
     rows = summary.sensor_rows(margins, margins.tightest()[:count].tolist())
     heading = "Sensor" if show_all else "Failing sensor" if failing else "Tightest sensor"

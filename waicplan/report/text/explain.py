@@ -3,8 +3,7 @@
 import numpy as np
 
 from waicplan.base.wording import margin_text, point_text, rounded_up
-from waicplan.layout.model import positions_m
-from waicplan.report.content import budget_lines, summary
+from waicplan.report.content import budget_lines, link_story, summary
 from waicplan.report.content.records import Record, finding_record, inputs_record, link_records, rounded
 from waicplan.report.content.summary import Rows
 from waicplan.report.formats import as_json
@@ -18,18 +17,25 @@ _OTHERS = 5
 
 def _links(verdict: Verdict, sensor: int, points: list[int]) -> list[Record]:
     terms = verdict.margins.terms(np.full(len(points), sensor), np.array(points, dtype=np.intp))
-    return link_records(verdict.layout, terms, budget_lines.ALL_KEYS)
+    return link_records(verdict.margins, terms, budget_lines.ALL_KEYS)
 
 
 def _ranked(verdict: Verdict, sensor: int) -> list[int]:
-    """The access points that the sensor can talk to, best first."""
+    """The access points that the sensor can talk to: those that serve it, and then the others, best first."""
     budget = verdict.margins.budgets[verdict.margins.binding[sensor]]
     margins_db = budget.margins_db(np.array([sensor]), np.arange(len(verdict.layout.access_points)))[0]
-    return [int(point) for point in np.argsort(-margins_db, kind="stable") if margins_db[point] > -np.inf]
+    serving = verdict.margins.ranking.access_points[sensor, : verdict.margins.link_count[sensor]].tolist()
+    order = dict.fromkeys([*serving, *np.argsort(-margins_db, kind="stable").tolist()])
+    return [point for point in order if point >= 0 and margins_db[point] > -np.inf]
 
 
 def as_document(verdict: Verdict, index: int, point: int | None) -> str:
     sensor, margins = verdict.layout.sensors[index], verdict.margins
+    points = _ranked(verdict, index) if point is None else [point]
+    links = _links(verdict, index, points)
+    for link, number in zip(links, points, strict=True):
+        if link["serving"] or point is not None:
+            link |= link_story.story(margins, index, number).record()
     fields = {
         "path": verdict.path,
         **inputs_record(verdict.layout),
@@ -37,7 +43,8 @@ def as_document(verdict: Verdict, index: int, point: int | None) -> str:
         "position_m": sensor.position_m,
         "passed": bool(margins.passing[index]),
         "margin_db": rounded(finite(margins.margin_db[index])),
-        "links": _links(verdict, index, _ranked(verdict, index) if point is None else [point]),
+        "worst_delay_ms": rounded(finite(margins.operation.worst_delay_ms[index])),
+        "links": links,
         "findings": [finding_record(finding) for finding in verdict.findings if sensor.id in finding.sensors],
     }
     return as_json.document(fields)
@@ -45,35 +52,40 @@ def as_document(verdict: Verdict, index: int, point: int | None) -> str:
 
 def render(screen: Screen, verdict: Verdict, index: int, point: int | None) -> None:
     layout, margins = verdict.layout, verdict.margins
-    sensor, word = layout.sensors[index], "PASS" if margins.passing[index] else "FAIL"
-    screen.paragraph(
-        f"{word}  {sensor.id} at {point_text(sensor.position_m)} ({sensor.source})", word, STYLES[word]
+    sensor = layout.sensors[index]
+    errors = [each for each in verdict.findings if each.severity == "error" and sensor.id in each.sensors]
+    word = "PASS" if margins.passing[index] and not errors else "FAIL"
+    space = margins.budgets[0].devices.space[index]
+    place = point_text(sensor.position_m) + (
+        f" in {layout.cabin.compartments[space - 1].id}" if space else ""
     )
+    screen.paragraph(f"{word}  {sensor.id} at {place} ({sensor.source})", word, STYLES[word])
     screen.paragraph(f"Needs: {budget_lines.needs(sensor)}.", indent="  ")
-    binds = f" binds, of {len(margins.budgets)} pairings" * (len(margins.budgets) > 1)
+    binds = f" binds, of {summary.pairings(margins)} pairings" * (summary.pairings(margins) > 1)
     screen.paragraph(f"Path loss / delay: {margins.model_of(index).name}{binds}.")
     what_if(screen, layout.overrides)
     ranked = _ranked(verdict, index)
     if ranked:
-        shown = ranked[: sensor.requirements.redundancy][-1] if point is None else point
+        deciding = int(margins.deciding[index]) if margins.deciding[index] >= 0 else ranked[-1]
+        shown = deciding if point is None else point
         _budget(screen, verdict, index, shown, ranked.index(shown) + 1)
     if len(ranked) > 1:
-        links = _links(verdict, index, ranked[: sensor.requirements.redundancy + _OTHERS])
+        links = _links(verdict, index, ranked[: margins.link_count[index] + _OTHERS])
         cells = [
             [
                 link["access_point"],
                 f"{link['distance_m']:.2f}",
                 f"{link['obstacle_loss_db']:g}",
-                margin_text(link["margin_db"]),
+                margin_text(link["margin_db"], sensor.requirements.min_margin_db),
+                "serves" * link["serving"],
             ]
             for link in links
         ]
         screen.line()
-        screen.table(Rows(("Best links", "Dist m", "Obstacles dB", "Margin dB"), "lrrr", cells))
-    for finding in verdict.findings:
-        if finding.severity == "error" and sensor.id in finding.sensors:
-            screen.line()
-            screen.finding(finding)
+        screen.table(Rows(("Best links", "Dist m", "Obstacles dB", "Margin dB", ""), "lrrrl", cells))
+    for finding in errors:
+        screen.line()
+        screen.finding(finding)
     screen.line()
     screen.line((summary.stamp(layout, 12), "dim"))
 
@@ -85,6 +97,7 @@ def _budget(screen: Screen, verdict: Verdict, index: int, point: int, rank: int)
     cells = [
         [f"{line.operator:1} {line.label}", figure, line.unit]
         for line, figure in zip(budget_lines.LINES, budget_lines.figures(link), strict=True)
+        if line.key not in budget_lines.SHOWN_IF_ANY or link[line.key]
     ]
     screen.line()
     screen.table(
@@ -94,10 +107,6 @@ def _budget(screen: Screen, verdict: Verdict, index: int, point: int, rank: int)
     verdict_text = f"{spare_db:z.2f} dB to spare" if spare_db >= 0 else f"{rounded_up(-spare_db)} dB short"
     screen.paragraph(f"That is {verdict_text}.")
     screen.line()
-    facts = budget_lines.facts(link)
-    crossed = layout.cabin.crossings(positions_m([sensor]), positions_m([access_point]))
-    facts["Passes through"] = (
-        ", ".join(f"{each.id} ({each.loss_db:g} dB)" for each, _ in crossed) or "no monument"
-    )
+    facts = budget_lines.facts(link) | link_story.facts(verdict.margins, index, point)
     for label, value in facts.items():
         screen.paragraph(f"{label:25}{value}", indent=" " * 25)

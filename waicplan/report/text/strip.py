@@ -16,7 +16,7 @@ _STYLES = {"X": "bold red", ".": "dim"}
 
 def draw(screen: Screen, margins: Margins) -> None:
     layout, width = margins.layout, screen.width - _MARGIN - 2
-    nose_m, tail_m = layout.cabin.volume.low[0], layout.cabin.volume.high[0]
+    nose_m, tail_m = layout.cabin.spaces.low[0], layout.cabin.spaces.high[0]
 
     def cell(x_m: float) -> int:
         return min(max(int((x_m - nose_m) / (tail_m - nose_m) * width), 0), width - 1)

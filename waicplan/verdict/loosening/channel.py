@@ -8,21 +8,53 @@ from waicplan.base.findings import Finding
 from waicplan.base.wording import some
 from waicplan.channel.delay import Delay
 from waicplan.channel.path_loss import PathLoss
+from waicplan.geometry.spaces import CABIN
 from waicplan.layout.model import Channel
-from waicplan.verdict.extrapolation import LONG_LINK_M, a321_fit, doubts_long_links
+from waicplan.verdict.extrapolation import LONG_LINK_M, a321_fit, channel_in, doubts_long_links
 from waicplan.verdict.margins import Margins
 
 _DISTANCES_M = np.geomspace(1, 100, 200)
 
 
 def loosened(old: Margins, new: Margins) -> Iterator[Finding]:
-    before, after = old.layout.channel, new.layout.channel
-    changes = list(_changes(before, after))
-    if "path_loss" not in dict(changes) and _silences_long_links(before, new):
-        now = some([_text(model) for model in after.path_loss])
-        changes.append(("path_loss", f"links over {LONG_LINK_M:g} m are no longer warned of, under {now}"))
-    for key, message in changes:
-        yield Finding("loosened", message, after.written.get(key), key=f"channel.{key}")
+    said = set()
+    for was, now in _spaces(old, new):
+        before, after = channel_in(old.layout, was), channel_in(new.layout, now)
+        changes = list(_changes(before, after))
+        if "path_loss" not in dict(changes) and _silences_long_links(before, after, new):
+            models = some([_text(model) for model in after.path_loss])
+            changes.append(
+                ("path_loss", f"links over {LONG_LINK_M:g} m are no longer warned of, under {models}")
+            )
+        for key, message in changes:
+            source = after.written.get(key)
+            if (message, source) in said:  # a compartment that takes this from the cabin
+                continue
+            said.add((message, source))
+            if now == CABIN:
+                yield Finding("loosened", message, source, key=f"channel.{key}")
+            else:
+                name, _, _, entry = new.layout.cabin.compartments[now - 1]
+                yield Finding("loosened", f"in {name}, {message}", source or entry, others=(name,))
+
+
+def _spaces(old: Margins, new: Margins) -> list[tuple[int, int]]:
+    """The spaces to compare, by number: those with one id, and those that hold one sensor at one place."""
+    numbers = {each.id: number for number, each in enumerate(old.layout.cabin.compartments, 1)}
+    pairs = {
+        (numbers[each.id], n) for n, each in enumerate(new.layout.cabin.compartments, 1) if each.id in numbers
+    }
+    before, after = (
+        dict(
+            zip(
+                (s.position_m for s in each.layout.sensors),
+                each.budgets[0].devices.space.tolist(),
+                strict=False,
+            )
+        )
+        for each in (old, new)
+    )
+    return sorted({(CABIN, CABIN), *pairs, *((before[at], now) for at, now in after.items() if at in before)})
 
 
 def _changes(before: Channel, after: Channel) -> Iterator[tuple[str, str]]:
@@ -37,11 +69,11 @@ def _changes(before: Channel, after: Channel) -> Iterator[tuple[str, str]]:
                 yield key, f"the {key} model {_text(model)} gave way to {others}, which may be easier"
 
 
-def _silences_long_links(before: Channel, new: Margins) -> bool:
+def _silences_long_links(before: Channel, after: Channel, new: Margins) -> bool:
     """A model that is no A321 fit took the place of one, and there are links that this keeps quiet about."""
     return (
         doubts_long_links(before)
-        and not any(map(a321_fit, new.layout.channel.path_loss))
+        and not any(map(a321_fit, after.path_loss))
         and any((budget.distance_m(*links) > LONG_LINK_M).any() for budget, *links in new.serving())
     )
 

@@ -18,8 +18,10 @@ _FAR_MOVE_M = 1.0
 
 def loosened(old: Margins, new: Margins) -> Iterator[Finding]:
     yield from _monuments(old.layout, new.layout)
+    yield from _compartments(old.layout, new.layout)
     yield from _keep_outs(old.layout, new.layout)
     yield from _mounts(old.layout, new.layout)
+    yield from _mount_losses(old.layout, new.layout)
     yield from _separation(old.layout, new)
     yield from _moved_to_pass(old, new)
 
@@ -44,10 +46,26 @@ def _monuments(old: Layout, new: Layout) -> Iterator[Finding]:
             message = f"loss_db of {was.id} went from {was.loss_db:.12g} to {now.loss_db:.12g}"
             yield Finding("loosened", message, now.source, others=(was.id,))
         # A larger monument can be easier as well: a path with both ends inside it loses nothing.
-        if not (_contains(now.volume, was.volume) and _contains(was.volume, now.volume)):
+        if not _same(now.volume, was.volume):
             yield Finding(
                 "loosened", f"the monument {was.id} was moved or resized", now.source, others=(was.id,)
             )
+
+
+def _compartments(old: Layout, new: Layout) -> Iterator[Finding]:
+    """One that was only renamed is found by its shape."""
+    for was in old.cabin.compartments:
+        alike = [each for each in new.cabin.compartments if _same(each.volume, was.volume)]
+        now = next(iter(alike or [each for each in new.cabin.compartments if each.id == was.id]), None)
+        if now is None:
+            yield Finding("loosened", f"the compartment {was.id} was removed", others=(was.id,))
+            continue
+        if now.loss_db < was.loss_db:
+            message = f"loss_db of {now.id} went from {was.loss_db:.12g} to {now.loss_db:.12g}"
+            yield Finding("loosened", message, now.source, others=(now.id,))
+        if not alike:
+            message = f"the compartment {now.id} was moved or resized"
+            yield Finding("loosened", message, now.source, others=(now.id,))
 
 
 def _keep_outs(old: Layout, new: Layout) -> Iterator[Finding]:
@@ -56,6 +74,10 @@ def _keep_outs(old: Layout, new: Layout) -> Iterator[Finding]:
         if not any(_contains(now.volume, was.volume) for now in new.planning.keep_outs):
             message = f"the keep-out {was.id} was removed, moved or made smaller"
             yield Finding("loosened", message, sources.get(was.id), others=(was.id,))
+
+
+def _same(ours: Volume, theirs: Volume) -> bool:
+    return _contains(ours, theirs) and _contains(theirs, ours)
 
 
 def _contains(outer: Volume, inner: Volume) -> bool:
@@ -78,6 +100,20 @@ def _mounts(old: Layout, new: Layout) -> Iterator[Finding]:
             yield Finding("loosened", message, point.source, others=(point.id,))
 
 
+def _mount_losses(old: Layout, new: Layout) -> Iterator[Finding]:
+    losses_db = {mount.id: mount.settings.radio.extra_loss_db for mount in old.planning.mounts}
+    for mount in new.planning.mounts:
+        now_db = mount.settings.radio.extra_loss_db
+        if now_db < losses_db.get(mount.id, 0):
+            change = f"went from {losses_db[mount.id]:.12g} to {now_db:.12g}"
+            yield Finding(
+                "loosened",
+                f"extra_loss_db of the mount {mount.id} {change}",
+                mount.source,
+                others=(mount.id,),
+            )
+
+
 def _separation(old: Layout, new: Margins) -> Iterator[Finding]:
     key, layout = "min_separation", new.layout
     if key in layout.written and key not in old.written and twins(new, TWIN_M):
@@ -90,19 +126,19 @@ def _separation(old: Layout, new: Margins) -> Iterator[Finding]:
 def _moved_to_pass(old: Margins, new: Margins) -> Iterator[Finding]:
     """Sensors that pass, and would fail where they were. One that passed may follow its seat a little."""
     was = {sensor.id: index for index, sensor in enumerate(old.layout.sensors)}
-    moved, put_back, distances_m = [], [], []
-    for sensor, passes in zip(new.layout.sensors, new.passing.tolist(), strict=True):
-        if passes and sensor.id in was:
+    sensors, put_back, moves_m = new.layout.sensors, list(new.layout.sensors), {}
+    for index, sensor in enumerate(sensors):
+        if new.passing[index] and sensor.id in was:
             from_m = old.layout.sensors[was[sensor.id]].position_m
             distance_m = math.dist(from_m, sensor.position_m)
             if distance_m > (_FAR_MOVE_M if old.passing[was[sensor.id]] else 0):
-                moved.append(sensor)
-                put_back.append(sensor._replace(position_m=from_m))
-                distances_m.append(distance_m)
-    if not moved:
+                put_back[index], moves_m[index] = sensor._replace(position_m=from_m), distance_m
+    if not moves_m:
         return
     passing = Margins(replace(new.layout, sensors=tuple(put_back))).passing
-    for group in by_entry(moved, (~passing).nonzero()[0]):
-        length = f"{'up to ' * (len(group) > 1)}{max(distances_m[index] for index in group):.3g} m"
+    for group in by_entry(sensors, (index for index in moves_m if not passing[index])):
+        length = f"{'up to ' * (len(group) > 1)}{max(moves_m[index] for index in group):.3g} m"
         message = f"a move of {length} turned a failure into a pass for {{}}"
-        yield about((moved[index] for index in group), Finding("loosened", message, moved[group[0]].source))
+        yield about(
+            (sensors[index] for index in group), Finding("loosened", message, sensors[group[0]].source)
+        )

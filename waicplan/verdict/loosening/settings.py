@@ -1,6 +1,7 @@
 """Declared settings that were eased: each device's, and the layout's own."""
 
 import math
+from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
@@ -24,21 +25,38 @@ Change = tuple[str, str]  # a key, and what became of it
 
 
 def loosened(old: Margins, new: Margins) -> Iterator[Finding]:
-    yield from _devices(old.layout.sensors, new.layout.sensors, old.layout, new.layout)
-    yield from _devices(old.layout.access_points, new.layout.access_points, old.layout, new.layout)
+    yield from _devices(old.layout.sensors, new.layout.sensors, old.layout, new)
+    yield from _devices(old.layout.access_points, new.layout.access_points, old.layout, new)
     before, after = (
         {key: each.value_in(margins.layout.overall) for key, each in OVERALL_SETTINGS.items()}
         for margins in (old, new)
     )
     for key, change in _eased(before, after, OVERALL_SETTINGS):
         yield Finding("loosened", change, new.layout.written.get(key), key=dotted(key))
+    yield from _counts(old.layout, new.layout)
 
 
-def _devices(old: Sequence[Device], new: Sequence[Device], was: Layout, now: Layout) -> Iterator[Finding]:
+def _counts(old: Layout, new: Layout) -> Iterator[Finding]:
+    """A renamed entry or file may carry its count on."""
+    renamed = Counter(count for name, (count, _) in new.counts.items() if name not in old.counts)
+    for name, (was, _) in old.counts.items():
+        now, source = new.counts.get(name, (0, None))
+        if not now and renamed[was]:
+            renamed[was] -= 1
+        elif now < was:
+            change = f"went from {was:,} to {now:,}" if now else "was removed"
+            yield Finding("loosened", f"the count of {name} {change}", source, others=(name,))
+
+
+def _devices(
+    old: Sequence[Device], new: Sequence[Device], was: Layout, margins: Margins
+) -> Iterator[Finding]:
     """A new device is held against the baseline's defaults, unless the baseline had one just like it.
 
     `plan` renames and moves access points, so a new one is held against the nearest that went, if any did.
     """
+    now = margins.layout
+    interfered = bool(now.network.interferers) or len(margins.operation.groups) > 1
     by_id, known = {device.id: device for device in old}, set(map(_profile, old))
     staying = {device.id for device in new}
     gone = [device for device in old if isinstance(device, AccessPoint) and device.id not in staying]
@@ -53,7 +71,7 @@ def _devices(old: Sequence[Device], new: Sequence[Device], was: Layout, now: Lay
         held = before or was.defaults
         pair = _profile(held), _profile(device), _by_sensitivity(held, device)
         if pair not in changes:
-            changes[pair] = list(_changes(held, device))
+            changes[pair] = list(_changes(held, device, interfered))
         for key, change in changes[pair]:
             had_own = held.written.get(key) != was.defaults.written.get(key)
             has_own = device.written.get(key) != now.defaults.written.get(key)
@@ -86,8 +104,11 @@ def _by_sensitivity(*devices: Device | Settings) -> int:
     return sum("sensitivity_dbm" in device.written for device in devices)
 
 
-def _changes(before: Device | Settings, after: Device) -> Iterator[Change]:
-    """Beside a sensitivity, noise figure and implementation loss trade against each other: the sum counts."""
+def _changes(before: Device | Settings, after: Device, interfered: bool) -> Iterator[Change]:
+    """Beside a sensitivity, noise figure and implementation loss trade against each other: the sum counts.
+
+    A higher noise figure then costs nothing, and makes interference seem smaller beside the noise.
+    """
     old, new, stated = _values(before), _values(after), _by_sensitivity(before, after)
     if stated and before.radio.kind == after.radio.kind:
         new = {key: value for key, value in new.items() if key not in _RECEIVER_KEYS}
@@ -96,6 +117,10 @@ def _changes(before: Device | Settings, after: Device) -> Iterator[Change]:
             typed = stated == 2 and before.radio.rate_mbps == after.radio.rate_mbps
             change = f"went from {round(was_dbm, 2):g} to {round(now_dbm, 2):g}"
             yield "sensitivity_dbm", f"sensitivity_dbm {change}{'' if typed else ' in effect'}"
+        was_db, now_db = before.radio.noise_figure_db, after.radio.noise_figure_db
+        if interfered and now_db > was_db and now_dbm < was_dbm + now_db - was_db - _ROUNDING_DB:
+            change = f"went from {was_db:g} to {now_db:g}, which makes interference count for less,"
+            yield "noise_figure_db", f"noise_figure_db {change}"
     yield from _eased(old, new, SETTINGS)
 
 

@@ -1,0 +1,110 @@
+"""What antennas and hopped attempts earn a link, and what more of them would."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from waicplan.base.arrays import Ints
+from waicplan.layout.model import ChannelModel, Sensor
+from waicplan.links.budget import Budget
+from waicplan.links.needs import Need
+from waicplan.links.terms import Links
+from waicplan.radios.radio import Radio
+
+_HOP_MHZ = 20.0  # offered to a radio that does not hop yet: about twice a cabin's coherence bandwidth
+_ORDINALS = {2: "second", 3: "third", 4: "fourth"}
+
+
+class Gain(NamedTuple):
+    """A measure in words, and the margin that it earns."""
+
+    measure: str
+    gain_db: float
+
+
+def earned(sensor: Sensor, receiver: Radio, model: ChannelModel, distance_m: float) -> list[Gain]:
+    """In one direction: the receiver's antennas, and then the attempts on top of them."""
+    radio, single = sensor.radio, sensor._replace(radio=sensor.radio._replace(attempts=1))
+    plain_db = _threshold_db(single, receiver._replace(antennas=1), model, distance_m)
+    antennas_db = _threshold_db(single, receiver, model, distance_m)
+    gains = []
+    if receiver.antennas > 1:
+        gains.append(Gain(f"{receiver.antennas} antennas ({receiver.combining})", plain_db - antennas_db))
+    if radio.attempts > 1:
+        apart = f"{radio.hop_mhz:g} MHz apart" if radio.hop_mhz else "on one frequency"
+        both_db = _threshold_db(sensor, receiver, model, distance_m)
+        gains.append(Gain(f"{radio.attempts} attempts {apart}", antennas_db - both_db))
+    return gains
+
+
+def on_offer(budget: Budget, sensors: Ints, access_points: Ints) -> list[list[Gain]]:
+    """For each link in two flat arrays: what another antenna, or another attempt, would add on its own."""
+    ways = budget.links(sensors, access_points, True), budget.links(sensors, access_points, False)
+    layout, offers = budget.layout, []
+    may_hop = not layout.network.interferers or any(sensor.radio.hop_mhz for sensor in layout.sensors)
+    for link, (index, point) in enumerate(zip(sensors.tolist(), access_points.tolist(), strict=True)):
+        now = _Ends(layout.sensors[index], layout.access_points[point].radio)
+        # To start hopping would bring every interferer onto the link, which this sum leaves out.
+        options = filter(None, (_more_antennas(now), _more_attempts(now) if may_hop else None))
+        offers.append([Gain(text, _gain_db(budget, ways, link, now, ends)) for text, ends in options])
+    return offers
+
+
+def offer_text(gains: list[Gain]) -> str:
+    """Rounded down, and empty if there is nothing to offer.
+
+    >>> offer_text([Gain("a second antenna", 6.58), Gain("a second attempt", 6.01)])
+    'a second antenna would earn 6.5 dB, and a second attempt would earn 6.0 dB'
+    """
+    parts = [(measure, f"{int(gain_db * 10) / 10:.1f} dB") for measure, gain_db in gains if gain_db >= 0.1]
+    return ", and ".join(f"{measure} would earn {amount}" for measure, amount in parts)
+
+
+class _Ends(NamedTuple):
+    sensor: Sensor
+    access_point: Radio
+
+    @property
+    def receivers(self) -> tuple[Radio, Radio]:
+        """Of the uplink, and of the downlink."""
+        return self.access_point, self.sensor.radio
+
+
+def _more_antennas(ends: _Ends) -> tuple[str, _Ends] | None:
+    """Antennas help only the frames that they receive, so the end with fewer holds the link back."""
+    count = min(radio.antennas for radio in ends.receivers) + 1
+    if count not in _ORDINALS:
+        return None
+    theirs, ours = (radio._replace(antennas=max(radio.antennas, count)) for radio in ends.receivers)
+    where = "the sensor" if theirs == ends.access_point else "both ends"
+    where = "the access point" if ours == ends.sensor.radio else where
+    return f"a {_ORDINALS[count]} antenna at {where}", _Ends(ends.sensor._replace(radio=ours), theirs)
+
+
+def _more_attempts(ends: _Ends) -> tuple[str, _Ends] | None:
+    radio = ends.sensor.radio
+    count = radio.attempts + 1 if radio.hop_mhz else max(radio.attempts, 2)
+    more = radio._replace(attempts=count, hop_mhz=radio.hop_mhz or max(_HOP_MHZ, radio.width_mhz))
+    if count not in _ORDINALS or any(more.faults()):
+        return None
+    text = f"a {_ORDINALS[count]} attempt" if count > radio.attempts else f"its {count} attempts"
+    text += f" hopping {more.hop_mhz:g} MHz" * (not radio.hop_mhz)
+    return text, ends._replace(sensor=ends.sensor._replace(radio=more))
+
+
+def _gain_db(budget: Budget, ways: tuple[Links, Links], link: int, now: _Ends, then: _Ends) -> float:
+    """The worse direction counts, before and after."""
+    margins_db = []
+    for way, receiver, new_receiver in zip(ways, now.receivers, then.receivers, strict=True):
+        path = budget.channels[way.channel[link]].model, float(way.fading_distance_m[link])
+        saved_db = _threshold_db(now.sensor, receiver, *path) - _threshold_db(
+            then.sensor, new_receiver, *path
+        )
+        margins_db.append(way.margin_db[link] + saved_db)
+    return float(min(margins_db) - min(way.margin_db[link] for way in ways))
+
+
+def _threshold_db(sensor: Sensor, receiver: Radio, model: ChannelModel, distance_m: float) -> float:
+    radio, required = sensor.radio, sensor.requirements
+    need = Need(radio.phy, radio.frames(receiver), required.fer, required.outage)
+    return float(need.under(model).threshold_db(model.delay.trend_ns(np.array([distance_m])))[0])
