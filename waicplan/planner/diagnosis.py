@@ -21,7 +21,6 @@ from waicplan.verdict.margins import finite
 
 DIAGNOSIS_S = 6.0
 _SEPARATION_STEP_M = 0.01
-_LIKELY_LACKS_DB = (1, 3, 6)  # a start this near saves tracing the paths to far sites
 
 
 class Unserved(NamedTuple):
@@ -94,9 +93,7 @@ def nearest_miss(search: Search, caps: Sequence[Cap]) -> Ints | None:
     """The placement whose worst sensor lacks least."""
     required_db = search.coverage.required_db
     floor_db = np.full(len(required_db), ANY_LINK_DB)
-    starts = (search.quick_plan(required_db - lack_db, caps) for lack_db in _LIKELY_LACKS_DB)
-    if (start := next((each for each in starts if each is not None), None)) is None:
-        start = search.any_plan(floor_db, caps).chosen
+    start = search.any_link(caps).chosen
     return None if start is None else search.widen(start, floor_db, required_db, caps)[0]
 
 

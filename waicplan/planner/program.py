@@ -12,12 +12,13 @@ from waicplan.planner.clock import Clock as Clock
 
 _TICK_S = 0.05
 _WHOLE = 1e-7  # a value this near a whole number is one
-OPTIONS: dict[str, object] = {
+_OPTIONS: dict[str, object] = {
     "output_flag": False,
     "threads": 1,
     "mip_rel_gap": 0.0,
     "mip_abs_gap": 0.5,  # costs are whole
     "mip_feasibility_tolerance": 1e-8,
+    "mip_pscost_minreliable": 0,  # strong branching costs more here than it saves
 }
 
 
@@ -99,7 +100,7 @@ def _checked(status: Any) -> None:
 
 def _model(highspy: Any, program: Program, whole: bool) -> Any:
     highs = highspy.Highs()
-    for option, value in OPTIONS.items():
+    for option, value in _OPTIONS.items():
         _checked(highs.setOptionValue(option, value))
     count = len(program.costs)
     columns = np.arange(count, dtype=np.int32)

@@ -27,6 +27,7 @@ NOTHING: Ints = np.zeros(0, dtype=np.intp)
 _STEPS_A_SITE = 6  # of the local search, before it gives way to the relaxation
 _WORK_A_STEP = 10  # entries of a program that take the solver about as long as one such step
 _DESCENTS = 30
+_LIKELY_LACKS_DB = (1, 3, 6)  # a start this near saves tracing the paths to far sites
 
 
 class Outcome(NamedTuple):
@@ -60,8 +61,8 @@ class Search:
         first = self.any_plan(threshold_db, caps, start, objective)
         if first.chosen is None:
             return first
-        best, bound, stuck, descents = self._pruned(first.chosen, threshold_db), 0.0, False, 0
-        weights = objective.weights
+        best, weights, stuck, descents = self._pruned(first.chosen, threshold_db), objective.weights, False, 0
+        bound = self._plain_bound(weights, threshold_db)
         while (value := weights[best].sum()) > bound and self.clock.left_s:
             self.clock.tick(f"{objective.name} {objective.of(best):g}, at least {objective.floor(bound):g}")
             better = [*caps, Cap(weights, value - 1)]
@@ -77,7 +78,7 @@ class Search:
             best = self._pruned(best, threshold_db)
         if value <= bound:
             return Outcome("solved", best, objective.of(best))
-        return Outcome("stopped", best, objective.floor(max(bound, self._plain_bound(weights, threshold_db))))
+        return Outcome("stopped", best, objective.floor(bound))
 
     def any_plan(
         self,
@@ -97,6 +98,14 @@ class Search:
     ) -> Ints | None:
         """A plan, if the local search finds one."""
         return self._mended(start, self.count.weights, threshold_db, caps)
+
+    def any_link(self, caps: Sequence[Cap]) -> Outcome:
+        """A placement in which every sensor has its links, however weak."""
+        required_db = self.coverage.required_db
+        for lack_db in _LIKELY_LACKS_DB:
+            if (found := self.quick_plan(required_db - lack_db, caps)) is not None:
+                return Outcome("solved", found)
+        return self.any_plan(np.full(len(required_db), ANY_LINK_DB), caps)
 
     def widen(
         self, chosen: Ints, floor_db: Floats, zero_db: Floats, caps: Sequence[Cap], label: str = ""

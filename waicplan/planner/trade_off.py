@@ -9,7 +9,7 @@ import numpy as np
 from waicplan.base.arrays import Ints
 from waicplan.layout.model import AccessPoint, Layout, Sensor
 from waicplan.planner.plan import Plan, Planner
-from waicplan.planner.search import ANY_LINK_DB
+from waicplan.planner.search import ANY_LINK_DB, NOTHING, Outcome
 from waicplan.verdict.check import judge
 
 _Device = TypeVar("_Device", Sensor, AccessPoint)
@@ -40,18 +40,23 @@ def trade_offs(planner: Planner, plan: Plan) -> list[TradeOff]:
         counts = range(max(lowest, size - _COUNTS_BELOW), max(size, lowest) + _COUNTS_ABOVE + 1)
     else:
         counts = range(lowest, min(plan.max_access_points, len(planner.sites.points)) + 1)
-    return [_trade_off(planner, count) for count in counts]
+    rows, start = [], NOTHING
+    for count in counts:
+        row, start = _trade_off(planner, count, start)
+        rows.append(row)
+    return rows
 
 
-def _trade_off(planner: Planner, count: int) -> TradeOff:
+def _trade_off(planner: Planner, count: int, start: Ints) -> tuple[TradeOff, Ints]:
+    """The row, and its placement for the next count to start from."""
     search, required_db, caps = planner.search, planner.required_db, planner.caps(count)
     if not search.clock.left_s:
-        return TradeOff(count, proven=False)
+        return TradeOff(count, proven=False), start
     anything_db = np.full(len(required_db), ANY_LINK_DB)
-    start = search.any_plan(anything_db, caps)
-    if start.chosen is None:
-        return TradeOff(count, proven=start.status == "impossible")
-    thrifty, proven = search.widen(start.chosen, anything_db, required_db, caps)
+    first = Outcome("solved", start) if len(start) else search.any_link(caps)
+    if first.chosen is None:
+        return TradeOff(count, proven=first.status == "impossible"), start
+    thrifty, proven = search.widen(first.chosen, anything_db, required_db, caps)
     change_db = math.ceil(1e-6 - 100 * search.score_db(thrifty, required_db)) / 100
     widest, passed = thrifty, search.score_db(thrifty, required_db) >= 0
     if passed and np.ptp(required_db):  # the widest margin and the most to spare may then be different plans
@@ -61,9 +66,8 @@ def _trade_off(planner: Planner, count: int) -> TradeOff:
     worst_db = min(float(verdict.margins.margin_db.min()) for verdict in verdicts)
     within_eirp = _check_at_power(planner, thrifty, change_db)
     power_dbm = round(planner.layouts[0].defaults.radio.tx_power_dbm + change_db, 9)
-    return TradeOff(
-        count, worst_db, all(v.passed for v in verdicts), change_db, power_dbm, within_eirp, proven
-    )
+    passed = all(verdict.passed for verdict in verdicts)
+    return TradeOff(count, worst_db, passed, change_db, power_dbm, within_eirp, proven), thrifty
 
 
 def _check_at_power(planner: Planner, chosen: Ints, change_db: float) -> bool:
