@@ -1,5 +1,9 @@
-"""Traffic, the schedule and frequencies."""
+"""Why no choice of sites and frequencies passes."""
 
 from waicplan.base.rules.rule import Rule
 
-RULES: dict[str, Rule] = {}
+RULES: dict[str, Rule] = {
+    "no-plan-airtime": Rule("error", "The traffic does not fit on the frequencies and sites that there are."),
+    "no-plan-interference": Rule("error", "Interference takes the margin that a plan would need."),
+    "no-plan-total-eirp": Rule("error", "The groups that a plan needs are over the limit on the total EIRP."),
+}

@@ -1,0 +1,1 @@
+"""Choosing sites and frequencies together, where traffic or interference counts."""
