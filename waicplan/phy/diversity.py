@@ -1,9 +1,10 @@
 """The SNR per antenna that 802.11a needs with several receive antennas and hopped attempts, and the reverse.
 
-The FER is the chance that every attempt fails. Only the antennas' array gain is credited, which is cautious.
+The FER is the chance that every attempt fails, and antennas are combined by maximal ratio. One antenna and
+one attempt read the FER table as it is. Anything more is `diversity_formula`, plus CAUTION_DB.
 """
 
-import math
+from functools import lru_cache
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,12 +13,16 @@ from waicplan.base.arrays import Floats
 from waicplan.channel.diversity import Diversity
 from waicplan.phy import fer_table
 
+CAUTION_DB = 0.35  # the middle of the goal, which is from 0.3 dB optimistic to 1 dB cautious
+
+_LEAST_STEP_DB = 0.001
+
 
 def required_snr_db(
     rate_mbps: int, frame_bytes: int, fer: float, gamma_ns: ArrayLike, diversity: Diversity
 ) -> Floats:
-    """The SNR per antenna at which all attempts fail with probability `fer`."""
-    return fer_table.required_snr_db(rate_mbps, frame_bytes, fer, gamma_ns) - _gain_db(diversity)
+    """The SNR per antenna at which all attempts fail with probability `fer`. Gamma is held in range."""
+    return _curves(rate_mbps, frame_bytes, diversity).required_snr_db(fer, gamma_ns)
 
 
 def frame_error_rate(
@@ -32,8 +37,29 @@ def continued_fer(
     rate_mbps: int, frame_bytes: int, snr_db: ArrayLike, gamma_ns: ArrayLike, diversity: Diversity
 ) -> Floats:
     """`frame_error_rate`, continued up to a FER of 1. Average this one."""
-    return fer_table.continued_fer(rate_mbps, frame_bytes, np.add(snr_db, _gain_db(diversity)), gamma_ns)
+    return _curves(rate_mbps, frame_bytes, diversity).continued_fer(snr_db, gamma_ns)
 
 
-def _gain_db(diversity: Diversity) -> float:
-    return 10 * math.log10(diversity.antennas)
+@lru_cache(maxsize=256)
+def _curves(rate_mbps: int, frame_bytes: int, diversity: Diversity) -> fer_table.Curves:
+    plain = fer_table.fading_curves(rate_mbps, frame_bytes)
+    antennas, combining, attempts, hop_mhz = diversity
+    if antennas == attempts == 1:
+        return plain
+    from waicplan.phy import diversity_formula as formula
+
+    if not (1 <= antennas <= formula.MOST_ANTENNAS and 1 <= attempts <= formula.MOST_ATTEMPTS):
+        raise ValueError(f"antennas is {antennas} and attempts is {attempts}, but each is from 1 to 4")
+    if antennas > 1 and combining != "mrc":
+        raise ValueError(f"combining is {combining}, but 802.11a has only mrc")
+    if attempts > 1 and not hop_mhz >= formula.LEAST_HOP_MHZ:
+        raise ValueError(f"hop_mhz is {hop_mhz:g}, but a channel is {formula.LEAST_HOP_MHZ:g} MHz wide")
+    case = formula.Case.of(
+        rate_mbps, frame_bytes, antennas, attempts, hop_mhz, np.exp(plain.log_gamma)[:, None]
+    )
+    snr_db = case.snr_db(formula.shipped_fit(), np.log(fer_table.fer_of(plain.fer_axis))) + CAUTION_DB
+    # The inverse needs curves that fall strictly. Any mending raises them.
+    slope_db = _LEAST_STEP_DB * np.arange(len(plain.fer_axis))
+    return plain._replace(
+        snr_db=np.maximum.accumulate((snr_db + slope_db)[:, ::-1], axis=1)[:, ::-1] - slope_db
+    )

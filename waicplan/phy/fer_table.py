@@ -36,15 +36,47 @@ class _RateTable(NamedTuple):
     snr_db: Floats  # [channel, length, FER]; channel 0 has no fading, the others follow log_gamma
 
 
+class Curves(NamedTuple):
+    """SNR against FER for one kind of frame, at each of several gammas. SNR falls strictly as FER rises."""
+
+    log_gamma: Floats
+    fer_axis: Floats
+    snr_db: Floats  # [gamma, FER]
+
+    def required_snr_db(self, fer: float, gamma_ns: ArrayLike) -> Floats:
+        by_gamma_db = _at_fer(self.fer_axis, self.snr_db, fer)
+        return np.asarray(np.interp(_held_log_gamma(gamma_ns), self.log_gamma, by_gamma_db))
+
+    def continued_fer(self, snr_db: ArrayLike, gamma_ns: ArrayLike) -> Floats:
+        """The inverse. It is held at the lowest FER, and each curve's last step is continued up to 1."""
+        snr, log_gamma = np.broadcast_arrays(np.asarray(snr_db, dtype=float), _held_log_gamma(gamma_ns))
+        row, share = bracket(self.log_gamma, log_gamma)
+
+        def needed_db(column: ArrayLike) -> Floats:
+            index = np.asarray(column)
+            return np.asarray((1 - share) * self.snr_db[row, index] + share * self.snr_db[row + 1, index])
+
+        last = len(self.fer_axis) - 1
+        low, high = np.zeros(snr.shape, dtype=np.intp), np.full(snr.shape, last)
+        for _ in range(last.bit_length()):
+            middle = (low + high) // 2
+            falls_short = snr < needed_db(middle)
+            low, high = np.where(falls_short, middle, low), np.where(falls_short, high, middle)
+        strict_db, lax_db = needed_db(low), needed_db(low + 1)
+        along = np.clip((strict_db - snr) / (strict_db - lax_db), 0, _MOST_STEPS)
+        axis = self.fer_axis[low] + along * (self.fer_axis[low + 1] - self.fer_axis[low])
+        fer = np.maximum(fer_of(axis), np.where(snr <= needed_db(last), *FER_TABLE_RANGE[::-1]))
+        return np.where(snr >= needed_db(0), FER_TABLE_RANGE[0], fer)
+
+
 def awgn_snr_db(rate_mbps: int, frame_bytes: int, fer: float) -> float:
     """The SNR at which frames fail with probability `fer` when there is no fading."""
-    return float(_snr_by_channel_db(rate_mbps, frame_bytes, fer)[0])
+    return float(_at_fer(_rate_table(rate_mbps).fer_axis, awgn_curve_db(rate_mbps, frame_bytes), fer))
 
 
 def required_snr_db(rate_mbps: int, frame_bytes: int, fer: float, gamma_ns: ArrayLike) -> Floats:
     """The SNR at which the FER, averaged over fading, is `fer`. Gamma is held within GAMMA_RANGE_NS."""
-    snr_db = _snr_by_channel_db(rate_mbps, frame_bytes, fer)[1:]
-    return np.asarray(np.interp(_held_log_gamma(gamma_ns), _rate_table(rate_mbps).log_gamma, snr_db))
+    return fading_curves(rate_mbps, frame_bytes).required_snr_db(fer, gamma_ns)
 
 
 def frame_error_rate(rate_mbps: int, frame_bytes: int, snr_db: ArrayLike, gamma_ns: ArrayLike) -> Floats:
@@ -53,27 +85,18 @@ def frame_error_rate(rate_mbps: int, frame_bytes: int, snr_db: ArrayLike, gamma_
 
 
 def continued_fer(rate_mbps: int, frame_bytes: int, snr_db: ArrayLike, gamma_ns: ArrayLike) -> Floats:
-    """`frame_error_rate`, with each curve's last step continued up to a FER of 1. Average this one."""
-    curves_db = _curves_db(rate_mbps, frame_bytes)[1:]
+    """`frame_error_rate`, continued up to a FER of 1. Average this one."""
+    return fading_curves(rate_mbps, frame_bytes).continued_fer(snr_db, gamma_ns)
+
+
+def fading_curves(rate_mbps: int, frame_bytes: int) -> Curves:
     table = _rate_table(rate_mbps)
-    snr, log_gamma = np.broadcast_arrays(np.asarray(snr_db, dtype=float), _held_log_gamma(gamma_ns))
-    row, share = _bracket(table.log_gamma, log_gamma)
+    return Curves(table.log_gamma, table.fer_axis, _curves_db(rate_mbps, frame_bytes)[1:])
 
-    def needed_db(column: ArrayLike) -> Floats:
-        index = np.asarray(column)
-        return np.asarray((1 - share) * curves_db[row, index] + share * curves_db[row + 1, index])
 
-    last = len(table.fer_axis) - 1
-    low, high = np.zeros(snr.shape, dtype=np.intp), np.full(snr.shape, last)
-    for _ in range(last.bit_length()):
-        middle = (low + high) // 2
-        falls_short = snr < needed_db(middle)
-        low, high = np.where(falls_short, middle, low), np.where(falls_short, high, middle)
-    strict_db, lax_db = needed_db(low), needed_db(low + 1)
-    along = np.clip((strict_db - snr) / (strict_db - lax_db), 0, _MOST_STEPS)
-    axis = table.fer_axis[low] + along * (table.fer_axis[low + 1] - table.fer_axis[low])
-    fer = np.maximum(-np.expm1(-np.exp(axis)), np.where(snr <= needed_db(last), *FER_TABLE_RANGE[::-1]))
-    return np.where(snr >= needed_db(0), FER_TABLE_RANGE[0], fer)
+def awgn_curve_db(rate_mbps: int, frame_bytes: int) -> Floats:
+    """The SNR without fading, at the FERs of `fading_curves`."""
+    return np.asarray(_curves_db(rate_mbps, frame_bytes)[0])
 
 
 def bound_of(fer: ArrayLike) -> NDArray[np.str_]:
@@ -87,23 +110,27 @@ def fer_axis(fer: ArrayLike) -> Floats:
     return np.asarray(np.log(-np.log1p(-np.asarray(fer, dtype=float))))
 
 
+def fer_of(axis: Floats) -> Floats:
+    """The inverse of `fer_axis`."""
+    return np.asarray(-np.expm1(-np.exp(axis)))
+
+
 def _held_log_gamma(gamma_ns: ArrayLike) -> Floats:
     return np.asarray(np.log(np.clip(np.asarray(gamma_ns, dtype=float), *GAMMA_RANGE_NS)))
 
 
-def _bracket(nodes: Floats, value: Floats) -> tuple[Ints, Floats]:
-    """The node below each value, and how far the value lies from it towards the next, from 0 to 1."""
+def bracket(nodes: Floats, value: Floats) -> tuple[Ints, Floats]:
+    """The node below each value, and how far the value lies towards the next: 0 to 1 within the nodes."""
     below = np.clip(np.searchsorted(nodes, value) - 1, 0, len(nodes) - 2)
     return below, (value - nodes[below]) / (nodes[below + 1] - nodes[below])
 
 
-def _snr_by_channel_db(rate_mbps: int, frame_bytes: int, fer: float) -> Floats:
+def _at_fer(axis: Floats, curves_db: Floats, fer: float) -> Floats:
     lowest, highest = FER_TABLE_RANGE
     if not lowest <= fer <= highest:
         raise ValueError(f"fer is {fer:g}, but the table covers {lowest:g} to {highest:g}")
-    curves_db = _curves_db(rate_mbps, frame_bytes)
-    column, share = _bracket(_rate_table(rate_mbps).fer_axis, fer_axis(fer))
-    return np.asarray((1 - share) * curves_db[:, column] + share * curves_db[:, column + 1])
+    column, share = bracket(axis, fer_axis(fer))
+    return np.asarray((1 - share) * curves_db[..., column] + share * curves_db[..., column + 1])
 
 
 @lru_cache(maxsize=256)
@@ -113,7 +140,7 @@ def _curves_db(rate_mbps: int, frame_bytes: int) -> Floats:
     if not shortest <= frame_bytes <= longest:
         raise ValueError(f"frame_bytes is {frame_bytes}, but 802.11a carries {shortest} to {longest} bytes")
     table = _rate_table(rate_mbps)
-    row, share = _bracket(table.log_bits, np.log(np.asarray(field_bits(frame_bytes), dtype=float)))
+    row, share = bracket(table.log_bits, np.log(np.asarray(field_bits(frame_bytes), dtype=float)))
     return np.asarray((1 - share) * table.snr_db[:, row] + share * table.snr_db[:, row + 1])
 
 

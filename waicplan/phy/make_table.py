@@ -4,26 +4,19 @@ Each rate and channel is measured from its own seed and saved in the work folder
 an interrupted run resumes, and the result does not depend on the number of workers.
 """
 
-import argparse
 import json
-import multiprocessing
-import os
-import sys
-from concurrent.futures import ProcessPoolExecutor, as_completed
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
 from waicplan.base.arrays import Floats
-from waicplan.base.atomic import write_atomically
-from waicplan.base.findings import InputError
 from waicplan.phy.fer_table import AWGN, GAMMA_RANGE_NS, TABLE_PATH, fer_axis
 from waicplan.phy.rates import RATES
+from waicplan.phy.table import command
 from waicplan.phy.table.fer_curves import Curve, awgn_curve, fading_curve
 from waicplan.phy.table.importance import TiltedChannel
 
-SEED = 80211
 GAMMAS_NS = tuple(float(gamma) for gamma in np.geomspace(*GAMMA_RANGE_NS, 10).round(1))
 # The lengths of a group are measured together, on the same frames.
 LENGTH_GROUPS = ((1, 2, 4, 8, 16), (32, 64, 128, 256), (512, 1448, 4095))
@@ -45,7 +38,7 @@ class Cell(NamedTuple):
 
     rate_mbps: int
     gamma_ns: float | None
-    seed: int = SEED
+    seed: int = command.SEED
     effort: float = 1.0
 
     @property
@@ -127,43 +120,11 @@ def _cells(rate_mbps: int, seed: int, effort: float) -> list[Cell]:
     return [Cell(rate_mbps, gamma_ns, seed, effort) for gamma_ns in (None, *GAMMAS_NS)]
 
 
-def _measure_and_save(cell: Cell, work: Path) -> None:
-    write_atomically(cell.path(work), json.dumps(cell.measure()).encode())
-
-
 def main() -> None:
-    parser = argparse.ArgumentParser(prog="python -m waicplan.phy.make_table", description=__doc__)
-    parser.add_argument("--work", type=Path, required=True, help="folder for the finished measurements")
-    parser.add_argument("--output", type=Path, default=TABLE_PATH, help="default: the package's own table")
-    parser.add_argument("--seed", type=int, default=SEED)
-    parser.add_argument("--effort", type=float, default=1.0, help="scales the number of frames; default 1")
-    parser.add_argument("--workers", type=int, default=os.cpu_count() or 1, help="default: one for each core")
-    options = parser.parse_args()
-    if options.seed < 0 or options.workers < 1 or not 0.1 <= options.effort <= 100:
-        parser.error("--seed must be at least 0, --workers at least 1, and --effort 0.1 to 100")
-    try:
-        options.work.mkdir(parents=True, exist_ok=True)
-        _measure_missing(options.work, options.seed, options.effort, options.workers)
-        write_atomically(options.output, table_text(options.work, options.seed, options.effort).encode())
-    except KeyboardInterrupt:
-        parser.exit(130, "Stopped. The same command resumes.\n")
-    except InputError as error:
-        parser.error(str(error))
-    except OSError as error:
-        parser.error(f"{error.filename}: {error.strerror}; choose another --work")
+    def cells(seed: int, effort: float) -> list[Cell]:
+        return [cell for rate in RATES for cell in _cells(rate, seed, effort)]
 
-
-def _measure_missing(work: Path, seed: int, effort: float, workers: int) -> None:
-    missing = [cell for rate in RATES for cell in _cells(rate, seed, effort) if not cell.path(work).exists()]
-    os.environ["OPENBLAS_NUM_THREADS"] = "1"  # the workers already fill the cores
-    pool = ProcessPoolExecutor(workers, multiprocessing.get_context("spawn"))
-    try:
-        futures = [pool.submit(_measure_and_save, cell, work) for cell in missing]
-        for done, future in enumerate(as_completed(futures), start=1):
-            future.result()
-            print(f"{done} of {len(missing)} measured", file=sys.stderr)
-    finally:
-        pool.shutdown(cancel_futures=True)
+    command.run("waicplan.phy.make_table", __doc__, TABLE_PATH, cells, table_text)
 
 
 if __name__ == "__main__":

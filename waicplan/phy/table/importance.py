@@ -31,9 +31,10 @@ _RANKING_STEP_DB = 6.0
 _CHUNK = 256
 
 
-def subcarrier_correlation(gamma_ns: float) -> Gains:
-    """E[H_k conj(H_l)] over the data subcarriers, for an exponential delay profile."""
-    hz = np.array(DATA_SUBCARRIERS) * SUBCARRIER_SPACING_HZ
+def subcarrier_correlation(gamma_ns: float, attempts: int = 1, hop_mhz: float = 0.0) -> Gains:
+    """E[H_k conj(H_l)] over the data subcarriers of each attempt, for an exponential delay profile."""
+    centres_hz = 1e6 * hop_mhz * np.arange(attempts)
+    hz = np.add.outer(centres_hz, np.array(DATA_SUBCARRIERS) * SUBCARRIER_SPACING_HZ).ravel()
     return np.asarray(1 / (1 + 2j * np.pi * (hz[:, None] - hz) * gamma_ns * 1e-9))
 
 
@@ -50,13 +51,13 @@ class TiltedChannel:
     """Draws the fades that break frames of one rate in a channel of one gamma."""
 
     def __init__(self, rate: Rate, gamma_ns: float) -> None:
-        self._rate = rate
+        self.rate, self.gamma_ns = rate, gamma_ns
         self._correlation = subcarrier_correlation(gamma_ns)
         variances, self._modes = np.linalg.eigh(self._correlation)
         self._variances = np.maximum(variances, 0)
         events = error_events(rate)
         self._ends = events.end
-        self._carriers = np.where(events.places < 0, -1, events.places // rate.bits_per_subcarrier % _COUNT)
+        self.carriers = np.where(events.places < 0, -1, events.places // rate.bits_per_subcarrier % _COUNT)
         self._rankings: dict[int, Floats] = {}
 
     def draw_untilted(self, count: int, rng: np.random.Generator) -> "Fades":
@@ -69,7 +70,7 @@ class TiltedChannel:
         self, snr_db: float, frame_bytes: int, tilt: float, count: int, rng: np.random.Generator
     ) -> "Fades":
         """`count` channels aimed at frames of up to `frame_bytes`; `tilt` is the central one, up to 1."""
-        centre = tilt * self._chernoff(snr_db)
+        centre = tilt * self.chernoff(snr_db)
         members = self._choose_members(snr_db, frame_bytes, centre, rng)
         even_theta = centre * np.array(_EVEN_TILTS)
         even_share = np.full(len(even_theta), _EVEN_SHARE / len(even_theta))
@@ -104,26 +105,31 @@ class TiltedChannel:
             np.sqrt(variances * energy) * np.exp(2j * np.pi * rng.random(shape)) @ self._modes.T
         )
 
-    def _chernoff(self, snr_db: float) -> float:
-        return float(10 ** (snr_db / 10) * modulation.level_power(self._rate))
+    def chernoff(self, snr_db: float) -> float:
+        """The theta of the Chernoff bound on mistaking a level for its neighbour."""
+        return float(10 ** (snr_db / 10) * modulation.level_power(self.rate))
+
+    def event_bounds(self, snr_db: float, frame_bytes: int) -> Floats:
+        """Roughly how likely each event is, averaged over fading; 0 where the frame is too short for it."""
+        step = round(snr_db / _RANKING_STEP_DB)
+        if step not in self._rankings:
+            theta = _RANKING_TILT * self.chernoff(step * _RANKING_STEP_DB)
+            self._rankings[step] = np.exp(log_means(self._correlation, self.carriers, theta))
+        return self._rankings[step] * (self._ends <= field_bits(frame_bytes))
 
     def _choose_members(
         self, snr_db: float, frame_bytes: int, centre: float, rng: np.random.Generator
     ) -> _Members:
         """Events picked at random, in proportion to their Chernoff bounds averaged over fading."""
-        step = round(snr_db / _RANKING_STEP_DB)
-        if step not in self._rankings:
-            theta = _RANKING_TILT * self._chernoff(step * _RANKING_STEP_DB)
-            self._rankings[step] = np.exp(_log_means(self._correlation, self._carriers, theta))
-        bound = self._rankings[step] * (self._ends <= field_bits(frame_bytes))
+        bound = self.event_bounds(snr_db, frame_bytes)
         picks = rng.choice(len(bound), (len(_EVENT_TILTS), _EVENTS_PER_TILT), p=bound / bound.sum())
         parts = []
         for tilt, picked in zip(_EVENT_TILTS, picks, strict=True):
             events, times = np.unique(picked, return_counts=True)
             theta = tilt * centre
-            log_mean = _log_means(self._correlation, self._carriers[events], theta)
+            log_mean = log_means(self._correlation, self.carriers[events], theta)
             share = times * (1 - _EVEN_SHARE) / picks.size
-            parts.append(_Members(self._carriers[events], np.full(len(events), theta), share, log_mean))
+            parts.append(_Members(self.carriers[events], np.full(len(events), theta), share, log_mean))
         return _Members(*(np.concatenate(column) for column in zip(*parts, strict=True)))
 
 
@@ -153,7 +159,7 @@ def _complex_normal(rng: np.random.Generator, rows: int, columns: int) -> Gains:
 
 
 @compiled
-def _factor(correlation: Gains, carriers: Carriers, theta: float, lower: Gains) -> int:
+def factor(correlation: Gains, carriers: Carriers, theta: float, lower: Gains) -> int:
     """Put the Cholesky factor of I + theta R, on one event's subcarriers, in `lower`; return its size."""
     size = 0
     while size < len(carriers) and carriers[size] >= 0:
@@ -170,13 +176,13 @@ def _factor(correlation: Gains, carriers: Carriers, theta: float, lower: Gains) 
 
 
 @compiled
-def _log_means(correlation: Gains, carriers: Carriers, theta: float) -> Floats:
+def log_means(correlation: Gains, carriers: Carriers, theta: float) -> Floats:
     """log E[exp(-theta sum |H_k|^2)] for each event, which is -log det(I + theta R)."""
     lower = np.empty((carriers.shape[1], carriers.shape[1]), dtype=np.complex128)
     result = np.empty(len(carriers))
     for event in range(len(carriers)):
         root = 1.0
-        for k in range(_factor(correlation, carriers[event], theta, lower)):
+        for k in range(factor(correlation, carriers[event], theta, lower)):
             root *= lower[k, k].real
         result[event] = -2 * np.log(root)
     return result
@@ -192,17 +198,27 @@ def _tilt(gains: Gains, correlation: Gains, carriers: Carriers, theta: Floats, n
     lower = np.empty((carriers.shape[1], carriers.shape[1]), dtype=np.complex128)
     solved = np.empty(carriers.shape[1], dtype=np.complex128)
     for draw in range(len(gains)):
-        size = _factor(correlation, carriers[draw], theta[draw], lower)
+        size = factor(correlation, carriers[draw], theta[draw], lower)
         root = np.sqrt(theta[draw])
         for row in range(size):
-            value = root * gains[draw, carriers[draw, row]] + noise[draw, row]
-            for k in range(row):
-                value -= lower[row, k] * solved[k]
-            solved[row] = value * (1 / lower[row, row].real)
+            solved[row] = root * gains[draw, carriers[draw, row]] + noise[draw, row]
+        solve(lower, solved, size)
         for row in range(size - 1, -1, -1):
-            for k in range(row + 1, size):
-                solved[row] -= np.conj(lower[k, row]) * solved[k]
-            solved[row] *= 1 / lower[row, row].real
             for carrier in range(gains.shape[1]):
                 gains[draw, carrier] -= root * correlation[carrier, carriers[draw, row]] * solved[row]
     return gains
+
+
+@compiled
+def solve(lower: Gains, values: Gains, size: int) -> None:
+    """Multiply the first `size` values, in place, by the inverse of the matrix whose factor is `lower`."""
+    for row in range(size):
+        value = values[row]
+        for k in range(row):
+            value -= lower[row, k] * values[k]
+        values[row] = value * (1 / lower[row, row].real)
+    for row in range(size - 1, -1, -1):
+        value = values[row]
+        for k in range(row + 1, size):
+            value -= np.conj(lower[k, row]) * values[k]
+        values[row] = value * (1 / lower[row, row].real)

@@ -13,7 +13,7 @@ from waicplan.phy.table.error_events import error_events
 _NOISE_DEVIATIONS = np.linspace(-10, 10, 401)
 # The path along which a Laplace transform is inverted, at the midpoints of equal steps.
 _PATH_STEP = 0.04
-_PATH = 0.5 + 1j * _PATH_STEP * (np.arange(60) + 0.5)
+_PATH: Gains = np.asarray(0.5 + 1j * _PATH_STEP * (np.arange(60) + 0.5))
 
 
 def union_bound(rate: Rate, frame_bytes: list[int], snr_db: float) -> Floats:
@@ -24,7 +24,7 @@ def union_bound(rate: Rate, frame_bytes: list[int], snr_db: float) -> Floats:
     of that sum is a product over the axes that the event touches.
     """
     patterns, pattern_of = _axis_patterns(rate)
-    transforms = np.prod(_axis_transforms(rate, snr_db) ** patterns[:, :, None], axis=1)
+    transforms = np.prod(axis_transforms(rate, snr_db, _PATH) ** patterns[:, :, None], axis=1)
     probability = (transforms / _PATH).real.sum(axis=1) * _PATH_STEP / np.pi
     by_end = np.bincount(error_events(rate).end, probability[pattern_of])
     room = np.array([field_bits(length) for length in frame_bytes])[:, None] - np.arange(len(by_end))
@@ -46,7 +46,7 @@ def _axis_patterns(rate: Rate) -> tuple[Ints, Ints]:
     return patterns, pattern_of.reshape(-1)
 
 
-def _axis_transforms(rate: Rate, snr_db: float) -> Gains:
+def axis_transforms(rate: Rate, snr_db: float, path: Gains) -> Gains:
     """E[exp(-s sum of signed max-log soft bits)], by set of bits of an axis and by s on the path."""
     count = modulation.bits_per_axis(rate)
     points = np.array(modulation.LEVELS[count]) * np.sqrt(10 ** (snr_db / 10) * modulation.level_power(rate))
@@ -58,4 +58,4 @@ def _axis_transforms(rate: Rate, snr_db: float) -> Gains:
         soft.append(np.where(agrees, np.inf, costs).min(axis=2) - np.where(agrees, costs, np.inf).min(axis=2))
     sums = np.tensordot(values[:, None] >> np.arange(count) & 1, np.array(soft), axes=1)
     density = np.exp(-(_NOISE_DEVIATIONS**2) / 2)
-    return np.stack([np.exp(-s * sums).mean(axis=1) @ density / density.sum() for s in _PATH], axis=1)
+    return np.stack([np.exp(-s * sums).mean(axis=1) @ density / density.sum() for s in path], axis=1)

@@ -1,0 +1,157 @@
+"""The formula that takes the FER table from one antenna and one attempt to several of each.
+
+Attempts that share their echoes are worth `k` independent ones, from 1 up to their number, so each may fail
+with probability `fer ** (1 / k)`. For that FER, L antennas gain `10 log10 L`, and leave about 1 / L of the
+fading margin. Three polynomials hold the rest: the log odds of `(k - 1) / (attempts - 1)` at the least hop,
+what a longer hop adds to them, and the antennas' correction in dB. `waicplan.phy.make_diversity` fits them to
+decoded frames.
+"""
+
+from functools import cache
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+from numpy.polynomial.chebyshev import chebvander
+from numpy.typing import ArrayLike
+
+from waicplan.base.arrays import Floats, Ints
+from waicplan.phy import fer_table
+from waicplan.phy.rates import RATES, field_bits
+
+MOST_ANTENNAS = MOST_ATTEMPTS = 4
+LEAST_HOP_MHZ = 20.0
+BAND_MHZ = 200.0
+
+FIT_PATH = Path(__file__).with_name("diversity_fit.csv")
+VARIABLES = ("code_rate", "modulation", "length", "antennas", "attempts", "gamma", "fer")
+PARTS = ("attempts", "hop", "antennas")
+
+_SMOOTHING_DEGREE = 3
+
+
+class Polynomial(NamedTuple):
+    """A sum of products of Chebyshev polynomials, one in each of VARIABLES."""
+
+    degrees: Ints  # [term, variable]
+    coefficients: Floats
+
+
+class Case(NamedTuple):
+    """Settings of links, and their curves for one antenna. The arrays broadcast; a curve adds a last axis."""
+
+    code_rate: Floats
+    bits_per_subcarrier: Floats
+    bits: Floats
+    antennas: Floats
+    attempts: Floats
+    hop_mhz: Floats
+    log_gamma: Floats
+    fer_axis: Floats  # of the curves, and the same for all
+    awgn_db: Floats
+    fading_db: Floats
+
+    @classmethod
+    def of(
+        cls,
+        rate_mbps: int,
+        frame_bytes: int,
+        antennas: int,
+        attempts: int,
+        hop_mhz: float,
+        gamma_ns: ArrayLike,
+    ) -> "Case":
+        curves, rate = fer_table.fading_curves(rate_mbps, frame_bytes), RATES[rate_mbps]
+        log_gamma = np.log(gamma_ns)
+        row, share = fer_table.bracket(curves.log_gamma, log_gamma)
+        fading_db = (1 - share[..., None]) * curves.snr_db[row] + share[..., None] * curves.snr_db[row + 1]
+        if antennas > 1:  # which do not have one antenna's knee at a short gamma
+            fading_db = fading_db @ _smoother(curves.fer_axis)
+        hop_mhz = min(max(hop_mhz, LEAST_HOP_MHZ), BAND_MHZ / attempts)
+        numbers = (
+            rate.data_bits_per_symbol / rate.coded_bits_per_symbol,
+            rate.bits_per_subcarrier,
+            field_bits(frame_bytes),
+            antennas,
+            attempts,
+        )
+        scalars = np.array([*numbers, hop_mhz], dtype=float)
+        return cls._make(
+            [*scalars, log_gamma, curves.fer_axis, fer_table.awgn_curve_db(rate_mbps, frame_bytes), fading_db]
+        )
+
+    def terms(self, degrees: Ints, log_fer: Floats) -> Floats:
+        """A polynomial's terms, along a new last axis."""
+        variables = (
+            _scaled(self.code_rate, 1 / 2, 3 / 4),
+            _scaled(self.bits_per_subcarrier, 1, 6),
+            _scaled(
+                self.bits**-0.25, *(field_bits(length) ** -0.25 for length in fer_table.FRAME_BYTES_RANGE)
+            ),
+            _scaled(np.log(self.antennas), 0, np.log(MOST_ANTENNAS)),
+            _scaled(self.attempts, 2, MOST_ATTEMPTS),
+            _scaled(self.log_gamma, *np.log(fer_table.GAMMA_RANGE_NS)),
+            _depth(log_fer),
+        )
+        product = np.ones(len(degrees))
+        for variable, column in zip(variables, degrees.T, strict=True):
+            product = product * chebvander(variable, column.max())[..., column]
+        return product
+
+    def log_hop(self) -> Floats:
+        return np.asarray(np.log(self.hop_mhz / LEAST_HOP_MHZ))
+
+    def attempt_log_fer(self, log_fer: Floats, log_odds: Floats) -> Floats:
+        """The log of the FER that one attempt may have."""
+        return np.asarray(log_fer / (1 + (self.attempts - 1) / (1 + np.exp(-log_odds))))
+
+    def rough_snr_db(self, attempt_log_fer: Floats) -> Floats:
+        """The SNR that one attempt needs, before the antennas' correction."""
+        column, share = fer_table.bracket(self.fer_axis, fer_table.fer_axis(np.exp(attempt_log_fer)))
+        curves_db = self.awgn_db + (self.fading_db - self.awgn_db) / self.antennas[..., None]
+        low_db, high_db = (
+            np.take_along_axis(curves_db, column[..., None] + step, -1)[..., 0] for step in (0, 1)
+        )
+        return np.asarray(low_db + share * (high_db - low_db) - 10 * np.log10(self.antennas))
+
+    def correction_terms(self, degrees: Ints, attempt_log_fer: Floats) -> Floats:
+        """The terms of the antennas' correction, which is nothing for one antenna."""
+        return np.asarray(self.terms(degrees, attempt_log_fer) * (1 - 1 / self.antennas)[..., None])
+
+    def snr_db(self, fit: dict[str, Polynomial], log_fer: Floats) -> Floats:
+        """The best estimate of the SNR per antenna. A longer hop never needs more."""
+        at_least_hop, per_hop = (
+            self.terms(fit[part].degrees, log_fer) @ fit[part].coefficients for part in ("attempts", "hop")
+        )
+        attempt_log_fer = self.attempt_log_fer(
+            log_fer, at_least_hop + np.maximum(per_hop, 0) * self.log_hop()
+        )
+        degrees, coefficients = fit["antennas"]
+        correction_db = self.correction_terms(degrees, attempt_log_fer) @ coefficients
+        return np.asarray(self.rough_snr_db(attempt_log_fer) + correction_db)
+
+
+@cache
+def shipped_fit() -> dict[str, Polynomial]:
+    return read_fit(FIT_PATH.read_text("ascii"))
+
+
+def read_fit(text: str) -> dict[str, Polynomial]:
+    rows = [line.split(",") for line in text.splitlines()]
+    tables = {part: np.array([row[1:] for row in rows if row[0] == part], dtype=float) for part in PARTS}
+    return {part: Polynomial(table[:, :-1].astype(np.intp), table[:, -1]) for part, table in tables.items()}
+
+
+def _scaled(value: Floats, low: float, high: float) -> Floats:
+    return np.asarray(2 * (value - low) / (high - low) - 1)
+
+
+def _depth(log_fer: Floats) -> Floats:
+    """From -1 at a FER of 1 to 1 at the table's lowest. Like a normal quantile, it straightens the curves."""
+    return _scaled(np.sqrt(-log_fer), 0, np.sqrt(-np.log(fer_table.FER_TABLE_RANGE[0])))
+
+
+def _smoother(fer_axis: Floats) -> Floats:
+    """The matrix that replaces a curve by the nearest cubic in `_depth`."""
+    basis = np.linalg.qr(chebvander(_depth(np.log(fer_table.fer_of(fer_axis))), _SMOOTHING_DEGREE)).Q
+    return np.asarray(basis @ basis.T)
