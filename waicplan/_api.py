@@ -87,6 +87,8 @@ class Change:
     id: str
     from_m: tuple[float, float, float] | None
     to_m: tuple[float, float, float] | None
+    from_mhz: float | None
+    to_mhz: float | None
 
 
 @dataclass(frozen=True, kw_only=True)

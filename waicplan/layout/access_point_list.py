@@ -80,12 +80,14 @@ def _fields(point: AccessPoint | None, layout: Layout) -> dict[str, str]:
         else:
             fields[key] = setting.field.typed(value)
     fields |= {name: "{" + ", ".join(pairs) + "}" for name, pairs in blocks.items()}
+    if point.frequency_mhz:
+        fields["frequency_mhz"] = SETTINGS["frequency_mhz"].field.typed(point.frequency_mhz)
     return fields | ({"fixed": "true"} if point.fixed else {})
 
 
 def _our_comment(point: AccessPoint, layout: Layout) -> str:
-    place = "" if point.fixed else layout.cabin.describe(point.position_m[0])
-    return f"  {_OUR_COMMENT}{place}" if place else ""
+    place = "" if point.fixed else layout.cabin.describe_point(point.position_m)
+    return f"  {_OUR_COMMENT}{printable(place)}" if place else ""
 
 
 def _renew_our_comment(editor: Editor, entry: Node, point: AccessPoint, layout: Layout) -> None:

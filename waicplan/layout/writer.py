@@ -42,14 +42,20 @@ def rewritten(layout: Layout, points: Sequence[AccessPoint], destination: str) -
 
 def _meaning(layout: Layout, points: Sequence[AccessPoint]) -> object:
     return (
-        [(sensor.id, sensor.position_m, sensor.radio, sensor.requirements) for sensor in layout.sensors],
+        [(s.id, s.position_m, s.radio, s.requirements, s.traffic, s.served_by) for s in layout.sensors],
         # In a fleet, an access point with no EIRP limit takes on this layout's, which it was planned to meet.
         {
-            p.id: (p.position_m, p.radio.as_access_point()._replace(max_eirp_dbm=None), p.fixed)
+            p.id: (
+                p.position_m,
+                p.radio.as_access_point()._replace(max_eirp_dbm=None),
+                p.fixed,
+                p.frequency_mhz,
+            )
             for p in points
         },
         [(monument.volume, monument.loss_db) for monument in layout.cabin.monuments],
         layout.channel._replace(written={}),
+        [channel and channel._replace(written={}) for channel in layout.compartment_channels],
         layout.overall,
     )
 

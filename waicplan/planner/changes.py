@@ -20,7 +20,13 @@ class Change(NamedTuple):
 
     def record(self) -> dict[str, Any]:
         before, after = self.before, self.after
-        return {"id": self.id, "from_m": before and before.position_m, "to_m": after and after.position_m}
+        return {
+            "id": self.id,
+            "from_m": before and before.position_m,
+            "to_m": after and after.position_m,
+            "from_mhz": before and before.frequency_mhz,
+            "to_mhz": after and after.frequency_mhz,
+        }
 
 
 class Changes(NamedTuple):
@@ -48,7 +54,7 @@ def changes(installed: Sequence[AccessPoint], planned: Sequence[AccessPoint]) ->
         if before is None:
             found.added.append(change)
             continue
-        moved, retuned = before.position_m != after.position_m, False
+        moved, retuned = before.position_m != after.position_m, before.frequency_mhz != after.frequency_mhz
         for group, belongs in ((found.moved, moved), (found.retuned, retuned)):
             group += [change] * belongs
         found.kept.extend([change] * (not moved and not retuned))
@@ -73,18 +79,24 @@ def movers(vacated: Sequence[AccessPoint], new: Sequence[AccessPoint]) -> dict[i
 def radios_not_kept(layouts: Sequence[Layout], planned: Sequence[AccessPoint], keep: bool) -> list[Finding]:
     """Where old access points had settings of their own that the new ones, which were assumed, lack."""
     new = [point for point in planned if point.entry is None]
+    staying = set() if keep else {point.id for point in planned if point.entry is not None}
     offered = {hardware(mount.settings.radio) for mount in layouts[0].planning.mounts}
     groups: dict[str, dict[str, AccessPoint]] = {}
     for layout in layouts if new else ():
         plain = hardware(layout.defaults.radio)
         for old in layout.access_points:
-            if not old.fixed and (radio := hardware(old.radio)) not in {plain, *offered}:
+            if (
+                not old.fixed
+                and old.id not in staying
+                and (radio := hardware(old.radio)) not in {plain, *offered}
+            ):
                 groups.setdefault(_typed(as_typed(radio, plain)), {}).setdefault(old.id, old)
     findings = []
     for settings, points in groups.items():
         names, first = tuple(points), next(iter(points.values()))
+        where = "planning.radio" + " and planning.extra_loss_db" * ("extra_loss_db" in settings)
         message = f"{some(names)} had {settings}, which the new access points do not get"
-        hint = "to plan with that, put it in planning.radio or on a mount" + ", or use --keep" * (not keep)
+        hint = f"to plan with that, set {where}" + ", or use --keep" * (not keep)
         findings.append(Finding("radio-not-kept", message, first.source, hint, others=names))
     return findings
 

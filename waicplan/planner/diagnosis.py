@@ -89,6 +89,27 @@ def diagnose(task: Task, max_access_points: int | None) -> Diagnosis:
     return Diagnosis([Finding(f"no-plan-{cause}", message, source, hint, names)], unserved, nearest)
 
 
+def badly_assigned(coverage: Coverage) -> list[Finding]:
+    """The sensors that fail on a link that their `served_by` names."""
+    if not coverage.is_assigned.any():
+        return []
+    sites, deciding = coverage.sites, coverage.deciding(coverage.ranking(NOTHING))
+    groups: dict[Source, list[int]] = {}
+    for row in _worst_rows(coverage, np.where(coverage.is_assigned, deciding.margins_db, np.inf)):
+        groups.setdefault(coverage.subject(row)[1].written["served_by"], []).append(row)
+    findings = []
+    for source, rows in groups.items():
+        names, point = (
+            tuple(coverage.subject(row)[1].id for row in rows),
+            sites.points[deciding.access_points[rows[0]]],
+        )
+        lack_db = coverage.required_db[rows[0]] - deciding.margins_db[rows[0]]
+        message = f"{some(names)}: served_by names {point.id}, and that link lacks {rounded_up(lack_db)} dB"
+        hint = "remove served_by: a plan does not move an access point that it names"
+        findings.append(Finding("no-plan-reach", message, source, hint, names))
+    return findings
+
+
 def nearest_miss(search: Search, caps: Sequence[Cap]) -> Ints | None:
     """The placement whose worst sensor lacks least."""
     required_db = search.coverage.required_db

@@ -1,7 +1,7 @@
 """From layouts to a checked plan."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -12,7 +12,7 @@ from waicplan.planner.changes import Changes, changes, radios_not_kept
 from waicplan.planner.clock import Clock
 from waicplan.planner.costs import Objective, cost_objective
 from waicplan.planner.coverage import Coverage
-from waicplan.planner.diagnosis import Unserved, diagnose
+from waicplan.planner.diagnosis import Unserved, badly_assigned, diagnose
 from waicplan.planner.fleet import installed_in, under_every_limit
 from waicplan.planner.program import Cap
 from waicplan.planner.rows import KnownRows
@@ -104,7 +104,7 @@ class Planner:
             return plan._replace(findings=[*too_loud, *findings], unserved=unserved, verdicts=verdicts)
         if solution.chosen is None:
             return plan._replace(status="unknown", findings=[self._out_of_time()])
-        verdicts = self.verdicts(solution.chosen)
+        verdicts = self.verdicts(solution.chosen, solution.frequencies_mhz)
         if not all(verdict.passed for verdict in verdicts):
             raise RuntimeError("the plan that was found does not pass check")
         cost, points = task.objectives[0].of(solution.chosen), verdicts[0].layout.access_points
@@ -128,18 +128,18 @@ class Planner:
     def installed(self, points: Sequence[AccessPoint]) -> list[Layout]:
         return [installed_in(layout, points, layout is self.layouts[0]) for layout in self.layouts]
 
-    def verdicts(self, chosen: Ints) -> list[Verdict]:
-        return list(map(judge, self.installed(self.sites.installed(chosen))))
+    def verdicts(self, chosen: Ints, frequencies_mhz: Mapping[int, float] | None = None) -> list[Verdict]:
+        return list(map(judge, self.installed(self.sites.installed(chosen, frequencies_mhz))))
 
     def faults(self) -> list[Finding]:
-        """What no choice of sites can mend: a sensor or fixed access point that breaks a limit."""
+        """What no choice of sites can mend: a fault in the input, or of a sensor or a fixed access point."""
         fixed = tuple(under_every_limit(self.sites.points[site], self.layouts) for site in self.sites.fixed)
         overall = self.layouts[0].overall._replace(min_separation_m=self.sites.separation_m)
         faults = list(crowded(replace(self.layouts[0], access_points=fixed, overall=overall)))
         for layout in self.layouts:
             faults += over_eirp(replace(layout, access_points=fixed))
             faults += (finding for finding in layout.findings if finding.severity == "error")
-        return list(dict.fromkeys(faults))
+        return list(dict.fromkeys([*faults, *badly_assigned(self.search.coverage)]))
 
     def _task(self, max_access_points: int | None) -> Task:
         sites, caps = self.sites, self.caps(max_access_points)

@@ -1,6 +1,6 @@
 """Where access points are, or may go."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from itertools import count
 from typing import NamedTuple
 
@@ -82,10 +82,13 @@ class Sites:
             free = free[~self.near(site, separation_m, free)]
         return free
 
-    def installed(self, chosen: Ints) -> tuple[AccessPoint, ...]:
+    def installed(
+        self, chosen: Ints, frequencies_mhz: Mapping[int, float] | None = None
+    ) -> tuple[AccessPoint, ...]:
         """The fixed and the chosen, from nose to tail.
 
         One that is installed keeps its id, also where it moves. The others are named ap-1, ap-2 and so on.
+        `frequencies_mhz` are by site. Without them, each keeps its own, if all have one.
         """
         chosen = np.sort(chosen)
         points = {site: self.points[site] for site in [*self.fixed.tolist(), *chosen.tolist()]}
@@ -94,6 +97,9 @@ class Sites:
             olds, places = vacated[self._stock[vacated] == stock], new[self._stock[new] == stock].tolist()
             for index, old in movers([self.points[s] for s in olds], [points[s] for s in places]).items():
                 points[places[index]] = _moved(old, points[places[index]])
+        if frequencies_mhz is not None or not all(point.frequency_mhz for point in points.values()):
+            tuned = frequencies_mhz or {}
+            points = {site: point._replace(frequency_mhz=tuned.get(site)) for site, point in points.items()}
         taken = {point.id for point in self.installed_before}
         names = (name for number in count(1) if (name := f"ap-{number}") not in taken)
         named = (
@@ -117,7 +123,9 @@ class Sites:
 
 
 def _moved(old: AccessPoint, site: AccessPoint) -> AccessPoint:
-    return old._replace(position_m=site.position_m)
+    """It keeps its radio. If the mount loses more than its own enclosure did, the mount's loss counts."""
+    radio = old.radio._replace(extra_loss_db=max(old.radio.extra_loss_db, site.radio.extra_loss_db))
+    return old._replace(position_m=site.position_m, radio=radio)
 
 
 def _with_moves(
@@ -137,7 +145,9 @@ def _with_moves(
         raise refusal("too-large", message, layout.source, hint)
     stocks = {radio: stock for stock, radio in enumerate(examples)}
     moves = [
-        _Site(_moved(example, point)._replace(id=point.id, entry=None), cost, stocks[radio])
+        _Site(
+            _moved(example, point)._replace(id=point.id, entry=None, frequency_mhz=None), cost, stocks[radio]
+        )
         for radio, example in examples.items()
         for point, cost, _ in candidates
     ]

@@ -118,11 +118,16 @@ def _still_open(plan: Plan) -> str:
 
 def _changes(screen: Screen, changes: Changes, layout: Layout) -> None:
     def place(point: AccessPoint | None) -> str:
-        return point_text(point.position_m) if point else ""
+        tuning = f" {point.frequency_mhz:g} MHz" if point and point.frequency_mhz else ""
+        return point_text(point.position_m) + tuning if point else ""
 
     cells = [
         [name, change.id, place(change.before), place(change.after)]
-        + [layout.cabin.describe(point.position_m[0]) for point in [change.after or change.before] if point]
+        + [
+            layout.cabin.describe_point(point.position_m)
+            for point in [change.after or change.before]
+            if point
+        ]
         for name, group in changes._asdict().items()
         for change in group
         if name != "kept"
