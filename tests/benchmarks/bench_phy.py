@@ -10,6 +10,7 @@ import resource
 import subprocess
 import sys
 import time
+from unittest import mock
 
 os.environ["OPENBLAS_NUM_THREADS"] = "1"
 
@@ -17,9 +18,11 @@ import numpy as np
 
 from waicplan.phy import fer_table
 from waicplan.phy.chain import coding, viterbi
+from waicplan.phy.packets import ideal_receiver, multipath, ofdm
 from waicplan.phy.rates import RATES, TAIL_BITS, field_bits
 from waicplan.phy.table.fer_curves import estimate_fer
 from waicplan.phy.table.importance import TiltedChannel
+from waicplan.phy.table.subcarrier_link import SubcarrierLink
 from waicplan.radios.radio import Radio
 from waicplan.simulation import runner
 from waicplan.simulation.sweep import default_layout, sweep
@@ -34,6 +37,23 @@ LOSS_CASES = (
     (1, 35, 1e-2, 40_000),
     (1, 35, 0.4, 5_000),
     (1500, 35, 1e-1, 5_000),
+)
+IDEAL_CASES = ((100, 35, 0.02), (23, 11, 0.1))
+# Rate, frame bytes, gamma in ns, about the FER, antennas, attempts, and the hop in MHz.
+DIVERSITY_CASES = (
+    (6, 100, 25, 0.02, 2, 1, 0),
+    (6, 100, 35, 0.03, 4, 1, 0),
+    (6, 100, 10, 0.02, 1, 2, 20),
+    (6, 30, 35, 0.05, 4, 4, 40),
+    (6, 1, 35, 0.05, 2, 2, 20),
+    (6, 1, 70, 0.3, 4, 4, 50),
+    (9, 20, 6, 0.03, 1, 4, 25),
+    (12, 100, 30, 0.02, 2, 2, 20),
+    (18, 60, 90, 0.05, 3, 2, 70),
+    (24, 200, 18, 0.03, 1, 3, 33),
+    (36, 10, 45, 0.05, 3, 3, 20),
+    (48, 100, 8, 0.03, 4, 2, 100),
+    (54, 400, 30, 0.1, 2, 4, 20),
 )
 
 
@@ -91,33 +111,111 @@ def receiver_loss():
     return worst_db <= Radio().implementation_loss_db
 
 
-def ideal_agreement():
+def ideal_agreement(seed=0):
     """The same for the ideal receiver, which shares only the coding chain with the table."""
-    losses_db = np.concatenate(
-        [_losses_db("ideal", 0.0, *case, 40_000) for case in ((100, 35, 0.02), (23, 11, 0.1))]
-    )
-    covered = ((losses_db[:, 1] <= 0) & (losses_db[:, 2] >= 0)).sum()
-    print(f"{covered} of {len(losses_db)} intervals hold the table; mean {losses_db[:, 0].mean():+.2f} dB")
-    return covered >= len(losses_db) - 2  # by chance alone, more than 2 of 16 miss 1 time in 23
+    losses_db, causes_db = [], []
+    for case in IDEAL_CASES:
+        powers = {rate: [] for rate in RATES}
+        with mock.patch.object(ideal_receiver, "receive", _noting_fades(powers)):
+            found_db = _losses_db("ideal", 0.0, *case, 40_000, seed)
+        losses_db += found_db.tolist()
+        for rate, loss_db in zip(RATES, found_db[:, 0], strict=True):
+            causes_db.append(_causes_db(rate, *case, np.concatenate(powers[rate]), loss_db))
+    names = "the table's own error", "the fades that were drawn", "the packets, on the same fades"
+    for name, cause_db in zip(names, np.array(causes_db).T, strict=True):
+        print(f"from {name}: mean {cause_db.mean():+.3f} dB, {cause_db.min():+.2f} to {cause_db.max():+.2f}")
+    loss_db, low_db, high_db = np.array(losses_db).T
+    covered = ((low_db <= 0) & (high_db >= 0)).sum()
+    print(f"{covered} of {len(loss_db)} intervals hold the table; mean {loss_db.mean():+.3f} dB")
+    return covered >= len(loss_db) - 2  # by chance alone, more than 2 of 16 miss 1 time in 23
 
 
-def _losses_db(receiver, extra_db, frame_bytes, gamma_ns, fer, frames):
-    """For each rate: the SNR sent, less the table's for the FER measured and for the ends of its interval."""
-    rows = []
-    for rate in RATES:
-        delay = f"channel.delay={{shape: linear, gamma0_ns: {gamma_ns}, slope_ns: 0, sigma_ns: 0}}"
-        (trial,) = sweep(
-            default_layout([f"radio.rate_mbps={rate}", f"radio.frame_bytes={frame_bytes}", delay]), [5]
+def ideal_agreement_again():
+    """`ideal` with other fades, to tell chance from bias."""
+    return ideal_agreement(seed=1000)
+
+
+def _noting_fades(powers, receive=ideal_receiver.receive):
+    """The ideal receiver, which also adds each packet's SNR on the data subcarriers to `powers[rate]`."""
+
+    def noting(samples, header, arrival, offset_hz, taps):
+        powers[header.rate.mbps].append(
+            np.abs(multipath.response(taps[:, 0], ofdm.SUBCARRIERS[ofdm.DATA])) ** 2
         )
-        snr_db = float(fer_table.required_snr_db(rate, frame_bytes, fer, gamma_ns)) + extra_db
-        conditions = Conditions(frames, receiver, median=True, offset_hz=10e3, seed=rate)
-        (point,) = runner.run([trial._replace(snr_db=snr_db)], conditions)
-        ends = point.fer, point.fer_low, point.fer_high
-        rows.append([snr_db - fer_table.required_snr_db(rate, frame_bytes, end, gamma_ns) for end in ends])
-    cells = (
-        f"{rate}: {loss:.2f} ({low:.2f} to {high:.2f})"
-        for rate, (loss, low, high) in zip(RATES, rows, strict=True)
+        return receive(samples, header, arrival, offset_hz, taps)
+
+    return noting
+
+
+def _causes_db(rate, frame_bytes, gamma_ns, fer, drawn_snr, loss_db):
+    """A loss in three parts, by running the table's decoder on many fades and then on the packets' own."""
+    rng, channel = np.random.default_rng(rate), TiltedChannel(RATES[rate], gamma_ns)
+    link = SubcarrierLink(RATES[rate], rng)
+    snr_db = fer_table.required_snr_db(rate, frame_bytes, fer, gamma_ns)
+    many = (channel.draw_untilted(32_000, rng).power * 10 ** (snr_db / 10) for _ in range(10))
+    fers = (
+        np.mean([link.failure_shares(snr, [frame_bytes], 1) for snr in many]),
+        link.failure_shares(drawn_snr, [frame_bytes], 4).mean(),
     )
+    losses_db = [snr_db - fer_table.required_snr_db(rate, frame_bytes, each, gamma_ns) for each in fers]
+    return np.diff([0, *losses_db, loss_db])
+
+
+def diversity_agreement(frames=6000):
+    """With antennas and hopped attempts: how many dB more than the budget's table each receiver needs."""
+    met = True
+    for number, (rate, frame_bytes, gamma_ns, fer, antennas, attempts, hop_mhz) in enumerate(DIVERSITY_CASES):
+        trial = _trial(rate, frame_bytes, gamma_ns, antennas=antennas, attempts=attempts, hop_mhz=hop_mhz)
+        ideal_db, practical_db = (
+            _loss_db(trial, fer, extra_db, Conditions(frames, receiver, True, 10e3, number))
+            for receiver, extra_db in (("ideal", 0.0), ("practical", 0.5 * antennas))
+        )
+        print(
+            f"{rate} Mb/s, {frame_bytes} bytes, {gamma_ns} ns, FER near {fer:g}, {antennas} antennas, "
+            f"{attempts} attempts {hop_mhz} MHz apart: "
+            f"ideal {_cell(ideal_db)}, practical {_cell(practical_db)}",
+            flush=True,
+        )
+        met &= ideal_db[1] <= 0.3 and ideal_db[2] >= -1 and practical_db[2] <= Radio().implementation_loss_db
+    return met
+
+
+def _trial(rate, frame_bytes, gamma_ns, **radio):
+    delay = f"channel.delay={{shape: linear, gamma0_ns: {gamma_ns}, slope_ns: 0, sigma_ns: 0}}"
+    radio |= {"rate_mbps": rate, "frame_bytes": frame_bytes}
+    return sweep(default_layout([delay, *(f"radio.{key}={value}" for key, value in radio.items())]), [5])[0]
+
+
+def _loss_db(trial, fer, extra_db, conditions):
+    """The SNR sent, less the table's for the FER measured and for the ends of its interval."""
+
+    def needed_db(fer):
+        held = float(np.clip(fer, *fer_table.FER_TABLE_RANGE))
+        return float(
+            trial.sensor.radio.phy.required_snr_db(trial.frames, held, np.array(trial.delay_constant_ns))
+        )
+
+    snr_db = needed_db(fer) + extra_db
+    (point,) = runner.run([trial._replace(snr_db=snr_db)], conditions)
+    return [snr_db - needed_db(end) for end in (point.fer, point.fer_low, point.fer_high)]
+
+
+def _cell(loss_db):
+    return "{:.2f} ({:.2f} to {:.2f})".format(*loss_db)
+
+
+def _losses_db(receiver, extra_db, frame_bytes, gamma_ns, fer, frames, seed=0):
+    """`_loss_db` for each rate."""
+    rows = [
+        _loss_db(
+            _trial(rate, frame_bytes, gamma_ns),
+            fer,
+            extra_db,
+            Conditions(frames, receiver, True, 10e3, seed + rate),
+        )
+        for rate in RATES
+    ]
+    cells = (f"{rate}: {_cell(row)}" for rate, row in zip(RATES, rows, strict=True))
     print(
         f"{frame_bytes} bytes, {gamma_ns} ns, FER near {fer:g}, {frames:,} frames",
         *cells,
@@ -172,6 +270,8 @@ PARTS = {
     "million": million_frames,
     "loss": receiver_loss,
     "ideal": ideal_agreement,
+    "ideal-again": ideal_agreement_again,
+    "diversity": diversity_agreement,
     "off-grid": off_grid,
 }
 
