@@ -58,6 +58,15 @@ def rounded_up(amount: float) -> str:
     return f"{max(math.ceil(amount * 100 - 1e-9), 1) / 100:.2f}"
 
 
+def percent(share: float) -> str:
+    """Rounded up, so that a load over its limit never reads as equal to it.
+
+    >>> percent(0.80001)
+    '80.1%'
+    """
+    return f"{math.ceil(share * 1000 - 1e-6) / 10:,.1f}%"
+
+
 def point_text(position_m: Iterable[float]) -> str:
     return "[" + ", ".join(f"{round(value, 3) + 0.0:g}" for value in position_m) + "]"
 

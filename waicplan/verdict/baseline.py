@@ -83,7 +83,7 @@ def _shared_files(old: Layout, new: Layout) -> Iterator[Finding]:
     def identity(path: str) -> object:
         with suppress(OSError):
             status = os.stat(path)
-            return status.st_dev, status.st_ino
+            return (status.st_dev, status.st_ino) if status.st_ino else os.path.realpath(path)
         return path
 
     theirs = [identity(file.path) for file in old.files]

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from waicplan.base.findings import Finding
-from waicplan.base.wording import counted, quoted, rounded_up, some
+from waicplan.base.wording import counted, percent, quoted, rounded_up, some
 from waicplan.layout.model import Layout
 from waicplan.network.operation import Group, Operation
 from waicplan.verdict.grouping import by_entry, ids
@@ -59,11 +59,6 @@ def group_text(operation: Operation, group: Group) -> str:
     )
 
 
-def _percent(share: float) -> str:
-    """Rounded up, so that a load over its limit never reads as equal to it."""
-    return f"{math.ceil(share * 1000 - 1e-6) / 10:,.1f}%"
-
-
 def _overloaded(operation: Operation, group: Group) -> Finding:
     layout, load, link_load = operation.layout, group.load, operation.link_load
     assert load and link_load is not None
@@ -74,12 +69,12 @@ def _overloaded(operation: Operation, group: Group) -> Finding:
     entries = sorted(by_entry(sensors, members), key=lambda entry: -own[entry].sum())
     fillers = [
         (f"{len(entry):,} of {quoted(sensors[entry[0]].entry)}" if len(entry) > 1 else sensors[entry[0]].id)
-        + f" ({_percent(own[entry].sum())})"
+        + f" ({percent(own[entry].sum())})"
         for entry in entries[:_FILLERS]
     ]
     rest = len(members) - sum(map(len, entries[:_FILLERS]))
     message = (
-        f"{group_text(operation, group)} has a load of {_percent(load)}, and max_load is {limit * 100:g}%; "
+        f"{group_text(operation, group)} has a load of {percent(load)}, and max_load is {limit * 100:g}%; "
         f"it is filled by {', '.join(fillers)}{f' and {rest:,} more' * bool(rest)}"
     )
     hint = f"make the periods and deadlines {rounded_up(load / limit)} times as long"

@@ -11,7 +11,7 @@ from waicplan.base.findings import Finding
 from waicplan.base.wording import some
 from waicplan.geometry.separation import too_close
 from waicplan.layout.model import AccessPoint, Layout, Mount, Planning, positions_m
-from waicplan.verdict.grouping import about
+from waicplan.verdict.grouping import about, by_entry, grouped, ids
 from waicplan.verdict.margins import Margins
 
 TWIN_M = 0.5  # an assumption: nearer than this, one bag or one fault is likely to take both
@@ -132,11 +132,18 @@ def _on_surfaces(margins: Margins) -> Iterator[Finding]:
     nudged = Margins(replace(layout, sensors=tuple(sensors)))
     failing = exact & ~nudged.passing & (nudged.margin_db < margins.margin_db - _BY_DISTANCE_DB)
     served, points = margins.ranking.pairs(margins.link_count)
-    ends = np.column_stack([served, points + devices.first_access_point])[failing[served]]
-    for number, monument in zip(touching.segments.tolist(), touching.monuments.tolist(), strict=True):
-        hurt = [sensors[index].id for index in np.unique(ends[(ends == number).any(axis=1), 0])]
-        if hurt:
-            device, name = devices.all[number], layout.cabin.monuments[monument].id
-            message = f"{{}} is on the surface of {name}, and a millimetre off it would fail {some(hurt, 2)}"
+    hurt: dict[int, list[int]] = {}  # by device, the failing sensors whose links end there
+    for sensor, point in np.column_stack([served, points + devices.first_access_point])[
+        failing[served]
+    ].tolist():
+        hurt[sensor] = [sensor]
+        hurt.setdefault(point, []).append(sensor)
+    on = dict(zip(touching.segments.tolist(), touching.monuments.tolist(), strict=True))
+    for monument, numbers in grouped((number for number in on if number in hurt), on.__getitem__).items():
+        for group in by_entry(devices.all, numbers):
+            lost = some(ids(sensors, dict.fromkeys(sensor for number in group for sensor in hurt[number])), 2)
+            name = layout.cabin.monuments[monument].id
+            message = f"{{}}: on the surface of {name}, and a millimetre's move would fail {lost}"
             hint = "put it clearly inside or outside, and set requirements.position_tolerance"
-            yield about([device], Finding("on-surface", message, device.source, hint))
+            finding = Finding("on-surface", message, devices.all[group[0]].source, hint)
+            yield about((devices.all[number] for number in group), finding)

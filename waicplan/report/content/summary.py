@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
 from waicplan.base.findings import Finding
-from waicplan.base.wording import counted, margin_text, rounded_up, some
+from waicplan.base.wording import counted, margin_text, percent, rounded_up, some
 from waicplan.layout.model import Layout
 from waicplan.verdict.check import Refused, Result, Verdict
 from waicplan.verdict.margins import Duty, Margins
@@ -81,11 +81,6 @@ def capacity_line(margins: Margins) -> str:
     load = f"the highest load is {highest}, of {layout.overall.max_load * 100:g}% allowed"
     found = operation.schedule is not None and operation.schedule.found
     return f"{'A schedule carries all the traffic' if found else 'There is no schedule'}; {load}."
-
-
-def percent(share: float) -> str:
-    """Rounded up, so that a load over its limit never reads as equal to it."""
-    return f"{math.ceil(share * 1000 - 1e-6) / 10:,.1f}%"
 
 
 def group_rows(margins: Margins) -> Rows:
