@@ -134,6 +134,13 @@ def test_the_entry_that_check_offers_mends_it(layout, run, changes, extra):
     assert run("check", layout(*changes, extra=f"{extra}\naccept:\n  {entry}"), "--strict").status == 0
 
 
+def test_the_entry_offered_for_a_change_covers_no_other(layout, run, checked):
+    old = layout(extra="requirements: {fer: 1e-4, min_margin_db: 1}", name="old.yaml")
+    entry = re.search(r"- (\{rule.*)\.\.\.", run("check", layout(), "--baseline", old, "--strict").out)[1]
+    result = checked(layout(extra=f"accept: [{entry}agreed}}]"), "--baseline", old)
+    assert sorted(bool(finding["accepted"]) for finding in result["findings"]) == [False, True]
+
+
 def test_a_new_acceptance_is_loosened(layout, checked):
     old, new = layout(GAIN, name="old.yaml"), layout(GAIN, extra=accept(("high-gain", "s1")))
     result = checked(new, "--baseline", old, "--strict")

@@ -117,7 +117,7 @@ def applied(findings: Iterable[Finding], layout: Layout) -> list[Finding]:
 def entry_for(finding: Finding, layout: Layout, most: int = 8) -> str:
     """An entry of `accept:` for a warning, to be given its reason."""
     named, warned = list(finding.ids), set(finding.sensors)
-    if finding.key and len(named) != 1:
+    if finding.key and (len(named) != 1 or finding.rule in CHANGE_RULES):
         named = [finding.key]
     elif len(warned) > 1:
         partly = {sensor.entry for sensor in layout.sensors if sensor.id not in warned}

@@ -174,7 +174,7 @@ def changes(comparison: "Comparison") -> dict[str, list[str]]:
 def change_lines(comparison: "Comparison", most: int) -> list[str]:
     """One line for each kind of change, naming all that was loosened and at most `most` of the others."""
     return [
-        f"{kind} ({len(items):,}): {some(items, len(items) if kind == 'Loosened' else most)}"
+        f"{kind} ({len(items):,}): {'; '.join(items) if kind == 'Loosened' else some(items, most)}"
         for kind, items in changes(comparison).items()
     ] or [NO_CHANGE]
 

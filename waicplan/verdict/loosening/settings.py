@@ -45,7 +45,8 @@ def _counts(old: Layout, new: Layout) -> Iterator[Finding]:
             renamed[was] -= 1
         elif now < was:
             change = f"went from {was:,} to {now:,}" if now else "was removed"
-            yield Finding("loosened", f"the count of {name} {change}", source, others=(name,))
+            message = f"the count of {name} {change}"
+            yield Finding("loosened", message, source, others=(name,), key=f"{name}.count")
 
 
 def _devices(
