@@ -8,7 +8,7 @@ import waicplan
 
 def test_the_promised_names_and_arguments():
     names = "AccessPoint CheckResult Finding InputError Layout Link PlanResult SensorResult Unserved"
-    names += " Change Changes"
+    names += " Change Changes Group"
     assert {*names.split(), "__version__", "check", "load", "plan"} == set(waicplan.__all__)
     assert all(getattr(waicplan, name) for name in waicplan.__all__)
     arguments = {

@@ -12,7 +12,7 @@ from waicplan.layout.reader import load as load
 from waicplan.planner.clock import Clock
 from waicplan.planner.plan import Planner
 from waicplan.planner.task import Status
-from waicplan.report.content.records import access_point_record, sensor_records, unserved_record
+from waicplan.report.content import records
 from waicplan.verdict.check import judge
 
 _Source = Layout | str | os.PathLike[str]
@@ -38,6 +38,9 @@ class Link:
     fer: float
     fer_bound: str | None
     outage: float
+    device_loss_db: float = 0.0
+    interference_db: float = 0.0
+    serving: bool = True
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -49,6 +52,8 @@ class SensorResult:
     passed: bool
     margin_db: float | None
     links: tuple[Link, ...]
+    worst_delay_ms: float | None = None
+    compartment: str | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -56,6 +61,17 @@ class AccessPoint:
     id: str
     position_m: tuple[float, float, float]
     fixed: bool
+    frequency_mhz: float | None = None
+    load: float | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Group:
+    """The access points that take turns, by id. `load` is a fraction, and None without traffic."""
+
+    frequency_mhz: float | None
+    access_points: tuple[str, ...]
+    load: float | None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -68,6 +84,8 @@ class CheckResult:
     access_points: tuple[AccessPoint, ...] = field(repr=False)
     sensors: tuple[SensorResult, ...] = field(repr=False)
     findings: tuple[Finding, ...]
+    groups: tuple[Group, ...] = field(default=(), repr=False)
+    total_eirp_dbm: float | None = None
 
     def __bool__(self) -> bool:
         return self.passed
@@ -115,6 +133,7 @@ class PlanResult:
     findings: tuple[Finding, ...]
     layouts: tuple[Layout, ...]
     changes: Changes | None = None
+    unproven: str | None = None
 
     def __bool__(self) -> bool:
         return bool(self.layouts)
@@ -125,17 +144,20 @@ def check(layout: _Source, *, strict: bool = False, all_links: bool = False) -> 
     verdict = judge(_loaded(layout), strict=strict)
     sensors = (
         _built(SensorResult, record | {"links": tuple(_built(Link, link) for link in record["links"])})
-        for record in sensor_records(verdict.margins, all_links)
+        for record in records.sensor_records(verdict.margins, all_links)
     )
+    network = records.network_record(verdict.margins)
     return CheckResult(
         path=verdict.path,
         passed=verdict.passed,
         worst_margin_db=verdict.margins.worst_margin_db,
-        access_points=tuple(
-            _built(AccessPoint, access_point_record(p, verdict.layout)) for p in verdict.layout.access_points
-        ),
+        access_points=_access_points(verdict.layout, [duty.load for duty in verdict.margins.duties()]),
         sensors=tuple(sensors),
         findings=verdict.findings,
+        groups=tuple(
+            Group(**group | {"access_points": tuple(group["access_points"])}) for group in network["groups"]
+        ),
+        total_eirp_dbm=network["total_eirp_dbm"],
     )
 
 
@@ -162,13 +184,19 @@ def plan(
         cost=result.cost,
         lower_bound=result.lower_bound,
         worst_margin_db=result.worst_margin_db,
-        access_points=tuple(
-            _built(AccessPoint, access_point_record(p, fleet[0])) for p in result.access_points
-        ),
-        unserved=tuple(_built(Unserved, unserved_record(each)) for each in result.unserved),
+        access_points=_access_points(result.verdicts[0].layout, result.loads) if result.verdicts else (),
+        unserved=tuple(_built(Unserved, records.unserved_record(each)) for each in result.unserved),
         findings=result.all_findings,
         layouts=tuple(verdict.layout for verdict in result.verdicts if result.found),
         changes=Changes(**changes) if changes else None,
+        unproven=result.unproven,
+    )
+
+
+def _access_points(layout: Layout, loads: Iterable[float | None]) -> tuple[AccessPoint, ...]:
+    return tuple(
+        _built(AccessPoint, records.access_point_record(point, layout) | {"load": records.load(share)})
+        for point, share in zip(layout.access_points, loads, strict=True)
     )
 
 

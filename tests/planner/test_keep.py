@@ -190,3 +190,30 @@ def test_a_limit_on_the_count_holds(layout, run):
     result = run("plan", path, "--keep", "--max-access-points", 1, "-f", "json")
     assert (result.status, result.json["findings"][0]["rule"]) == (1, "no-plan-count")
     assert result.json["changes"] is None
+
+
+def test_an_overloaded_pair_is_retuned_in_place(layout, run):
+    path = layout(
+        LONG,
+        FAR,
+        (
+            AP,
+            "  - {id: ap, at: [3, 0, 2], frequency_mhz: 4250}  # fore\n"
+            "  - {id: aft, at: [30, 0, 2], frequency_mhz: 4250}\n",
+        ),
+        extra="traffic: {period: 400 us}\n",
+    )
+    before = Path(path).read_text()
+    changes = run("plan", path, "--keep", "-o", path, "-f", "json").json["changes"]
+    (retuned,) = changes["retuned"]
+    assert (len(changes["kept"]), retuned["from_mhz"], retuned["from_m"]) == (1, 4250, retuned["to_m"])
+    assert Path(path).read_text().replace(f"{retuned['to_mhz']:g}", "4250") == before
+    assert check(path)
+
+
+def test_a_moved_one_pays_its_new_mounts_loss(layout, run):
+    path = layout(
+        LONG, ("[5, 0,", "[35, 0,"), extra="planning: {mounts: [{at: [3, 0, 2], extra_loss_db: 1.5}]}"
+    )
+    assert run("plan", path, "--keep", "-o", path).status == 0
+    assert "{id: ap, at: [3, 0, 2], extra_loss_db: 1.5}" in Path(path).read_text()

@@ -1,9 +1,13 @@
+import itertools
+import re
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
 import pytest
 
-from waicplan import load, plan
+from waicplan import check, load, plan
 from waicplan.cli import main
 from waicplan.planner.clock import Clock
 
@@ -255,3 +259,64 @@ def test_losing_the_old_radios_is_warned_of(layout, run, planning, warned):
     result = run("plan", path, "-o", path)
     assert ("warning[radio-not-kept]: ap had antenna_gain_dbi: -4" in result.err) == warned
     assert ("planning.radio" in result.err) == warned
+
+
+@pytest.mark.parametrize("keep", [False, True])
+def test_a_plan_passes_a_millimetre_off(layout, keep):
+    """The sites on the monument's faces are the nearest to both sensors."""
+    path = layout(
+        ("  seating:", "  monuments: [{x: [4, 5], loss_db: 30}]\n  seating:"),
+        ("{id: s1, at: [3, 0, 1]}", "{id: in, at: [4.5, 0, 1]}\n  - {id: out, at: [7, 0, 1]}"),
+        extra="planning: {mounts: [{from: [4, 0, 2], to: [5.5, 0, 2], spacing: 0.5}]}",
+    )
+    (planned,) = plan(
+        layout(("[5, 0, 2.15]", "[9.9, 1.8, 0]"), text=Path(path).read_text()), keep=keep
+    ).layouts
+    for shift_m in itertools.product((-0.001, 0.001), repeat=3):
+        shifted = (p._replace(position_m=tuple(np.add(p.position_m, shift_m))) for p in planned.access_points)
+        assert check(replace(planned, access_points=tuple(shifted)))
+
+
+def test_an_access_point_that_served_by_names_stays(layout, run):
+    named = (
+        "{id: s1, at: [3, 0, 1]}",
+        "{id: s1, at: [3, 0, 1], served_by: [ap]}\n  - {id: far, at: [30, 0, 1]}",
+    )
+    path = layout(LONG, named)
+    assert run("plan", path, "-o", path).status == 0
+    assert [(p.id, p.position_m[0]) for p in load(path).access_points] == [("ap", 5), ("ap-1", 30)]
+    result = no_plan(run, layout(LONG, named, ("[5, 0,", "[25, 0,")))
+    assert "served_by names ap" in result["findings"][0]["message"]
+
+
+def test_a_wrong_count_is_not_planned_away(layout, run):
+    path = layout(("{id: s1, at: [3, 0, 1]}", "{id: vest, seats: {rows: 1-8}, z: 0.3, count: 50}"))
+    assert no_plan(run, path)["findings"][0]["rule"] == "wrong-count"
+
+
+def test_a_fleet_shares_its_compartments(layout, run):
+    hold = "compartments: [{id: hold, x: [2, 6], y: [-1, 1], z: [-1.4, -0.2], loss_db: 15}]"
+    result = run("plan", layout(), layout(extra=hold, name="b.yaml"))
+    assert result.status == 2
+    assert "no compartment with the walls of hold" in result.err
+
+
+def test_the_remedy_says_what_an_antenna_would_earn(layout, run):
+    path = layout(LONG, extra="planning: {mounts: [{at: [9.5, 0, 2]}]}")
+    result = no_plan(run, path)
+    earned_db = float(re.search(r"second antenna at both ends would earn ([\d.]+) dB", str(result))[1])
+    margin_db = run("plan", path, "--set", "radio.antennas=2", "-f", "json").json["worst_margin_db"]
+    assert margin_db + result["unserved"][0]["shortfall_db"] == pytest.approx(earned_db + 0.05, abs=0.06)
+
+
+def test_load_is_planned_for_and_shown(layout, run):
+    fixed = ("[5, 0, 2.15]}", "[3, 0, 2.15], fixed: true}")
+    sensors = ("sensors:\n", "sensors:\n  - {id: far, at: [30, 0, 1]}\n")
+    path = layout(LONG, fixed, sensors, extra="traffic: {period: 400 us}\n")
+    result = run("plan", path, "-o", "out.yaml", "--trade-off", "-f", "json").json
+    assert [point["load"] for point in result["access_points"]] == [236 / 400] * 2
+    written = [point.frequency_mhz for point in load("out.yaml").access_points]
+    assert [point["frequency_mhz"] for point in result["access_points"]] == written
+    assert len(set(written)) == 2
+    assert [row["passed"] for row in result["trade_off"]][:3] == [False, True, True]
+    assert result["trade_off"][0]["tx_power_dbm"] is None

@@ -21,7 +21,8 @@ INTERRUPTED = 130
 STDOUT = Path("-")
 
 _MOST_WARNINGS = 8
-_QUIET_S = 1.5
+_QUIET_S = 1.0
+_LOG_QUIET_S = 1.5
 _LOG_EVERY_S = 5.0
 
 
@@ -115,10 +116,15 @@ class Progress:
 
     def __init__(self) -> None:
         self._started, self._terminal = time.monotonic(), bool(sys.stderr and sys.stderr.isatty())
-        self._due_s, self._width = _QUIET_S, 0
+        self._due_s, self._width, self._worked_s = _QUIET_S, 0, time.process_time()
+
+    @property
+    def is_long(self) -> bool:
+        """A log goes by the work done, so that a busy machine adds no lines to a small job's."""
+        return self._terminal or time.process_time() - self._worked_s >= _LOG_QUIET_S
 
     def __call__(self, doing: str) -> None:
-        if (elapsed_s := time.monotonic() - self._started) >= self._due_s:
+        if (elapsed_s := time.monotonic() - self._started) >= self._due_s and self.is_long:
             text = f"{elapsed_s:.0f} s: {doing}"
             _write(sys.stderr, f"\r{text:{self._width}}" if self._terminal else f"{text}\n")
             self._due_s, self._width = elapsed_s + (0.2 if self._terminal else _LOG_EVERY_S), len(text)

@@ -65,6 +65,9 @@ def plan(
         from waicplan.report.text import plan_report
 
         options.require_one_stdin(paths)
+        if keep and (trade_off or picture):
+            message = "--keep makes one smallest change, so there is no trade-off to show"
+            raise refusal("bad-usage", message, hint="leave out --keep, or --trade-off and --plot")
         destinations = _destinations(paths, files or [])
         if picture:
             figure.require_picture(picture)
@@ -80,6 +83,9 @@ def plan(
                 progress.clear()
                 with output.screen() as screen:
                     plan_report.headline(screen, verdict)
+            elif not announced and progress.is_long:
+                progress.clear()
+                output.tell("No plan exists. Finding out why.")
             announced = True
 
         with _ctrl_c_calling(clock.interrupt):

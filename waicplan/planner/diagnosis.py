@@ -10,6 +10,7 @@ from waicplan.base.arrays import Floats, Ints
 from waicplan.base.findings import Finding, Source
 from waicplan.base.wording import counted, point_text, rounded_up, some
 from waicplan.layout.model import AccessPoint
+from waicplan.links.gains import offer_text, on_offer
 from waicplan.planner.clock import Clock
 from waicplan.planner.costs import Objective
 from waicplan.planner.coverage import Coverage
@@ -21,6 +22,7 @@ from waicplan.verdict.margins import finite
 
 DIAGNOSIS_S = 6.0
 _SEPARATION_STEP_M = 0.01
+_FINDINGS_WITH_DIVERSITY = 20  # the worst, as that sum is slow and there may be thousands
 
 
 class Unserved(NamedTuple):
@@ -70,7 +72,8 @@ def diagnose(task: Task, max_access_points: int | None) -> Diagnosis:
             hint = f"lower min_separation to {possible_m:g} m"
         else:
             hint = "lower min_separation, or " * (not whole.left_s) + "add mounts further apart"
-    achieved_db = coverage.achieved_db(NOTHING if nearest is None else nearest)
+    deciding = coverage.deciding(coverage.ranking(NOTHING if nearest is None else nearest))
+    achieved_db = deciding.margins_db
     rows = _worst_rows(coverage, achieved_db)
     if nearest is None and (needy := [row for row in rows if coverage.redundancy[row] > 1]):
         rows = needy
@@ -84,6 +87,7 @@ def diagnose(task: Task, max_access_points: int | None) -> Diagnosis:
         hint += _more_power(
             coverage, rows, np.union1d(coverage.sites.fixed, nearest), unserved[0].shortfall_db
         )
+        hint += _more_diversity(coverage, rows[0], deciding.access_points[rows[0]])
     names = tuple(each.sensor for each in unserved)
     message += f"; it affects {some(names)}" if names else ""
     return Diagnosis([Finding(f"no-plan-{cause}", message, source, hint, names)], unserved, nearest)
@@ -124,6 +128,15 @@ def _more_power(coverage: Coverage, rows: list[int], sites: Ints, shortfall_db: 
     if shortfall_db is None or any(device.radio.eirp_room_db < shortfall_db for device in devices):
         return ""
     return f", or raise tx_power_dbm by {rounded_up(shortfall_db)} dB"
+
+
+def _more_diversity(coverage: Coverage, row: int, site: int) -> str:
+    """What another antenna or attempt would earn the link that decides a row."""
+    if site < 0:
+        return ""
+    budget, sensor = coverage.budget(row)
+    (gains,) = on_offer(budget, np.array([sensor]), np.array([site]))
+    return f"; {offer}" if (offer := offer_text(gains)) else ""
 
 
 def _fewest_openings(task: Task, clock: Clock) -> Ints:
@@ -195,7 +208,7 @@ def _beyond_every_site(coverage: Coverage, openings: Ints) -> Diagnosis:
             cause = "redundancy" if ranking.margins_db[row, 0] >= required_db else "reach"
         unserved.append(_unserved(coverage, row, achieved_db, cause, ranking.access_points[row, 0]))
         groups.setdefault((coverage.subject(row)[1].source, cause), []).append((row, unserved[-1]))
-    findings = []
+    findings: list[Finding] = []
     for (source, cause), group in groups.items():
         (row, worst), names = group[0], tuple(each.sensor for _, each in group)
         redundancy, reaching = (
@@ -219,6 +232,8 @@ def _beyond_every_site(coverage: Coverage, openings: Ints) -> Diagnosis:
             message += f"; it lacks {rounded_up(worst.shortfall_db)} dB"
             links = ranking.access_points[row, :redundancy]
             hint += _more_power(coverage, [each for each, _ in group], links, worst.shortfall_db)
+            if len(findings) < _FINDINGS_WITH_DIVERSITY:
+                hint += _more_diversity(coverage, row, allowed.access_points[row])
         others = f" (worst of {len(names):,})" if len(names) > 1 else ""
         findings.append(
             Finding(f"no-plan-{cause}", f"{worst.sensor}{others}: {message}", source, hint, names)

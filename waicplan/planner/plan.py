@@ -5,6 +5,8 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
+import numpy as np
+
 from waicplan.base.arrays import Ints
 from waicplan.base.findings import Finding, refusal
 from waicplan.layout.model import AccessPoint, Layout
@@ -14,11 +16,12 @@ from waicplan.planner.costs import Objective, cost_objective
 from waicplan.planner.coverage import Coverage
 from waicplan.planner.diagnosis import Unserved, badly_assigned, diagnose
 from waicplan.planner.fleet import installed_in, under_every_limit
+from waicplan.planner.network.relevance import network_matters
 from waicplan.planner.program import Cap
 from waicplan.planner.rows import KnownRows
 from waicplan.planner.search import NOTHING, Search
 from waicplan.planner.sites import Sites
-from waicplan.planner.task import Status, Task, covering
+from waicplan.planner.task import Solution, Status, Task, covering
 from waicplan.verdict.check import Verdict, judge
 from waicplan.verdict.failures import crowded, over_eirp
 from waicplan.verdict.margins import finite
@@ -40,6 +43,7 @@ class Plan(NamedTuple):
     findings: Sequence[Finding] = ()
     max_access_points: int | None = None
     unproven: str | None = None
+    out_of_time: bool = False
     keep: bool = False
     changes: Changes | None = None
 
@@ -56,6 +60,14 @@ class Plan(NamedTuple):
     @property
     def access_points(self) -> tuple[AccessPoint, ...]:
         return self.verdicts[0].layout.access_points if self.verdicts else ()
+
+    @property
+    def loads(self) -> list[float | None]:
+        """Each access point's share of its group's time, in the layout where that is highest."""
+        loads = [
+            load for each in self.verdicts if (load := each.margins.operation.access_point_load) is not None
+        ]
+        return list(np.max(loads, axis=0).tolist()) if loads else [None] * len(self.access_points)
 
     @property
     def worst_margin_db(self) -> float | None:
@@ -76,6 +88,7 @@ class Planner:
         self.sites = Sites(layouts, keep)
         self.search = Search(KnownRows(Coverage(layouts, self.sites)), self.sites.separation_m, clock)
         self.required_db = self.search.coverage.required_db
+        self.is_network = network_matters(layouts, self.sites)
 
     def plan(
         self, max_access_points: int | None = None, on_verdict: Callable[[Plan], None] = lambda _: None
@@ -93,10 +106,12 @@ class Planner:
             return plan._replace(findings=faults)
         if self.keep and (as_installed := self._as_installed(plan)):
             return as_installed
-        task = self._task(max_access_points)
-        self.search.clock.tick("looking for a first plan")
-        solution = covering(task)
+        task = self.task(max_access_points)
+        solution = self.solved(task)
         too_loud = list(over_eirp(replace(self.layouts[0], access_points=tuple(self.sites.too_loud))))
+        skipped = [finding._replace(rule="mount-skipped") for finding in too_loud]
+        if solution.chosen is None and solution.findings:
+            return plan._replace(status=solution.status, findings=[*solution.findings, *skipped])
         if solution.status == "infeasible":
             on_verdict(plan)
             findings, unserved, nearest = diagnose(task, max_access_points)
@@ -104,20 +119,30 @@ class Planner:
             return plan._replace(findings=[*too_loud, *findings], unserved=unserved, verdicts=verdicts)
         if solution.chosen is None:
             return plan._replace(status="unknown", findings=[self._out_of_time()])
+        out_of_time = solution.status != "optimal" and not self.search.clock.left_s
         verdicts = self.verdicts(solution.chosen, solution.frequencies_mhz)
         if not all(verdict.passed for verdict in verdicts):
             raise RuntimeError("the plan that was found does not pass check")
         cost, points = task.objectives[0].of(solution.chosen), verdicts[0].layout.access_points
-        skipped = [finding._replace(rule="mount-skipped") for finding in too_loud]
         return plan._replace(
             status=solution.status,
             cost=cost,
             lower_bound=min(solution.bound, cost),
             unproven=solution.unproven,
+            out_of_time=out_of_time,
             verdicts=verdicts,
             findings=[*skipped, *self.sites.findings, *radios_not_kept(self.layouts, points, self.keep)],
             changes=changes(self.sites.installed_before, points) if self.keep else None,
         )
+
+    def solved(self, task: Task) -> Solution:
+        self.search.clock.tick("looking for a first plan")
+        solution = covering(task)
+        if solution.chosen is None or not self.is_network:
+            return solution
+        from waicplan.planner.network.solution import networked
+
+        return networked(task, solution)
 
     def caps(self, max_access_points: int | None) -> list[Cap]:
         """The one on the count, if any, comes last."""
@@ -141,7 +166,7 @@ class Planner:
             faults += (finding for finding in layout.findings if finding.severity == "error")
         return list(dict.fromkeys([*faults, *badly_assigned(self.search.coverage)]))
 
-    def _task(self, max_access_points: int | None) -> Task:
+    def task(self, max_access_points: int | None) -> Task:
         sites, caps = self.sites, self.caps(max_access_points)
         if not self.keep:
             cost = cost_objective(sites.costs, self.layouts[0].planning.mounts)

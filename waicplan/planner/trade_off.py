@@ -1,6 +1,7 @@
 """What each number of access points buys, in margin or in transmit power."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple, TypeVar
 
@@ -10,16 +11,18 @@ from waicplan.base.arrays import Ints
 from waicplan.layout.model import AccessPoint, Layout, Sensor
 from waicplan.planner.plan import Plan, Planner
 from waicplan.planner.search import ANY_LINK_DB, NOTHING, Outcome
-from waicplan.verdict.check import judge
+from waicplan.verdict.check import Verdict, judge
 
 _Device = TypeVar("_Device", Sensor, AccessPoint)
 _COUNTS_BELOW, _COUNTS_ABOVE = 8, 3
+_EIRP_RULES = {"eirp-exceeded", "total-eirp-exceeded"}
 
 
 class TradeOff(NamedTuple):
     """The best that this many `access_points` can do; the figures are None if they cannot be placed.
 
     Every device's power can change by `power_change_db`, which takes the layout's own to `tx_power_dbm`.
+    Those are None where load or interference stands in the way, which power does not mend.
     """
 
     access_points: int
@@ -58,25 +61,39 @@ def _trade_off(planner: Planner, count: int, start: Ints) -> tuple[TradeOff, Int
         return TradeOff(count, proven=first.status == "impossible"), start
     thrifty, proven = search.widen(first.chosen, anything_db, required_db, caps)
     change_db = math.ceil(1e-6 - 100 * search.score_db(thrifty, required_db)) / 100
-    widest, passed = thrifty, search.score_db(thrifty, required_db) >= 0
-    if passed and np.ptp(required_db):  # the widest margin and the most to spare may then be different plans
+    widest, reaching = thrifty, search.score_db(thrifty, required_db) >= 0
+    if reaching and np.ptp(required_db):  # the widest margin and the most to spare may be different plans
         widest, also_proven = search.widen(thrifty, required_db, np.zeros_like(required_db), caps)
         proven &= also_proven
     verdicts = planner.verdicts(widest)
+    points = planner.sites.installed(thrifty)
+    if reaching and planner.is_network and not _as_covered(verdicts, search.rows.achieved_db(widest).min()):
+        solution = planner.solved(planner.task(count))
+        proven = solution.status in ("optimal", "infeasible")
+        if solution.chosen is not None:
+            verdicts = planner.verdicts(solution.chosen, solution.frequencies_mhz)
+            points = verdicts[0].layout.access_points
+            change_db = math.ceil(1e-6 - 100 * min(each.margins.spare_db.min() for each in verdicts)) / 100
     worst_db = min(float(verdict.margins.margin_db.min()) for verdict in verdicts)
-    within_eirp = _check_at_power(planner, thrifty, change_db)
-    power_dbm = round(planner.layouts[0].defaults.radio.tx_power_dbm + change_db, 9)
-    passed = all(verdict.passed for verdict in verdicts)
-    return TradeOff(count, worst_db, passed, change_db, power_dbm, within_eirp, proven), thrifty
+    row = TradeOff(count, worst_db, all(verdict.passed for verdict in verdicts), proven=proven)
+    return _with_power(row, planner, points, change_db), thrifty
 
 
-def _check_at_power(planner: Planner, chosen: Ints, change_db: float) -> bool:
-    """Put the lowest power through `check`. Only an EIRP limit may stand in its way."""
-    points = planner.sites.installed(chosen)
+def _as_covered(verdicts: list[Verdict], covered_db: float) -> bool:
+    """Whether load and interference take nothing from a placement."""
+    return all(each.passed and each.margins.margin_db.min() >= covered_db - 1e-9 for each in verdicts)
+
+
+def _with_power(row: TradeOff, planner: Planner, points: Sequence[AccessPoint], change_db: float) -> TradeOff:
+    """The row with its lowest power, if `check` finds nothing but an EIRP limit against that."""
     verdicts = [judge(_at_power(layout, change_db)) for layout in planner.installed(points)]
-    if not all(verdict.margins.passing.all() for verdict in verdicts):
+    errors = {finding.rule for each in verdicts for finding in each.findings if finding.severity == "error"}
+    if errors <= _EIRP_RULES:
+        power_dbm = round(planner.layouts[0].defaults.radio.tx_power_dbm + change_db, 9)
+        return row._replace(power_change_db=change_db, tx_power_dbm=power_dbm, within_eirp=not errors)
+    if not planner.is_network:
         raise RuntimeError("the lowest transmit power does not pass check")
-    return all(verdict.passed for verdict in verdicts)
+    return row
 
 
 def _at_power(layout: Layout, change_db: float) -> Layout:

@@ -18,6 +18,7 @@ from waicplan.report.text.terminal import STYLES, Screen
 
 _UNSERVED = 10
 _KEPT = 12
+_FEWER = {"count": "access points", "new radios": "added", "retuned": "retuned", "frequencies": "frequencies"}
 
 
 def as_document(plan: Plan, trade_offs: Sequence[TradeOff] | None) -> str:
@@ -27,8 +28,12 @@ def as_document(plan: Plan, trade_offs: Sequence[TradeOff] | None) -> str:
         "status": plan.status,
         "cost": plan.cost,
         "lower_bound": plan.lower_bound,
+        "unproven": plan.unproven,
         "worst_margin_db": records.rounded(plan.worst_margin_db),
-        "access_points": [records.access_point_record(point, first) for point in plan.access_points],
+        "access_points": [
+            records.access_point_record(point, first) | {"load": records.load(load)}
+            for point, load in zip(plan.access_points, plan.loads, strict=True)
+        ],
         "unserved": list(map(records.unserved_record, plan.unserved)),
         "changes": plan.changes and plan.changes.records(),
         "mounts_from": first.path,
@@ -97,23 +102,23 @@ def _claim(plan: Plan, interrupted: bool) -> str:
     text += f" Worst margin {margin} dB"
     if plan.status == "optimal":
         return f"{text}, within {MARGIN_TOLERANCE_DB} dB of the best {within}. It passes check."
-    ending = "Interrupted" if interrupted else "Time ran out"
+    ending = "Interrupted" if interrupted else "Time ran out" if plan.out_of_time else "The search has ended"
     return f"{text}. It passes check. {ending}: {_still_open(plan)}."
 
 
 def _still_open(plan: Plan) -> str:
-    if plan.max_access_points is not None and not plan.keep:
-        if plan.unproven == MARGIN:
-            return "a wider margin may exist"
-        return "the margin is proven, and only a lower cost may exist"
+    if plan.max_access_points is not None and not plan.keep and plan.unproven in (MARGIN, "cost"):
+        return "a wider margin may exist" if plan.unproven == MARGIN else "only a lower cost may exist"
+    proven = "the fewest in a new position" if plan.keep else "the cost"
     if plan.unproven == MARGIN:
-        proven = "change is proven smallest" if plan.keep else "cost is proven"
-        return f"the {proven}, and only a wider margin may exist"
-    if not plan.keep:
-        return "a cheaper plan may exist"
-    if plan.cost == plan.lower_bound:
-        return "no plan has fewer in a new position, but one may need fewer access points"
-    return f"a smaller change may exist, with no fewer than {plan.lower_bound:g} in a new position"
+        return (
+            f"{'the smallest change' if plan.keep else proven} is proven, and only the margin is still open"
+        )
+    if plan.unproven in _FEWER:
+        return f"{proven} is proven, but a plan with fewer {_FEWER[plan.unproven]} may exist"
+    if plan.keep:
+        return f"a smaller change may exist, with no fewer than {plan.lower_bound:g} in a new position"
+    return "a cheaper plan may exist"
 
 
 def _changes(screen: Screen, changes: Changes, layout: Layout) -> None:
@@ -183,7 +188,7 @@ def _unserved(screen: Screen, plan: Plan, show_all: bool) -> None:
 def _trade_offs(screen: Screen, trade_offs: Sequence[TradeOff]) -> None:
     def cells(row: TradeOff) -> list[str]:
         notes = [*["over the EIRP limit"] * (not row.within_eirp), *["not proven"] * (not row.proven)]
-        if row.tx_power_dbm is None:
+        if row.worst_margin_db is None:
             return [
                 str(row.access_points),
                 "none",
@@ -192,7 +197,11 @@ def _trade_offs(screen: Screen, trade_offs: Sequence[TradeOff]) -> None:
                 "",
                 ", ".join(notes) or "cannot be placed",
             ]
-        power = [f"{row.tx_power_dbm:.2f}", f"{row.power_change_db:+.2f}"]
+        power = ["none", ""]
+        if row.tx_power_dbm is not None:
+            power = [f"{row.tx_power_dbm:z.2f}", f"{row.power_change_db:+z.2f}"]
+        elif not row.passed:
+            notes.insert(0, "more power would not do")
         return [
             str(row.access_points),
             margin_text(row.worst_margin_db),
