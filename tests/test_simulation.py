@@ -95,6 +95,18 @@ def test_the_ideal_receiver_meets_the_prediction_with_and_without_shadowing():
     assert drawn.fer_low > held.fer_high
 
 
+def test_packets_with_antennas_and_attempts_agree_with_the_budget():
+    measures = ["radio.antennas=2", "radio.attempts=2", "radio.hop_mhz=20", "radio.frame_bytes=20"]
+    (trial,) = sweep(default_layout(measures), [27])
+    held = IDEAL._replace(frames=1500, median=True)
+    (ideal,), (practical,) = (runner.run([trial], held._replace(receiver=r)) for r in ("ideal", "practical"))
+    weaker, stronger = (trial._replace(snr_db=trial.snr_db + db).predicted_fer(held) for db in (-0.2, 0.2))
+    assert ideal.errors > 100
+    assert stronger < ideal.fer_high
+    assert ideal.fer_low < weaker
+    assert ideal.fer_high < practical.fer < practical.fer_high < practical.budget_fer
+
+
 @pytest.mark.parametrize("distance_m", [36, 45])
 def test_the_prediction_holds_where_nearly_every_frame_is_lost(distance_m):
     (point,) = runner.run(sweep(default_layout(WIDE), [distance_m]), IDEAL._replace(frames=3000))

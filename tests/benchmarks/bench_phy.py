@@ -39,21 +39,21 @@ LOSS_CASES = (
     (1500, 35, 1e-1, 5_000),
 )
 IDEAL_CASES = ((100, 35, 0.02), (23, 11, 0.1))
-# Rate, frame bytes, gamma in ns, about the FER, antennas, attempts, and the hop in MHz.
+# Rate, frame bytes, gamma in ns, SNR in dB for a FER of 0.02 to 0.3, antennas, attempts, and hop in MHz.
 DIVERSITY_CASES = (
-    (6, 100, 25, 0.02, 2, 1, 0),
-    (6, 100, 35, 0.03, 4, 1, 0),
-    (6, 100, 10, 0.02, 1, 2, 20),
-    (6, 30, 35, 0.05, 4, 4, 40),
-    (6, 1, 35, 0.05, 2, 2, 20),
-    (6, 1, 70, 0.3, 4, 4, 50),
-    (9, 20, 6, 0.03, 1, 4, 25),
-    (12, 100, 30, 0.02, 2, 2, 20),
-    (18, 60, 90, 0.05, 3, 2, 70),
-    (24, 200, 18, 0.03, 1, 3, 33),
-    (36, 10, 45, 0.05, 3, 3, 20),
-    (48, 100, 8, 0.03, 4, 2, 100),
-    (54, 400, 30, 0.1, 2, 4, 20),
+    (6, 100, 25, 3.1, 2, 1, 0),
+    (6, 100, 35, -3.1, 4, 1, 0),
+    (6, 100, 10, 8.2, 1, 2, 20),
+    (6, 30, 35, -7.2, 4, 4, 40),
+    (6, 1, 35, -4.4, 2, 2, 20),
+    (6, 1, 70, -11.7, 4, 4, 50),
+    (9, 20, 6, 5.5, 1, 4, 25),
+    (12, 100, 30, 3.1, 2, 2, 20),
+    (18, 60, 90, 1.8, 3, 2, 70),
+    (24, 200, 18, 12.4, 1, 3, 33),
+    (36, 10, 45, 5.7, 3, 3, 20),
+    (48, 100, 8, 11.1, 4, 2, 100),
+    (54, 400, 30, 14.7, 2, 4, 20),
 )
 
 
@@ -164,14 +164,15 @@ def _causes_db(rate, frame_bytes, gamma_ns, fer, drawn_snr, loss_db):
 def diversity_agreement(frames=6000):
     """With antennas and hopped attempts: how many dB more than the budget's table each receiver needs."""
     met = True
-    for number, (rate, frame_bytes, gamma_ns, fer, antennas, attempts, hop_mhz) in enumerate(DIVERSITY_CASES):
+    for number, case in enumerate(DIVERSITY_CASES):
+        rate, frame_bytes, gamma_ns, snr_db, antennas, attempts, hop_mhz = case
         trial = _trial(rate, frame_bytes, gamma_ns, antennas=antennas, attempts=attempts, hop_mhz=hop_mhz)
         ideal_db, practical_db = (
-            _loss_db(trial, fer, extra_db, Conditions(frames, receiver, True, 10e3, number))
+            _loss_db(trial, snr_db + extra_db, Conditions(frames, receiver, True, 10e3, number))
             for receiver, extra_db in (("ideal", 0.0), ("practical", 0.5 * antennas))
         )
         print(
-            f"{rate} Mb/s, {frame_bytes} bytes, {gamma_ns} ns, FER near {fer:g}, {antennas} antennas, "
+            f"{rate} Mb/s, {frame_bytes} bytes, {gamma_ns} ns, {snr_db} dB, {antennas} antennas, "
             f"{attempts} attempts {hop_mhz} MHz apart: "
             f"ideal {_cell(ideal_db)}, practical {_cell(practical_db)}",
             flush=True,
@@ -186,7 +187,7 @@ def _trial(rate, frame_bytes, gamma_ns, **radio):
     return sweep(default_layout([delay, *(f"radio.{key}={value}" for key, value in radio.items())]), [5])[0]
 
 
-def _loss_db(trial, fer, extra_db, conditions):
+def _loss_db(trial, snr_db, conditions):
     """The SNR sent, less the table's for the FER measured and for the ends of its interval."""
 
     def needed_db(fer):
@@ -195,7 +196,6 @@ def _loss_db(trial, fer, extra_db, conditions):
             trial.sensor.radio.phy.required_snr_db(trial.frames, held, np.array(trial.delay_constant_ns))
         )
 
-    snr_db = needed_db(fer) + extra_db
     (point,) = runner.run([trial._replace(snr_db=snr_db)], conditions)
     return [snr_db - needed_db(end) for end in (point.fer, point.fer_low, point.fer_high)]
 
@@ -206,15 +206,11 @@ def _cell(loss_db):
 
 def _losses_db(receiver, extra_db, frame_bytes, gamma_ns, fer, frames, seed=0):
     """`_loss_db` for each rate."""
-    rows = [
-        _loss_db(
-            _trial(rate, frame_bytes, gamma_ns),
-            fer,
-            extra_db,
-            Conditions(frames, receiver, True, 10e3, seed + rate),
-        )
-        for rate in RATES
-    ]
+    rows = []
+    for rate in RATES:
+        snr_db = float(fer_table.required_snr_db(rate, frame_bytes, fer, gamma_ns)) + extra_db
+        conditions = Conditions(frames, receiver, median=True, offset_hz=10e3, seed=seed + rate)
+        rows.append(_loss_db(_trial(rate, frame_bytes, gamma_ns), snr_db, conditions))
     cells = (f"{rate}: {_cell(row)}" for rate, row in zip(RATES, rows, strict=True))
     print(
         f"{frame_bytes} bytes, {gamma_ns} ns, FER near {fer:g}, {frames:,} frames",

@@ -109,6 +109,13 @@ def test_both_directions_are_named_where_both_are_sent(run, layout):
     assert ways == [("down", 1, 2, 20), ("up", 2, 2, 20)]
 
 
+def test_retries_in_place_are_not_sent_and_a_fer_beyond_the_table_is_a_bound(run):
+    what_if = "--set radio.kind=802.15.4 --set radio.antennas=4 --set radio.attempts=3"
+    out = words(run("simulate", "--distance", 1, "--frames", 10, *what_if.split()).out)
+    assert "such a frame is sent once" in out
+    assert "0 to 0.308 < " in out
+
+
 def test_flat_fading_needs_no_numba():
     program = "import sys; sys.modules['numba'] = None; from waicplan.cli import main; main(sys.argv[1:])"
     arguments = "simulate --distance 9 --frames 99 --set radio.kind=802.15.4 --set radio.antennas=2"

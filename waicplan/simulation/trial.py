@@ -6,10 +6,12 @@ import numpy as np
 
 from waicplan.base.arrays import Floats
 from waicplan.base.findings import refusal
+from waicplan.channel import margin_table
 from waicplan.channel.delay import MIN_GAMMA_NS
+from waicplan.channel.diversity import Diversity
 from waicplan.layout.model import AccessPoint, ChannelModel, Sensor
 from waicplan.links.budget import Budget
-from waicplan.phy.diversity import continued_fer
+from waicplan.phy.diversity import CAUTION_DB, continued_fer
 from waicplan.radios.kind import Frames
 from waicplan.radios.ofdm import Ofdm
 from waicplan.radios.radio import Radio
@@ -97,17 +99,22 @@ class Trial(NamedTuple):
         """The implementation loss allowed to the receiver that is simulated: the ideal one has none."""
         return 0.0 if conditions.receiver == "ideal" else self.implementation_loss_db
 
+    def caution_db(self, conditions: Conditions) -> float:
+        """What the budget adds for doubt about 802.11a's diversity. The ideal receiver does without it."""
+        allowed = self.sends_packets and self.frames.diversity != Diversity()
+        return CAUTION_DB if allowed and conditions.receiver == "ideal" else 0.0
+
     def budget_fer(self, conditions: Conditions) -> float:
         """What the budget predicts."""
         return self._mean_fer(self.implementation_loss_db, conditions.median)
 
     def predicted_fer(self, conditions: Conditions) -> float:
         """The same for the receiver that is simulated."""
-        return self._mean_fer(self.loss_db(conditions), conditions.median)
+        return self._mean_fer(self.loss_db(conditions) - self.caution_db(conditions), conditions.median)
 
     def bound(self, fer: float) -> str | None:
-        """A prediction at the low end of its table is only an "upper" bound."""
-        return "upper" if fer <= self.sensor.radio.phy.fer_range[0] else None
+        """A prediction at or beyond the low end of its table is only an "upper" bound."""
+        return "upper" if fer <= max(self.sensor.radio.phy.fer_range[0], margin_table.FERS[0]) else None
 
     def _mean_fer(self, loss_db: float, median: bool) -> float:
         snr_db, gamma_ns = np.broadcast_arrays(*self.channel(_SHADOWING_NODES, _GAMMA_NODES, median))

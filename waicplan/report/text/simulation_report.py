@@ -1,6 +1,7 @@
 """What `simulate` found, for a terminal and as JSON."""
 
 from collections import Counter
+from collections.abc import Iterator
 from itertools import groupby
 
 from waicplan.base.wording import BOUND_SIGNS, counted
@@ -13,9 +14,11 @@ from waicplan.report.text.terminal import STYLES, Screen
 from waicplan.simulation.interval import CONFIDENCE, frames_to_confirm
 from waicplan.simulation.result import Simulation
 from waicplan.simulation.runner import Point
+from waicplan.simulation.trial import Trial
 from waicplan.verdict.check import Verdict
 
 INTERVAL = f"{CONFIDENCE:.0%} interval"
+_NOTABLE_DB = 0.05
 _LOWEST_PROVABLE_FER = 1e-9  # for less, no run could be long enough
 
 
@@ -34,15 +37,7 @@ def render(screen: Screen, result: Simulation) -> None:
     for finding in result.findings:
         screen.finding(finding)
     notes = _link_notes(result) if result.verdict else [f"Predicted: {prediction_text(result)}."]
-    if any(point.trial.frames.diversity.attempts > 1 for point in result.points):
-        notes.append("A frame is lost only if every attempt fails.")
-    if any(point.trial.interference_db >= 0.05 for point in result.points):
-        notes.append("Interference is sent as the steady noise that the budget takes it for.")
-    if flat := {point.trial.sensor.radio.kind for point in result.points if not point.trial.sends_packets}:
-        notes.append(
-            f"For {' and '.join(sorted(flat))} radios the fading is simulated, but not the receiver."
-        )
-    for note in notes:
+    for note in (*notes, *_method_notes([point.trial for point in result.points])):
         screen.paragraph(note)
 
 
@@ -71,7 +66,10 @@ def radio_text(result: Simulation) -> str:
 
 
 def prediction_text(result: Simulation) -> str:
-    loss_db = result.points[0].trial.loss_db(result.conditions)
+    trial = result.points[0].trial
+    if caution_db := trial.caution_db(result.conditions):
+        return f"the budget, without its implementation loss and its {caution_db:g} dB of caution"
+    loss_db = trial.loss_db(result.conditions)
     return f"the budget, with {f'{loss_db:.3g} dB of' if loss_db else 'no'} implementation loss"
 
 
@@ -111,6 +109,17 @@ def _link_notes(result: Simulation) -> list[str]:
         if needed > result.conditions.frames:
             notes[-1] += f" Proving the lowest cautious takes at least {needed:,} frames."
     return notes
+
+
+def _method_notes(trials: list[Trial]) -> Iterator[str]:
+    if any(trial.frames.diversity.attempts > 1 for trial in trials):
+        yield "A frame is lost only if every attempt fails."
+    if any(trial.sensor.radio.attempts > trial.frames.diversity.attempts for trial in trials):
+        yield "Without hop_mhz a retry earns no credit, so such a frame is sent once."
+    if any(trial.interference_db >= _NOTABLE_DB for trial in trials):
+        yield "Interference is sent as the steady noise that the budget takes it for."
+    if flat := {trial.sensor.radio.kind for trial in trials if not trial.sends_packets}:
+        yield f"For {' and '.join(sorted(flat))} radios the fading is simulated, but not the receiver."
 
 
 def _distance_rows(points: list[Point]) -> summary.Rows:
