@@ -34,7 +34,8 @@ def add_monuments(cabin: Imported, scene: Scene, layers: Collection[str], matrix
     texts, places = _labels(scene, layers, matrix)
     for area in [*sorted(found.areas, key=lambda area: area.bounds), *thin]:
         rim = area.exterior.buffer(2 * GAP_M, join_style="mitre")
-        own = max(edges.query(rim), key=lambda index: (edges.geometries[index] & rim).length)
+        shapely.prepare(rim)
+        own = max(edges.query(rim), key=lambda index: _length_within_m(lines_m[index], rim))
         label = next((texts[index] for index in sorted(places.query(area, "covers"))), "")
         cabin.monuments.append(_monument(area, curves[own], label))
     if cabin.monuments:
@@ -55,6 +56,12 @@ def add_monuments(cabin: Imported, scene: Scene, layers: Collection[str], matrix
     kinds = sorted(each.dxftype() for each in others if each.dxftype() not in _NOTES)
     cabin.leave_out("object", kinds, "on the monuments' layers, of a kind that is not read")
     cabin.lacks_monuments |= bool(kinds or not cabin.monuments)
+
+
+def _length_within_m(line_m: Floats, area: shapely.Polygon) -> float:
+    """Of the line's pieces whose middles are in the area."""
+    within = shapely.intersects_xy(area, (line_m[:-1] + line_m[1:]) / 2)
+    return float(np.hypot(*np.diff(line_m, axis=0).T)[within].sum())
 
 
 def _monument(area: shapely.Polygon, edge: Curve, label: str) -> Obstacle:

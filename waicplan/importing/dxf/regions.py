@@ -9,7 +9,7 @@ import shapely
 from waicplan.base.arrays import Floats
 from waicplan.base.findings import refusal
 
-MOST_NEAR_PAIRS = 1_000_000
+MOST_NEAR_PAIRS = 100_000
 GAP_M = 0.005  # ends this near each other are joined
 _SMOOTHING_M = 0.002
 _BATCH = 100
@@ -72,7 +72,15 @@ def _outside(shapes: list[Any], areas: Sequence[shapely.Polygon], gap: float) ->
     """The shapes that the areas together do not cover."""
     covered = shapely.union_all(_padded(areas, gap))
     shapely.prepare(covered)
-    return [shape for shape in shapes if not covered.covers(shape)]
+    return [shape for shape in shapes if not shapely.covers(covered, _pieces(shape)).all()]
+
+
+def _pieces(shape: Any) -> Any:
+    """A line is tested piece by piece: whole, each of its own crossings would first be worked out."""
+    if not isinstance(shape, shapely.LineString):
+        return [shape]
+    points = shapely.get_coordinates(shape)
+    return shapely.linestrings(np.stack([points[:-1], points[1:]], axis=1))
 
 
 def largest_area(curves: Sequence[Floats]) -> tuple[shapely.Polygon, int] | None:
