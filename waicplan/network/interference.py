@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from waicplan.base.arrays import Floats, Ints
+from waicplan.base.arrays import Bools, Floats, Ints
 from waicplan.layout.model import Interferer, Network
 from waicplan.links.budget import Budget
 from waicplan.links.devices import numbered
@@ -58,22 +58,20 @@ class Interference:
         up_db, down_db = 10 * np.log10(1 + over_noise).reshape(2, -1)
         return up_db, down_db
 
-    def heard(self, sensor: int, access_point: int, uplink: bool) -> list[Heard]:
-        """The sources at one link's receiver, strongest first."""
-        ends = np.array([[sensor], [access_point + self._devices.first_access_point]])
-        receiver, other = ends[::-1] if uplink else ends
-        found = []
-        for (power_dbm,), source in self._sources(receiver, other, np.array([access_point])):
-            if isinstance(source, Interferer):
-                found.append(Heard(source.id, float(power_dbm), None))
-            else:
-                device, cell = source[:, 0]
-                found.append(
-                    Heard(self._devices.all[device].id, float(power_dbm), self._cells[cell].frequency_mhz)
-                )
-        return sorted(
-            (each for each in found if each.received_dbm > -np.inf), key=lambda each: -each.received_dbm
-        )
+    def heard(self, sensors: Ints, access_points: Ints, uplink: Bools) -> list[list[Heard]]:
+        """For flat arrays of links, the sources at each one's receiver, strongest first."""
+        points = access_points + self._devices.first_access_point
+        receivers, others = np.where(uplink, points, sensors), np.where(uplink, sensors, points)
+        found: list[list[Heard]] = [[] for _ in sensors]
+        for power_dbm, source in self._sources(receivers, others, access_points):
+            for link in np.flatnonzero(power_dbm > -np.inf).tolist():
+                if isinstance(source, Interferer):
+                    name, frequency_mhz = source.id, None
+                else:
+                    device, cell = source[:, link]
+                    name, frequency_mhz = self._devices.all[device].id, self._cells[cell].frequency_mhz
+                found[link].append(Heard(name, float(power_dbm[link]), frequency_mhz))
+        return [sorted(each, key=lambda heard: -heard.received_dbm) for each in found]
 
     def _sources(
         self, receivers: Ints, others: Ints, access_points: Ints

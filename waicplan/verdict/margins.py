@@ -100,9 +100,17 @@ class Margins:
 
     def heard(self, sensor: int, access_point: int, uplink: bool) -> "list[Heard]":
         """What interferes with one direction of a link, strongest first."""
-        if not self._interference:
-            return []
-        return self._interference[int(self.binding[sensor])].heard(sensor, access_point, uplink)
+        return self.all_heard(np.array([sensor]), np.array([access_point]), np.array([uplink]))[0]
+
+    def all_heard(self, sensors: Ints, access_points: Ints, uplink: Bools) -> "list[list[Heard]]":
+        """The same for flat arrays of links."""
+        found: list[list[Heard]] = [[] for _ in sensors]
+        for number, interference in enumerate(self._interference):
+            rows = np.flatnonzero(self.binding[sensors] == number)
+            heard = interference.heard(sensors[rows], access_points[rows], uplink[rows])
+            for row, sources in zip(rows.tolist(), heard, strict=True):
+                found[row] = sources
+        return found
 
     def duties(self) -> list[Duty]:
         return duties(self.operation, self.ranking, self.rankings, self.link_count)
