@@ -153,7 +153,7 @@ def test_a_link_out_of_a_compartment(layout, run, checked):
         "through the wall of hold (15 dB), with each end up to 0.05 m off" in result["findings"][0]["message"]
     )
     assert "s1 at [3, 0, -1] in hold" in out
-    assert "own loss 2.00 dB" in out
+    assert "two devices 2.00 dB" in out
 
 
 @pytest.mark.parametrize("name", ["cabin.yaml", "my cabins/it's.yaml"])

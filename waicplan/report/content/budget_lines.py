@@ -23,7 +23,7 @@ LINES = (
     Line("-", "Path loss", "path_loss_db", "dB"),
     Line("-", "Obstacle loss", "obstacle_loss_db", "dB"),
     Line("-", "Extra loss", "extra_loss_db", "dB"),
-    Line("-", "The two devices' own loss", "device_loss_db", "dB"),
+    Line("-", "Extra loss of the two devices", "device_loss_db", "dB"),
     Line("=", "Received power", "rx_power_dbm", "dBm"),
     Line("-", "Noise (kTFB)", "noise_dbm", "dBm"),
     Line("=", "SNR", "snr_db", "dB"),
