@@ -290,7 +290,7 @@ def test_an_access_point_that_served_by_names_stays(layout, run):
 
 
 def test_a_wrong_count_is_not_planned_away(layout, run):
-    path = layout(("{id: s1, at: [3, 0, 1]}", "{id: vest, seats: {rows: 1-8}, z: 0.3, count: 50}"))
+    path = layout(("{id: s1, at: [3, 0, 1]}", "{id: 'vest-{seat}', seats: all, z: 0.3, count: 50}"))
     assert no_plan(run, path)["findings"][0]["rule"] == "wrong-count"
 
 
