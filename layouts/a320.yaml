@@ -61,8 +61,8 @@ planning:
     - {id: aft-cross-aisle, from: [29.75, -1.25, 2.15], to: [29.75, 1.25, 2.15], spacing: 0.25}
 
 access_points:
-  - {id: ap-1, at: [4.75, 0, 2.15]}  # planned: 1.7 m fwd of row 1
-  - {id: ap-2, at: [6, 0, 2.15]}  # planned: row 1
-  - {id: ap-3, at: [17.75, 0, 2.15]}  # planned: row 17
-  - {id: ap-4, at: [29, 0, 2.15]}  # planned: 0.7 m aft of row 31
-  - {id: ap-5, at: [29.75, -0.75, 2.15]}  # planned: 1.4 m aft of row 31
+  - {id: ap-1, at: [4.75, 0, 2.15], frequency_mhz: 4210}  # planned: 1.7 m fwd of row 1
+  - {id: ap-2, at: [6, 0, 2.15], frequency_mhz: 4210}  # planned: row 1
+  - {id: ap-3, at: [17.75, 0, 2.15], frequency_mhz: 4210}  # planned: row 17
+  - {id: ap-4, at: [29, 0, 2.15], frequency_mhz: 4210}  # planned: 0.7 m aft of row 31
+  - {id: ap-5, at: [29.75, -0.75, 2.15], frequency_mhz: 4210}  # planned: 1.4 m aft of row 31

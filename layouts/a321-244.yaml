@@ -65,9 +65,9 @@ planning:
     - {id: aft-cross-aisle, from: [36.75, -1.25, 2.15], to: [36.75, 1.25, 2.15], spacing: 0.25}
 
 access_points:
-  - {id: ap-1, at: [4.75, 0, 2.15]}  # planned: 1.4 m fwd of row 1
-  - {id: ap-2, at: [5.75, 0, 2.15]}  # planned: row 1
-  - {id: ap-3, at: [15.5, 0, 2.15]}  # planned: row 14
-  - {id: ap-4, at: [25.5, 0, 2.15]}  # planned: row 28
-  - {id: ap-5, at: [35.75, 0, 2.15]}  # planned: row 41
-  - {id: ap-6, at: [36.75, -0.75, 2.15]}  # planned: 1.3 m aft of row 41
+  - {id: ap-1, at: [4.75, 0, 2.15], frequency_mhz: 4210}  # planned: 1.4 m fwd of row 1
+  - {id: ap-2, at: [5.75, 0, 2.15], frequency_mhz: 4210}  # planned: row 1
+  - {id: ap-3, at: [15.5, 0, 2.15], frequency_mhz: 4210}  # planned: row 14
+  - {id: ap-4, at: [25.5, 0, 2.15], frequency_mhz: 4210}  # planned: row 28
+  - {id: ap-5, at: [35.75, 0, 2.15], frequency_mhz: 4210}  # planned: row 41
+  - {id: ap-6, at: [36.75, -0.75, 2.15], frequency_mhz: 4210}  # planned: 1.3 m aft of row 41

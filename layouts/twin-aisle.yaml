@@ -82,18 +82,18 @@ planning:
     - {id: door-2-cross-aisle, x: [18.3, 19.5]}
 
 access_points:
-  - {id: ap-1, at: [6.5, -0.5, 2.3]}  # planned: 1.7 m fwd of row 1
-  - {id: ap-2, at: [7.5, -1, 2.3]}  # planned: 0.7 m fwd of row 1
-  - {id: ap-3, at: [11.5, -0.5, -0.3], radio: {tx_power_dbm: -14}}  # planned: row 4
-  - {id: ap-4, at: [11.5, 0.5, -0.3], radio: {tx_power_dbm: -14}}  # planned: row 4
-  - {id: ap-5, at: [17.5, -0.5, -0.3], radio: {tx_power_dbm: -14}}  # planned: row 9
-  - {id: ap-6, at: [18, 0, 2.3]}  # planned: 1.0 m aft of row 9
-  - {id: ap-7, at: [18, 0.5, -0.3], radio: {tx_power_dbm: -14}}  # planned: 1.0 m aft of row 9
-  - {id: ap-8, at: [26.5, 0, 2.3]}  # planned: row 20
-  - {id: ap-9, at: [36, 0, 2.3]}  # planned: row 32
-  - {id: ap-10, at: [37, 0, 2.3]}  # planned: 1.1 m aft of row 32
-  - {id: ap-11, at: [40, -0.5, -0.3], radio: {tx_power_dbm: -14}}  # planned: row 34
-  - {id: ap-12, at: [40, 0.5, -0.3], radio: {tx_power_dbm: -14}}  # planned: row 34
-  - {id: ap-13, at: [44.5, 0.5, 2.3]}  # planned: row 40
-  - {id: ap-14, at: [52.5, 0, 2.3]}  # planned: 1.3 m aft of row 48
-  - {id: ap-15, at: [53.5, 0, 2.3]}  # planned: 2.3 m aft of row 48
+  - {id: ap-1, at: [6.5, -0.5, 2.3], frequency_mhz: 4210}  # planned: 1.7 m fwd of row 1
+  - {id: ap-2, at: [7.5, -1, 2.3], frequency_mhz: 4210}  # planned: 0.7 m fwd of row 1
+  - {id: ap-3, at: [11.5, -0.5, -0.3], radio: {tx_power_dbm: -14}, frequency_mhz: 4210}  # planned: fwd-hold
+  - {id: ap-4, at: [11.5, 0.5, -0.3], radio: {tx_power_dbm: -14}, frequency_mhz: 4210}  # planned: fwd-hold
+  - {id: ap-5, at: [17.5, -0.5, -0.3], radio: {tx_power_dbm: -14}, frequency_mhz: 4210}  # planned: fwd-hold
+  - {id: ap-6, at: [17.5, 0.5, -0.3], radio: {tx_power_dbm: -14}, frequency_mhz: 4210}  # planned: fwd-hold
+  - {id: ap-7, at: [18, 0, 2.3], frequency_mhz: 4210}  # planned: 1.0 m aft of row 9
+  - {id: ap-8, at: [26.5, 0, 2.3], frequency_mhz: 4210}  # planned: row 20
+  - {id: ap-9, at: [36.5, 0, 2.3], frequency_mhz: 4210}  # planned: row 32
+  - {id: ap-10, at: [37.5, 0, 2.3], frequency_mhz: 4210}  # planned: 1.5 m fwd of row 33
+  - {id: ap-11, at: [40, -0.5, -0.3], radio: {tx_power_dbm: -14}, frequency_mhz: 4210}  # planned: aft-hold
+  - {id: ap-12, at: [40, 0.5, -0.3], radio: {tx_power_dbm: -14}, frequency_mhz: 4210}  # planned: aft-hold
+  - {id: ap-13, at: [46, 0, 2.3], frequency_mhz: 4210}  # planned: row 42
+  - {id: ap-14, at: [53.5, 0, 2.3], frequency_mhz: 4210}  # planned: 2.3 m aft of row 48
+  - {id: ap-15, at: [54.5, 0, 2.3], frequency_mhz: 4210}  # planned: 3.3 m aft of row 48

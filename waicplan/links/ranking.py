@@ -28,16 +28,21 @@ class Ranking(NamedTuple):
         return sensors, self.access_points[sensors, ranks]
 
 
-def best(budgets: Sequence[Budget], count: int, among: Ints | None = None) -> Ranking:
+def best(
+    budgets: Sequence[Budget], count: int, among: Ints | None = None, only: Ints | None = None
+) -> Ranking:
     """Every sensor's `count` best links, to all access points or to those in `among`.
 
     The budgets are of one layout, and each link counts under the one that is worst for it.
+    With `only`, the rows of all other sensors stay empty.
     """
     layout, devices = budgets[0].layout, budgets[0].devices
     among = np.arange(len(layout.access_points)) if among is None else among
     shape = (len(layout.sensors), count)
     ranking = Ranking(np.full(shape, -1), np.full(shape, -np.inf))
     fore_to_aft = np.argsort(devices.position_m[: shape[0], 0], kind="stable")  # a chunk meets few monuments
+    if only is not None:
+        fore_to_aft = fore_to_aft[np.isin(fore_to_aft, only)]
     for part in chunks(len(fore_to_aft), len(among) if count else 0):
         sensors = fore_to_aft[part]
         rows, columns, margins_db = _contenders(budgets, sensors, among, min(count, len(among)))
