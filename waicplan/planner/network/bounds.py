@@ -84,7 +84,6 @@ class Bounds:
 
 
 def _kth_best_db(case: Case, sites: list[int]) -> float:
-    """The worst margin as a covering search counts it, which knows nothing of `served_by`."""
-    ranked_db = -np.sort(-case.best_margins_db(sites, with_interferers=True, any_site=True), axis=0)
-    redundancy = np.array([sensor.requirements.redundancy for sensor in case.layout.sensors])
-    return round(float(ranked_db[redundancy - 1, np.arange(len(redundancy))].min()), 6)
+    """The worst margin, if groups did not hear each other."""
+    ranked_db = -np.sort(-case.best_margins_db(sites, with_interferers=True), axis=0)
+    return round(float(np.take_along_axis(ranked_db, case.links_wanted[None] - 1, axis=0).min()), 6)

@@ -115,15 +115,15 @@ class Case:
         rows, count = self._heard(sites), self.first_site
         return Heard(rows[:, :count], rows[:, count : 2 * count], rows[:, 2 * count :][:, list(sites)])
 
-    def best_margins_db(self, sites: Sequence[int], with_interferers: bool, any_site: bool = False) -> Floats:
-        """What no frequencies can better, with a row for each site. `any_site` ignores `served_by`."""
+    def best_margins_db(self, sites: Sequence[int], with_interferers: bool) -> Floats:
+        """What no frequencies can better, with a row for each site."""
         rank_db, up_db, down_db = self.columns(sites)
         outside_mw = self.least_outside_mw[list(sites), None] * with_interferers
         up_db = up_db - 10 * np.log10(
             1 + outside_mw * self.per_noise_mw[self.first_site :][list(sites), None]
         )
         down_db = down_db - 10 * np.log10(1 + outside_mw * self.per_noise_mw[: self.first_site])
-        return np.where(any_site | (rank_db > -np.inf), np.minimum(up_db, down_db), -np.inf)
+        return np.where(rank_db > -np.inf, np.minimum(up_db, down_db), -np.inf)
 
     def strongest_at_sensors_mw(self, members: Bools) -> Floats:
         """At each sensor, the strongest of some sensors other than itself."""

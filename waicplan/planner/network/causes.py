@@ -30,25 +30,13 @@ def evident_causes(question: Question) -> list[Finding]:
     fixed = question.installed({site: question.band.tuned_mhz.get(site, 0) for site in question.fixed})
     found = [finding for layout in fixed for finding in forbidden_frequencies(layout)]
     for case in question.cases:
-        found += (*_named_links(case), *(list(_sensors_alone(case)) or _too_much_load(question, case)))
+        found += list(_sensors_alone(case)) or _too_much_load(question, case)
     return list({finding[::2]: finding for finding in reversed(found)}.values())[::-1]
 
 
 def _about(layout: Layout, sensors: Ints, rule: str, cause: str, hint: str) -> Iterator[Finding]:
     if names := tuple(layout.sensors[index].id for index in sensors):
         yield Finding(rule, f"{some(names)}: {cause}", layout.sensors[sensors[0]].source, hint, names)
-
-
-def _named_links(case: Case) -> Iterator[Finding]:
-    layout = case.layout
-    named = [index for index, sensor in enumerate(layout.sensors) if sensor.served_by]
-    names = {name for sensor in layout.sensors for name in sensor.served_by or ()}
-    if sites := [site for site, point in enumerate(layout.access_points) if point.id in names]:
-        margins_db = case.best_margins_db(sites, with_interferers=False)[:, named]
-        short_db = case.required_db[named] - np.where(np.isfinite(margins_db), margins_db, np.inf).min(axis=0)
-        cause = f"a link that served_by names lacks {rounded_up(short_db.max())} dB, whatever else is placed"
-        hint = "move that access point, or name another"
-        yield from _about(layout, np.array(named)[short_db > ROUNDING], "no-plan-reach", cause, hint)
 
 
 def _sensors_alone(case: Case) -> Iterator[Finding]:
