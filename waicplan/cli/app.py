@@ -13,6 +13,7 @@ _COMMANDS = {
     "check": "check.check",
     "plan": "plan.plan",
     "explain": "explain.explain",
+    "schedule": "schedule.schedule",
     "init": "catalogue.init",
     "import": "importing.import_cabin",
     "models": "catalogue.models",

@@ -28,7 +28,7 @@ def render(results: Sequence[Result]) -> str:
         digest = result.layout.inputs_sha256 if isinstance(result, Verdict) else ""
         common = {"layout": result.path, "version": __version__, "inputs_sha256": digest}
         writer.writerows(
-            {key: _cell(value) for key, value in (common | row).items()} for row in _rows(result)
+            {key: safe_cell(value) for key, value in (common | row).items()} for row in _rows(result)
         )
     return text.getvalue()
 
@@ -76,7 +76,7 @@ def _margin_db(margin_db: float, required_db: float) -> float | None:
     return finite(round(shown_db - 0.001 * (margin_db < required_db <= shown_db), 3) + 0.0)
 
 
-def _cell(value: object) -> object:
+def safe_cell(value: object) -> object:
     """A leading apostrophe keeps a spreadsheet from running text as a formula."""
     if isinstance(value, bool):
         return str(value).lower()

@@ -1,0 +1,81 @@
+"""`waicplan schedule`."""
+
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from waicplan.base.findings import Source, refusal
+from waicplan.cli import options, output
+
+
+class ScheduleFormat(StrEnum):
+    table = "table"
+    csv = "csv"
+    json = "json"
+
+
+def schedule(
+    path: options.LayoutPath,
+    file: Annotated[
+        Path | None,
+        typer.Option(
+            "--output", "-o", metavar="FILE", help="Write the rows: in --format, or as .csv or .json."
+        ),
+    ] = None,
+    format: Annotated[
+        ScheduleFormat, typer.Option("--format", "-f", case_sensitive=False, help="How to give the result.")
+    ] = ScheduleFormat.table,
+    picture: options.PlotFile = None,
+    show_all: Annotated[bool, typer.Option("--all", help="List every row and finding.")] = False,
+    overrides: options.Overrides = None,
+) -> None:
+    """Show when each sensor sends, and export it."""
+    from waicplan.layout.reader import load
+    from waicplan.report.pictures import figure
+    from waicplan.report.schedule import rows, table
+    from waicplan.verdict.check import judge
+
+    printed, written = _formats(format, file)
+    if picture:
+        figure.require_picture(picture)
+    layout = load(path, overrides=overrides or ())
+    output.protect([file, picture], (each.path for each in layout.files))
+    if not layout.has_traffic:
+        hint = "say how often the sensors send, as in traffic: {period: 30 s}"
+        raise refusal("missing-key", "there is no traffic to schedule", layout.source, hint)
+    verdict = judge(layout)
+    found = rows.whole_schedule(verdict)
+    documents = {ScheduleFormat.csv: rows.as_csv, ScheduleFormat.json: rows.as_json}
+    if printed is ScheduleFormat.table:
+        with output.screen() as screen:
+            table.render(screen, verdict, show_all)
+    else:
+        output.complain([finding for finding in verdict.findings if finding.severity == "error"])
+        if found is not None or printed is ScheduleFormat.json:
+            output.emit(documents[printed](verdict))
+    output.warn((finding for finding in verdict.findings if not finding.accepted), show_all)
+    if found is None and (written or picture):
+        output.tell("Nothing was written, as there is no schedule.")
+    if found is not None and file and written:
+        output.save(file, output.encoded(documents[written](verdict)))
+    if found is not None and picture:
+        from waicplan.report.schedule.picture import draw
+
+        output.save_picture(picture, lambda drawn: draw(drawn, verdict.margins.operation, found))
+    raise typer.Exit(output.PASSED if verdict.passed else output.NOT_MET)
+
+
+def _formats(format: ScheduleFormat, file: Path | None) -> tuple[ScheduleFormat, ScheduleFormat | None]:
+    """What is printed, and what the file gets."""
+    if file is None:
+        return format, None
+    if file == output.STDOUT:
+        return ScheduleFormat.csv if format is ScheduleFormat.table else format, None
+    if format is not ScheduleFormat.table:
+        return ScheduleFormat.table, format
+    if file.suffix.lower() not in (".csv", ".json"):
+        hint = "end it in .csv or .json, or give --format"
+        raise refusal("bad-usage", "the name does not say which format to write", Source(str(file)), hint)
+    return format, ScheduleFormat(file.suffix.lower()[1:])

@@ -1,0 +1,1 @@
+"""The schedule as rows, as a summary and as a picture."""

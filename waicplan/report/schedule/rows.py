@@ -1,0 +1,86 @@
+"""A row for each attempt of each serving link, and those rows as CSV and JSON."""
+
+import csv
+import io
+from typing import NamedTuple
+
+from waicplan.network.schedule.model import Schedule
+from waicplan.report.content.records import finding_record, inputs_record, network_record
+from waicplan.report.formats.as_csv import safe_cell
+from waicplan.report.formats.as_json import document
+from waicplan.verdict.check import Verdict
+
+
+class Row(NamedTuple):
+    """It repeats for ever. In a hopping network, `frequency_mhz` is its group's in the first slot of all."""
+
+    sensor: str
+    access_point: str
+    frequency_mhz: float | None
+    attempt: int
+    start_us: int
+    length_us: int
+    every_us: int
+
+
+def whole_schedule(verdict: Verdict) -> Schedule | None:
+    """None unless every sensor has all of its links, and every link its turn."""
+    operation = verdict.margins.operation
+    linked = len(operation.sensors) == verdict.margins.link_count.sum()
+    return (
+        operation.schedule if linked and operation.schedule is not None and operation.schedule.found else None
+    )
+
+
+def rows(verdict: Verdict) -> list[Row]:
+    """Sensor by sensor; none if there is no whole schedule."""
+    layout, operation, schedule = verdict.layout, verdict.margins.operation, whole_schedule(verdict)
+    if schedule is None:
+        return []
+    columns = (
+        operation.sensors,
+        operation.access_points,
+        schedule.start_us,
+        schedule.length_us,
+        schedule.every_us,
+    )
+    found = []
+    for sensor, index, starts_us, length_us, every_us in zip(
+        *(each.tolist() for each in columns), strict=True
+    ):
+        name, point = layout.sensors[sensor].id, layout.access_points[index]
+        found += [
+            Row(name, point.id, point.frequency_mhz, attempt, start_us, length_us, every_us)
+            for attempt, start_us in enumerate(starts_us, 1)
+            if start_us >= 0
+        ]
+    return found
+
+
+def as_csv(verdict: Verdict) -> str:
+    text = io.StringIO()
+    writer = csv.writer(text)
+    writer.writerow(Row._fields)
+    writer.writerows(
+        (safe_cell(row.sensor), safe_cell(row.access_point), frequency_text(row), *row[3:])
+        for row in rows(verdict)
+    )
+    return text.getvalue()
+
+
+def frequency_text(row: Row) -> str:
+    return f"{row.frequency_mhz:g}" if row.frequency_mhz else ""
+
+
+def as_json(verdict: Verdict) -> str:
+    fields = {"path": verdict.path, "passed": verdict.passed, "found": whole_schedule(verdict) is not None}
+    return document(
+        fields
+        | inputs_record(verdict.layout)
+        | network_record(verdict.margins)
+        | {
+            "step_mhz": verdict.margins.operation.step_mhz,
+            "rows": [row._asdict() for row in rows(verdict)],
+            "findings": list(map(finding_record, verdict.findings)),
+        }
+    )

@@ -1,0 +1,76 @@
+"""The schedule for a person to read."""
+
+from waicplan.base.wording import counted
+from waicplan.network.operation import Operation
+from waicplan.network.schedule.model import Schedule
+from waicplan.report.content import summary
+from waicplan.report.content.summary import Rows
+from waicplan.report.schedule import rows
+from waicplan.report.schedule.kinds import kinds, time_text
+from waicplan.report.text import check_table
+from waicplan.report.text.terminal import STYLES, Screen
+from waicplan.verdict.check import Verdict
+
+_KINDS = 12
+_LINES_FOR_ERRORS = 20
+
+
+def render(screen: Screen, verdict: Verdict, show_all: bool) -> None:
+    layout, margins, word = verdict.layout, verdict.margins, summary.outcome(verdict)
+    schedule = rows.whole_schedule(verdict)
+    screen.paragraph(f"{word}  {summary.title(layout)}", word, STYLES[word])
+    if not verdict.passed:
+        screen.paragraph(summary.headline(verdict))
+    if schedule is None and margins.operation.schedule is not None and margins.operation.schedule.found:
+        screen.paragraph("There is no schedule, as some sensors lack their links.")
+    else:
+        screen.paragraph(summary.capacity_line(margins))
+    if schedule is not None and margins.operation.hopping:
+        slot, step_mhz = time_text(int(schedule.length_us[0])), margins.operation.step_mhz
+        screen.paragraph(
+            f"After each slot of {slot}, every group steps up by {step_mhz:g} MHz, round the band."
+        )
+    check_table.what_if(screen, layout.overrides)
+    if (groups := summary.group_rows(margins)).cells:
+        screen.line()
+        screen.table(groups)
+    if schedule is not None:
+        _traffic(screen, margins.operation, schedule, show_all)
+        _rows(screen, verdict, show_all)
+    errors = [finding for finding in verdict.findings if finding.severity == "error"]
+    check_table.findings(screen, errors, len(screen.lines) + (10**9 if show_all else _LINES_FOR_ERRORS))
+    screen.line()
+    screen.line((summary.stamp(layout, 12), "dim"))
+
+
+def _traffic(screen: Screen, operation: Operation, schedule: Schedule, show_all: bool) -> None:
+    every = kinds(operation)
+    shown = every if show_all else every[:_KINDS]
+    cells = [
+        (
+            name,
+            f"{len(links):,}",
+            time_text(traffic.period_us),
+            time_text(traffic.deadline_us),
+            time_text(schedule.every_us[links].max()),
+            time_text(schedule.worst_delay_us[links].max()),
+        )
+        for traffic, name, links in shown
+    ]
+    screen.line()
+    screen.table(Rows(("Sensors", "Links", "Period", "Deadline", "Every", "Worst delay"), "lrrrrr", cells))
+    if len(shown) < len(every):
+        screen.line(f"... and {len(every) - len(shown):,} more, with longer periods and deadlines")
+
+
+def _rows(screen: Screen, verdict: Verdict, show_all: bool) -> None:
+    every = rows.rows(verdict)
+    screen.line()
+    if show_all:
+        cells = [(*row[:2], rows.frequency_text(row), *(f"{value:,}" for value in row[3:])) for row in every]
+        headers = "Sensor", "Access point", "MHz", "Attempt", "Start us", "Length us", "Every us"
+        screen.table(Rows(headers, "llrrrrr", cells))
+    else:
+        screen.paragraph(
+            f"It has {counted(len(every), 'row')}: --all lists them, and --output FILE.csv writes them."
+        )
