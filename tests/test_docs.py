@@ -28,6 +28,8 @@ def save(block):
     if added := re.fullmatch(r"# added to (\S+), under (\w+:)", heading):
         file, section = Path(added[1]), rf"^{added[2]}\n(?: .*\n)*"
         file.write_text(re.sub(section, lambda old: old[0] + text, file.read_text(), flags=re.MULTILINE))
+    elif added := re.fullmatch(r"# added to (\S+)", heading):
+        Path(added[1]).write_text(Path(added[1]).read_text("utf-8") + text, "utf-8")
     elif named := re.fullmatch(r"# (\w[\w.-]*\.\w+)", heading):
         Path(named[1]).write_text(text, "utf-8")
 
@@ -53,10 +55,10 @@ def test_a_page(run, page):
         elif language == "python":
             exec(block, {})
         elif language == "sh":
-            for line in re.findall(r"(?:^|&& )(waicplan .*)", block, re.MULTILINE):
+            for line in re.findall(r"(?:^|&& )(waicplan .*)", block.replace("\\\n", ""), re.MULTILINE):
                 output_of(run, line)
         elif language == "console":
-            command, *shown = block.splitlines()
+            command, *shown = block.replace("\\\n", "").splitlines()
             pattern = "".join("(?:.*\n)*?" if line == "..." else re.escape(f"{line}\n") for line in shown)
             out = output_of(run, command.removeprefix("$ "))
             assert re.fullmatch(pattern, out), f"{command}\n{out}"
