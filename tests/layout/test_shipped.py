@@ -7,7 +7,7 @@ import yaml
 from waicplan import check, load, plan
 from waicplan.layout.templates import templates
 
-SEATS = {"a320": 180, "a321": 185, "a321-244": 244, "twin-aisle": 342}
+SEATS = {"a320": 180, "a321": 185, "a321-244": 244, "a321-tsch": 185, "twin-aisle": 342}
 
 
 def test_the_a321(root):
@@ -25,7 +25,8 @@ def test_init_gives_a_layout_that_passes_with_the_access_points_that_plan_choose
     assert checked.worst_margin_db >= 1
     assert layout.overall.min_separation_m >= 1 and layout.has_traffic
     assert all(sensor.requirements.position_tolerance_m for sensor in layout.sensors)
-    assert (planned.status, planned.cost) == ("optimal", len(layout.access_points))
+    assert planned.cost == planned.lower_bound == len(layout.access_points)
+    assert planned.status == "optimal" or len({point.frequency_mhz for point in layout.access_points}) > 1
     assert checked.worst_margin_db == pytest.approx(planned.worst_margin_db, abs=0.05)
 
 

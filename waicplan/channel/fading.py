@@ -8,7 +8,6 @@ import numpy as np
 from waicplan.base.arrays import Floats
 from waicplan.channel import normal
 from waicplan.channel.delay import MIN_GAMMA_NS
-from waicplan.channel.flat_fading import flat_rayleigh_fer as flat_rayleigh_fer
 
 _REACH_SIGMAS = 7.5  # beyond this lies less than 1e-4 of the smallest outage target
 _STEEPEST_DB_PER_NS = 2.0  # about the fastest that required SNR changes with gamma

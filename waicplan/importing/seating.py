@@ -15,8 +15,8 @@ from waicplan.inputs.text import InputFile
 from waicplan.inputs.yaml_edit import scalar_text
 from waicplan.inputs.yaml_tree import Document, parse
 from waicplan.layout.context import Context
-from waicplan.layout.seat_schema import SEATING
-from waicplan.layout.seating import read_seats
+from waicplan.layout.seats.seat_schema import SEATING
+from waicplan.layout.seats.seating import read_seats
 
 _MOST_BLOCKS = 12
 _SAME_M = 0.002  # a block may put a seat this far from where the file has it

@@ -14,7 +14,7 @@ from waicplan.inputs.fields import Record
 from waicplan.layout import schema, shapes
 from waicplan.layout.compartments import read_compartments
 from waicplan.layout.context import Context, sound
-from waicplan.layout.seating import read_seats, require_unique_seats
+from waicplan.layout.seats.seating import read_seats, require_unique_seats
 
 _OVERHANG_M = 5.0  # a monument may be drawn through a wall, but not so far that a unit must be wrong
 _HULL_KEYS = ("start", "length", "width", "outline", "height")

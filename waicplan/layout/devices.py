@@ -98,7 +98,7 @@ class DeviceReader:
         settings = refined_by(self.defaults, entry)
         if way == "file":
             entry.forbid(("id",), "file, whose rows have their own ids")
-            from waicplan.layout.position_tables import from_table
+            from waicplan.layout.tables.position_tables import from_table
 
             return from_table(entry, settings, columns, self.seat_map, self.context)
         entry.forbid(_TABLE_KEYS, way)

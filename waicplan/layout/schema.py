@@ -23,7 +23,7 @@ from waicplan.inputs.values import (
     Whole,
 )
 from waicplan.layout.accept import ACCEPT
-from waicplan.layout.seat_schema import SEAT, SEATING, SELECTOR
+from waicplan.layout.seats.seat_schema import SEAT, SEATING, SELECTOR
 from waicplan.layout.settings import OVERALL_SETTINGS, SETTINGS
 from waicplan.layout.traffic import FREQUENCY
 from waicplan.radios.radio import RADIO_SETTINGS

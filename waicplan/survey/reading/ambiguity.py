@@ -7,7 +7,7 @@ import numpy as np
 from waicplan.base.arrays import Floats
 from waicplan.base.findings import refusal
 from waicplan.base.wording import quoted, some
-from waicplan.inputs.table import Column
+from waicplan.inputs.tables.table import Column
 from waicplan.survey.reading import columns
 from waicplan.survey.reading.rows import Rows
 

@@ -2,8 +2,8 @@
 
 import re
 
-from waicplan.inputs.grids import Row
-from waicplan.inputs.table import Column
+from waicplan.inputs.tables.grids import Row
+from waicplan.inputs.tables.table import Column
 from waicplan.survey.reading import columns
 from waicplan.survey.reading.rows import Rows
 

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from waicplan.inputs.quantities import LENGTH_UNITS, Units
-from waicplan.inputs.table import Column, matching
+from waicplan.inputs.tables.table import Column, matching
 
 
 class Heading(NamedTuple):

@@ -9,8 +9,8 @@ import numpy as np
 
 from waicplan.base.findings import refusal
 from waicplan.base.wording import counted, quoted
-from waicplan.inputs.grids import Row
-from waicplan.inputs.table import Column, Table
+from waicplan.inputs.tables.grids import Row
+from waicplan.inputs.tables.table import Column, Table
 from waicplan.layout.schema import RADIO
 from waicplan.survey.measurements import LeftOut, Loss, Setup
 from waicplan.survey.reading import ambiguity, columns

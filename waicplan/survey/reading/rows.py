@@ -9,9 +9,9 @@ from typing import Generic, NamedTuple, TypeVar
 from waicplan.base.findings import Finding, InputError, Problems, Source, refusal
 from waicplan.base.wording import quoted
 from waicplan.channel.path_loss import MIN_DISTANCE_M
-from waicplan.inputs.grids import Row
 from waicplan.inputs.quantities import LENGTH_UNITS, Units, likely_unit, plain_dashes, quantity
-from waicplan.inputs.table import Column, Table
+from waicplan.inputs.tables.grids import Row
+from waicplan.inputs.tables.table import Column, Table
 from waicplan.survey.measurements import LeftOut, Survey
 from waicplan.survey.reading import columns, units
 from waicplan.survey.reading.columns import Heading

@@ -7,8 +7,8 @@ import numpy as np
 
 from waicplan.base.arrays import Bools
 from waicplan.base.findings import Source, refusal
-from waicplan.inputs.grids import Row
-from waicplan.inputs.table import Table
+from waicplan.inputs.tables.grids import Row
+from waicplan.inputs.tables.table import Table
 from waicplan.inputs.text import InputFile
 from waicplan.layout.context import Context
 from waicplan.survey.fitting.responses import from_sweeps

@@ -6,7 +6,8 @@ from collections.abc import Sequence
 from waicplan.base import extras
 from waicplan.base.findings import Problems, Source, refusal
 from waicplan.base.wording import quoted
-from waicplan.inputs.table import Table, read_table
+from waicplan.inputs.tables.reader import read_table
+from waicplan.inputs.tables.table import Table
 from waicplan.inputs.text import InputFile, read_file
 from waicplan.survey.measurements import Setup, Survey
 from waicplan.survey.reading import ambiguity, band, columns

@@ -9,8 +9,8 @@ import numpy as np
 from waicplan.base import limits
 from waicplan.base.findings import refusal
 from waicplan.base.wording import quoted
-from waicplan.inputs.grids import Row
-from waicplan.inputs.table import Column
+from waicplan.inputs.tables.grids import Row
+from waicplan.inputs.tables.table import Column
 from waicplan.survey.fitting.responses import delay_step_ns, from_taps
 from waicplan.survey.measurements import LeftOut, Position
 from waicplan.survey.reading import columns

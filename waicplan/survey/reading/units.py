@@ -4,10 +4,10 @@ from collections.abc import Iterator, Sequence
 
 from waicplan.base.findings import Finding, refusal
 from waicplan.base.wording import quoted
-from waicplan.inputs.cells import UNITS, Row, is_value, unit_after_number
 from waicplan.inputs.quantities import LENGTH_UNITS
-from waicplan.inputs.stated_units import stated_units
-from waicplan.inputs.table import Column, Table, column_from
+from waicplan.inputs.tables.cells import UNITS, Row, is_value, unit_after_number
+from waicplan.inputs.tables.stated_units import stated_units
+from waicplan.inputs.tables.table import Column, Table, column_from
 from waicplan.survey.reading import columns
 
 _UNIT_WORDS = {"unit", "units", "uom", "einheit", "unit\xe9", "unidad"}

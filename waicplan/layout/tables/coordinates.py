@@ -6,12 +6,13 @@ from typing import NamedTuple
 from waicplan.base.findings import Finding, refusal
 from waicplan.base.wording import did_you_mean, quoted
 from waicplan.inputs.fields import Record
-from waicplan.inputs.grids import Row
 from waicplan.inputs.quantities import LENGTH_UNITS, plain_dashes
-from waicplan.inputs.table import Column, Table, column_from, matching, read_table
-from waicplan.layout import table_units
+from waicplan.inputs.tables.grids import Row
+from waicplan.inputs.tables.reader import read_table
+from waicplan.inputs.tables.table import Column, Table, column_from, matching
 from waicplan.layout.context import Context
-from waicplan.layout.unread import unread_rows
+from waicplan.layout.tables import table_units
+from waicplan.layout.tables.unread import unread_rows
 
 _AXES = ("x", "y", "z")
 

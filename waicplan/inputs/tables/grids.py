@@ -8,11 +8,11 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from waicplan.base import extras, limits
 from waicplan.base.findings import Source, refusal
-from waicplan.inputs.cells import Row as Row
+from waicplan.inputs.tables.cells import Row as Row
 from waicplan.inputs.text import WORKBOOK_MARK, InputFile, decode
 
 if TYPE_CHECKING:
-    from waicplan.inputs.workbook import Workbook
+    from waicplan.inputs.tables.workbook import Workbook
 
 _SEPARATORS = ("\t", ";", ",", "|", " ")
 _OLD_EXCEL = b"\xd0\xcf\x11\xe0"
@@ -57,7 +57,7 @@ def grids(file: InputFile, sheet: str | None) -> Iterator[Grid]:
 @lru_cache(maxsize=1)  # a layout may name one workbook in an entry for each of its sheets
 def _workbook(file: InputFile) -> "Workbook":
     extras.require("xlsx", "reading a workbook")
-    from waicplan.inputs.workbook import Workbook
+    from waicplan.inputs.tables.workbook import Workbook
 
     return Workbook(file)
 

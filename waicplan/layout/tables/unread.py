@@ -5,8 +5,8 @@ from collections.abc import Collection, Iterator
 
 from waicplan.base.findings import Finding
 from waicplan.base.wording import quoted, some
-from waicplan.inputs.cells import RADIO_UNITS, TIME_UNITS, Uncalculated, unit_after_number
-from waicplan.inputs.table import Column, Table, column_from
+from waicplan.inputs.tables.cells import RADIO_UNITS, TIME_UNITS, Uncalculated, unit_after_number
+from waicplan.inputs.tables.table import Column, Table, column_from
 
 # The words that give a setting away. The first key that has one of a title's words is suggested.
 _TELLING_WORDS = {

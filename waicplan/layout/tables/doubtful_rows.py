@@ -6,12 +6,12 @@ from typing import NamedTuple
 
 from waicplan.base.findings import Finding, InputError
 from waicplan.base.wording import some
-from waicplan.inputs.cells import Row
-from waicplan.inputs.row_kinds import summary_label
-from waicplan.inputs.table import Table
-from waicplan.layout import seat_names
-from waicplan.layout.coordinates import CoordinateTable
+from waicplan.inputs.tables.cells import Row
+from waicplan.inputs.tables.row_kinds import summary_label
+from waicplan.inputs.tables.table import Table
 from waicplan.layout.places import Place, SeatMap
+from waicplan.layout.seats import seat_names
+from waicplan.layout.tables.coordinates import CoordinateTable
 
 NEAR_SEAT_M = 0.75  # an assumption: just under the pitch of an economy row
 

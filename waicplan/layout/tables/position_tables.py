@@ -7,18 +7,18 @@ from typing import Any
 from waicplan.base import limits
 from waicplan.base.arrays import Point
 from waicplan.base.findings import Finding, InputError, refusal
-from waicplan.inputs.cells import Row, is_error
 from waicplan.inputs.fields import Record
-from waicplan.inputs.table import ID_HEADERS, Column
+from waicplan.inputs.tables.cells import Row, is_error
+from waicplan.inputs.tables.table import ID_HEADERS, Column
 from waicplan.inputs.values import Scalar, Text
-from waicplan.layout import seat_names
 from waicplan.layout.context import Context
-from waicplan.layout.coordinates import CoordinateTable
-from waicplan.layout.doubtful_rows import Device, doubtful_rows, seat_mismatches
 from waicplan.layout.places import Place, SeatMap, at_seat
-from waicplan.layout.setting_columns import SettingColumns
+from waicplan.layout.seats import seat_names
 from waicplan.layout.settings import Settings, refined
-from waicplan.layout.unread import unread_columns
+from waicplan.layout.tables.coordinates import CoordinateTable
+from waicplan.layout.tables.doubtful_rows import Device, doubtful_rows, seat_mismatches
+from waicplan.layout.tables.setting_columns import SettingColumns
+from waicplan.layout.tables.unread import unread_columns
 
 _ID = Text()
 _FIXED = "fixed"  # the one column that is no setting, and which only access points have

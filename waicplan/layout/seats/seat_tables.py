@@ -7,10 +7,10 @@ from waicplan.base.findings import InputError, Problems, refusal
 from waicplan.geometry.seats import SEAT_WIDTH_M, SEAT_WIDTH_RANGE_M, Seat, overlaps, side_walls
 from waicplan.geometry.volume import Volume
 from waicplan.inputs.fields import Record
-from waicplan.inputs.grids import Row
-from waicplan.layout import seat_names
+from waicplan.inputs.tables.grids import Row
 from waicplan.layout.context import Context
-from waicplan.layout.coordinates import CoordinateTable
+from waicplan.layout.seats import seat_names
+from waicplan.layout.tables.coordinates import CoordinateTable
 
 _LENGTHS = ("x", "y", "width")
 _NEIGHBOURS = 4  # at most, on average, that a seat of the default width can overlap in a sound table

@@ -5,9 +5,9 @@ from typing import Any, NamedTuple
 
 from waicplan.base.findings import Finding, InputError, refusal
 from waicplan.base.wording import quoted
-from waicplan.inputs.cells import UNITS, Row, Uncalculated, unit_after_number
 from waicplan.inputs.quantities import LENGTH_UNITS
-from waicplan.inputs.table import Column, Table
+from waicplan.inputs.tables.cells import UNITS, Row, Uncalculated, unit_after_number
+from waicplan.inputs.tables.table import Column, Table
 from waicplan.inputs.values import Duration, Length, Number, Scalar
 
 # Format 1 has always read the columns of these keys, so they can mean nothing else. A saved table may use any

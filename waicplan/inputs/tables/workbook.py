@@ -12,10 +12,10 @@ import openpyxl
 from waicplan.base import limits
 from waicplan.base.findings import InputError, Source, refusal
 from waicplan.base.wording import did_you_mean, quoted
-from waicplan.inputs.cells import Row, Uncalculated, Unconfirmed
-from waicplan.inputs.number_formats import shown
+from waicplan.inputs.tables.cells import Row, Uncalculated, Unconfirmed
+from waicplan.inputs.tables.number_formats import shown
+from waicplan.inputs.tables.workbook_parts import Merge, Package
 from waicplan.inputs.text import InputFile
-from waicplan.inputs.workbook_parts import Merge, Package
 
 
 class Workbook:

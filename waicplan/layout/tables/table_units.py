@@ -4,10 +4,10 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 
 from waicplan.base.findings import Finding, InputError, refusal
 from waicplan.base.wording import quoted
-from waicplan.inputs.cells import is_length
 from waicplan.inputs.fields import Record
 from waicplan.inputs.quantities import LENGTH_UNITS
-from waicplan.inputs.table import Column, Table
+from waicplan.inputs.tables.cells import is_length
+from waicplan.inputs.tables.table import Column, Table
 
 _UNIT_HEADERS = ("unit", "units")
 _UNIT_WORDS = frozenset((*_UNIT_HEADERS, "uom", "einheit", "unit\xe9", "unidad"))

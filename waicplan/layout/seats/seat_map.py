@@ -9,7 +9,7 @@ from waicplan.base.findings import Finding, Problems, Source, refusal
 from waicplan.geometry.seats import Seat
 from waicplan.inputs.fields import Record
 from waicplan.layout.context import listed, row_spans
-from waicplan.layout.seat_names import SeatItem, SeatSpan
+from waicplan.layout.seats.seat_names import SeatItem, SeatSpan
 
 
 def flattened(value: Any) -> list[SeatItem]:

@@ -14,9 +14,9 @@ from waicplan.geometry.seats import SEAT_DEPTH_M, Seat, footprints, overlaps
 from waicplan.geometry.volume import Volume
 from waicplan.inputs.fields import Record
 from waicplan.layout.context import Context
-from waicplan.layout.seat_blocks import block_rows, block_seats
-from waicplan.layout.seat_map import SeatMap, flattened
-from waicplan.layout.seat_schema import BLOCK_KEYS, TABLE_KEYS
+from waicplan.layout.seats.seat_blocks import block_rows, block_seats
+from waicplan.layout.seats.seat_map import SeatMap, flattened
+from waicplan.layout.seats.seat_schema import BLOCK_KEYS, TABLE_KEYS
 from waicplan.layout.shapes import extents_text
 
 _MOST_OVERLAPS = 10_000  # looked through for faults of different entries
@@ -37,7 +37,7 @@ def read_seats(space: Record, hull: Volume, context: Context) -> tuple[tuple[Sea
             with context.problems.at(entry.source()):
                 room = limits.SEATS - len(seats)
                 if "file" in entry:
-                    from waicplan.layout.seat_tables import table_seats  # only now, for a quick start
+                    from waicplan.layout.seats.seat_tables import table_seats  # only now, for a quick start
 
                     entry.forbid(BLOCK_KEYS, "file")
                     new, last_m = table_seats(entry, hull, room, context), None

@@ -4,7 +4,7 @@ from waicplan.geometry.seats import SEAT_WIDTH_RANGE_M
 from waicplan.inputs.fields import Either, Field, Items, Keys, Schema
 from waicplan.inputs.quantities import LENGTH_UNITS
 from waicplan.inputs.values import Choice, Length, Lengths, Text
-from waicplan.layout import seat_names
+from waicplan.layout.seats import seat_names
 
 _INCHES_FIRST = ("in", "cm", "mm")
 

@@ -1,0 +1,1 @@
+"""Devices from a table: their positions and settings, and what is doubtful or not read."""
