@@ -12,7 +12,7 @@ OFFLINE = ["--no-deps", "--no-index", "--no-build-isolation"]
 
 
 @pytest.mark.parametrize("way", ["wheel", "git"])
-def test_init_check_and_report(root, tmp_path, way, unavailable):
+def test_from_a_template_or_a_drawing_to_a_report(root, tmp_path, way, unavailable):
     source, site = tmp_path / "source", tmp_path / "site"
     shutil.copytree(root, source, ignore=shutil.ignore_patterns(".venv", ".git", ".*_cache", "tests", "docs"))
     if way == "wheel":
@@ -36,4 +36,12 @@ def test_init_check_and_report(root, tmp_path, way, unavailable):
     assert output("-c", "import waicplan; print(waicplan.__file__)").startswith(str(site))
     output(site / "bin/waicplan", "init")
     assert output(site / "bin/waicplan", "check", "a321.yaml").startswith("PASS")
-    assert "listSensors" in output(site / "bin/waicplan", "report", "a321.yaml", "--output", "-")
+    assert "smoke-lav-fwd" in output(site / "bin/waicplan", "report", "a321.yaml", "--output", "-")
+    if way == "wheel":
+        cpacs = shutil.copy(root / "docs/examples/cad/regional.xml", tmp_path)
+        filled = "--monument-loss-db", "3", "--seat-sensors", "0.5"
+        output(site / "bin/waicplan", "import", cpacs, "--output", "ours.yaml", *filled)
+        output(site / "bin/waicplan", "plan", "ours.yaml", "--output", "ours.yaml")
+        assert output(site / "bin/waicplan", "check", "ours.yaml", "--strict").startswith("PASS")
+        output(site / "bin/waicplan", "report", "ours.yaml", "--output", "ours.html")
+        assert "PASS" in (tmp_path / "ours.html").read_text("utf-8")
