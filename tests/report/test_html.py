@@ -9,6 +9,10 @@ from playwright.sync_api import sync_playwright
 
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
 SENSOR = "{id: s1, at: [3, 0, 1]}"
+ENDS = """mark => {
+  const path = document.querySelector(mark);
+  return [0, path.getTotalLength()].map((along) => path.getPointAtLength(along)).map(({x, y}) => [x, y]);
+}"""
 THREE = (SENSOR, "{id: mid, at: [3, 0, 1]}\n  - {id: far, at: [10, 1.8, 0]}\n  - {id: near, at: [5, -1, 2]}")
 
 
@@ -43,11 +47,23 @@ def listed(page):
     return page.locator("#sensors tbody td:first-child").all_text_contents()
 
 
+def middle(page, mark):
+    """The middle of a mark in the first panel, on the sheet."""
+    return page.eval_on_selector(
+        mark, "path => (b => [b.x + b.width / 2, b.y + b.height / 2])(path.getBBox())"
+    )
+
+
+def click_on_the_map(page, place_pt):
+    scale = page.locator("#map").bounding_box()["width"] / 720
+    page.click("#map", position={"x": place_pt[0] * scale, "y": place_pt[1] * scale})
+
+
 def test_the_page_holds_the_verdict_and_what_it_rests_on(opened, layout, checked):
     old = layout(name="old.yaml", extra="channel: {extra_loss_db: 1}")
     page = opened(layout(THREE), "--baseline", old)
     assert page.inner_text("#outcome") == "FAIL"
-    assert page.evaluate("document.querySelector('#map img').naturalWidth") > 1000
+    assert page.locator("#map").bounding_box()["height"] > 400
     assert "Newly failing (1)\tfar" in page.inner_text("#changes")
     assert "extra_loss_db went from 1 to 0" in page.inner_text("#changes")
     assert "mid, near" in page.inner_text("#failures")
@@ -75,15 +91,81 @@ def test_a_click_in_the_table_or_the_map_shows_the_budget(opened, layout, checke
     page = opened(layout(THREE))
     margins = {sensor["id"]: sensor["margin_db"] for sensor in checked("cabin.yaml")["sensors"]}
     page.click("#sensors td:text-is('near')")
-    assert page.inner_text("#budget .total >> nth=-1").split()[-1] == f"{margins['near']:.2f}"
-    ring, picture = page.locator("#ring").bounding_box(), page.locator("#map").bounding_box()
+    assert page.inner_text("#detail .total >> nth=-1").split()[-1] == f"{margins['near']:.2f}"
+    page.click("text=Show on the map")
+    ring = middle(page, "#marks .ring")
     page.click("#sensors td:text-is('mid')")
-    assert page.inner_text("#budget h3") == "mid: ok"
-    page.click("#map", position={axis: ring[axis] + 14 - picture[axis] for axis in "xy"})
-    assert page.inner_text("#budget h3") == "near: ok"
+    assert page.inner_text("#detail h3") == "mid: ok"
+    click_on_the_map(page, ring)
+    assert page.inner_text("#detail h3") == "near: ok"
 
 
-@pytest.mark.parametrize("name", ['<b>&"x', "</script><b>x</b><!--", "{{7*7}} $x$"])
+def test_a_sensor_shows_its_links_and_an_access_point_its_sensors(opened, layout):
+    both = "{id: both, at: [7, 0, 1], requirements: {redundancy: 2}}"
+    sensors = (SENSOR, f"{{id: fore, at: [1, 0, 1]}}\n  - {both}\n  - {{id: aft, at: [8, 0, 1]}}")
+    page = opened(layout(sensors, extra="  - {id: rear, at: [9.5, 0, 2.15]}\n"))
+    page.click("#sensors td:text-is('fore')")
+    sensor = middle(page, "#marks .ring")
+    serving, spare = (page.evaluate(ENDS, f"#marks .{kind}") for kind in ("serves", "next"))
+    assert serving[0] == spare[0] == pytest.approx(sensor, abs=0.1)
+    assert (spare[1][0] - sensor[0]) / (serving[1][0] - sensor[0]) == pytest.approx(8.5 / 4, abs=0.01)
+    click_on_the_map(page, serving[1])
+    assert page.inner_text("#detail h3") == "ap"
+    shown = {
+        kind: page.locator(f".names-{kind} button").all_text_contents()
+        for kind in ("lost", "weakened", "served")
+    }
+    assert shown == {"lost": ["fore"], "weakened": ["both"], "served": ["fore", "both"]}
+    assert middle(page, "#marks .lost") == pytest.approx(sensor, abs=0.1)
+    page.click("#access-points td:text-is('rear')")
+    assert "Lost without it: 0" in page.inner_text("#detail")
+    page.click("#detail button:text-is('aft')")
+    assert page.inner_text("#detail h3") == "aft: ok"
+
+
+def test_the_network_is_on_the_page(opened, layout, checked):
+    extra = """\
+  - {id: b, at: [8, 0, 2], frequency_mhz: 4230}
+radio: {antennas: 2, antenna_gain_dbi: 9}
+requirements: {position_tolerance: 4 cm}
+traffic: {period: 4 ms}
+compartments: [{id: hold, x: [2, 8], z: [-1.5, -0.2], loss_db: 15}]
+accept: [{rule: high-gain, ids: [radio.antenna_gain_dbi], reason: "a `panel`, aimed"}]
+"""
+    page = opened(layout(("2.15]}", "2.15], frequency_mhz: 4210}"), extra=extra), "--colour-by", "frequency")
+    result, detail = checked("cabin.yaml"), page.inner_text("#detail")
+    sensor = result["sensors"][0]
+    assert f"- Interference (dB)\t{sensor['links'][0]['interference_db']:.1f}"[:-1] in detail
+    assert all(
+        words in detail for words in ("Interference from\tb (", "on 4230 MHz", "2 antennas", "0.04 m off")
+    )
+    bar, load = (page.locator(part).first.bounding_box()["width"] for part in (".bar", ".bar .load"))
+    assert load / (bar - 2) == pytest.approx(result["groups"][0]["load"], abs=0.005)
+    assert float(page.inner_text("#delays td >> nth=-1")) == pytest.approx(
+        sensor["worst_delay_ms"] + 0.05, abs=0.051
+    )
+    assert "Reason: a `panel`, aimed" in page.inner_text("#accepted")
+    assert "15 dB to enter or leave" in page.inner_text("#assumptions")
+    seen = set()
+    for name in ("frequency", "margin", "access-point"):
+        assert page.is_checked(f"[value={name}]") == (name == "frequency")
+        page.check(f"[value={name}]")
+        seen.add(page.locator(".strip").last.screenshot())
+    assert len(seen) == 3
+
+
+def test_findings_are_in_the_flow_of_the_page_with_commands_as_code(opened, layout):
+    far = "\n  - ".join(f"{{id: s{n}, at: [{n / 100}, 1.8, 0]}}" for n in range(14))
+    page = opened(layout((SENSOR, far), ("[5, 0, 2.15]", "[10, 0, 2.15]")))
+    page.click("#findings summary")
+    assert page.locator(".finding:visible").count() == 14
+    assert "`" not in page.inner_text("#findings")
+    assert "waicplan plan --keep" in page.locator("#findings code").all_text_contents()
+    scrolls = "each => each.some((one) => getComputedStyle(one).overflowY !== 'visible')"
+    assert not page.locator("#findings, #findings *").evaluate_all(scrolls)
+
+
+@pytest.mark.parametrize("name", ['<b>&"x', "</script><b>x</b><!--", "{{7*7}} $x$ `y`"])
 def test_ids_stay_text(opened, layout, name):
     text = json.dumps(name)
     page = opened(
@@ -91,12 +173,12 @@ def test_ids_stay_text(opened, layout, name):
     )
     assert listed(page) == [name]
     assert page.locator("b").count() == 0
-    assert all(name in page.inner_text(part) for part in ("h1", "#budget h3", "#findings", "#access-points"))
+    assert all(name in page.inner_text(part) for part in ("h1", "#detail h3", "#findings", "#access-points"))
 
 
 def test_no_access_points(opened, layout):
     page = opened(layout(("  - {id: ap, at: [5, 0, 2.15]}\n", "")))
-    assert "no access point" in page.inner_text("#budget")
+    assert "no access point" in page.inner_text("#detail")
 
 
 def test_five_thousand_sensors_are_listed_a_page_at_a_time_and_all_printed(opened, layout):

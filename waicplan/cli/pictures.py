@@ -1,5 +1,6 @@
 """`waicplan plot` and `waicplan report`."""
 
+from enum import StrEnum
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -10,12 +11,20 @@ from waicplan.base.findings import Source, refusal
 from waicplan.cli import options, output
 
 if TYPE_CHECKING:
-    from waicplan.report.pictures.cabin_map import View
+    from waicplan.report.pictures.map.sheet import View
     from waicplan.verdict.check import Verdict
 
+
+class Colours(StrEnum):
+    MARGIN = "margin"
+    ACCESS_POINT = "access-point"
+    FREQUENCY = "frequency"
+
+
+_ColourBy = Annotated[Colours, typer.Option("--colour-by", help="What the map's colours show.")]
 _Height = Annotated[
     str | None,
-    typer.Option(metavar="LENGTH", help="Height of the coverage map; by default that of the middle sensor."),
+    typer.Option(metavar="LENGTH", help="Height of the map over each floor; by default the middle sensor's."),
 ]
 _SecondBest = Annotated[
     bool, typer.Option("--second-best", help="Map the second-best access point, for redundancy.")
@@ -27,22 +36,22 @@ def plot(
     file: Annotated[Path, typer.Option("--output", "-o", metavar="FILE", help="A .png, .svg or .pdf file.")],
     height: _Height = None,
     second_best: _SecondBest = False,
+    colour_by: _ColourBy = Colours.MARGIN,
     overrides: options.Overrides = None,
 ) -> None:
-    """Draw the cabin over a map of its coverage."""
+    """Draw each deck and hold over a map of its coverage, and a side view."""
     from waicplan.report.pictures import figure
 
     figure.require_picture(file)
     from waicplan.layout.reader import load
-    from waicplan.report.pictures.cabin_map import CabinMap
+    from waicplan.report.pictures.map.sheet import Sheet
     from waicplan.verdict.check import judge
 
     verdict = judge(load(path, overrides=overrides or ()))
-    _finish(
-        verdict,
-        file,
-        figure.picture(CabinMap(verdict, _view(verdict, height, second_best)).draw, file.suffix),
-    )
+    sheet = Sheet(verdict, _view(verdict, height, second_best, colour_by))
+    if file.suffix.lower() != ".svg":
+        _mention_fonts(verdict)
+    _finish(verdict, file, figure.picture(sheet.draw, file.suffix))
 
 
 def report(
@@ -51,6 +60,7 @@ def report(
     baseline: options.Baseline = None,
     height: _Height = None,
     second_best: _SecondBest = False,
+    colour_by: _ColourBy = Colours.MARGIN,
     strict: options.Strict = False,
     overrides: options.Overrides = None,
 ) -> None:
@@ -65,19 +75,36 @@ def report(
     options.require_one_stdin([path, baseline])
     before = options.baseline_for(path, baseline)
     verdict = judge(load(path, overrides=overrides or ()), strict=strict, baseline=before)
-    _finish(verdict, file, output.encoded(render(verdict, _view(verdict, height, second_best))))
+    view = _view(verdict, height, second_best, colour_by)
+    _mention_fonts(verdict)
+    _finish(verdict, file, output.encoded(render(verdict, view)))
 
 
-def _view(verdict: "Verdict", height: str | None, second_best: bool) -> "View":
+def _view(verdict: "Verdict", height: str | None, second_best: bool, colour_by: Colours) -> "View":
     from waicplan.inputs.values import Length
-    from waicplan.report.pictures.cabin_map import View
+    from waicplan.report.pictures.map.sheet import View
+
+    tallest_m = max(each.high[2] - each.low[2] for each in verdict.layout.cabin.spaces.volumes)
+    height_m = None if height is None else Length(0, tallest_m).parse(height, "--height")
+    return View(height_m, second_best, colour_by.value)
+
+
+def _mention_fonts(verdict: "Verdict") -> None:
+    from waicplan.report.pictures.fonts import fallback
 
     layout = verdict.layout
-    if height is None:
-        height_m = sorted(sensor.position_m[2] for sensor in layout.sensors)[(len(layout.sensors) - 1) // 2]
-    else:
-        height_m = Length(0, layout.cabin.volume.high[2]).parse(height, "--height")
-    return View(height_m, 2 if second_best else 1)
+    named = (
+        layout.access_points,
+        layout.cabin.monuments,
+        layout.cabin.compartments,
+        layout.planning.keep_outs,
+    )
+    if missing := fallback(
+        [layout.name or layout.path, *(each.id for kind in named for each in kind)]
+    ).missing:
+        output.tell(
+            f"No installed font has {missing[:10]}, so the map shows boxes: install one, or plot an .svg"
+        )
 
 
 def _finish(verdict: "Verdict", file: Path, content: bytes) -> None:

@@ -1,34 +1,99 @@
-"""The margin that a sensor would have anywhere in the cabin."""
+"""The margin that a sensor would have anywhere in the cabin or a compartment."""
 
 import math
+from collections import Counter
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
-from waicplan.base.arrays import Floats
+from waicplan.base.arrays import Floats, Ints
+from waicplan.geometry.spaces import TOLERANCE_M
+from waicplan.geometry.volume import Volume
 from waicplan.layout.model import Layout, Sensor
+from waicplan.links.budget import Budget
+from waicplan.network.interference import Interference
+from waicplan.network.serving import serving_first
 from waicplan.verdict.margins import Margins
 
-_CELL_M = 0.05
-_MOST_CELLS = 60_000
+_STEP_M = 0.06
+_MOST_PROBES = 30_000  # in all the spaces together
 
 
-def spare_map_db(layout: Layout, height_m: float, rank: int) -> Floats:
-    """Over the cabin's bounding box, by y and then x: the margin to the `rank`-th best access point, less the
-    margin required, for a sensor with the layout's own radio and requirements.
+class Coverage(NamedTuple):
+    """Over one space's bounding box, by y and then x, for a sensor like `probe` at `height_m` over its floor.
+
+    `spare_db` is the margin less what is required. `access_points` has a last axis of the links that the
+    probe needs, best first, with -1 where there are too few.
     """
-    (x0, y0, _), (x1, y1, _) = layout.cabin.volume.low, layout.cabin.volume.high
-    cell_m = max(_CELL_M, math.sqrt((x1 - x0) * (y1 - y0) / _MOST_CELLS))
-    xs, ys = (_centres(low, high, cell_m) for low, high in ((x0, x1), (y0, y1)))
-    radio, requirements, written = (
-        layout.defaults.radio,
-        layout.defaults.requirements,
-        layout.defaults.written,
+
+    probe: Sensor
+    height_m: float
+    xs_m: Floats
+    ys_m: Floats
+    spare_db: Floats
+    access_points: Ints
+
+
+def coverage(
+    margins: Margins, space: int, height_m: float | None = None, links: int | None = None
+) -> Coverage:
+    """For the space's commonest kind of sensor: by default at the median height, and with its redundancy."""
+    layout, volumes = margins.layout, margins.layout.cabin.spaces.volumes
+    volume, space_of = volumes[space], margins.budgets[0].devices.space
+    ours = [sensor for sensor, its in zip(layout.sensors, space_of, strict=False) if its == space]
+    probe, (_, _, floor_m), (_, _, ceiling_m) = _commonest(ours, layout), volume.low, volume.high
+    if links:
+        probe = probe._replace(requirements=probe.requirements._replace(redundancy=links))
+    if height_m is None:
+        heights_m = sorted(sensor.position_m[2] - floor_m for sensor in ours) or [(ceiling_m - floor_m) / 2]
+        height_m = heights_m[(len(heights_m) - 1) // 2]
+    height_m = min(height_m, ceiling_m - floor_m)
+    area_m2 = sum((each.high[0] - each.low[0]) * (each.high[1] - each.low[1]) for each in volumes)
+    step_m = max(_STEP_M, math.sqrt(area_m2 / _MOST_PROBES))
+    xs_m, ys_m = (
+        np.linspace(low, high, math.ceil((high - low) / step_m) + 1)
+        for low, high in zip(volume.low[:2], volume.high[:2], strict=True)
     )
-    probe = Sensor("", (0, 0, 0), radio, requirements._replace(redundancy=rank), layout.source, "", written)
-    probes = tuple(probe._replace(position_m=(x, y, height_m)) for y in ys for x in xs)
-    return Margins(replace(layout, sensors=probes)).spare_db.reshape(len(ys), len(xs))
+    places_m = _within(volume, np.stack(np.meshgrid(xs_m, ys_m, floor_m + height_m), axis=-1).reshape(-1, 3))
+    margin_db, points = _listen(
+        margins, tuple(probe._replace(position_m=tuple(at)) for at in places_m.tolist())
+    )
+    spare_db, shape = margin_db - probe.requirements.min_margin_db, (len(ys_m), len(xs_m))
+    return Coverage(probe, height_m, xs_m, ys_m, spare_db.reshape(shape), points.reshape(*shape, -1))
 
 
-def _centres(low: float, high: float, cell_m: float) -> list[float]:
-    return [float(value) for value in np.linspace(low, high, 2 * math.ceil((high - low) / cell_m) + 1)[1::2]]
+def _commonest(sensors: list[Sensor], layout: Layout) -> Sensor:
+    """With no sensors, one with no id and the layout's own radio and requirements."""
+    if not sensors:
+        own = layout.defaults
+        return Sensor("", (0, 0, 0), own.radio, own.requirements, layout.source, "", own.written)
+    counts = Counter((sensor.radio, sensor.requirements) for sensor in sensors)
+    return max(sensors, key=lambda sensor: counts[sensor.radio, sensor.requirements])._replace(served_by=None)
+
+
+def _within(volume: Volume, points_m: Floats) -> Floats:
+    """Off the surface, which a neighbouring space may share."""
+    return volume.snapped(
+        np.clip(points_m, np.add(volume.low, TOLERANCE_M), np.subtract(volume.high, TOLERANCE_M))
+    )
+
+
+def _listen(margins: Margins, probes: tuple[Sensor, ...]) -> tuple[Floats, Ints]:
+    """Each probe's margin and access points. Probes hear the real network, and are no part of it."""
+    layout, count = margins.layout, probes[0].requirements.redundancy
+    alone = replace(layout, sensors=probes)
+    if not layout.is_network:
+        quiet = Margins(alone)
+        return quiet.margin_db, quiet.ranking.access_points[:, :count]
+    ranking = serving_first([Budget(alone, model) for model in layout.channel.models], count)
+    margins_db, linked = ranking.margins_db, ranking.access_points >= 0
+    if linked.any() and (len(margins.operation.groups) > 1 or layout.network.interferers):
+        beside, numbers = replace(layout, sensors=layout.sensors + probes), np.nonzero(linked)[0]
+        for model in layout.channel.models:
+            budget = Budget(beside, model)
+            heard_db = budget.under(Interference(budget, margins.operation)).interfered_margin_db(
+                numbers + len(layout.sensors), ranking.access_points[linked]
+            )
+            margins_db[linked] = np.minimum(margins_db[linked], heard_db)
+    return margins_db.min(axis=1), ranking.access_points

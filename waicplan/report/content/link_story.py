@@ -1,12 +1,14 @@
 """Why one link's terms are what they are: what is in its way, what helps it, and who disturbs it."""
 
 import math
+from collections.abc import Hashable
 from typing import NamedTuple
 
 import numpy as np
 
 from waicplan.base.wording import some
 from waicplan.links.gains import Gain, earned
+from waicplan.links.terms import Links
 from waicplan.report.content.records import Record, rounded
 from waicplan.verdict.low_margins import obstacles
 from waicplan.verdict.margins import Margins
@@ -36,25 +38,44 @@ class Story(NamedTuple):
         }
 
 
+def stories(margins: Margins, links: Links) -> list[Story]:
+    layout, pairs, gains = margins.layout, (links.sensor, links.access_point), []
+    known: dict[Hashable, list[Gain]] = {}
+    for index, point, uplink, channel, distance_m in zip(
+        *pairs, links.uplink, links.channel, links.fading_distance_m.tolist(), strict=True
+    ):
+        sensor = layout.sensors[index]
+        receiver = layout.access_points[point].radio if uplink else sensor.radio
+        model = margins.budgets[margins.binding[index]].channels[channel].model
+        case = sensor.radio, sensor.requirements, receiver, model, distance_m
+        if case not in known:
+            plain = receiver.antennas == sensor.radio.attempts == 1
+            known[case] = [] if plain else earned(sensor, receiver, model, distance_m)
+        gains.append(known[case])
+    heard = (
+        [Source(name, rounded(dbm), mhz) for name, dbm, mhz in sources]
+        for sources in margins.all_heard(*pairs, links.uplink)
+    )
+    return list(map(Story, obstacles(margins, *pairs)[0], gains, heard))
+
+
 def story(margins: Margins, index: int, point: int) -> Story:
-    pair = np.array([index]), np.array([point])
-    link, sensor = margins.terms(*pair), margins.layout.sensors[index]
-    uplink, model = (
-        bool(link.uplink[0]),
-        margins.budgets[margins.binding[index]].channels[link.channel[0]].model,
-    )
-    receiver = margins.layout.access_points[point].radio if uplink else sensor.radio
-    return Story(
-        obstacles(margins, *pair)[0][0],
-        earned(sensor, receiver, model, float(link.fading_distance_m[0])),
-        [Source(name, rounded(dbm), mhz) for name, dbm, mhz in margins.heard(index, point, uplink)],
-    )
+    return stories(margins, margins.terms(np.array([index]), np.array([point])))[0]
 
 
 def facts(margins: Margins, index: int, point: int) -> dict[str, str]:
     """By label, leaving out what the layout does not use."""
+    return _worded(margins, index, point, story(margins, index, point))
+
+
+def all_facts(margins: Margins, links: Links) -> list[dict[str, str]]:
+    each = zip(links.sensor.tolist(), links.access_point.tolist(), stories(margins, links), strict=True)
+    return [_worded(margins, index, point, told) for index, point, told in each]
+
+
+def _worded(margins: Margins, index: int, point: int, told: Story) -> dict[str, str]:
     sensor, access_point = margins.layout.sensors[index], margins.layout.access_points[point]
-    told, moves = story(margins, index, point), sensor.requirements.position_tolerance_m
+    moves = sensor.requirements.position_tolerance_m
     own = [(each.id, each.radio.extra_loss_db) for each in (sensor, access_point)]
     sources = [
         f"{name} ({power_dbm:.1f} dBm{f', on {mhz:g} MHz' if mhz else ''})"

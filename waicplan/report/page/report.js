@@ -1,17 +1,36 @@
-"use strict";
 // Users' text reaches the page only through textContent.
-const data = JSON.parse(document.getElementById("data").textContent);
-const [map, ring, filter, onlyFailing, count, more, budget, table] =
-  ["map", "ring", "filter", "only-failing", "count", "more", "budget", "sensors"].map((id) => document.getElementById(id));
+const [map, filter, onlyFailing, count, more, detail, table] =
+  ["map", "filter", "only-failing", "count", "more", "detail", "sensors"].map((id) => document.getElementById(id));
 const PAGE = 500;
-const REACH_PX = 16;
+const NAMES_AT_ONCE = 24;
 const collator = new Intl.Collator("en", { numeric: true });
-let order = data.sensors;
+const tightest = data.tightest.map((index) => data.sensors[index]);
+const devices = [...data.accessPoints, ...tightest];
+let order = tightest;
 let limit = PAGE;
 let chosen = null;
 
 function add(parent, tag, text = "", className = "") {
   return parent.appendChild(Object.assign(document.createElement(tag), { textContent: text, className }));
+}
+
+function addName(parent, device) {
+  add(parent, "button", device.id, "name").onclick = () => choose(device);
+}
+
+function addNames(parent, listed, most = NAMES_AT_ONCE) {
+  parent.replaceChildren();
+  for (const device of listed.slice(0, most)) addName(parent, device);
+  if (listed.length <= most) return;
+  add(parent, "button", `and ${listed.length - most} more`).onclick = () => addNames(parent, listed, Infinity);
+}
+
+function chooseBy(row, device) {
+  row.tabIndex = 0;
+  row.onclick = () => choose(device);
+  row.onkeydown = (event) => event.key === "Enter" && choose(device);
+  row.classList.toggle("chosen", device === chosen);
+  device.row = row;
 }
 
 function listSensors() {
@@ -22,11 +41,7 @@ function listSensors() {
   for (const sensor of matching.slice(0, limit)) {
     const row = add(body, "tr", "", sensor.passed ? "" : "failing");
     sensor.cells.forEach((cell, column) => add(row, "td", cell, data.align[column]));
-    row.classList.toggle("chosen", sensor === chosen);
-    row.tabIndex = 0;
-    row.onclick = () => choose(sensor, true);
-    row.onkeydown = (event) => event.key === "Enter" && choose(sensor, true);
-    sensor.row = row;
+    chooseBy(row, sensor);
   }
   table.tBodies[0].replaceWith(body);
   more.hidden = matching.length <= limit;
@@ -36,53 +51,81 @@ function listSensors() {
 
 function sortBy(column, header) {
   const sign = header.ariaSort === "ascending" ? -1 : 1;
-  const number = (text) => (Number.isNaN(parseFloat(text)) ? -Number.MAX_VALUE : parseFloat(text));
+  const number = (text) => (text && text !== "none" ? parseFloat(text.replaceAll(",", "")) : -Number.MAX_VALUE);
   const compare = data.align[column] === "r" ? (a, b) => number(a) - number(b) : collator.compare;
   for (const other of header.parentNode.children) other.ariaSort = null;
   header.ariaSort = sign > 0 ? "ascending" : "descending";
-  order = [...data.sensors].sort((a, b) => sign * compare(a.cells[column], b.cells[column]));
+  order = [...tightest].sort((a, b) => sign * compare(a.cells[column], b.cells[column]));
   listSensors();
 }
 
-function choose(sensor, reveal) {
+function choose(device, reveal = true) {
   chosen?.row?.classList.remove("chosen");
-  chosen = sensor;
-  sensor.row?.classList.add("chosen");
-  Object.assign(ring.style, { left: `${100 * sensor.place[0]}%`, top: `${100 * sensor.place[1]}%` });
-  ring.hidden = false;
-
-  budget.replaceChildren();
-  add(budget, "h3", `${sensor.cells[0]}: ${sensor.cells.at(-1)}`, sensor.passed ? "" : "failing");
-  add(budget, "p", `${sensor.where} ${data.notes[sensor.note]}`, "quiet");
-  const beside = data.sensors.filter((other) => other !== sensor && `${other.place}` === `${sensor.place}`);
-  if (beside.length) {
-    const line = add(budget, "p", "At the same place:", "quiet screen");
-    for (const other of beside.slice(0, 20)) add(line, "button", other.cells[0]).onclick = () => choose(other, true);
-  }
-  if (sensor.links.length) showLinks(sensor.links);
-  else add(budget, "p", "It has no access point that it can talk to.");
-  if (reveal) budget.scrollIntoView({ block: "nearest" });
+  chosen = device;
+  device.row?.classList.add("chosen");
+  detail.replaceChildren();
+  add(detail, "button", "Show on the map", "screen locate").onclick = () => revealOnMap(device);
+  add(detail, "h3", device.cells ? `${device.id}: ${device.cells.at(-1)}` : device.id, device.passed === false ? "failing" : "");
+  add(detail, "p", `${device.where} ${data.texts[device.note]}`, "quiet");
+  const samePlace = (other) => other.space === device.space && other.at[0] === device.at[0] && other.at[1] === device.at[1];
+  const beside = devices.filter((other) => other !== device && samePlace(other));
+  if (beside.length) addNames(add(add(detail, "p", "Above or below it: ", "quiet screen"), "span"), beside);
+  (device.cells ? showSensor : showAccessPoint)(device);
+  detail.scrollTop = 0;
+  if (reveal) detail.scrollIntoView({ block: "nearest" });
 }
 
-function showLinks(links) {
-  const sum = add(budget, "table");
-  ["Link to", ...data.lines].forEach((label, line) => {
+function showSensor(sensor) {
+  const lines = { "link next": [], "link serves": [], "link fails": [] };
+  for (const link of sensor.links) {
+    lines[`link ${!link.serving ? "next" : link.passed ? "serves" : "fails"}`].push([sensor, data.accessPoints[link.to]]);
+  }
+  mark(lines, [["halo", "ring", 8, [sensor]], ["ring", "ring", 8, [sensor]]]);
+  if (!sensor.links.length) return add(detail, "p", "It has no access point that it can talk to.");
+
+  const sum = add(detail, "table");
+  const head = add(sum, "tr");
+  add(head, "th", "Link to");
+  for (const link of sensor.links) {
+    const cell = add(head, "th", "", "r");
+    addName(cell, data.accessPoints[link.to]);
+    add(cell, "div", link.serving ? "serving" : "next best", `quiet role ${link.serving ? "serves" : "next"}`);
+  }
+  data.lines.forEach((label, line) => {
     const row = add(sum, "tr", "", label.startsWith("=") ? "total" : "");
-    add(row, line ? "td" : "th", label);
-    for (const link of links) add(row, line ? "td" : "th", link[line], "r");
+    add(row, "td", label, "term");
+    for (const link of sensor.links) add(row, "td", data.texts[link.sum[line]], "r");
   });
+  for (const link of sensor.links) {
+    const about = Object.assign(add(detail, "details"), { open: link.serving });
+    add(about, "summary", `The link to ${data.accessPoints[link.to].id}`);
+    const facts = add(about, "table", "", "facts");
+    data.facts.forEach((label, line) => {
+      const text = data.texts[link.facts[line]];
+      if (!text) return;
+      const row = add(facts, "tr");
+      add(row, "td", label);
+      add(row, "td", text);
+    });
+  }
 }
 
-// Sensors are tightest first, so of those at one place this finds the one that is drawn.
-function sensorAt(event) {
-  const box = map.getBoundingClientRect();
-  let [nearest, least] = [null, REACH_PX];
-  for (const sensor of data.sensors) {
-    const [x, y] = sensor.place;
-    const away = Math.hypot(box.left + x * box.width - event.clientX, box.top + y * box.height - event.clientY);
-    if (away < least) [nearest, least] = [sensor, away];
+function showAccessPoint(point) {
+  const served = tightest.filter((sensor) => sensor.links.some((link) => link.serving && data.accessPoints[link.to] === point));
+  const [lost, weakened] = [point.lost, point.weakened].map((indices) => indices.map((index) => data.sensors[index]));
+  const groups = [
+    ["served", "ring", "Served, tightest first", served],
+    ["weakened", "diamond", "Short of their redundancy without it", weakened],
+    ["lost", "square", "Lost without it", lost],
+  ];
+  const spots = groups.map(([kind, shape, , sensors]) => [kind, shape, 5.5, sensors]);
+  mark({ spoke: served.map((sensor) => [sensor, point]) }, [...spots, ["halo", "ring", 10, [point]], ["ring", "ring", 10, [point]]]);
+  for (const [kind, shape, heading, sensors] of groups.reverse()) {
+    const title = add(detail, "h4", `${heading}: ${sensors.length}`);
+    title.prepend(draw(title, "svg", { viewBox: "-9 -9 18 18", class: "symbol" }));
+    draw(title.firstChild, "path", { d: SHAPES[shape](0, 0, 5.5), class: kind });
+    addNames(add(detail, "p", "", `names-${kind}`), sensors);
   }
-  return nearest;
 }
 
 function relist(rows) {
@@ -95,8 +138,10 @@ data.headers.forEach((text, column) => {
   add(header, "button", text);
   header.onclick = () => sortBy(column, header);
 });
-map.onclick = (event) => sensorAt(event) && choose(sensorAt(event), true);
-map.onmousemove = (event) => (map.title = sensorAt(event)?.cells[0] ?? "");
+document.querySelectorAll("#access-points tbody tr").forEach((row, index) => chooseBy(row, data.accessPoints[index]));
+for (const input of document.getElementsByName("colour-by")) input.onchange = () => colourBy(input.value);
+map.onclick = (event) => deviceAt(event, devices) && choose(deviceAt(event, devices));
+map.onmousemove = (event) => (map.title = deviceAt(event, devices)?.id ?? "");
 filter.oninput = onlyFailing.onchange = () => relist(PAGE);
 more.onclick = () => relist(limit + PAGE);
 window.onbeforeprint = () => {
@@ -110,4 +155,4 @@ window.onbeforeprint = () => {
   };
 };
 listSensors();
-choose(data.sensors[0], false);
+choose(tightest[0], false);

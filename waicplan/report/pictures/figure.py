@@ -41,10 +41,13 @@ def picture(draw: "Callable[[Figure], None]", suffix: str) -> bytes:
     import matplotlib.style
     from matplotlib.figure import Figure
 
+    from waicplan.report.pictures import fonts
+
     data, kind = io.BytesIO(), suffix.lower()[1:]
     with matplotlib.style.context(["default", _STYLE]), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing from")
         figure = Figure(layout="constrained")
         draw(figure)
+        fonts.mend(figure)
         figure.savefig(data, format=kind, metadata=_FORMATS[kind])
     return data.getvalue()

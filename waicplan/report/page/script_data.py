@@ -1,0 +1,131 @@
+"""What the page's script shows, already worded, so that the script works nothing out."""
+
+from collections.abc import Sequence
+
+from waicplan.base.wording import counted, margin_text, percent, point_text, printable
+from waicplan.geometry.spaces import TOLERANCE_M
+from waicplan.layout.model import AccessPoint, Layout, Sensor
+from waicplan.report.content import budget_lines, link_story, summary
+from waicplan.report.content.records import Record, link_records
+from waicplan.report.page.network import delay_text
+from waicplan.report.pictures.map.panels import Panel
+from waicplan.report.pictures.map.sheet import Sheet
+from waicplan.verdict.check import Verdict
+from waicplan.verdict.margins import Duty, Margins
+
+
+class _Texts(dict[str, int]):
+    """Numbers each distinct text, as thousands of links say much the same."""
+
+    def __missing__(self, text: str) -> int:
+        return self.setdefault(text, len(self))
+
+
+def of(verdict: Verdict, sheet: Sheet, duties: Sequence[Duty]) -> Record:
+    """Sensors and access points are in the layout's order, and refer to each other by index."""
+    layout, margins, texts = verdict.layout, verdict.margins, _Texts()
+    rows, spaces = _sensor_rows(margins), margins.budgets[0].devices.space.tolist()
+    lines, facts, links = _links(margins, texts)
+    number = {sensor.id: index for index, sensor in enumerate(layout.sensors)}
+    sensors = [
+        _device(sensor, spaces[index], layout)
+        | {
+            "cells": list(map(printable, rows.cells[index])),
+            "passed": bool(margins.passing[index]),
+            "note": texts[
+                f"Needs: {budget_lines.needs(sensor)}. Path loss / delay: {margins.model_of(index).name}."
+            ],
+            "links": links[index],
+        }
+        for index, sensor in enumerate(layout.sensors)
+    ]
+    access_points = [
+        _device(duty.access_point, space, layout)
+        | {
+            "note": texts[_duty_text(duty)],
+            "lost": [number[name] for name in duty.lost],
+            "weakened": [number[name] for name in duty.weakened],
+        }
+        for duty, space in zip(duties, spaces[len(sensors) :], strict=True)
+    ]
+    return {
+        "headers": rows.headers,
+        "align": rows.align,
+        "lines": lines,
+        "facts": facts,
+        "texts": list(map(printable, texts)),
+        "tightest": margins.tightest().tolist(),
+        "sensors": sensors,
+        "accessPoints": access_points,
+        "panels": [_panel(scene.panel) for scene in sheet.scenes],
+    }
+
+
+def _sensor_rows(margins: Margins) -> summary.Rows:
+    rows = summary.sensor_rows(margins, range(len(margins.layout.sensors)))
+    if not margins.layout.has_traffic:
+        return rows
+    delays = map(delay_text, margins.operation.worst_delay_ms.tolist())
+    cells = [[*row[:-1], delay, row[-1]] for row, delay in zip(rows.cells, delays, strict=True)]
+    return summary.Rows((*rows.headers[:-1], "Delay ms", rows.headers[-1]), f"{rows.align[:-1]}rl", cells)
+
+
+def _device(device: Sensor | AccessPoint, space: int, layout: Layout) -> Record:
+    within = f" in {layout.cabin.compartments[space - 1].id}" if space else ""
+    return {
+        "id": printable(device.id),
+        "at": [round(value, 6) for value in device.position_m],
+        "space": space,
+        "where": printable(f"At {point_text(device.position_m)}{within}, from {device.source}."),
+    }
+
+
+def _links(margins: Margins, texts: _Texts) -> tuple[list[str], list[str], list[list[Record]]]:
+    """The labels of the sum and of the facts under it, and each sensor's links with a text for each label."""
+    links, every = margins.links(), budget_lines.LINES
+    records = link_records(margins, links, budget_lines.ALL_KEYS)
+    shown = [
+        n
+        for n, line in enumerate(every)
+        if line.key not in budget_lines.SHOWN_IF_ANY or getattr(links, line.key).any()
+    ]
+    stories = link_story.all_facts(margins, links)
+    facts = [story | budget_lines.facts(record) for story, record in zip(stories, records, strict=True)]
+    labels = list(dict.fromkeys(label for each in sorted(facts, key=len, reverse=True) for label in each))
+    by_sensor: list[list[Record]] = [[] for _ in margins.layout.sensors]
+    for sensor, point, record, told in zip(
+        links.sensor, links.access_point.tolist(), records, facts, strict=True
+    ):
+        figures = budget_lines.figures(record)
+        by_sensor[sensor].append(
+            {
+                "to": point,
+                "serving": record["serving"],
+                "passed": bool(record["margin_db"] >= margins.required_db[sensor]),
+                "sum": [texts[figures[n]] for n in shown],
+                "facts": [texts[told.get(label, "")] for label in labels],
+            }
+        )
+    return [f"{every[n].operator:1} {every[n].label} ({every[n].unit})" for n in shown], labels, by_sensor
+
+
+def _duty_text(duty: Duty) -> str:
+    parts = [f"Serves {counted(duty.served, 'sensor')}"]
+    if duty.access_point.frequency_mhz:
+        parts[0] += f" on {duty.access_point.frequency_mhz:g} MHz"
+    if duty.worst_margin_db is not None:
+        parts.append(f"worst margin {margin_text(duty.worst_margin_db)} dB")
+    if duty.load is not None:
+        parts.append(f"its links take {percent(duty.load)} of its group's time")
+    return "; ".join(parts) + "."
+
+
+def _panel(panel: Panel) -> Record:
+    return {
+        "space": panel.space,
+        "upward": panel.upward,
+        "limits": panel.limits_m,
+        "stretch": [panel.stretch_m[0] - TOLERANCE_M, panel.stretch_m[1] + TOLERANCE_M],
+        "scale": panel.pt_per_m,
+        "box": [panel.left_pt, panel.top_pt, *panel.size_pt],
+    }
