@@ -96,7 +96,9 @@ def test_explain_says_what_each_measure_earned(layout, run, checked):
     assert f"2 antennas (selection): {antennas - plain:.2f} dB; 3 attempts 20 MHz apart: " in out
 
 
-@pytest.mark.parametrize("radio", [NARROW, "radio: {kind: 802.15.4, tx_power_dbm: -40"])
+@pytest.mark.parametrize(
+    "radio", [NARROW, "radio: {kind: 802.15.4, tx_power_dbm: -40", "radio: {tx_power_dbm: -35"]
+)
 def test_what_a_remedy_offers_is_earned(layout, checked, radio):
     result = checked(layout(extra=f"{radio}}}"))
     offers = r"antenna at both ends would earn (\S+) dB, and a second attempt hopping 20 MHz would earn (\S+)"
