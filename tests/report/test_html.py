@@ -165,8 +165,8 @@ def test_findings_are_in_the_flow_of_the_page_with_commands_as_code(opened, layo
     assert not page.locator("#findings, #findings *").evaluate_all(scrolls)
 
 
-@pytest.mark.parametrize("name", ['<b>&"x', "</script><b>x</b><!--", "{{7*7}} $x$ `y`"])
-def test_ids_stay_text(opened, layout, name):
+def test_ids_stay_text(opened, layout):
+    name = '<b>&"x {{7*7}} $x$ `y` </script><b>x</b><!--'
     text = json.dumps(name)
     page = opened(
         layout(("s1", text), ("id: ap", f"id: {text}"), extra=f"name: {text}\nradio: {{tx_power_dbm: -60}}")

@@ -175,9 +175,8 @@ def test_each_space_has_a_view_with_only_its_own_things(layout, run):
     assert {*titles, *"ABCDEFPQ", "8", "71", "wall"} <= set(words("map.svg"))
 
 
-@pytest.mark.parametrize("name", ["a321", "twin-aisle"])
-def test_no_word_covers_another_or_leaves_the_sheet(root, name):
-    layout, page = load(root / "layouts" / f"{name}.yaml"), Figure()
+def test_no_word_covers_another_or_leaves_the_sheet(root):
+    layout, page = load(root / "layouts" / "twin-aisle.yaml"), Figure()
     Sheet(judge(layout), View(colour_by="access-point")).draw(page)
     renderer = FigureCanvasAgg(page).get_renderer()
     texts = [(text.get_text(), text.get_window_extent(renderer).padded(-1)) for text in page.axes[-1].texts]

@@ -17,7 +17,7 @@ from waicplan.network.serving import serving_first
 from waicplan.verdict.margins import Margins
 
 _STEP_M = 0.06
-_MOST_PROBES = 30_000  # in all the spaces together
+_MOST_PROBES, _FEWEST_PROBES = 30_000, 5_000  # in all the spaces together; each group heard costs time
 
 
 class Coverage(NamedTuple):
@@ -50,7 +50,8 @@ def coverage(
         height_m = heights_m[(len(heights_m) - 1) // 2]
     height_m = min(height_m, ceiling_m - floor_m)
     area_m2 = sum((each.high[0] - each.low[0]) * (each.high[1] - each.low[1]) for each in volumes)
-    step_m = max(_STEP_M, math.sqrt(area_m2 / _MOST_PROBES))
+    count = max(_MOST_PROBES / max(len(margins.operation.groups), 1), _FEWEST_PROBES)
+    step_m = max(_STEP_M, math.sqrt(area_m2 / count))
     xs_m, ys_m = (
         np.linspace(low, high, math.ceil((high - low) / step_m) + 1)
         for low, high in zip(volume.low[:2], volume.high[:2], strict=True)

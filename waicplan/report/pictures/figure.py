@@ -18,6 +18,7 @@ BLUE, ORANGE, GREEN, VERMILION, GREY = "#0072B2", "#E69F00", "#009E73", "#D55E00
 _FORMATS: dict[str, dict[str, None]] = {"png": {}, "svg": {"Date": None}, "pdf": {"CreationDate": None}}
 _STYLE: Any = {
     "text.parse_math": False,  # an id such as $x$ stays text
+    "text.hinting": "no_hinting",  # a text is then as wide as it was measured to be, at any resolution
     "font.size": 9,
     "axes.spines.top": False,
     "axes.spines.right": False,

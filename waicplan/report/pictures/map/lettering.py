@@ -7,7 +7,6 @@ from typing import NamedTuple
 
 import numpy as np
 import shapely
-from matplotlib.ticker import MaxNLocator
 from shapely.geometry.base import BaseGeometry
 
 from waicplan.base.arrays import Floats
@@ -17,13 +16,15 @@ from waicplan.report.pictures.figure import GREY
 from waicplan.report.pictures.fonts import width_pt
 from waicplan.report.pictures.map.scene import Scene, Shape
 
-INK, KEEP_OUT = "#1b1b1b", "#6A2C91"
+INK, KEEP_OUT, MONUMENT_GREY = "#1B1B1B", "#6A2C91", "#DBDBD6"
 SIZE_PT, LINE_PT = 8.0, 11.0
-NARROWEST_PT = 190.0  # a short compartment still gets this much room for its names
+_NARROWEST_PT = 190.0  # a short compartment still gets this much room for its names
 
 _NAME_PT, _NAME_LINE_PT, _SMALLEST_PT = 7.0, 7.6, 5.0
+_TITLE_PT = 9.0
 _LONGEST_ID = 32
 _MOST_LANES = 3
+_MOST_LEAN = 0.12  # of a leader within the panel: enough to part two from one station
 _CLEAR_PT = 4.0  # round the middle of a device
 _SAME_FILE_M, _SAME_BLOCK_M = 0.15, 2.5  # a seat within these of the one ahead needs no letter of its own
 
@@ -31,7 +32,10 @@ _Place = tuple[float, float]
 
 
 class Word(NamedTuple):
-    """`align` says which end of it is at `place`, at half its height. A `leader` runs to what it names."""
+    """`align` says which end of it is at `place`, at half its height.
+
+    A `leader` runs to what it names, and a `backing` colour hides the leaders of others.
+    """
 
     text: str
     place: _Place
@@ -41,6 +45,7 @@ class Word(NamedTuple):
     bold: bool = False
     upright: bool = False
     leader: tuple[_Place, ...] = ()
+    backing: str | None = "white"
 
 
 class Lettering:
@@ -49,7 +54,8 @@ class Lettering:
     def __init__(self, scene: Scene, access_point_names: Sequence[str]) -> None:
         self._scene, self._panel = scene, scene.panel
         self._width_pt, self._height_pt = self._panel.size_pt
-        self.room_pt = max(self._width_pt, NARROWEST_PT)
+        title = short(self._panel.title, 44)
+        self.room_pt = max(self._width_pt, _NARROWEST_PT, width_pt(title, _TITLE_PT, bold=True))
         self.words: list[Word] = []
         self.above_pt = self.below_pt = 0.0
         self.unnamed = 0
@@ -61,27 +67,28 @@ class Lettering:
         else:
             self._row_numbers()
             self.words += self._seat_letters()
-            calls = [*self._names(scene.monuments, INK), *self._names(scene.keep_outs, KEEP_OUT)]
+            calls = [
+                *self._names(scene.monuments, INK, MONUMENT_GREY),
+                *self._names(scene.keep_outs, KEEP_OUT),
+            ]
         self._scales()
         kinds, half_pt = (list(self._access_points(access_point_names)), calls), self._height_pt / 2 + 1
         upper = [[word for word in kind if word.place[1] <= half_pt] for kind in kinds]
         lower = [[word for word in kind if word.place[1] > half_pt] for kind in kinds]
         self.above_pt = self._call_out(upper, self.above_pt, above=True)
         self.below_pt = self._call_out(lower, self.below_pt, above=False)
-        if self._panel.title:
+        if title:
             self.above_pt += LINE_PT + 2
-            self.words.append(
-                Word(short(self._panel.title, 44), (0, 5 - self.above_pt), 9, GREY, "left", True)
-            )
+            self.words.append(Word(title, (0, 5 - self.above_pt), _TITLE_PT, GREY, "left", True))
 
     def _scales(self) -> None:
         panel, upward = self._panel, "xyz"[self._panel.upward]
-        for x_m in _ticks(*panel.stretch_m, self._width_pt / 60):
+        for x_m in _ticks(panel.stretch_m, panel.pt_per_m, 45):
             x_pt, y_pt = float(panel.offsets_pt((x_m, 0, 0))[0]), self._height_pt + self.below_pt
             tick = ((x_pt, self._height_pt - 3), (x_pt, self._height_pt))
             self.words.append(Word(f"{x_m:zg} m", (x_pt, y_pt + 6), _NAME_PT, GREY, leader=tick))
         self.below_pt += LINE_PT
-        for up_m in _ticks(*panel.across_m, self._height_pt / 24):
+        for up_m in _ticks(panel.across_m, panel.pt_per_m, 20):
             y_pt = float(panel.offsets_pt((0, up_m, up_m))[1])
             self.words.append(Word(f"{up_m:zg}", (-3, y_pt), _NAME_PT, GREY, "right"))
         self.words.append(Word(f"{upward} (m)", (-23, self._height_pt / 2), _NAME_PT, GREY, upright=True))
@@ -121,9 +128,19 @@ class Lettering:
             size_pt = min(SIZE_PT, 0.9 * seat.width_m * self._panel.pt_per_m)
             if seat.row in lettered and size_pt >= _SMALLEST_PT:
                 x_pt, y_pt = self._panel.offsets_pt((seat.x_m - SEAT_DEPTH_M / 2, seat.y_m, 0)).tolist()
-                yield Word(printable(seat.letter), (x_pt - 1.5, y_pt), size_pt, align="right", bold=True)
+                self._written.append(
+                    shapely.box(x_pt - size_pt, y_pt - size_pt / 2, x_pt, y_pt + size_pt / 2)
+                )
+                yield Word(
+                    printable(seat.letter),
+                    (x_pt - 1.5, y_pt),
+                    size_pt,
+                    align="right",
+                    bold=True,
+                    backing=None,
+                )
 
-    def _names(self, shapes: list[Shape], colour: str) -> Iterator[Word]:
+    def _names(self, shapes: list[Shape], colour: str, backing: str | None = None) -> Iterator[Word]:
         """Writes each name in its shape if it fits, and yields the others, each at its shape."""
         for name, volume in shapes:
             if not self._panel.owns((volume.low[0] + volume.high[0]) / 2):
@@ -134,7 +151,7 @@ class Lettering:
             else:
                 outline = shapely.transform(volume.outline, self._panel.offsets_pt)
             outline = shapely.clip_by_rect(outline, 0, 0, self._width_pt, self._height_pt)
-            if outline.is_empty or self._inscribe(short(name), outline, colour):
+            if outline.is_empty or self._inscribe(short(name), outline, colour, backing):
                 continue
             middle = outline.point_on_surface()
             _, top_pt, _, bottom_pt = (outline & shapely.box(middle.x - 0.1, 0, middle.x + 0.1, 1e6)).bounds
@@ -143,7 +160,7 @@ class Lettering:
             )
             yield Word(short(name), (middle.x, y_pt), _NAME_PT, colour)
 
-    def _inscribe(self, name: str, outline: BaseGeometry, colour: str) -> bool:
+    def _inscribe(self, name: str, outline: BaseGeometry, colour: str, backing: str | None) -> bool:
         left, top, right, bottom = outline.bounds
         for upright in (False, True):
             lines = _wrapped(name, (bottom - top if upright else right - left) - 2)
@@ -154,7 +171,9 @@ class Lettering:
                     box = shapely.box(x - half_x, y - half_y, x + half_x, y + half_y)
                     if len(lines) <= 3 and outline.contains(box) and self._is_free(box):
                         self._written.append(box)
-                        self.words.append(Word("\n".join(lines), (x, y), _NAME_PT, colour, upright=upright))
+                        self.words.append(
+                            Word("\n".join(lines), (x, y), _NAME_PT, colour, upright=upright, backing=backing)
+                        )
                         return True
         return False
 
@@ -187,7 +206,10 @@ class Lettering:
         for number, lane in enumerate(lanes):
             y_pt = edge_pt + sign * (taken_pt + 11 + LINE_PT * number)
             for word, x_pt in zip(lane, _spread(lane, self.room_pt).tolist(), strict=True):
-                leader = (word.place, (x_pt, edge_pt + sign * taken_pt), (x_pt, y_pt - sign * 5))
+                (from_x_pt, from_y_pt), bend_pt = word.place, edge_pt + sign * taken_pt
+                lean_pt = _MOST_LEAN * abs(bend_pt - from_y_pt)
+                bend = min(max(x_pt, from_x_pt - lean_pt), from_x_pt + lean_pt), bend_pt
+                leader = (word.place, bend, (x_pt, y_pt - sign * 5))
                 self.words.append(word._replace(place=(x_pt, y_pt), leader=leader))
         return taken_pt + 5 + LINE_PT * len(lanes)
 
@@ -225,6 +247,11 @@ def _spread(words: list[Word], room_pt: float) -> Floats:
     return np.asarray(packed_pt + pushed_pt / 2)
 
 
-def _ticks(low_m: float, high_m: float, most: float) -> list[float]:
-    ticks = MaxNLocator(max(int(most), 1), steps=[1, 2, 5, 10]).tick_values(low_m, high_m)
-    return [round(float(tick), 6) for tick in ticks if low_m - 1e-9 <= tick <= high_m + 1e-9]
+def _ticks(span_m: tuple[float, float], pt_per_m: float, apart_pt: float) -> list[float]:
+    """
+    >>> _ticks((3.6, 11), 30, 45)
+    [4.0, 6.0, 8.0, 10.0]
+    """
+    step_m = next((step for step in (0.5, 1.0, 2.0, 5.0, 10.0, 20.0) if step * pt_per_m >= apart_pt), 50.0)
+    first, last = math.ceil(span_m[0] / step_m - 1e-9), math.floor(span_m[1] / step_m + 1e-9)
+    return [number * step_m for number in range(first, last + 1)]

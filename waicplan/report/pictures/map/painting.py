@@ -13,13 +13,13 @@ from matplotlib.patheffects import withStroke
 from waicplan.base.arrays import Bools, Floats
 from waicplan.geometry.seats import SEAT_DEPTH_M, footprints
 from waicplan.report.pictures.map.colouring import Colouring, spare_db
-from waicplan.report.pictures.map.lettering import INK, KEEP_OUT
+from waicplan.report.pictures.map.lettering import INK, KEEP_OUT, MONUMENT_GREY
 from waicplan.report.pictures.map.panels import Panel
 from waicplan.report.pictures.map.scene import Scene, Shape
 from waicplan.verdict.coverage import Coverage
 
 RED = "#A82000"  # dark, so that it stands out on every background, in grey too
-MONUMENT: dict[str, Any] = {"facecolor": (0.86, 0.85, 0.82, 0.85), "edgecolor": "#444444", "linewidth": 0.8}
+MONUMENT: dict[str, Any] = {"facecolor": (MONUMENT_GREY, 0.85), "edgecolor": "#444444", "linewidth": 0.8}
 KEPT_OUT: dict[str, Any] = {"facecolor": "none", "edgecolor": KEEP_OUT, "linewidth": 1, "linestyle": "--"}
 UNCOVERED: dict[str, Any] = {"facecolor": "white", "edgecolor": "#ABABAB", "linewidth": 0.5, "hatch": "////"}
 SENSOR: dict[str, Any] = {"markeredgecolor": INK, "markeredgewidth": 0.6, "linestyle": ""}
@@ -50,6 +50,7 @@ def background(axes: Axes, scene: Scene, coverage: Coverage, colouring: Colourin
             )
             area.set(
                 clip_path=hull,
+                clip_box=axes.bbox,
                 antialiased=True,
                 zorder=0,
                 linewidth=edge_pt,

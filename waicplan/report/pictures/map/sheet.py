@@ -98,8 +98,7 @@ class Sheet:
         page.axis((0, SHEET_PT, height_pt, 0))
         for scene, lettering in zip(self.scenes, self._letterings, strict=True):
             for word in lettering.words:
-                outside = not 0 < word.place[1] < scene.panel.size_pt[1]
-                _write(page, word, scene.panel.left_pt, scene.panel.top_pt, backed=outside)
+                _write(page, word, scene.panel.left_pt, scene.panel.top_pt)
             painting.devices(page, scene, self.verdict.margins.passing, colours)
         for word in self._title:
             _write(page, word)
@@ -142,7 +141,10 @@ class Sheet:
             * (not self.verdict.margins.passing.all()),
             *[_Entry("Monument", painting.MONUMENT)] * bool(self.layout.cabin.monuments),
             *[_Entry("Keep-out", painting.KEPT_OUT)] * bool(self.layout.planning.keep_outs),
-            _Entry("A sensor here would fail", painting.UNCOVERED),
+            _Entry(
+                "No second link here" if self.view.second_best else "A sensor here would fail",
+                painting.UNCOVERED,
+            ),
         ]
         looks = [_Entry(f"{colours.heading}:")] + [
             _Entry(
@@ -212,8 +214,7 @@ def _lines(text: str, size_pt: float, room_pt: float = ROOM_PT) -> list[str]:
     return wrapped(parts, room_pt, size_pt)
 
 
-def _write(page: Axes, word: Word, left_pt: float = 0.0, top_pt: float = 0.0, backed: bool = False) -> None:
-    """A `backed` word hides any leader that passes under it."""
+def _write(page: Axes, word: Word, left_pt: float = 0.0, top_pt: float = 0.0) -> None:
     if word.leader:
         xs, ys = zip(*((left_pt + x, top_pt + y) for x, y in word.leader), strict=True)
         page.plot(xs, ys, color=word.colour, linewidth=0.5, alpha=0.75, zorder=2)
@@ -228,6 +229,6 @@ def _write(page: Axes, word: Word, left_pt: float = 0.0, top_pt: float = 0.0, ba
         ha=word.align,
         va="center" if word.upright or "\n" in word.text else "center_baseline",
         linespacing=1.0,
-        bbox={"facecolor": "white", "linewidth": 0, "pad": 0.3} if backed else None,
+        bbox={"facecolor": word.backing, "linewidth": 0, "pad": 0.2} if word.backing else None,
         zorder=3,
     )
