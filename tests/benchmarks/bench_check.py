@@ -39,6 +39,10 @@ def end_to_end(folder, copies):
 
     belts, vests, oxygen, *placed = layout["sensors"]
     oxygen["seats"]["rows"] = [rows(oxygen["seats"]["rows"], copy) for copy in range(copies)]
+    for entry in (belts, vests, oxygen):
+        entry["count"] *= copies
+    del layout["planning"]
+    layout["traffic"]["period"] = "1 min"  # so that one frequency carries a hundred cabins
     cabin |= {
         "length": length_m * copies,
         "seating": repeated(cabin["seating"], block),

@@ -255,8 +255,8 @@ class Budget:
         )
 
 
-def chunks(rows: int, columns: int) -> Iterator[slice]:
+def chunks(rows: int, columns: int, pairs: int = _CHUNK_PAIRS) -> Iterator[slice]:
     """Slices of the rows of a matrix, each small enough to hold."""
     if columns:
-        size = max(1, _CHUNK_PAIRS // columns)
+        size = max(1, pairs // columns)
         yield from (slice(start, start + size) for start in range(0, rows, size))

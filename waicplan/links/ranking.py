@@ -9,6 +9,7 @@ import numpy as np
 from waicplan.base.arrays import Bools, Floats, Ints
 from waicplan.links.budget import Budget, chunks
 
+_HELD_PAIRS = 1_500_000  # tracing is cheaper by the link when it is given many at once
 _DECIMALS = 9  # links that are level to this many go by their access points' order
 
 
@@ -36,15 +37,13 @@ def best(
     The budgets are of one layout, and each link counts under the one that is worst for it.
     With `only`, the rows of all other sensors stay empty.
     """
-    layout, devices = budgets[0].layout, budgets[0].devices
+    layout = budgets[0].layout
     among = np.arange(len(layout.access_points)) if among is None else among
     shape = (len(layout.sensors), count)
     ranking = Ranking(np.full(shape, -1), np.full(shape, -np.inf))
-    fore_to_aft = np.argsort(devices.position_m[: shape[0], 0], kind="stable")  # a chunk meets few monuments
-    if only is not None:
-        fore_to_aft = fore_to_aft[np.isin(fore_to_aft, only)]
-    for part in chunks(len(fore_to_aft), len(among) if count else 0):
-        sensors = fore_to_aft[part]
+    wanted = np.arange(shape[0]) if only is None else np.unique(only)
+    for part in chunks(len(wanted), len(among) if count else 0, _HELD_PAIRS):
+        sensors = wanted[part]
         rows, columns, margins_db = _contenders(budgets, sensors, among, min(count, len(among)))
         order = np.lexsort((columns, -margins_db.round(_DECIMALS), rows))
         rows, columns, margins_db = rows[order], columns[order], margins_db[order]
@@ -67,7 +66,11 @@ def _contenders(
     def traced_db(rows: Ints, columns: Ints) -> Floats:
         return reduce(np.minimum, (budget.margin_db(sensors[rows], among[columns]) for budget in budgets))
 
-    clear_db = reduce(np.minimum, (budget.clear_margin_db(sensors[:, None], among) for budget in budgets))
+    clear_db = np.empty((len(sensors), len(among)))
+    for part in chunks(len(sensors), len(among)):
+        clear_db[part] = reduce(
+            np.minimum, (each.clear_margin_db(sensors[part, None], among) for each in budgets)
+        )
     rows = np.arange(len(sensors)).repeat(count)
     columns = np.argpartition(-clear_db, count - 1, axis=1)[:, :count].ravel()
     margins_db = traced_db(rows, columns)
