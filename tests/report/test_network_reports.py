@@ -68,6 +68,17 @@ def test_an_overloaded_sensor_is_explained_as_failing(layout, run):
     assert (result.status, result.out[:4], "error[overloaded]" in result.out) == (1, "FAIL", True)
 
 
+def test_low_margins_hide_no_overload_and_blame_no_faint_interference(root, run):
+    what_ifs = ("--set", "radio.tx_power_dbm=-34", "--set", "traffic.period=500ms")
+    out = words(run("check", root / "layouts/a321-tsch.yaml", *what_ifs).out)
+    assert "it also fails on overloaded" in out
+    assert "error[overloaded]" in out
+    finding = run("check", root / "layouts/a321-tsch.yaml", *what_ifs, "-f", "json").json["layouts"][0][
+        "findings"
+    ][0]
+    assert ("raise tx_power_dbm" in finding["message"], "interference" in finding["message"]) == (True, False)
+
+
 def test_interference_is_shown_with_its_source(layout, run, checked):
     """An interferer as strong as the noise, -92.75 dBm, takes 3.01 dB."""
     extra = (

@@ -14,7 +14,7 @@ from waicplan.links.gains import Gain, offer_text, on_offer
 from waicplan.verdict.grouping import by_entry, ids
 from waicplan.verdict.margins import Margins
 
-_NOTABLE_DB = 0.005  # of interference
+_NOTABLE_DB = 0.5  # less interference than this is no cause, unless the link lacks even less
 _MOST_IN_DETAIL = 200  # findings that name the source of interference and weigh antennas and attempts
 
 
@@ -91,13 +91,13 @@ class _Words:
             message += f", with each end up to {tolerance_m:g} m off"
         if len(margins.budgets) > 1 or any(self._layout.compartment_channels):
             message += f", under {margins.model_of(index).name}"
-        loudest = None
-        if case.interference_db >= _NOTABLE_DB:
-            message += f"; interference takes {case.interference_db:.2f} dB"
+        enough = case.interference_db >= -margins.spare_db[index]
+        loudest, notable = None, enough or case.interference_db >= _NOTABLE_DB
+        if notable:
+            message += f"; interference takes {max(case.interference_db, 0.01):.2f} dB"
             if case.detailed:
                 loudest = margins.heard(index, int(margins.deciding[index]), case.uplink)[0]
                 message += f", most of all from {loudest.id}"
-        enough = case.interference_db >= -margins.spare_db[index]
         if loudest and loudest.frequency_mhz:
             message += f" on {loudest.frequency_mhz:g} MHz"
             remedies.insert(
@@ -105,7 +105,7 @@ class _Words:
             )
         elif loudest and enough and not margins.operation.hopping:
             remedies.insert(0, f"use a frequency clear of {loudest.id}")
-        if case.interference_db < _NOTABLE_DB or len(margins.operation.groups) == 1:
+        if not notable or len(margins.operation.groups) == 1:
             remedies += self._louder(case)
         remedy = ", or ".join(remedies) or "more power is no way out: use a better receiver or a lower rate"
         return message, "; ".join(filter(None, (remedy, offer_text(case.offers))))

@@ -17,6 +17,7 @@ if TYPE_CHECKING:
 NO_CHANGE = "Nothing was added, removed, moved or loosened, and no margin was lost."
 
 _BAR_CELLS = 20
+_COUNTED_AS_FAILING = ("low-margin", "too-few-access-points", "incompatible-radios")
 
 
 class Rows(NamedTuple):
@@ -48,9 +49,9 @@ def headline(verdict: Verdict) -> str:
         text += f"; worst margin {margin_text(margins.worst_margin_db)} dB"
     if count := len(accepted(verdict)):
         text += f"; {counted(count, 'warning')} accepted"
-    if not failing and not verdict.passed:
-        rules = dict.fromkeys(finding.rule for finding in verdict.findings if verdict.fails_on(finding))
-        text += f"; but it fails on {', '.join(rules)}"
+    rules = dict.fromkeys(finding.rule for finding in verdict.findings if verdict.fails_on(finding))
+    if others := [rule for rule in rules if rule not in _COUNTED_AS_FAILING]:
+        text += f"; {'it also' if failing else 'but it'} fails on {', '.join(others)}"
     return text + "."
 
 

@@ -1,6 +1,7 @@
 """`check` for a person to read: one screen, unless asked for more."""
 
 import sys
+from collections import Counter
 from collections.abc import Sequence
 
 from waicplan.base.findings import Finding
@@ -113,8 +114,9 @@ def sensors(screen: Screen, margins: Margins, show_all: bool, room: int = _EVERY
 
 
 def findings(screen: Screen, found: Sequence[Finding], last_line: int) -> None:
-    """As many as fit up to `last_line`, and always the first."""
-    for number, finding in enumerate(found):
+    """As many as fit up to `last_line`, and always one. The rarest rule leads, or others could hide it."""
+    counts = Counter(finding.rule for finding in found)
+    for number, finding in enumerate(sorted(found, key=lambda finding: counts[finding.rule])):
         before = len(screen.lines)
         screen.line()
         screen.finding(finding)
