@@ -70,8 +70,8 @@ def hard(folder, options):
             for rival, how in rivals.items():
                 theirs = run(*how)
                 over = "over " * (theirs.status == "stopped")
-                ratios = f"{theirs.seconds / ours.seconds:.1f} x, {theirs.cpu_seconds / ours.cpu_seconds:.1f} x CPU"
-                print(f"  {rival:20}{theirs}; {over}{ratios}", flush=True)
+                wall, cpu = theirs.seconds / ours.seconds, theirs.cpu_seconds / ours.cpu_seconds
+                print(f"  {rival:20}{theirs}; {over}{wall:.1f} x, {cpu:.1f} x CPU", flush=True)
                 if rival == "plain program" and not over and ours.status != "stopped":
                     assert (theirs.status, theirs.cost) == (ours.status, ours.cost)
 

@@ -133,7 +133,9 @@ def test_wherever_time_runs_out_the_bound_holds(root, monkeypatch):
         statuses.add(result.status)
         assert result.lower_bound <= best.cost <= result.cost
         if result.status == "optimal":
-            assert result.access_points == best.access_points
+            assert result.cost == best.cost
+            assert result.worst_margin_db == pytest.approx(best.worst_margin_db, abs=0.04)
+    assert result.access_points == best.access_points
     assert statuses == {"feasible", "optimal"}
 
 

@@ -8,29 +8,33 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from waicplan.base.arrays import Ints
+from waicplan.base.arrays import Floats, Ints
 from waicplan.geometry.separation import distances_m
+from waicplan.planner.clock import Clock
 from waicplan.planner.coverage import Coverage
 from waicplan.planner.program import Cap
+from waicplan.planner.rows import KnownRows
 
 _LINKS = 250_000  # computed in all, which bounds the time
 _NEIGHBOURS = 48
 _PASSES = 4
+_TIGHTEST = 4  # rows that rule out most options, before the others are traced
 
 
-def centred(coverage: Coverage, chosen: Ints, caps: Sequence[Cap]) -> Ints:
+def centred(known: KnownRows, chosen: Ints, caps: Sequence[Cap], clock: Clock) -> Ints:
     """A plan that passes, within the same caps, in which no access point's worst link is worse."""
-    links = int(coverage.redundancy.sum())
+    links = int(known.coverage.redundancy.sum())
     neighbours = min(_NEIGHBOURS, _LINKS // links)
     for _ in range(min(_PASSES, _LINKS // (links * neighbours)) if neighbours > 1 else 0):
-        before, chosen = chosen, _one_pass(coverage, chosen, caps, neighbours)
+        before, chosen = chosen, _one_pass(known, chosen, caps, neighbours, clock)
         if np.array_equal(before, chosen):
             break
     return chosen
 
 
-def _one_pass(coverage: Coverage, chosen: Ints, caps: Sequence[Cap], neighbours: int) -> Ints:
-    sites, ranking, chosen = coverage.sites, coverage.ranking(chosen), chosen.copy()
+def _one_pass(known: KnownRows, chosen: Ints, caps: Sequence[Cap], neighbours: int, clock: Clock) -> Ints:
+    coverage, ranking, chosen = known.coverage, known.ranking(chosen), chosen.copy()
+    sites = coverage.sites
     serving, free = ranking.first(coverage.redundancy), sites.free(sites.separation_m)
     for slot, site in enumerate(chosen.tolist()):
         rows, ranks = np.nonzero(serving & (ranking.access_points == site))
@@ -43,10 +47,17 @@ def _one_pass(coverage: Coverage, chosen: Ints, caps: Sequence[Cap], neighbours:
         others = np.delete(chosen, slot)
         for other in others[distances_m(sites.positions_m[others], sites.positions_m[site]) < reach_m]:
             options = options[~sites.near(other, sites.separation_m, options)]
-        if len(rows):
-            required_db = coverage.required_db[rows]
-            margins_db = coverage.margins_db(rows, required_db, options)
-            worst_db = np.where(margins_db >= required_db[:, None], margins_db, -np.inf).min(axis=0)
-            if worst_db.max() > ranking.margins_db[rows, ranks].min() + 1e-6:
-                chosen[slot] = options[worst_db.round(9).argmax()]
+        if len(rows) and clock.left_s:
+            chosen[slot] = _best_for(coverage, rows, ranking.margins_db[rows, ranks], options, site)
     return np.sort(chosen)
+
+
+def _best_for(coverage: Coverage, rows: Ints, now_db: Floats, options: Ints, site: int) -> int:
+    """The option with the best worst link to these rows, if that beats `site`'s."""
+    floor_db = np.maximum(coverage.required_db[rows], now_db.min() + 1e-6)
+    tightest, untraced = np.argsort(now_db, kind="stable")[:_TIGHTEST], np.full(len(rows), np.inf)
+    for some, traced_db in ((slice(None), untraced), (tightest, floor_db), (slice(None), floor_db)):
+        margins_db = coverage.margins_db(rows[some], traced_db[some], options)
+        left = (margins_db >= floor_db[some, None]).all(axis=0)
+        options, worst_db = options[left], margins_db.min(axis=0)[left]
+    return int(options[worst_db.round(9).argmax()]) if len(options) else site

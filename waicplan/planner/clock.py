@@ -22,7 +22,12 @@ class Clock:
 
     @property
     def left_s(self) -> float:
-        return 0.0 if self.interrupted else max(self._deadline - time.monotonic(), 0.0)
+        return 0.0 if self.interrupted else self.limit_left_s
+
+    @property
+    def limit_left_s(self) -> float:
+        """Of the time on the wall, for a solver that keeps its own."""
+        return max(self._deadline - time.monotonic(), 0.0)
 
     def reserve(self, seconds: float) -> None:
         """Stop the search this much earlier, for the work that follows it."""
@@ -37,9 +42,9 @@ class Clock:
         if self._progress:
             self._progress(self._doing)
 
-    def for_at_most(self, limit_s: float, doing: str = "") -> "Clock":
-        """A clock that also stops after `limit_s` from now, and whose progress is just `doing`."""
-        return _Part(self, limit_s, doing)
+    def for_at_most(self, work_s: float, doing: str = "") -> "Clock":
+        """A clock that also stops after this much processor time, and whose progress is just `doing`."""
+        return _Part(self, work_s, doing)
 
     def with_grace(self) -> "Clock":
         """A clock that runs a little past this one, once, for a first plan where there would be none."""
@@ -48,13 +53,14 @@ class Clock:
 
 
 class _Part(Clock):
-    def __init__(self, whole: Clock, limit_s: float, doing: str) -> None:
-        super().__init__(limit_s, lambda _: whole.tick(doing))
-        self._whole = whole
+    def __init__(self, whole: Clock, work_s: float, doing: str) -> None:
+        super().__init__(progress=lambda _: whole.tick(doing))
+        self._whole, self._until = whole, time.process_time() + work_s
+        self._deadline = whole._deadline
 
     @property
     def left_s(self) -> float:
-        return min(super().left_s, self._whole.left_s)
+        return min(max(self._until - time.process_time(), 0.0), self._whole.left_s)
 
     def with_grace(self) -> Clock:
         return self._whole.with_grace()

@@ -86,22 +86,39 @@ class Coverage:
             margins_db[place, ~np.isin(among, named)] = -np.inf
         return margins_db
 
-    def ranking(self, chosen: Ints, spare_links: int = 0) -> Ranking:
-        """Every row's best links to the fixed and the chosen sites."""
+    def ranking(self, chosen: Ints, spare_links: int = 0, rows: Bools | None = None) -> Ranking:
+        """The best links to the fixed and the chosen sites, of every row or only of `rows`."""
         among, count = np.union1d(self.sites.fixed, chosen), int(self.redundancy.max()) + spare_links
-        sites, margins_db = (
-            np.full((len(self._order), count), -1),
-            np.full((len(self._order), count), -np.inf),
-        )
+        shape, rows = (len(self._order), count), np.ones(len(self._order), bool) if rows is None else rows
+        ranking = Ranking(np.full(shape, -1), np.full(shape, -np.inf))
         for budgets, columns in self._by_slip(among):
-            parts = zip(*(best([budget], count, among[columns]) for budget in budgets), strict=True)
-            more_sites, more_db = (np.concatenate(part)[self._order] for part in parts)
-            sites, margins_db = _best_of(
-                np.hstack([sites, more_sites]), np.hstack([margins_db, more_db]), count
+            parts = (
+                best([budget], count, among[columns], self._sensor_of[rows & (self._budget_of == number)])
+                for number, budget in enumerate(budgets)
             )
-        if self.is_assigned.any():
-            sites[self.is_assigned], margins_db[self.is_assigned] = _best_of(*self._assigned_links, count)
-        return Ranking(sites, margins_db)
+            more = Ranking(*(np.concatenate(part)[self._order] for part in zip(*parts, strict=True)))
+            ranking = _best_of(count, ranking, more)
+        if (assigned := self.is_assigned).any():
+            ranking.access_points[assigned], ranking.margins_db[assigned] = -1, -np.inf
+            none = Ranking(ranking.access_points[assigned], ranking.margins_db[assigned])
+            ranking.access_points[assigned], ranking.margins_db[assigned] = _best_of(
+                count, none, self._assigned_links
+            )
+        return ranking
+
+    def reranked(self, ranking: Ranking, before: Ints, chosen: Ints) -> Ranking:
+        """`ranking(chosen)` from `ranking(before)`, which is quicker where few sites differ."""
+        added = np.setdiff1d(chosen, before)
+        if 2 * len(added) > len(chosen):
+            return self.ranking(chosen)
+        hit = np.asarray(np.isin(ranking.access_points, np.setdiff1d(before, chosen)).any(axis=1))
+        fresh, rows = self.ranking(chosen, rows=hit), np.flatnonzero(~hit)
+        kept = Ranking(ranking.access_points[rows], ranking.margins_db[rows])
+        added_db = self.margins_db(rows, kept.margins_db[:, -1], added)
+        fresh.access_points[rows], fresh.margins_db[rows] = _best_of(
+            kept.margins_db.shape[1], kept, Ranking(np.where(added_db > -np.inf, added, -1), added_db)
+        )
+        return fresh
 
     @cached_property
     def _assigned_links(self) -> Ranking:
@@ -119,15 +136,8 @@ class Coverage:
         pick = np.arange(len(self.redundancy)), self.redundancy - 1
         return Ranking(ranking.access_points[pick], ranking.margins_db[pick])
 
-    def achieved_db(self, chosen: Ints) -> Floats:
-        return self.deciding(self.ranking(chosen)).margins_db
 
-
-def _best_of(sites: Ints, margins_db: Floats, count: int) -> Ranking:
-    padding = ((0, 0), (0, max(count - sites.shape[1], 0)))
-    sites, margins_db = (
-        np.pad(sites, padding, constant_values=-1),
-        np.pad(margins_db, padding, constant_values=-np.inf),
-    )
+def _best_of(count: int, *rankings: Ranking) -> Ranking:
+    sites, margins_db = (np.hstack(parts) for parts in zip(*rankings, strict=True))
     order = np.argsort(-margins_db, axis=1, kind="stable")[:, :count]
     return Ranking(np.take_along_axis(sites, order, 1), np.take_along_axis(margins_db, order, 1))

@@ -6,11 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from waicplan.base.arrays import Floats, Ints
+from waicplan.base.arrays import Bools, Floats, Ints
 from waicplan.base.findings import Finding, Source
 from waicplan.base.wording import counted, point_text, rounded_up, some
 from waicplan.layout.model import AccessPoint
 from waicplan.links.gains import offer_text, on_offer
+from waicplan.links.ranking import Ranking
 from waicplan.planner.clock import Clock
 from waicplan.planner.costs import Objective
 from waicplan.planner.coverage import Coverage
@@ -22,6 +23,8 @@ from waicplan.verdict.margins import finite
 
 DIAGNOSIS_S = 6.0
 _SEPARATION_STEP_M = 0.01
+_SAMPLE_SITES = 200
+_FIRST_ROWS, _PARTS = 3, 60
 _FINDINGS_WITH_DIVERSITY = 20  # the worst, as that sum is slow and there may be thousands
 
 
@@ -53,12 +56,14 @@ def diagnose(task: Task, max_access_points: int | None) -> Diagnosis:
         return whole.for_at_most(whole.left_s / parts)
 
     openings = _fewest_openings(task, share(3))
-    if (diagnosis := _beyond_every_site(coverage, openings)).findings:
+    if (diagnosis := _beyond_every_site(task.search.rows, openings, whole)).findings:
         return diagnosis
     uncounted = task.caps if max_access_points is None else task.caps[:-1]
     search = Search(task.search.rows, separation_m, share(3))
     unlimited = None if max_access_points is None else search.least(search.count, required_db, uncounted)
-    nearest = nearest_miss(Search(task.search.rows, separation_m, share(2)), task.caps)
+    nearest_clock = share(2)
+    nearest = nearest_miss(Search(task.search.rows, separation_m, nearest_clock), task.caps)
+    cut_short = not nearest_clock.left_s
     if max_access_points and unlimited and unlimited.status != "impossible":
         cause, fixed = "count", len(coverage.sites.fixed)
         message = f"no placement of {counted(max_access_points, 'access point')} passes"
@@ -75,7 +80,9 @@ def diagnose(task: Task, max_access_points: int | None) -> Diagnosis:
     deciding = coverage.deciding(coverage.ranking(NOTHING if nearest is None else nearest))
     achieved_db = deciding.margins_db
     rows = _worst_rows(coverage, achieved_db)
-    if nearest is None and (needy := [row for row in rows if coverage.redundancy[row] > 1]):
+    if nearest is None and not whole.left_s:
+        rows = []
+    elif nearest is None and (needy := [row for row in rows if coverage.redundancy[row] > 1]):
         rows = needy
     unserved = [
         _unserved(coverage, row, -math.inf if nearest is None else achieved_db[row], cause, -1)
@@ -88,6 +95,8 @@ def diagnose(task: Task, max_access_points: int | None) -> Diagnosis:
             coverage, rows, np.union1d(coverage.sites.fixed, nearest), unserved[0].shortfall_db
         )
         hint += _more_diversity(coverage, rows[0], deciding.access_points[rows[0]])
+    if cut_short or not whole.left_s:
+        hint += " (time ran out, so a smaller change may do)"
     names = tuple(each.sensor for each in unserved)
     message += f"; it affects {some(names)}" if names else ""
     return Diagnosis([Finding(f"no-plan-{cause}", message, source, hint, names)], unserved, nearest)
@@ -189,16 +198,48 @@ def _unserved(coverage: Coverage, row: int, achieved_db: float, cause: str, site
     return Unserved(sensor.id, finite(coverage.required_db[row] - achieved_db), cause, layout.path, best_site)
 
 
-def _beyond_every_site(coverage: Coverage, openings: Ints) -> Diagnosis:
+def _ranking_where_short(known: KnownRows, among: Ints, clock: Clock) -> tuple[Ranking, Bools]:
+    """The rows that fall short even with all these sites, as far as time allows, and their best links.
+
+    The search's own hopeless rows come first. A sample of the sites is enough to clear most of the others.
+    """
+    coverage, sample = known.coverage, among[:: 1 + len(among) // _SAMPLE_SITES]
+    required_db, everyone = coverage.required_db, np.arange(len(coverage.required_db))
+    covers, demand = known.problem(required_db, np.isin(np.arange(len(coverage.sites.points)), among), clock)
+    hopeless = known.numbers[covers.sum(axis=1) < demand][:_FIRST_ROWS]
+    others = np.setdiff1d(everyone, hopeless)
+    ranking, short = coverage.ranking(NOTHING), np.zeros(len(everyone), dtype=bool)
+    for number, part in enumerate([hopeless, *np.array_split(others, min(_PARTS, 1 + len(others) // 50))]):
+        clock.tick()
+        if number and not clock.left_s:
+            break
+        rows = np.isin(everyone, part)
+        for sites in (sample, among) if len(sample) < len(among) else (among,):
+            found = coverage.ranking(sites, rows=rows)
+            rows &= coverage.deciding(found).margins_db < required_db
+        ranking.access_points[rows], ranking.margins_db[rows] = (
+            found.access_points[rows],
+            found.margins_db[rows],
+        )
+        short |= rows
+    return ranking, short
+
+
+def _beyond_every_site(known: KnownRows, openings: Ints, clock: Clock) -> Diagnosis:
     """The sensors that would fail even with an access point on every site that is allowed."""
-    sites = coverage.sites
-    ranking = coverage.ranking(np.flatnonzero(~sites.kept_out))
-    allowed = coverage.deciding(ranking)
-    everywhere = coverage.ranking(np.arange(len(sites.points))) if sites.kept_out.any() else ranking
+    coverage, sites = known.coverage, known.coverage.sites
+    ranking, short = _ranking_where_short(known, np.flatnonzero(~sites.kept_out), clock)
+    allowed, ending = (
+        coverage.deciding(ranking),
+        "" if clock.left_s else " (time ran out, so there may be more)",
+    )
+    everywhere = (
+        coverage.ranking(np.arange(len(sites.points)), rows=short) if sites.kept_out.any() else ranking
+    )
     unhindered_db = coverage.deciding(everywhere).margins_db
     unserved = []
     groups: dict[tuple[Source, str], list[tuple[int, Unserved]]] = {}
-    for row in _worst_rows(coverage, allowed.margins_db):
+    for row in _worst_rows(coverage, np.where(short, allowed.margins_db, np.inf)):
         required_db, achieved_db = coverage.required_db[row], allowed.margins_db[row]
         if unhindered_db[row] >= required_db or (
             math.isinf(achieved_db) and math.isfinite(unhindered_db[row])
@@ -236,7 +277,7 @@ def _beyond_every_site(coverage: Coverage, openings: Ints) -> Diagnosis:
                 hint += _more_diversity(coverage, row, allowed.access_points[row])
         others = f" (worst of {len(names):,})" if len(names) > 1 else ""
         findings.append(
-            Finding(f"no-plan-{cause}", f"{worst.sensor}{others}: {message}", source, hint, names)
+            Finding(f"no-plan-{cause}", f"{worst.sensor}{others}: {message}", source, hint + ending, names)
         )
     return Diagnosis(findings, unserved)
 

@@ -131,8 +131,9 @@ def _run(highs: Any, clock: Clock) -> None:
         if stop.is_set():
             event.interrupt()
 
-    _checked(highs.setOptionValue("time_limit", clock.left_s))
-    highs.cbMipInterrupt.subscribe(listen)
+    for callback in (highs.cbSimplexInterrupt, highs.cbMipInterrupt):
+        callback.subscribe(listen)
+    _checked(highs.setOptionValue("time_limit", clock.limit_left_s))
     solver = threading.Thread(target=lambda: statuses.append(highs.run()))
     solver.start()
     try:

@@ -3,9 +3,12 @@
 import numpy as np
 
 from waicplan.base.arrays import Bools, Floats, Ints
+from waicplan.links.ranking import Ranking
+from waicplan.planner.clock import Clock
 from waicplan.planner.coverage import Coverage
 
 _ROWS_A_ROUND = 24
+_PAIRS_A_TICK = 40_000
 
 
 class KnownRows:
@@ -16,23 +19,36 @@ class KnownRows:
         self.numbers: Ints = np.zeros(0, dtype=np.intp)
         self._margins_db = np.zeros((0, len(coverage.sites.points)))
         self._floor_db = np.zeros(0)  # under this, a margin is only an upper bound
-        self._last: tuple[bytes, Floats] | None = None
+        self._last: tuple[Ints, Ranking] | None = None
 
-    def problem(self, threshold_db: Floats, free: Bools) -> tuple[Bools, Ints]:
-        """Which free sites serve each row, and how many of them it needs beyond the fixed ones."""
+    def problem(self, threshold_db: Floats, free: Bools, clock: Clock) -> tuple[Bools, Ints]:
+        """Which free sites serve each row, and how many of them it needs beyond the fixed ones.
+
+        If time runs out, sites may be listed that do not serve, so a bound that follows still holds.
+        """
         needed_db = threshold_db[self.numbers]
-        if len(rough := np.flatnonzero(needed_db < self._floor_db)):
-            self._floor_db[rough] = np.minimum(needed_db, self.coverage.required_db[self.numbers])[rough]
-            self._margins_db[rough] = self.coverage.margins_db(self.numbers[rough], self._floor_db[rough])
+        rough, size = np.flatnonzero(needed_db < self._floor_db), 1 + _PAIRS_A_TICK // (len(free) + 1)
+        for start in range(0, len(rough), size):
+            clock.tick()
+            if not clock.left_s:
+                break
+            part = rough[start : start + size]
+            self._floor_db[part] = np.minimum(needed_db, self.coverage.required_db[self.numbers])[part]
+            self._margins_db[part] = self.coverage.margins_db(self.numbers[part], self._floor_db[part])
         covers = self._margins_db >= needed_db[:, None]
         demand = self.coverage.redundancy[self.numbers] - covers[:, self.coverage.sites.fixed].sum(axis=1)
         return covers & free, demand
 
-    def achieved_db(self, chosen: Ints) -> Floats:
-        """The margin of every row, known or not, with these sites and the fixed ones."""
-        if not self._last or self._last[0] != chosen.tobytes():
-            self._last = chosen.tobytes(), self.coverage.achieved_db(chosen)
+    def ranking(self, chosen: Ints) -> Ranking:
+        """The best links of every row, known or not, with these sites and the fixed ones."""
+        if self._last is None:
+            self._last = chosen.copy(), self.coverage.ranking(chosen)
+        elif not np.array_equal(self._last[0], chosen):
+            self._last = chosen.copy(), self.coverage.reranked(self._last[1], self._last[0], chosen)
         return self._last[1]
+
+    def achieved_db(self, chosen: Ints) -> Floats:
+        return self.coverage.deciding(self.ranking(chosen)).margins_db
 
     def passes(self, chosen: Ints, threshold_db: Floats) -> bool:
         """Whether every row has its threshold. If not, some of those that lack it become known."""

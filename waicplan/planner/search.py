@@ -61,7 +61,7 @@ class Search:
         first = self.any_plan(threshold_db, caps, start, objective)
         if first.chosen is None:
             return first
-        best, weights, stuck, descents = self._pruned(first.chosen, threshold_db), objective.weights, False, 0
+        best, weights, stuck, descents = first.chosen, objective.weights, False, 0
         bound = self._plain_bound(weights, threshold_db)
         while (value := weights[best].sum()) > bound and self.clock.left_s:
             self.clock.tick(f"{objective.name} {objective.of(best):g}, at least {objective.floor(bound):g}")
@@ -74,7 +74,7 @@ class Search:
                 bound = value if status == "impossible" else max(bound, proven)
                 stuck, descents = found is None, 0
             best = best if found is None else found
-        if not weights[best].all():
+        if value > bound or not weights[best].all():
             best = self._pruned(best, threshold_db)
         if value <= bound:
             return Outcome("solved", best, objective.of(best))
@@ -120,7 +120,7 @@ class Search:
         low, high = self.score_db(chosen, zero_db), math.inf
         spare_db = self.rows.achieved_db(chosen) - zero_db
         self.rows.learn(spare_db <= low + MARGIN_TOLERANCE_DB, spare_db, len(chosen))
-        self.rows.problem(np.maximum(floor_db, zero_db + low), self._free)
+        self.rows.problem(np.maximum(floor_db, zero_db + low), self._free, self.clock)
         least_db = 0.999 * MARGIN_TOLERANCE_DB
         stride_db, halve = 4 * least_db, False
         while (high := min(high, self.rows.ceiling_db(zero_db))) - low > MARGIN_TOLERANCE_DB:
@@ -139,8 +139,9 @@ class Search:
                 high, halve = aim if status == "impossible" else high, found is not None
             if found is not None:
                 chosen, low = found, self.score_db(found, zero_db)
-        pruned = self._pruned(chosen, np.maximum(floor_db, zero_db + low - 1e-9))
-        return pruned, high - low <= MARGIN_TOLERANCE_DB
+        return self._pruned(
+            chosen, np.maximum(floor_db, zero_db + low - 1e-9)
+        ), high - low <= MARGIN_TOLERANCE_DB
 
     def score_db(self, chosen: Ints, zero_db: Floats) -> float:
         return float((self.rows.achieved_db(chosen) - zero_db).min())
@@ -154,7 +155,7 @@ class Search:
 
     def _tighten(self, weights: Floats, threshold_db: Floats, caps: Sequence[Cap], enough: float) -> Outcome:
         """One round of the relaxation, and an attempt to make a plan of its solution."""
-        covers, demand = self.rows.problem(threshold_db, self._free)
+        covers, demand = self.rows.problem(threshold_db, self._free, self.clock)
         status, shares, bound = self._relaxation.trial(covers, demand, weights, caps, enough, self.clock)
         if shares is None:
             return Outcome(status, None, bound)
@@ -181,7 +182,7 @@ class Search:
         search = LocalSearch(self._cliques.near, weights, caps, start[self._free[start]], self._attempts)
         clock = clock or self.clock
         while True:
-            covers, demand = self.rows.problem(threshold_db, self._free)
+            covers, demand = self.rows.problem(threshold_db, self._free, clock)
             if (covers.sum(axis=1) < demand).any():
                 return None
             rows, size = (
@@ -194,14 +195,14 @@ class Search:
             known = len(self.rows.numbers)
             if self.rows.passes(search.chosen, threshold_db):
                 return search.chosen
-            if len(self.rows.numbers) == known:
-                raise RuntimeError("a plan misses a row that the search knew")
             if not clock.left_s:
                 return None
+            if len(self.rows.numbers) == known:
+                raise RuntimeError("a plan misses a row that the search knew")
 
     def _plain_bound(self, weights: Floats, threshold_db: Floats) -> float:
         """A bound that takes no time: rows that share no site each need their own."""
-        covers, demand = self.rows.problem(threshold_db, self._free)
+        covers, demand = self.rows.problem(threshold_db, self._free, self.clock)
         used, bound = np.zeros(len(weights), dtype=bool), 0.0
         for row in np.argsort(covers.sum(axis=1), kind="stable").tolist():
             if demand[row] > 0 and not (covers[row] & used).any():

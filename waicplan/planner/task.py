@@ -67,7 +67,7 @@ def _least(task: Task) -> Solution:
     chosen, proven = search.widen(chosen, required_db, np.zeros_like(required_db), caps, label)
     if not proven:
         return Solution("feasible", chosen, bounds[0], MARGIN)
-    return Solution("optimal", centred(search.coverage, chosen, caps), bounds[0])
+    return Solution("optimal", centred(search.rows, chosen, caps, search.clock), bounds[0])
 
 
 def _widest(task: Task) -> Solution:
@@ -83,4 +83,4 @@ def _widest(task: Task) -> Solution:
     if not proven or status != "solved":
         return Solution("feasible", chosen, bound, objective.name if proven else MARGIN)
     caps = [*task.caps, objective.no_worse_than(chosen)]
-    return Solution("optimal", centred(search.coverage, chosen, caps), bound)
+    return Solution("optimal", centred(search.rows, chosen, caps, search.clock), bound)
