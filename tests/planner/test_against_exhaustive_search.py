@@ -10,6 +10,7 @@ import pytest
 
 from waicplan import check, load, plan
 from waicplan.links.budget import Budget
+from waicplan.planner import search
 from waicplan.planner.clock import Clock
 from waicplan.planner.plan import Planner
 from waicplan.planner.trade_off import trade_offs
@@ -84,7 +85,10 @@ class Case:
 
 
 @pytest.mark.parametrize("seed", range(90))
-def test_least_cost_then_widest_margin(layout, seed):
+def test_least_cost_then_widest_margin(layout, seed, monkeypatch):
+    if seed >= 60:  # the result must not depend on the local search
+        monkeypatch.setattr(search, "_STEPS_A_SITE", 0)
+        monkeypatch.setattr(search, "_WORK_A_STEP", 10**9)
     case = Case(seed, layout)
     passing = [(cost, -worst) for _, cost, worst, spare in case.placements if spare >= 0]
     result = plan(case.layouts)
@@ -141,3 +145,14 @@ def test_the_order_of_sensors_does_not_change_the_plan(layout, seed):
     layouts = Case(seed, layout).layouts
     backwards = [replace(each, sensors=each.sensors[::-1]) for each in layouts]
     assert plan(layouts).access_points == plan(backwards).access_points
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_a_ranking_that_is_brought_up_to_date_is_the_ranking(layout, seed):
+    layouts, rng = Case(seed, layout).layouts, np.random.default_rng(seed)
+    planner = Planner(layouts, Clock())
+    chosen = free = planner.sites.free(0)
+    for site in rng.choice(free, 12):
+        chosen = np.setxor1d(chosen, [site])
+        expected = planner.search.coverage.ranking(chosen)
+        assert np.array_equal(planner.search.rows.ranking(chosen).margins_db, expected.margins_db)

@@ -1,5 +1,6 @@
 import itertools
 import re
+import signal
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from pathlib import Path
@@ -150,6 +151,35 @@ def test_ctrl_c_leaves_the_file_untouched(layout, monkeypatch):
         main(["plan", path, "-o", path])
     assert stop.value.code == 130
     assert Path(path).read_bytes() == before
+
+
+def test_the_first_ctrl_c_shows_the_best_plan_and_writes_nothing(layout, capsys, monkeypatch):
+    def tick(clock, doing=""):
+        if "worst margin" in doing and not clock.interrupted:
+            signal.raise_signal(signal.SIGINT)
+
+    path = layout(LONG, ("sensors:\n", "sensors:\n  - {id: near, at: [7, 0, 1]}\n"))
+    monkeypatch.setattr(Clock, "tick", tick)
+    usual = signal.signal(signal.SIGINT, signal.default_int_handler)
+    with pytest.raises(SystemExit) as stop:
+        main(["plan", path, "-o", "out.yaml"])
+    assert signal.signal(signal.SIGINT, usual) is signal.default_int_handler
+    out, err = capsys.readouterr()
+    assert stop.value.code == 130
+    assert "Interrupted: the cost is proven, and only the margin is still open" in " ".join(out.split())
+    assert "ap-1" in out
+    assert "nothing was written" in err
+    assert not Path("out.yaml").exists()
+
+
+def test_the_verdict_is_out_before_the_cause_is_sought(layout, capsys, monkeypatch):
+    def interrupt(*_):
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr("waicplan.planner.plan.diagnose", interrupt)
+    with pytest.raises(SystemExit):
+        main(["plan", layout(extra="radio: {tx_power_dbm: -80}")])
+    assert capsys.readouterr().out == "NO PLAN  cabin.yaml: infeasible\n"
 
 
 def test_one_installation_serves_a_fleet(run, root, checked):

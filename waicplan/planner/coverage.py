@@ -86,9 +86,9 @@ class Coverage:
             margins_db[place, ~np.isin(among, named)] = -np.inf
         return margins_db
 
-    def ranking(self, chosen: Ints, spare_links: int = 0, rows: Bools | None = None) -> Ranking:
+    def ranking(self, chosen: Ints, rows: Bools | None = None) -> Ranking:
         """The best links to the fixed and the chosen sites, of every row or only of `rows`."""
-        among, count = np.union1d(self.sites.fixed, chosen), int(self.redundancy.max()) + spare_links
+        among, count = np.union1d(self.sites.fixed, chosen), int(self.redundancy.max())
         shape, rows = (len(self._order), count), np.ones(len(self._order), bool) if rows is None else rows
         ranking = Ranking(np.full(shape, -1), np.full(shape, -np.inf))
         for budgets, columns in self._by_slip(among):

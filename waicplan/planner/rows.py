@@ -8,7 +8,7 @@ from waicplan.planner.clock import Clock
 from waicplan.planner.coverage import Coverage
 
 _ROWS_A_ROUND = 24
-_PAIRS_A_TICK = 40_000
+_PAIRS_A_TICK = 20_000
 
 
 class KnownRows:

@@ -212,13 +212,11 @@ class Search:
 
     def _pruned(self, chosen: Ints, threshold_db: Floats) -> Ints:
         """The plan less the sites that it can do without, dearest first."""
-        ranking = self.coverage.ranking(chosen, spare_links=2)
-        links = np.where(ranking.margins_db >= threshold_db[:, None], ranking.access_points, -1)
-        kept = []
+        clock = self.clock.with_grace()
+        covers, demand = self.rows.problem(threshold_db, self._free, clock)
         for site in chosen[np.argsort(-self.coverage.sites.costs[chosen], kind="stable")].tolist():
-            rows = np.flatnonzero((links == site).any(axis=1))
-            if ((links[rows] >= 0).sum(axis=1) > self.coverage.redundancy[rows]).all():
-                links[links == site] = -1
-            else:
-                kept.append(site)
-        return np.array(sorted(kept), dtype=np.intp)
+            rest = chosen[chosen != site]
+            likely = (covers[:, rest].sum(axis=1) >= demand).all()
+            if likely and clock.left_s and self.rows.passes(rest, threshold_db):
+                chosen = rest
+        return chosen
