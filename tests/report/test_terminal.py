@@ -68,6 +68,14 @@ def test_a_failing_margin_never_reads_as_enough(layout, run, checked, required_d
         assert not re.search(r"-0\.0+\b", text)
 
 
+@pytest.mark.parametrize("x", [17, 17.3, 18, 19.1])
+def test_a_margin_and_what_it_lacks_agree(layout, run, x):
+    path = layout(("length: 10", "length: 20"), ("[5, 0", f"[{x}, 0"))
+    out = " ".join((run("check", path).out + run("explain", path, "s1").out).split())
+    figures = re.findall(r"(?:lacks |margin is -|FAIL by |That is |Margin -)([\d.]+) dB", out)
+    assert (len(figures), len(set(figures))) == (7, 1)
+
+
 def test_a_log_and_a_terminal_get_the_same_tables(layout, run, monkeypatch):
     path = layout(("s1", "\u7159\u611f\u77e5\u5668"))
     plain = run("check", path).out

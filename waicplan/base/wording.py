@@ -49,6 +49,15 @@ def margin_text(margin_db: float | None, required_db: float = 0.0) -> str:
     return f"{shown_db - 0.01 * lifted:+z.2f}"
 
 
+def shortfall_text(margin_db: float, required_db: float) -> str:
+    """What a margin lacks, such that it agrees with `margin_text`.
+
+    >>> shortfall_text(-12.924, 0), shortfall_text(0.999, 1)
+    ('12.92', '0.01')
+    """
+    return rounded_up(required_db - float(margin_text(margin_db, required_db)))
+
+
 def rounded_up(amount: float) -> str:
     """An amount that is missing, rounded up so that adding it is enough.
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from waicplan.base.arrays import Ints
 from waicplan.base.findings import Finding
-from waicplan.base.wording import counted, margin_text, quoted, rounded_up, some
+from waicplan.base.wording import counted, margin_text, quoted, rounded_up, shortfall_text, some
 from waicplan.layout.model import positions_m
 from waicplan.links.gains import Gain, offer_text, on_offer
 from waicplan.verdict.grouping import by_entry, ids
@@ -113,7 +113,8 @@ class _Words:
     def _shortfall(self, group: list[int]) -> str:
         margins, sensors = self._margins, self._layout.sensors
         sensor, point = sensors[group[0]], self._layout.access_points[margins.deciding[group[0]]]
-        lacking, required_db = rounded_up(-margins.spare_db[group[0]]), sensor.requirements.min_margin_db
+        required_db = sensor.requirements.min_margin_db
+        lacking = shortfall_text(margins.margin_db[group[0]], required_db)
         shown = [f"{margin_text(margins.margin_db[index], required_db)} dB" for index in group[:3]]
         link = f"{math.dist(sensor.position_m, point.position_m):.1f} m to {point.id}"
         if (count := margins.link_count[group[0]]) > 1:

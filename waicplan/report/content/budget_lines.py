@@ -38,13 +38,13 @@ SHOWN_IF_ANY = ("device_loss_db", "interference_db")
 ALL_KEYS = tuple(dict.fromkeys([*LINK_KEYS, *(line.key for line in LINES)]))
 
 
-def figures(link: Record) -> list[str]:
+def figures(link: Record, required_db: float = 0.0) -> list[str]:
     """Each line to 0.01 dB, such that the lines add up as they are shown.
 
     Every total is rounded on its own. Where its terms then miss it, those that rounding moved most give way.
     """
     exact = [link[line.key] * 100 for line in LINES]
-    shown = [*map(round, exact[:-1]), round(float(margin_text(link[LINES[-1].key])) * 100)]
+    shown = [*map(round, exact[:-1]), round(float(margin_text(link[LINES[-1].key], required_db)) * 100)]
     signs = [-1 if line.operator == "-" else 1 for line in LINES]
     start = 0
     for total in (number for number, line in enumerate(LINES) if line.operator == "="):

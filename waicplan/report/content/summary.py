@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
 from waicplan.base.findings import Finding
-from waicplan.base.wording import counted, margin_text, percent, rounded_up, some
+from waicplan.base.wording import counted, margin_text, percent, shortfall_text, some
 from waicplan.layout.model import Layout
 from waicplan.verdict.check import Refused, Result, Verdict
 from waicplan.verdict.margins import Duty, Margins
@@ -135,7 +135,9 @@ def sensor_rows(margins: Margins, sensors: Iterable[int]) -> Rows:
         if point >= 0:
             access_point = layout.access_points[point]
             link = [access_point.id, f"{math.dist(sensor.position_m, access_point.position_m):.1f}"]
-            state = "ok" if margins.passing[index] else f"FAIL by {rounded_up(-margins.spare_db[index])} dB"
+            state = "ok"
+            if not margins.passing[index]:
+                state = f"FAIL by {shortfall_text(margins.margin_db[index], margins.required_db[index])} dB"
         cells.append(
             [
                 sensor.id,

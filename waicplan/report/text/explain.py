@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from waicplan.base.wording import margin_text, point_text, rounded_up
+from waicplan.base.wording import margin_text, point_text, shortfall_text
 from waicplan.report.content import budget_lines, link_story, summary
 from waicplan.report.content.records import Record, finding_record, inputs_record, link_records, rounded
 from waicplan.report.content.summary import Rows
@@ -96,15 +96,19 @@ def _budget(screen: Screen, verdict: Verdict, index: int, point: int, rank: int)
     (link,) = _links(verdict, index, [point])
     cells = [
         [f"{line.operator:1} {line.label}", figure, line.unit]
-        for line, figure in zip(budget_lines.LINES, budget_lines.figures(link), strict=True)
+        for line, figure in zip(
+            budget_lines.LINES, budget_lines.figures(link, sensor.requirements.min_margin_db), strict=True
+        )
         if line.key not in budget_lines.SHOWN_IF_ANY or link[line.key]
     ]
     screen.line()
     screen.table(
         Rows((f"Link to {access_point.id}" + f" (its number {rank})" * (rank > 1), "", ""), "lrl", cells)
     )
-    spare_db = link["margin_db"] - sensor.requirements.min_margin_db
-    verdict_text = f"{spare_db:z.2f} dB to spare" if spare_db >= 0 else f"{rounded_up(-spare_db)} dB short"
+    margin_db, required_db = link["margin_db"], sensor.requirements.min_margin_db
+    verdict_text = f"{margin_db - required_db:z.2f} dB to spare"
+    if margin_db < required_db:
+        verdict_text = f"{shortfall_text(margin_db, required_db)} dB short"
     screen.paragraph(f"That is {verdict_text}.")
     screen.line()
     facts = budget_lines.facts(link) | link_story.facts(verdict.margins, index, point)
