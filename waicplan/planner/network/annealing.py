@@ -35,7 +35,7 @@ class _State(NamedTuple):
 class Annealing:
     """`limits` arguments hold the most that a placement may have at each aim."""
 
-    def __init__(self, trials: Trials, bounds: Bounds, most_steps: float, seed: int = 0) -> None:
+    def __init__(self, trials: Trials, bounds: Bounds, most_steps: float, seed: int) -> None:
         self._trials, self._bounds, self._moves = trials, bounds, Moves(trials, seed)
         self._last_step = trials.steps + most_steps
         self._room = 1.0  # the share of a group's time that is used, which falls when no schedule is found
@@ -70,10 +70,11 @@ class Annealing:
             record, fruitless = (state.faults, 0) if state.faults < 0.9 * record else (record, fruitless + 1)
             state = self._grown(state)
 
-    def improve(self) -> None:
+    def improve(self, aims: Iterable[Aim]) -> None:
         """Take each aim in turn as far as it goes, and give up nothing at the earlier ones."""
         trials = self._trials
-        for place, aim in enumerate(trials.aims):
+        for aim in aims:
+            place = trials.aims.index(aim)
             while self._going and trials.best and trials.standing.at(aim) > self._least.at(aim):
                 trials.clock.tick(f"improving on a plan with {len(trials.best)} access points")
                 held = (

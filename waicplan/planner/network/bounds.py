@@ -48,7 +48,7 @@ class Bounds:
             frequencies = max(frequencies, 1 if question.band.one_group else families.total())
         tuned = {question.band.tuned_mhz.get(site) for site in question.fixed} - {None}
         self._frequencies = max(frequencies, len(tuned))
-        self._load_cost = self._for_load(question.costs)
+        self._any_cost = self._for_load(question.costs)  # which no plan is under, whatever its margin
         self._covering_cost, self._covering_db = -math.inf, math.inf
         if covered.chosen is not None and covered.unproven in (None, MARGIN):
             self._covering_cost = question.costs[covered.chosen].sum()
@@ -57,21 +57,27 @@ class Bounds:
                 _kth_best_db(case, [*question.fixed, *covered.chosen.tolist()]) for case in question.cases
             )
 
+    def raise_cost(self, cost: float) -> None:
+        self._any_cost = max(self._any_cost, cost)
+
     def beside(self, best: Standing) -> Standing:
         """The least of each aim, for plans that are as good as `best` at the aims that come before it."""
         if self._question.widest:
             as_wide = -best.minus_margin_db >= self._covering_db
-            cost, margin_db = max(self._load_cost, self._covering_cost if as_wide else 0), self._covering_db
+            cost, margin_db = max(self._any_cost, self._covering_cost if as_wide else 0), self._covering_db
         else:
-            cost = max(self._load_cost, self._covering_cost)
+            cost = max(self._any_cost, self._covering_cost)
             margin_db = self._covering_db if best.cost == self._covering_cost else math.inf
         return Standing(cost, 0, self._frequencies, -margin_db)
 
     @property
     def first_objective(self) -> float:
         """In the units that the user sees."""
-        by_load = self._for_load(self._question.task.objectives[0].values)
-        return round(by_load if self._question.widest else max(by_load, self._covered.bound), 9)
+        question = self._question
+        first, *others = question.task.objectives
+        weight = self._any_cost // math.prod(each.weights.sum() + 1 for each in others)
+        least = max(self._for_load(first.values), first.floor(weight))
+        return round(least if question.widest else max(least, self._covered.bound), 9)
 
     def _for_load(self, costs: Floats) -> float:
         """The cheapest sites that give each kind of radio an access point for each of its groups."""

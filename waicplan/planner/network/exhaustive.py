@@ -6,6 +6,7 @@ far from the load, or too near a neighbour. A branch ends only where its best ca
 
 import math
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 
 import numpy as np
 
@@ -35,27 +36,41 @@ class Exhaustive:
         self._cheapest = min(self._costs, default=0.0)
         self._clashes: dict[int, int] = {}
         self._rows: list[tuple[int, int]] = []
-        self._cost_step = 0
-        self._cut_short = False
+        self._too_large = len(self._free) * sum(len(case.required_db) for case in trials.cases) > MOST_PAIRS
+        self._span = 0.0, math.inf  # of the costs that are being tried
+        self._next_cost = math.inf  # the least of those that were put off
+        self._idle: set[int] = set()
 
-    def run(self, cheaper_only: bool) -> bool:
-        """Offer every plan that beats the best, or only those that cost less. Says whether it finished."""
-        trials = self._trials
-        if len(self._free) * sum(len(case.required_db) for case in trials.cases) > MOST_PAIRS:
+    def cheapest(self) -> float:
+        """Offer the plans that cost less than the best, cheapest first. Returns a cost that none is under."""
+        trials, floor = self._trials, self._least.cost
+        if self._too_large:
+            return floor
+        self._rows = self._covering_rows(-math.inf)
+        ceiling = floor
+        with suppress(_OutOfSteps):
+            while floor < trials.standing.cost:
+                trials.clock.tick("ruling out cheaper plans")
+                self._span, self._next_cost = (floor, ceiling), math.inf
+                self._choose([], 0, (1 << len(self._free)) - 1, 1)
+                floor, ceiling = self._next_cost, max(self._next_cost, ceiling + self._cheapest)
+        return min(floor, trials.standing.cost)
+
+    def best(self) -> bool:
+        """Offer every plan that beats the best, which must be the cheapest if that is the first aim.
+
+        Says whether the search finished.
+        """
+        trials, standing = self._trials, self._trials.standing
+        if self._too_large:
             return False
-        self._cost_step = int(cheaper_only)
         earlier = trials.aims[: trials.aims.index(Aim.MARGIN)]
-        margin_decides = not cheaper_only and all(trials.standing.at(a) <= self._least.at(a) for a in earlier)
-        self._rows = self._covering_rows(
-            -trials.standing.minus_margin_db - 1e-6 if margin_decides else -math.inf
-        )
+        margin_decides = all(aim is Aim.COST or standing.at(aim) <= self._least.at(aim) for aim in earlier)
+        self._rows = self._covering_rows(-standing.minus_margin_db - 1e-6 if margin_decides else -math.inf)
+        self._span = (standing.cost, standing.cost) if earlier else (0, math.inf)
+        trials.clock.tick("ruling out better plans")
         try:
-            for size in range(max(int(self._least.frequencies) - len(self._fixed), 0), len(self._free) + 1):
-                trials.clock.tick(f"trying every plan with {size + len(self._fixed)} access points")
-                self._cut_short = False
-                self._choose([], 0, (1 << len(self._free)) - 1, size)
-                if not self._cut_short:
-                    break
+            self._choose([], 0, (1 << len(self._free)) - 1, 0)
         except _OutOfSteps:
             return False
         return True
@@ -81,8 +96,8 @@ class Exhaustive:
             key=lambda row: row[0].bit_length(),
         )
 
-    def _choose(self, chosen: list[int], taken: int, allowed: int, size: int) -> None:
-        """Every way to bring `chosen` up to `size` from the allowed sites."""
+    def _choose(self, chosen: list[int], taken: int, allowed: int, saving: int) -> None:
+        """Every way to add allowed sites to `chosen` at a cost in the span, and `saving` under the best."""
         self._spend(_STEPS_A_NODE * (1 + len(self._rows) / 20))
         trials = self._trials
         needed, apart, options = 0, 0, allowed
@@ -95,21 +110,25 @@ class Exhaustive:
                     needed, apart = needed + lacking, apart | sites
                 options = min(options, sites, key=int.bit_count)
         placed = [*self._fixed, *self._free[chosen].tolist()]
-        least_cost = trials.cost(placed) + max(needed, size - len(chosen)) * self._cheapest
-        if not trials.question.widest and least_cost + self._cost_step > trials.standing.cost:
+        needed = max(needed, int(self._least.frequencies) - len(placed))
+        cost = trials.cost(placed) + needed * self._cheapest
+        if (
+            taken in self._idle
+            or (saving and cost + saving > trials.standing.cost)
+            or not trials.within_caps(placed)
+        ):
             return
-        if not trials.within_caps(placed):
-            return
-        if len(chosen) + needed > size:
-            self._cut_short = True
-        elif len(chosen) == size:
-            self._cut_short |= self._share_out(placed) and bool(allowed)
+        if cost > self._span[1]:
+            self._next_cost = min(self._next_cost, cost)
+        elif not needed and cost >= self._span[0] and not self._share_out(placed):
+            self._idle.add(taken)
+        elif options and trials.cost(placed) + self._cheapest > self._span[1]:
+            self._next_cost = min(self._next_cost, trials.cost(placed) + self._cheapest)
         else:
             while options:
                 bit = options & -options
                 options, allowed, column = options ^ bit, allowed ^ bit, bit.bit_length() - 1
-                self._choose([*chosen, column], taken | bit, allowed & ~self._clashing(column), size)
-            self._cut_short |= not needed and bool(allowed)
+                self._choose([*chosen, column], taken | bit, allowed & ~self._clashing(column), saving)
 
     def _clashing(self, column: int) -> int:
         if column not in self._clashes:
@@ -120,8 +139,6 @@ class Exhaustive:
 
     def _share_out(self, placed: list[int]) -> bool:
         """Try these sites on all frequencies. False if one is idle, as it would stay among more."""
-        if not placed:
-            return True
         every = self._trials.cells(placed)
         line, links = every[0].sites, sum(cells.links for cells in every)
         if any(
@@ -191,7 +208,7 @@ class Exhaustive:
             return trials.beats_best(bound) and (trials.refused is refused or not trials.band.is_plain)
         verdicts: dict[object, bool] = {}
         for frequency in self._frequencies(line, blocks, tuned):
-            self._spend(_STEPS_A_NODE)
+            self._spend(_STEPS_A_NODE * (2 + len(tuned)) ** 2)
             trying = (*tuned, frequency)
             likeness = trials.band.likeness([line[block[0]] for block in blocks], trying)
             if len(trying) == len(blocks):

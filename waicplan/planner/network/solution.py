@@ -31,8 +31,10 @@ _Device = TypeVar("_Device", Sensor, AccessPoint)
 _ANNEALING_STEPS = 50_000
 _ANNEALING_STEPS_A_PAIR = 12  # of sensor and access point, where that comes to more
 _MOST_ANNEALING_STEPS = 1_000_000
-_EXHAUSTIVE_STEPS = 8_000
-_SMALL_CASE_STEPS = 150_000
+_RESTARTS, _RESTART_STEPS = 3, 75_000  # the steps of all of them together
+_PROVING_STEPS = 20_000  # for the cost
+_LAST_STEPS = 8_000  # for the other aims, and for the cause
+_SMALL_CASE_STEPS = 100_000
 _SMALL_CASE_SITES = 24
 
 
@@ -47,18 +49,29 @@ def networked(task: Task, covered: Solution) -> Solution:
             proven = covered.status == "infeasible"
             return covered._replace(findings=[causes.interferers_cause(question)] * proven)
     bounds, trials = Bounds(question, covered), Trials(question, Rules())
-    cheapest = _search(trials, bounds, covered)
+    seeds, clock = count(), question.clock
+    steps = _seek_cheapest(trials, bounds, covered, next(seeds))
+    if not _is_settled(trials, bounds):
+        bounds.raise_cost(_exhaustive(trials, bounds, _PROVING_STEPS).cheapest())
+    for _ in range(min(_RESTARTS, _RESTART_STEPS // (steps + 1))):
+        if clock.left_s and not _is_settled(trials, bounds):
+            _seek_cheapest(trials, bounds, covered, next(seeds))
     if trials.best is None:
-        if not cheapest and not question.clock.left_s:
+        if not clock.left_s and not _is_settled(trials, bounds):
             return Solution("unknown")
-        cause = causes.searched_cause(trials, _eased(trials, bounds, covered), cheapest)
-        for seed in count(1):  # a time limit is leave to go on looking
-            if cheapest or trials.best or not 0 < question.clock.left_s < math.inf:
-                break
-            cheapest = _search(trials, bounds, covered, seed)
+        eased = None if trials.refused else _eased(trials, covered)
+        while not trials.best and not _is_settled(trials, bounds) and 0 < clock.left_s < math.inf:
+            _seek_cheapest(trials, bounds, covered, next(seeds))  # a time limit is leave to go on looking
         if trials.best is None:
-            return Solution("infeasible" if cheapest else "unknown", findings=[cause])
-    return _finished(trials, bounds, cheapest)
+            proven = _is_settled(trials, bounds)
+            return Solution(
+                "infeasible" if proven else "unknown", findings=[causes.searched_cause(trials, eased, proven)]
+            )
+    annealing = _annealing(trials, bounds, covered, next(seeds))
+    annealing.improve(trials.aims if question.widest else trials.aims[1:])
+    if _open_aim(trials, bounds) or trials.standing.frequencies > 1:
+        annealing.settle()
+    return _finished(trials, bounds)
 
 
 def _covering_under_interferers(question: Question) -> Solution:
@@ -90,65 +103,69 @@ def _covering_under_interferers(question: Question) -> Solution:
     return covering(task._replace(search=search))
 
 
-def _annealing(trials: Trials, bounds: Bounds, covered: Solution, seed: int = 0) -> Annealing:
-    """After its search for a first plan."""
+def _annealing(trials: Trials, bounds: Bounds, covered: Solution, seed: int) -> Annealing:
     assert covered.chosen is not None
-    question = trials.question
-    sites = [*question.fixed, *covered.chosen.tolist()]
-    pairs = max(len(sites), bounds.groups) * sum(len(case.required_db) for case in question.cases)
+    size = max(len(trials.question.fixed) + len(covered.chosen), bounds.groups)
+    pairs = size * sum(len(case.required_db) for case in trials.cases)
     steps = min(max(_ANNEALING_STEPS, _ANNEALING_STEPS_A_PAIR * pairs), _MOST_ANNEALING_STEPS)
-    annealing = Annealing(trials, bounds, steps, seed)
+    return Annealing(trials, bounds, steps, seed)
+
+
+def _first_plan(trials: Trials, bounds: Bounds, covered: Solution, seed: int) -> Annealing:
+    assert covered.chosen is not None
+    annealing = _annealing(trials, bounds, covered, seed)
+    sites = [*trials.question.fixed, *covered.chosen.tolist()]
     annealing.first_plan(first_placements(trials, sites, bounds.groups))
     return annealing
 
 
-def _exhaustive(trials: Trials, bounds: Bounds) -> Exhaustive:
-    steps = _SMALL_CASE_STEPS if len(trials.question.free) <= _SMALL_CASE_SITES else _EXHAUSTIVE_STEPS
+def _exhaustive(trials: Trials, bounds: Bounds, steps: float) -> Exhaustive:
+    steps = _SMALL_CASE_STEPS if len(trials.question.free) <= _SMALL_CASE_SITES else steps
     return Exhaustive(trials, bounds.beside(trials.standing), steps)
 
 
-def _search(trials: Trials, bounds: Bounds, covered: Solution, seed: int = 0) -> bool:
-    """Says whether no plan is cheaper than the best; with no best, that is whether there is none at all."""
-    annealing = _annealing(trials, bounds, covered, seed)
-    annealing.improve()
-    if _open_aim(trials, bounds) is not None or len(set((trials.best or {}).values())) > 1:
-        annealing.settle()
-    if trials.best and trials.question.widest:
-        return False
-    if trials.standing.cost <= bounds.beside(trials.standing).cost:
+def _is_settled(trials: Trials, bounds: Bounds) -> bool:
+    """Whether no plan is cheaper than the best, or there is none. If the margin comes first, any will do."""
+    if trials.question.widest and trials.best:
         return True
-    return _exhaustive(trials, bounds).run(cheaper_only=True)
+    return trials.standing.cost <= bounds.beside(trials.standing).cost
 
 
-def _eased(full: Trials, bounds: Bounds, covered: Solution) -> Trials | None:
+def _seek_cheapest(trials: Trials, bounds: Bounds, covered: Solution, seed: int) -> int:
+    """One run of annealing from the start, which offers its plan to `trials`. Returns its steps."""
+    run = trials if seed == 0 else Trials(trials.question, trials.rules)
+    annealing = _first_plan(run, bounds, covered, seed)
+    if not trials.question.widest:
+        annealing.improve([Aim.COST])
+    if run.best:
+        trials.offer(run.best)
+    return int(run.steps)
+
+
+def _eased(full: Trials, covered: Solution) -> Trials | None:
     """A search that finds a plan once the limit on the total EIRP is left out, or interference as well."""
     limited = any(layout.overall.max_total_eirp_dbm is not None for layout in full.question.task.layouts)
-    for rules in [Rules(True, False)] * limited + [Rules(False, False)] if not full.refused else []:
-        eased = Trials(full.question, rules)
-        _annealing(eased, bounds, covered)
+    for rules in [Rules(True, False)] * limited + [Rules(False, False)]:
+        eased, bounds = Trials(full.question, rules), Bounds(full.question, covered)
+        _first_plan(eased, bounds, covered, 0)
         if eased.best is None:
-            _exhaustive(eased, bounds).run(cheaper_only=True)
+            _exhaustive(eased, bounds, _LAST_STEPS).cheapest()
         if eased.best:
             return eased
     return None
 
 
-def _open_aim(trials: Trials, bounds: Bounds, cheapest: bool = False) -> Aim | None:
+def _open_aim(trials: Trials, bounds: Bounds) -> Aim | None:
     """The first at which the best plan has not reached its bound."""
     least = bounds.beside(trials.standing)
-    open_aims = (aim for aim in trials.aims if trials.standing.at(aim) > least.at(aim))
-    return next((aim for aim in open_aims if aim is not Aim.COST or not cheapest), None)
+    return next((aim for aim in trials.aims if trials.standing.at(aim) > least.at(aim)), None)
 
 
-def _finished(trials: Trials, bounds: Bounds, cheapest: bool) -> Solution:
+def _finished(trials: Trials, bounds: Bounds) -> Solution:
     question = trials.question
-    aim = _open_aim(trials, bounds, cheapest)
-    if aim and (cheapest or question.widest):
-        aim = (
-            None
-            if _exhaustive(trials, bounds).run(cheaper_only=False)
-            else _open_aim(trials, bounds, cheapest)
-        )
+    aim = _open_aim(trials, bounds)
+    if aim and (aim is not Aim.COST or question.widest):
+        aim = None if _exhaustive(trials, bounds, _LAST_STEPS).best() else _open_aim(trials, bounds)
     spread(trials)
     if question.keep:
         keep_frequencies_of_moved(trials)
