@@ -19,7 +19,7 @@ from waicplan.phy.table.importance import TiltedChannel
 from waicplan.phy.table.joint_fades import JointFades
 from waicplan.phy.table.subcarrier_link import SubcarrierLink
 
-POINTS_PER_RATE = 12
+POINTS_PER_RATE = 8
 DRAWS = 10_000  # shared among the antennas
 COUNTS = [(antennas, attempts) for antennas in (1, 2, 3, 4) for attempts in (1, 2, 3, 4)][1:]
 

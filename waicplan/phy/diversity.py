@@ -58,6 +58,8 @@ def _curves(rate_mbps: int, frame_bytes: int, diversity: Diversity) -> fer_table
         rate_mbps, frame_bytes, antennas, attempts, hop_mhz, np.exp(plain.log_gamma)[:, None]
     )
     snr_db = case.snr_db(formula.shipped_fit(), np.log(fer_table.fer_of(plain.fer_axis))) + CAUTION_DB
+    # Near a FER of 1, a retry may earn less than the caution takes.
+    snr_db = np.minimum(snr_db, plain.snr_db)
     # The inverse needs curves that fall strictly. Any mending raises them.
     slope_db = _LEAST_STEP_DB * np.arange(len(plain.fer_axis))
     return plain._replace(

@@ -12,7 +12,6 @@ from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
-from numpy.polynomial.chebyshev import chebvander
 from numpy.typing import ArrayLike
 
 from waicplan.base.arrays import Floats, Ints
@@ -82,6 +81,17 @@ class Case(NamedTuple):
 
     def terms(self, degrees: Ints, log_fer: Floats) -> Floats:
         """A polynomial's terms, along a new last axis."""
+        of_fer = _chebyshev(_depth(log_fer), degrees[:, -1].max())[..., degrees[:, -1]]
+        return np.asarray(self._factors_without_fer(degrees) * of_fer)
+
+    def value(self, polynomial: Polynomial, log_fer: Floats) -> Floats:
+        """The sum of its terms. Those of one degree in the FER are added up first, which is far quicker."""
+        degrees, coefficients = polynomial
+        highest = degrees[:, -1].max()
+        by_degree = (self._factors_without_fer(degrees) * coefficients) @ np.eye(highest + 1)[degrees[:, -1]]
+        return np.asarray((by_degree * _chebyshev(_depth(log_fer), highest)).sum(axis=-1))
+
+    def _factors_without_fer(self, degrees: Ints) -> Floats:
         variables = (
             _scaled(self.code_rate, 1 / 2, 3 / 4),
             _scaled(self.bits_per_subcarrier, 1, 6),
@@ -91,11 +101,10 @@ class Case(NamedTuple):
             _scaled(np.log(self.antennas), 0, np.log(MOST_ANTENNAS)),
             _scaled(self.attempts, 2, MOST_ATTEMPTS),
             _scaled(self.log_gamma, *np.log(fer_table.GAMMA_RANGE_NS)),
-            _depth(log_fer),
         )
         product = np.ones(len(degrees))
-        for variable, column in zip(variables, degrees.T, strict=True):
-            product = product * chebvander(variable, column.max())[..., column]
+        for variable, column in zip(variables, degrees.T[:-1], strict=True):
+            product = product * _chebyshev(variable, column.max())[..., column]
         return product
 
     def log_hop(self) -> Floats:
@@ -114,20 +123,16 @@ class Case(NamedTuple):
         )
         return np.asarray(low_db + share * (high_db - low_db) - 10 * np.log10(self.antennas))
 
-    def correction_terms(self, degrees: Ints, attempt_log_fer: Floats) -> Floats:
-        """The terms of the antennas' correction, which is nothing for one antenna."""
-        return np.asarray(self.terms(degrees, attempt_log_fer) * (1 - 1 / self.antennas)[..., None])
+    def correction_share(self) -> Floats:
+        """What the antennas' polynomial is multiplied by: nothing for one antenna."""
+        return np.asarray(1 - 1 / self.antennas)
 
     def snr_db(self, fit: dict[str, Polynomial], log_fer: Floats) -> Floats:
         """The best estimate of the SNR per antenna. A longer hop never needs more."""
-        at_least_hop, per_hop = (
-            self.terms(fit[part].degrees, log_fer) @ fit[part].coefficients for part in ("attempts", "hop")
-        )
-        attempt_log_fer = self.attempt_log_fer(
-            log_fer, at_least_hop + np.maximum(per_hop, 0) * self.log_hop()
-        )
-        degrees, coefficients = fit["antennas"]
-        correction_db = self.correction_terms(degrees, attempt_log_fer) @ coefficients
+        per_hop = np.maximum(self.value(fit["hop"], log_fer), 0)
+        log_odds = self.value(fit["attempts"], log_fer) + per_hop * self.log_hop()
+        attempt_log_fer = self.attempt_log_fer(log_fer, log_odds)
+        correction_db = self.correction_share() * self.value(fit["antennas"], attempt_log_fer)
         return np.asarray(self.rough_snr_db(attempt_log_fer) + correction_db)
 
 
@@ -146,6 +151,11 @@ def _scaled(value: Floats, low: float, high: float) -> Floats:
     return np.asarray(2 * (value - low) / (high - low) - 1)
 
 
+def _chebyshev(value: Floats, highest: int) -> Floats:
+    """Degrees 0 to `highest`, along a new last axis. Importing numpy's own would slow `check` down."""
+    return np.asarray(np.cos(np.arccos(value + 0j)[..., None] * np.arange(highest + 1)).real)
+
+
 def _depth(log_fer: Floats) -> Floats:
     """From -1 at a FER of 1 to 1 at the table's lowest. Like a normal quantile, it straightens the curves."""
     return _scaled(np.sqrt(-log_fer), 0, np.sqrt(-np.log(fer_table.FER_TABLE_RANGE[0])))
@@ -153,5 +163,5 @@ def _depth(log_fer: Floats) -> Floats:
 
 def _smoother(fer_axis: Floats) -> Floats:
     """The matrix that replaces a curve by the nearest cubic in `_depth`."""
-    basis = np.linalg.qr(chebvander(_depth(np.log(fer_table.fer_of(fer_axis))), _SMOOTHING_DEGREE)).Q
+    basis = np.linalg.qr(_chebyshev(_depth(np.log(fer_table.fer_of(fer_axis))), _SMOOTHING_DEGREE)).Q
     return np.asarray(basis @ basis.T)

@@ -29,8 +29,8 @@ class _Shape(NamedTuple):
 
 
 _SHAPES = {
-    "attempts": _Shape((1, 1, 3, 3, 2, 4, 4), 4, 1.0),
-    "hop": _Shape((1, 1, 2, 2, 2, 3, 3), 3, 1.0),
+    "attempts": _Shape((2, 2, 3, 3, 2, 4, 4), 4, 0.15),
+    "hop": _Shape((1, 1, 2, 2, 2, 3, 3), 3, 0.15),
     "antennas": _Shape((2, 2, 4, 2, 0, 5, 5), 5, 4.0),
 }
 
@@ -57,7 +57,7 @@ def fit(points: Sequence[Point]) -> dict[str, Polynomial]:
 
     def model(log_fer: Floats, log_odds: Floats) -> tuple[Floats, Floats]:
         attempt_log_fer = case.attempt_log_fer(log_fer, log_odds)
-        terms = case.correction_terms(degrees["antennas"], attempt_log_fer)
+        terms = case.terms(degrees["antennas"], attempt_log_fer) * case.correction_share()[:, None]
         return case.rough_snr_db(attempt_log_fer) + terms @ of_antennas, terms
 
     for step in range(_STEPS):

@@ -16,7 +16,7 @@ from waicplan.phy.table.subcarrier_link import SubcarrierLink
 # Each number of antennas and attempts, and a single attempt twice, as all others build on it.
 _COUNTS = [(antennas, attempts) for antennas in (1, 2, 3, 4) for attempts in (1, 1, 2, 3, 4)][2:]
 # The last batches go where a dB buys least, and so the fit is hardest: few antennas in a nearly flat channel.
-BATCHES, _FIRST_FLAT_BATCH = 256, 176
+BATCHES, _FIRST_FLAT_BATCH = 224, 176
 _FLAT_COUNTS = [(1, 2), (1, 3), (1, 4), (2, 1)] * 3 + [(2, 2), (2, 3), (2, 4), (3, 1)]
 _FLAT_GAMMAS_NS = (fer_table.GAMMA_RANGE_NS[0], 16.0)
 _BITS_RANGE = field_bits(fer_table.FRAME_BYTES_RANGE[0]), field_bits(fer_table.FRAME_BYTES_RANGE[1])
