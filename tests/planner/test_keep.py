@@ -150,7 +150,7 @@ def test_a_table_stays_unless_one_of_its_rows_changes(layout, run):
     path = layout(LONG, FAR, (AP, "  - {file: points.csv}\n"))
     for rows, named in (("a,3,0,2\n", True), ("a,3,0,2\nb,15,0,2\n", False)):
         Path("points.csv").write_text(f"id,x,y,z\n{rows}")
-        assert run("plan", path, "--keep", "-o", "out.yaml").status == 0
+        assert ("warning[table-not-kept]" in run("plan", path, "--keep", "-o", "out.yaml").err) != named
         assert ("points.csv" in Path("out.yaml").read_text()) == named
         assert [point.id for point in load("out.yaml").access_points] == ["a", "ap-1" if named else "b"]
         assert check("out.yaml")
@@ -217,3 +217,37 @@ def test_a_moved_one_pays_its_new_mounts_loss(layout, run):
     )
     assert run("plan", path, "--keep", "-o", path).status == 0
     assert "{id: ap, at: [3, 0, 2], extra_loss_db: 1.5}" in Path(path).read_text()
+
+
+@pytest.mark.parametrize("entry", ["{id: ap, seat: 1A, z: 2}", "id: ap\n    seat: 1A\n    z: 2"])
+def test_one_that_leaves_a_seat_keeps_its_comment(layout, run, entry):
+    far = ("[3, 0, 1]", "[30, 0, 1]")
+    path = layout(
+        LONG, far, (AP, f"  - {entry}  # serial 17\n"), extra="planning: {mounts: [{at: [30, 0, 2]}]}"
+    )
+    assert run("plan", path, "--keep", "-o", path).status == 0
+    assert "  - {id: ap, at: [30, 0, 2]}  # serial 17\nplanning" in Path(path).read_text()
+
+
+def test_a_fleet_takes_the_first_of_two_installations(layout, run):
+    paths = layout(), layout(("id: ap, at: [5", "id: other, at: [4"), name="b.yaml")
+    result = run("plan", *paths, "--keep", "-o", "a2.yaml", "-o", "b2.yaml")
+    assert "other: not as in cabin.yaml" in result.err
+    assert Path("a2.yaml").read_bytes() == Path(paths[0]).read_bytes()
+    assert [point.id for point in load("b2.yaml").access_points] == ["ap"]
+
+
+def test_one_that_served_by_names_moves_when_its_link_fails(layout, run):
+    """The other access point is nearer, and must not take its place."""
+    named = ("at: [3, 0, 1]", "at: [3, 0, 1], served_by: [ap]")
+    path = layout(LONG, FAR, named, (AP, "  - {id: ap, at: [30, 0, 2]}\n  - {id: other, at: [3, 0, 2]}\n"))
+    result = run("plan", path, "--keep", "-o", path, "-f", "json").json
+    assert (result["status"], result["cost"]) == ("optimal", 2)
+    assert ids(result["changes"]) == {"moved": ["ap", "other"]}
+    assert check(path)
+    stuck = layout(LONG, named, ("[5, 0, 2.15]", "[30, 0, 2], fixed: true"))
+    assert run("plan", stuck, "--keep", "-f", "json").json["status"] == "infeasible"
+
+
+def test_a_new_access_point_does_not_take_a_sensors_id(layout):
+    assert [point.id for point in plan(layout(("id: s1", "id: ap-1"))).access_points] == ["ap-2"]

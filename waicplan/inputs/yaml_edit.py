@@ -109,9 +109,8 @@ class Editor:
     def append(self, lines: Iterable[str]) -> None:
         if added := "".join(f"{line}\n" for line in lines):
             end = len(self.document.text)
-            self._edits[end + 1, end + 1] = (
-                added if self.document.text.endswith(("\n", "\r")) else "\n" + added
-            )
+            before = "" if self.document.text.endswith(("\n", "\r")) else "\n"
+            self._edits[end + 1, end + 1] = self._edits.get((end + 1, end + 1), before) + added
 
     def write_out_aliases(self, targets: Iterable[Node]) -> None:
         """Replace the aliases of these nodes with their values, so that the nodes can change or go."""

@@ -14,6 +14,7 @@ from waicplan.layout.model import AccessPoint, Layout
 from waicplan.layout.settings import SETTINGS, as_typed
 
 _KEY = "access_points"
+_WHOLE = ""  # as the key of an edit: the entry itself
 _OUR_COMMENT = "# planned: "  # goes when its access point does, unlike the user's comments
 _ATTRIBUTED = re.compile(r"\(was on .*\)$")
 
@@ -45,8 +46,12 @@ def with_access_points(text: str, layout: Layout, points: Sequence[AccessPoint])
         editor = Editor(text)
         for index, entry in enumerate(_entries(editor)):
             if value := (edits[index] or {}).get(key):
-                editor.set(entry, key, value)
-                if key == "at":
+                if key == _WHOLE:
+                    editor.replace(entry.start, entry.end, _in_style(editor, value))
+                    editor.append(editor.comments(entry.start, entry.end, entry))
+                else:
+                    editor.set(entry, key, value)
+                if key in ("at", _WHOLE):
                     _renew_our_comment(editor, entry, planned[olds[index][0].id], layout)
         text = editor.edited()
     return _with_entries(Editor(text), going, new, layout) if going or new else text
@@ -60,10 +65,15 @@ def _edits(
     if all(before == after for before, after in pairs):
         return {}
     (before, after), *others = pairs
-    if others or entry.target or entry.get("file") or not before.keys() <= after.keys():
+    if not after or others or entry.get("file"):
         return None
     edits = {key: value for key, value in after.items() if before.get(key) != value}
-    return None if "radio" in edits or ("at" in edits and not entry.get("at")) else edits
+    by_key = before.keys() <= after.keys() and "radio" not in edits and ("at" not in edits or entry.get("at"))
+    return edits if by_key and not entry.target else {_WHOLE: _flow(after)}
+
+
+def _flow(fields: dict[str, str]) -> str:
+    return "{" + ", ".join(f"{key}: {value}" for key, value in fields.items()) + "}"
 
 
 def _fields(point: AccessPoint | None, layout: Layout) -> dict[str, str]:
@@ -104,19 +114,24 @@ def _entries(editor: Editor) -> list[Node]:
     return node.value if node and not node.target and isinstance(node.value, list) else []
 
 
+def _in_style(editor: Editor, entry: str) -> str:
+    """A layout in braces, with quoted keys, may have to stay JSON."""
+    root = editor.root
+    assert isinstance(root.value, dict)
+    return (
+        json.dumps(yaml.safe_load(entry)) if root.flow and next(iter(root.value.values()))[0].flow else entry
+    )
+
+
 def _with_entries(
     editor: Editor, going: dict[int, list[AccessPoint]], new: Sequence[AccessPoint], layout: Layout
 ) -> str:
-    texts = [
-        "{" + ", ".join(f"{key}: {value}" for key, value in _fields(point, layout).items()) + "}"
-        for point in new
-    ]
+    texts = [_flow(_fields(point, layout)) for point in new]
     root, entries = editor.root, _entries(editor)
     assert isinstance(root.value, dict)
     first_key = next(iter(root.value.values()))[0]
     if root.flow:
-        if first_key.flow:  # quoted keys: it may have to stay JSON
-            texts = [json.dumps(yaml.safe_load(entry)) for entry in texts]
+        texts = [_in_style(editor, entry) for entry in texts]
         kept = [editor.text_of(entry) for index, entry in enumerate(entries) if index not in going]
         editor.set(root, _KEY, "[" + ", ".join([*kept, *texts]) + "]")
         return editor.edited()

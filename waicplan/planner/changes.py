@@ -101,5 +101,25 @@ def radios_not_kept(layouts: Sequence[Layout], planned: Sequence[AccessPoint], k
     return findings
 
 
+def tables_not_kept(layouts: Sequence[Layout], planned: Sequence[AccessPoint]) -> list[Finding]:
+    """Where a plan keeps some access points of a table and changes the table, which is never written to."""
+    after = {
+        point.id: (point.position_m, point.frequency_mhz) for point in planned if point.entry is not None
+    }
+    findings = {}
+    for layout in layouts:
+        for path in (file.path for file in layout.files[1:]):
+            rows = [point for point in layout.access_points if point.source.path == path]
+            changed = [row for row in rows if after.get(row.id) != (row.position_m, row.frequency_mhz)]
+            if changed and any(row.id in after for row in rows):
+                names = tuple(row.id for row in changed)
+                message = (
+                    f"the plan changes {some(names)}, so the layout that it writes no longer reads {path}"
+                )
+                hint = "its rows are written into the layout; to go on using the table, make the change there"
+                findings[path] = Finding("table-not-kept", message, changed[0].source, hint, others=names)
+    return list(findings.values())
+
+
 def _typed(values: dict[str, object]) -> str:
     return ", ".join(f"{key}: {SETTINGS[key].field.typed(value)}" for key, value in values.items())

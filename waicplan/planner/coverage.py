@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
-from functools import cached_property
 
 import numpy as np
 
@@ -61,7 +60,8 @@ class Coverage:
         self.required_db: Floats = np.array([row[1].min_margin_db for row in rows])[self._order]
         assigned = [bool(sensor.served_by) for layout, _ in cases for sensor in layout.sensors]
         self.is_assigned: Bools = np.array(assigned)[self._order]
-        self._fixed_named = {sites.points[site].id: site for site in sites.fixed.tolist()}
+        names = {name for layout in layouts for sensor in layout.sensors for name in sensor.served_by or ()}
+        self._named = {name: sites.taken_by(name) for name in names}
 
     def subject(self, row: int) -> tuple[Layout, Sensor]:
         layout = self._budgets[self._budget_of[row]].layout
@@ -82,8 +82,8 @@ class Coverage:
                     self._sensor_of[rows[ours]], among[columns], None if floor_db is None else floor_db[ours]
                 )
         for place in np.flatnonzero(self.is_assigned[rows]).tolist():
-            named = [self._fixed_named[name] for name in self.subject(rows[place])[1].served_by or ()]
-            margins_db[place, ~np.isin(among, named)] = -np.inf
+            named = [self._named[name] for name in self.subject(rows[place])[1].served_by or ()]
+            margins_db[place, ~np.isin(among, np.concatenate(named))] = -np.inf
         return margins_db
 
     def ranking(self, chosen: Ints, rows: Bools | None = None) -> Ranking:
@@ -91,19 +91,21 @@ class Coverage:
         among, count = np.union1d(self.sites.fixed, chosen), int(self.redundancy.max())
         shape, rows = (len(self._order), count), np.ones(len(self._order), bool) if rows is None else rows
         ranking = Ranking(np.full(shape, -1), np.full(shape, -np.inf))
+        open_rows = rows & ~self.is_assigned
         for budgets, columns in self._by_slip(among):
             parts = (
-                best([budget], count, among[columns], self._sensor_of[rows & (self._budget_of == number)])
+                best(
+                    [budget], count, among[columns], self._sensor_of[open_rows & (self._budget_of == number)]
+                )
                 for number, budget in enumerate(budgets)
             )
             more = Ranking(*(np.concatenate(part)[self._order] for part in zip(*parts, strict=True)))
             ranking = _best_of(count, ranking, more)
-        if (assigned := self.is_assigned).any():
-            ranking.access_points[assigned], ranking.margins_db[assigned] = -1, -np.inf
+        if (assigned := rows & self.is_assigned).any():
+            named = np.intersect1d(among, np.concatenate(list(self._named.values())))
+            links = _links(named, self.margins_db(np.flatnonzero(assigned), among=named))
             none = Ranking(ranking.access_points[assigned], ranking.margins_db[assigned])
-            ranking.access_points[assigned], ranking.margins_db[assigned] = _best_of(
-                count, none, self._assigned_links
-            )
+            ranking.access_points[assigned], ranking.margins_db[assigned] = _best_of(count, none, links)
         return ranking
 
     def reranked(self, ranking: Ranking, before: Ints, chosen: Ints) -> Ranking:
@@ -116,15 +118,9 @@ class Coverage:
         kept = Ranking(ranking.access_points[rows], ranking.margins_db[rows])
         added_db = self.margins_db(rows, kept.margins_db[:, -1], added)
         fresh.access_points[rows], fresh.margins_db[rows] = _best_of(
-            kept.margins_db.shape[1], kept, Ranking(np.where(added_db > -np.inf, added, -1), added_db)
+            kept.margins_db.shape[1], kept, _links(added, added_db)
         )
         return fresh
-
-    @cached_property
-    def _assigned_links(self) -> Ranking:
-        """Of the rows whose `served_by` names their links, which no plan changes. Not in order."""
-        margins_db = self.margins_db(np.flatnonzero(self.is_assigned), among=self.sites.fixed)
-        return Ranking(np.where(margins_db > -np.inf, self.sites.fixed, -1), margins_db)
 
     def _by_slip(self, among: Ints) -> Iterator[tuple[list[Budget], Bools]]:
         """A new site must serve even if it is a hair off. What is installed counts as `check` counts it."""
@@ -135,6 +131,11 @@ class Coverage:
         """Every row's k-th best link."""
         pick = np.arange(len(self.redundancy)), self.redundancy - 1
         return Ranking(ranking.access_points[pick], ranking.margins_db[pick])
+
+
+def _links(sites: Ints, margins_db: Floats) -> Ranking:
+    """Not yet in order."""
+    return Ranking(np.where(margins_db > -np.inf, sites, -1), margins_db)
 
 
 def _best_of(count: int, *rankings: Ranking) -> Ranking:

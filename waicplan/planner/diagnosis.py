@@ -118,9 +118,20 @@ def badly_assigned(coverage: Coverage) -> list[Finding]:
         )
         lack_db = coverage.required_db[rows[0]] - deciding.margins_db[rows[0]]
         message = f"{some(names)}: served_by names {point.id}, and that link lacks {rounded_up(lack_db)} dB"
-        hint = "remove served_by: a plan does not move an access point that it names"
+        hint = "remove served_by" + (
+            f", or let plan --keep move {point.id} to a mount near enough" * (not point.fixed)
+        )
         findings.append(Finding("no-plan-reach", message, source, hint, names))
     return findings
+
+
+def too_far(coverage: Coverage) -> set[str]:
+    """The access points that fail a sensor whose `served_by` names them, and are not marked as fixed."""
+    if not coverage.is_assigned.any():
+        return set()
+    sites, margins_db = coverage.ranking(NOTHING, rows=coverage.is_assigned)
+    failing = np.unique(sites[(sites >= 0) & (margins_db < coverage.required_db[:, None])])
+    return {point.id for site in failing if not (point := coverage.sites.points[site]).fixed}
 
 
 def nearest_miss(search: Search, caps: Sequence[Cap]) -> Ints | None:

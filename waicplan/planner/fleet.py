@@ -1,6 +1,6 @@
 """Several layouts of one airframe, which must share an installation."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
 
 from waicplan.base.findings import Finding, Problems
@@ -14,15 +14,18 @@ _SAME_M = 0.01
 _SENSORS_OWN = {key: setting for key, setting in RADIO_SETTINGS.items() if setting.sensors_own}
 
 
-def shared_fixed(layouts: Sequence[Layout]) -> list[AccessPoint]:
-    """The access points of all the layouts that must stay, once each. Refuses layouts that do not match."""
+def shared_fixed(layouts: Sequence[Layout], unpinned: Collection[str] = ()) -> list[AccessPoint]:
+    """The access points of all the layouts that must stay, once each. Refuses layouts that do not match.
+
+    Those are the fixed ones, and any that a `served_by` names, unless it is `unpinned`.
+    """
     problems, first = Problems(), layouts[0]
-    fixed = _staying(first)
+    fixed = _staying(first, unpinned)
     for layout in layouts[1:]:
         for finding in _other_airframe(layout, first):
             problems.add(finding)
         known = list(fixed)
-        for point in _staying(layout):
+        for point in _staying(layout, unpinned):
             twins = [other for other in known if point.id == other.id or _place(point) == _place(other)]
             if not twins:
                 fixed.append(point)
@@ -36,8 +39,8 @@ def shared_fixed(layouts: Sequence[Layout]) -> list[AccessPoint]:
     return fixed
 
 
-def _staying(layout: Layout) -> list[AccessPoint]:
-    named = {name for sensor in layout.sensors for name in sensor.served_by or ()}
+def _staying(layout: Layout, unpinned: Collection[str]) -> list[AccessPoint]:
+    named = {name for sensor in layout.sensors for name in sensor.served_by or ()} - {*unpinned}
     return [point for point in layout.access_points if point.fixed or point.id in named]
 
 
@@ -63,24 +66,19 @@ def _apart_m(ours: Volume, theirs: Volume) -> float:
 def shared_movable(
     layouts: Sequence[Layout], fixed: Sequence[AccessPoint]
 ) -> tuple[list[AccessPoint], list[Finding]]:
-    """The other access points of all the layouts, once each. Where two disagree, the earlier one counts."""
-    known, findings = list(fixed), []
+    """The other installed access points: the first layout's, and more from any that has all of those too."""
+    known: dict[object, AccessPoint] = {}
+    findings, staying = [], {point.id for point in fixed}
     for layout in layouts:
-        ours = {point.id for point in layout.access_points}
-        by_id = {point.id: point for point in known}
-        by_place = {_place(point): point for point in known if point.id not in ours}
-        differing = []
-        for point in (point for point in layout.access_points if not point.fixed):
-            if (twin := by_id.get(point.id) or by_place.get(_place(point))) is None:
-                known.append(point)
-            elif _identity(twin) != _identity(point) or twin.frequency_mhz != point.frequency_mhz:
-                differing.append((point, twin))
-        if differing:
-            (point, twin), names = differing[0], tuple(point.id for point, _ in differing)
-            message = f"{some(names)}: not as in {twin.source.path}, which is taken as what is installed"
-            hint = "give each access point one id, position, radio and frequency in every layout"
-            findings.append(Finding("installations-differ", message, point.source, hint, others=names))
-    return known[len(fixed) :], findings
+        ours = {(_identity(p), p.frequency_mhz): p for p in layout.access_points if p.id not in staying}
+        if known.keys() <= ours.keys():
+            known = ours | known
+        elif differing := [point for key, point in ours.items() if key not in known]:
+            names, path = tuple(point.id for point in differing), next(iter(known.values())).source.path
+            message = f"{some(names)}: not as in {path}, which is taken as what is installed"
+            hint = "put the installed layout first, or give every layout the same access points"
+            findings.append(Finding("installations-differ", message, differing[0].source, hint, others=names))
+    return list(known.values()), findings
 
 
 def hardware(radio: Radio) -> Radio:

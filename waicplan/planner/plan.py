@@ -1,7 +1,7 @@
 """From layouts to a checked plan."""
 
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -10,18 +10,18 @@ import numpy as np
 from waicplan.base.arrays import Ints
 from waicplan.base.findings import Finding, refusal
 from waicplan.layout.model import AccessPoint, Layout
-from waicplan.planner.changes import Changes, changes, radios_not_kept
+from waicplan.planner.changes import Changes, changes, radios_not_kept, tables_not_kept
 from waicplan.planner.clock import Clock
 from waicplan.planner.costs import Objective, cost_objective
 from waicplan.planner.coverage import Coverage
-from waicplan.planner.diagnosis import Unserved, badly_assigned, diagnose
+from waicplan.planner.diagnosis import Unserved, badly_assigned, diagnose, too_far
 from waicplan.planner.fleet import installed_in, under_every_limit
 from waicplan.planner.network.relevance import network_matters
 from waicplan.planner.program import Cap
 from waicplan.planner.rows import KnownRows
 from waicplan.planner.search import NOTHING, Search
 from waicplan.planner.sites import Sites
-from waicplan.planner.task import Solution, Status, Task, covering
+from waicplan.planner.task import MARGIN, Solution, Status, Task, covering
 from waicplan.verdict.check import Verdict, judge
 from waicplan.verdict.failures import crowded, over_eirp
 from waicplan.verdict.margins import finite
@@ -54,8 +54,13 @@ class Plan(NamedTuple):
     @property
     def all_findings(self) -> tuple[Finding, ...]:
         """Why there is no plan, then the warnings and notes on the placement, or else on the layouts."""
+        tables = tables_not_kept(self.layouts, self.access_points) if self.found else ()
         checked = (finding for each in self.verdicts or self.layouts for finding in each.findings)
-        return (*self.findings, *dict.fromkeys(finding for finding in checked if finding.severity != "error"))
+        return (
+            *self.findings,
+            *tables,
+            *dict.fromkeys(finding for finding in checked if finding.severity != "error"),
+        )
 
     @property
     def access_points(self) -> tuple[AccessPoint, ...]:
@@ -81,11 +86,13 @@ class Planner:
     With `keep`, a plan is the smallest change to the access points that are installed.
     """
 
-    def __init__(self, layouts: Sequence[Layout], clock: Clock, keep: bool = False) -> None:
+    def __init__(
+        self, layouts: Sequence[Layout], clock: Clock, keep: bool = False, unpinned: Collection[str] = ()
+    ) -> None:
         if not layouts:
             raise refusal("empty-input", "there is no layout to plan", hint="give at least one")
         self.layouts, self.keep = layouts, keep
-        self.sites = Sites(layouts, keep)
+        self.sites = Sites(layouts, keep, unpinned)
         self.search = Search(KnownRows(Coverage(layouts, self.sites)), self.sites.separation_m, clock)
         self.required_db = self.search.coverage.required_db
         self.is_network = network_matters(layouts, self.sites)
@@ -104,6 +111,9 @@ class Planner:
         plan = Plan(self.layouts, "infeasible", max_access_points=max_access_points, keep=self.keep)
         if faults := self.faults():
             return plan._replace(findings=faults)
+        if faults := badly_assigned(self.search.coverage):
+            names = too_far(self.search.coverage) if self.keep else None
+            return (self._unpinning(names, plan) if names else None) or plan._replace(findings=faults)
         if self.keep and (as_installed := self._as_installed(plan)):
             return as_installed
         task = self.task(max_access_points)
@@ -164,7 +174,7 @@ class Planner:
         for layout in self.layouts:
             faults += over_eirp(replace(layout, access_points=fixed))
             faults += (finding for finding in layout.findings if finding.severity == "error")
-        return list(dict.fromkeys([*faults, *badly_assigned(self.search.coverage)]))
+        return list(dict.fromkeys(faults))
 
     def task(self, max_access_points: int | None) -> Task:
         sites, caps = self.sites, self.caps(max_access_points)
@@ -192,6 +202,49 @@ class Planner:
             verdicts=verdicts,
             findings=sites.findings,
             changes=changes(before, verdicts[0].layout.access_points),
+        )
+
+    def _unpinning(self, names: set[str], plan: Plan) -> Plan | None:
+        """Move these, which `served_by` names, to where the best covering has them, and plan the rest."""
+        clock, most = self.search.clock, plan.max_access_points
+        loose = Planner(self.layouts, clock, True, names)
+        covered = covering(loose.task(most))
+        if covered.chosen is None:
+            return (
+                plan._replace(status="unknown", findings=[self._out_of_time()])
+                if covered.status == "unknown"
+                else None
+            )
+        moved = {point.id: point for point in loose.sites.installed(covered.chosen) if point.id in names}
+        layouts = [
+            replace(
+                layout,
+                access_points=tuple(
+                    point._replace(position_m=moved[point.id].position_m, radio=moved[point.id].radio)
+                    if point.id in moved
+                    else point
+                    for point in layout.access_points
+                ),
+            )
+            for layout in self.layouts
+        ]
+        rest = Planner(layouts, clock, True).plan(most)._replace(layouts=self.layouts)
+        if rest.cost is None:
+            return rest._replace(status="unknown")
+        cost = rest.cost + len(moved)
+        covered_db = loose.search.rows.achieved_db(covered.chosen).min()
+        short_of = {
+            "new positions": cost > covered.bound,
+            "count": len(rest.access_points) > len(covered.chosen) + len(loose.sites.fixed),
+            MARGIN: (rest.worst_margin_db or 0) < covered_db - 1e-9,
+        }
+        unproven = next((name for name, short in short_of.items() if short), covered.unproven)
+        return rest._replace(
+            status="feasible" if unproven else "optimal",
+            cost=cost,
+            lower_bound=covered.bound,
+            unproven=unproven,
+            changes=changes(self.sites.installed_before, rest.access_points),
         )
 
     def _out_of_time(self) -> Finding:

@@ -1,6 +1,6 @@
 """Where access points are, or may go."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from itertools import count
 from typing import NamedTuple
 
@@ -36,16 +36,18 @@ class Sites:
 
     With `keep`, the other installed access points are `standing` candidates, which come after the fixed ones.
     If their radios are not simply the mounts' own, each place is a candidate once more for each of those
-    radios, and `quotas` say how many there are to move.
+    radios, and `quotas` say how many there are to move. An `unpinned` one counts as a radio of its own.
     """
 
-    def __init__(self, layouts: Sequence[Layout], keep: bool = False) -> None:
-        fixed = shared_fixed(layouts)
+    def __init__(self, layouts: Sequence[Layout], keep: bool = False, unpinned: Collection[str] = ()) -> None:
+        fixed = shared_fixed(layouts, unpinned)
         movable, self.findings = shared_movable(layouts, fixed) if keep else ([], [])
+        self._unpinned = unpinned
+        self._taken_ids = {s.id for layout in layouts for s in layout.sensors if s.id.startswith("ap-")}
         self.installed_before = (*fixed, *movable)
         usable = [point for point in movable if under_every_limit(point, layouts).radio.eirp_room_db >= 0]
         self.too_loud: list[AccessPoint] = []
-        standing, candidates = _with_moves(usable, self._on_mounts(layouts), layouts[0])
+        standing, candidates = _with_moves(usable, self._on_mounts(layouts), layouts[0], unpinned)
         candidates.sort(key=lambda site: site.point.position_m)
         sites = [*map(_Site, fixed), *standing, *candidates]
         self.points = tuple(site.point for site in sites)
@@ -75,6 +77,13 @@ class Sites:
         already_there = ~self.is_new[among] & ~self.is_new[site] & (among != site)
         return np.asarray(near & (self._interfaces[among] == self._interfaces[site]) & ~already_there)
 
+    def taken_by(self, name: str) -> Ints:
+        """The sites at which a fixed or an `unpinned` access point can be."""
+        own = np.array(
+            [site for site in np.flatnonzero(~self.is_new) if self.points[site].id == name], dtype=np.intp
+        )
+        return np.flatnonzero(np.isin(self._stock, self._stock[own])) if name in self._unpinned else own
+
     def free(self, separation_m: float, kept_out_too: bool = False) -> Ints:
         """The candidates that may be chosen."""
         free = np.flatnonzero(~self.kept_out | kept_out_too)
@@ -100,7 +109,7 @@ class Sites:
         if frequencies_mhz is not None or not all(point.frequency_mhz for point in points.values()):
             tuned = frequencies_mhz or {}
             points = {site: point._replace(frequency_mhz=tuned.get(site)) for site, point in points.items()}
-        taken = {point.id for point in self.installed_before}
+        taken = self._taken_ids | {point.id for point in self.installed_before}
         names = (name for number in count(1) if (name := f"ap-{number}") not in taken)
         named = (
             point._replace(id=next(names)) if point.entry is None else point for point in points.values()
@@ -129,10 +138,14 @@ def _moved(old: AccessPoint, site: AccessPoint) -> AccessPoint:
 
 
 def _with_moves(
-    movable: Sequence[AccessPoint], candidates: list[_Site], layout: Layout
+    movable: Sequence[AccessPoint], candidates: list[_Site], layout: Layout, unpinned: Collection[str]
 ) -> tuple[list[_Site], list[_Site]]:
     """The standing sites, and the candidates with those that an installed radio could move to."""
-    examples = {hardware(point.radio): point for point in reversed(movable)}
+
+    def kind(point: AccessPoint) -> object:
+        return point.id if point.id in unpinned else hardware(point.radio)
+
+    examples = {kind(point): point for point in reversed(movable)}
     offered = {hardware(mount.settings.radio) for mount in layout.planning.mounts}
     if not movable or len(examples.keys() | offered) == 1:
         return list(map(_Site, movable)), candidates
@@ -151,4 +164,4 @@ def _with_moves(
         for radio, example in examples.items()
         for point, cost, _ in candidates
     ]
-    return [_Site(point, stock=stocks[hardware(point.radio)]) for point in movable], candidates + moves
+    return [_Site(point, stock=stocks[kind(point)]) for point in movable], candidates + moves

@@ -9,6 +9,7 @@ import numpy as np
 
 from waicplan.base.arrays import Ints
 from waicplan.layout.model import AccessPoint, Layout, Sensor
+from waicplan.planner.diagnosis import badly_assigned
 from waicplan.planner.plan import Plan, Planner
 from waicplan.planner.search import ANY_LINK_DB, NOTHING, Outcome
 from waicplan.verdict.check import Verdict, judge
@@ -36,7 +37,7 @@ class TradeOff(NamedTuple):
 
 def trade_offs(planner: Planner, plan: Plan) -> list[TradeOff]:
     """Up to the most that are allowed or, with no such limit, around the cheapest plan's count."""
-    if planner.faults():
+    if planner.faults() or badly_assigned(planner.search.coverage):
         return []
     size, lowest = len(plan.access_points), max(len(planner.sites.fixed), 1)
     if plan.max_access_points is None:

@@ -11,6 +11,7 @@ RULES: dict[str, Rule] = {
     "no-plan-count": Rule("error", "More access points are needed than are allowed."),
     "no-plan-in-time": Rule("error", "Time ran out before a plan was found or ruled out."),
     "radio-not-kept": Rule("warning", "A plan's new access points lack settings that the old ones had."),
+    "table-not-kept": Rule("warning", "A plan changes a table of access points, which is then not read."),
     "installations-differ": Rule("warning", "The layouts of a fleet disagree on what is installed."),
     "mount-skipped": Rule("warning", "A mount is not used, as its radio is over the EIRP limit."),
 }
