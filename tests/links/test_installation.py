@@ -75,6 +75,12 @@ def test_two_monuments_that_no_path_crosses_together_count_once(layout):
     assert [obstacles_db(layout(sides, extra=extra)) for extra in tolerances] == [[0], [9]]
 
 
+def test_a_tolerance_that_just_reaches_a_face_pays_for_it(layout):
+    changes = monuments("{x: [4, 6], loss_db: 30}"), (SENSOR, "[4.25, 1, 1]")
+    tolerances = (f"requirements: {{position_tolerance: {metres}}}" for metres in (0.249, 0.25))
+    assert [obstacles_db(layout(*changes, extra=extra)) for extra in tolerances] == [[0], [30]]
+
+
 def sampled_margins_db(layout, tolerance_m, rng, count=3000):
     """For each sensor, the least margin over many displaced copies of its link, traced with no tolerance."""
     (point,), least_db = layout.access_points, []

@@ -131,7 +131,7 @@ def test_a_sensor_falls_back_only_where_it_may_and_there_is_room(layout, own, pe
     ("changes", "extra", "words"),
     [
         ([], "traffic: {period: 30}", "has no unit"),
-        ([], "traffic: {period: 30 m}", 'cannot be in "m"'),
+        ([], "traffic: {period: 30 m}", 'cannot be in "m"; write it in us, ms, s, min or h'),
         ([], "traffic: {period: 25 h}", "1 us to 24 h"),
         ([], "traffic: {deadline: 1 s}", "has no period"),
         (
@@ -175,3 +175,8 @@ def test_a_column_that_names_no_access_point_is_about_something_else(layout):
     Path("s.csv").write_text("id,x,y,z,Served by\ns1,3,0,1,cabin crew\n")
     result = check(layout((SENSOR, "{file: s.csv}")))
     assert (result.passed, [finding.rule for finding in result.findings]) == (True, ["unread-column"])
+
+
+def test_a_limit_on_the_load_without_traffic_is_warned_of(layout):
+    result = check(layout(extra="requirements: {max_load: 10%}"), strict=True)
+    assert (result.passed, [finding.rule for finding in result.findings]) == (False, ["unused-setting"])

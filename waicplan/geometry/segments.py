@@ -32,6 +32,9 @@ class Segments(NamedTuple):
         """The single segments with these ends."""
         return self._replace(low_m=ends_m, high_m=ends_m)
 
+    def grown(self, by_m: float) -> "Segments":
+        return self._replace(low_m=self.low_m - by_m, high_m=self.high_m + by_m)
+
     def lengths_m(self) -> tuple[Floats, Floats]:
         """Bounds on the length: no segment is shorter than the first, or longer than the second."""
         least_m, most_m = self.low_m[:, 1] - self.high_m[:, 0], self.high_m[:, 1] - self.low_m[:, 0]

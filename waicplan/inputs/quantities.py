@@ -34,10 +34,11 @@ def plain_dashes(text: str) -> str:
     return text if text.isascii() else text.translate(_PLAIN_FORMS)
 
 
-def quantity(text: str, name: str, units: Units, default_scale: float = 1.0) -> float:
+def quantity(text: str, name: str, units: Units, default_scale: float = 1.0, remedy: str = "") -> float:
     """A finite number, scaled by the unit after it, or by `default_scale` if it has none.
 
-    Scaling is decimal, so the same amount in another unit gives the same float.
+    Scaling is decimal, so the same amount in another unit gives the same float. `remedy` is the hint for a
+    wrong unit.
 
     >>> quantity('31"', "pitch", LENGTH_UNITS), quantity("0.1 %", "fer", PROBABILITY_UNITS)
     (0.7874, 0.001)
@@ -57,7 +58,7 @@ def quantity(text: str, name: str, units: Units, default_scale: float = 1.0) -> 
     scale = units.get(unit.lower()) if unit else default_scale
     if scale is None:
         allowed = "m, cm, mm, in or ft" if units is LENGTH_UNITS else next(iter(units), "")
-        hint = f"write a plain number, or use {allowed}" if allowed else "write a plain number"
+        hint = remedy or (f"write a plain number, or use {allowed}" if allowed else "write a plain number")
         raise refusal("bad-value", f"{name} is {quoted(text)}, but cannot be in {quoted(unit)}", hint=hint)
     value = float(digits) if scale == 1 else float(Decimal(digits) * Decimal(repr(scale)))
     if abs(value) > _LARGEST:

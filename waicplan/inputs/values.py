@@ -85,7 +85,8 @@ class Number(Scalar):
         self.units: Units = {spelling.lower(): 1.0 for spelling in spellings if spelling}
 
     def parse(self, text: str, name: str) -> float:
-        value = quantity(text, name, self.units)
+        remedy = f"write it in {self.unit}" if self.unit and self.units is not LENGTH_UNITS else ""
+        value = quantity(text, name, self.units, remedy=remedy)
         if not self.low <= value <= self.high:
             raise self.out_of_range(value, text.strip(), name)
         return value
@@ -183,7 +184,7 @@ class Power(Number):
     def parse(self, text: str, name: str) -> float:
         if not text.strip().lower().endswith("w"):
             return super().parse(text, name)
-        milliwatts = quantity(text, name, self._MILLIWATTS)
+        milliwatts = quantity(text, name, self._MILLIWATTS, remedy="write it in dBm, mW, uW or W")
         value = round(10 * math.log10(milliwatts), 9) if milliwatts > 0 else -math.inf
         if not self.low <= value <= self.high:
             raise self.out_of_range(value, text.strip(), name)
@@ -202,7 +203,7 @@ class Duration(Number):
 
     def parse(self, text: str, name: str) -> int:
         typed = text.strip()
-        value = quantity(typed, name, self.units)
+        value = quantity(typed, name, self.units, remedy="write it in us, ms, s, min or h")
         if not typed[-1].isalpha():
             hint = f'write it with us, ms, s, min or h, as in "{typed} s"'
             raise refusal("bad-value", f"{name} is {typed}, which has no unit", hint=hint)

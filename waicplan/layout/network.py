@@ -50,6 +50,7 @@ def read_network(
         *_outside_the_band(interferers),
         *_allowed_frequencies(network, (sensor.radio for sensor in sensors)),
         *_incomplete_traffic(sensors),
+        *_idle_load_limit(layout, sensors),
         *_frequencies(points),
         *_unknown_rejection([*sensors, *points], points),
         *_served_by(sensors, points),
@@ -114,6 +115,17 @@ def _incomplete_traffic(sensors: Sequence[Sensor]) -> Iterator[Finding]:
             message = f"{sensor.id} has traffic, but its {sensor.radio.air_interface} radio has no slot"
             hint = "add slot: to the radio, the time that one attempt takes"
             yield Finding("missing-key", message, _radio_source(sensor), hint)
+
+
+def _idle_load_limit(layout: Record, sensors: Sequence[Sensor]) -> Iterator[Finding]:
+    if "max_load" in layout.get("requirements", ()) and not any(any(sensor.traffic) for sensor in sensors):
+        message, source = (
+            "max_load is not checked, as no sensor has traffic",
+            layout["requirements"].source("max_load"),
+        )
+        yield Finding(
+            "unused-setting", message, source, "add traffic: {period: ...}", key="requirements.max_load"
+        )
 
 
 def _radio_source(device: Sensor | AccessPoint) -> Source:

@@ -17,6 +17,9 @@ from waicplan.geometry.pieces import runs
 from waicplan.geometry.segments import Segments
 
 SLACK_DB = 0.5
+_GRAZE_M = (
+    0.0005  # a path that misses by less counts as real, or a sphere that just touches would never settle
+)
 _MOST_BOXES = 4096  # open for one link
 _MOST_ROUNDS = 30
 _CUTS_A_ROUND = 2
@@ -74,7 +77,7 @@ class _Search:
         if depth:
             meetings = meetings.where(obstacles.paid(segments, meetings, sideways=True))
             samples = [segments.middle(pushed_out=True), segments.middle(pushed_out=False)]
-        paid = [obstacles.paid(sample, meetings) for sample in samples]
+        paid = [obstacles.paid(sample.grown(_GRAZE_M), meetings) for sample in samples]
         near_m, far_m = np.array([each.lengths_m() for each in (segments, *samples)]).transpose(1, 0, 2)
         obstacles_db = [
             obstacles.total_db(each, len(links)) for each in (meetings, *map(meetings.where, paid))
