@@ -54,11 +54,17 @@ class Segments(NamedTuple):
         outward = self.direction()[:, None] * np.array([-1.0, 1.0])[:, None]
         return self.at(self.stated_m + outward * self.radii_m[..., None])
 
-    def middle(self, pushed_out: bool) -> "Segments":
-        """One near the middle of each pair of boxes, or pushed out from there to the full tolerance."""
+    def samples(self) -> list["Segments"]:
+        """Three of each to try. The last is at the middle of its boxes, and the one before is pushed out from
+        there to the full tolerance. The first is pushed out along the nearest axis, as most faces are square.
+        """
         shift_m = (self.low_m + self.high_m) / 2 - self.stated_m
-        scale = self.radii_m / np.maximum(_norm(shift_m), 1e-9)
-        return self.at(self.stated_m + shift_m * (scale if pushed_out else np.minimum(scale, 1))[..., None])
+        square_m = shift_m * (np.abs(shift_m).argmax(axis=2)[..., None] == np.arange(3))
+        return [self._shifted(square_m, np.inf), self._shifted(shift_m, np.inf), self._shifted(shift_m, 1)]
+
+    def _shifted(self, shift_m: Floats, most_times: float) -> "Segments":
+        times = np.minimum(self.radii_m / np.maximum(_norm(shift_m), 1e-9), most_times)
+        return self.at(self.stated_m + shift_m * times[..., None])
 
     def halved(self, end: Ints, axis: Ints) -> tuple["Segments", Ints]:
         """Each cut in two across one axis at one end, with the index of each half's parent."""

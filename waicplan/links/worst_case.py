@@ -76,7 +76,7 @@ class _Search:
         samples = [segments.stretched()]
         if depth:
             meetings = meetings.where(obstacles.paid(segments, meetings, sideways=True))
-            samples = [segments.middle(pushed_out=True), segments.middle(pushed_out=False)]
+            samples = segments.samples()
         paid = [obstacles.paid(sample.grown(_GRAZE_M), meetings) for sample in samples]
         near_m, far_m = np.array([each.lengths_m() for each in (segments, *samples)]).transpose(1, 0, 2)
         obstacles_db = [
