@@ -1,6 +1,7 @@
 """Small made-up networks, and their best plans found by putting every choice through `check`."""
 
 import json
+import math
 import random
 from dataclasses import replace
 from itertools import combinations, groupby, product
@@ -84,6 +85,17 @@ def passing_tunings(layout, fixed, points):
             yield tuned, margins.worst_margin_db
 
 
+def retuned_count(layout, points):
+    """Of those that stay, and of those that move, which make the shortest moves first."""
+    old = {point.position_m: point.frequency_mhz for point in layout.access_points if not point.fixed}
+    new = {point.position_m: point.frequency_mhz for point in points if not point.fixed}
+    count = 0
+    for start, end in sorted(product(old, new), key=lambda move: math.dist(*move)):
+        if start in old and end in new:
+            count += old.pop(start) != new.pop(end)
+    return count
+
+
 def best_by_trying_all(layout, keep=False, most=None):
     """The least (cost, frequencies, -margin), or None. With `keep`: (new, count, retuned, -margin).
 
@@ -106,10 +118,7 @@ def best_by_trying_all(layout, keep=False, most=None):
         found = []
         for points in ([point for point, _ in choice] for choice in level):
             for tuned, margin_db in passing_tunings(layout, fixed, points):
-                retuned = sum(
-                    old.frequency_mhz not in (None, new.frequency_mhz)
-                    for old, new in zip(points, tuned, strict=True)
-                )
+                retuned = retuned_count(layout, tuned) if keep else 0
                 used = len({point.frequency_mhz for point in (*fixed, *tuned)})
                 second = (retuned,) if keep else () if most else (used,)
                 found.append((*first, *second, -margin_db))
@@ -122,10 +131,9 @@ def standing_of(plan, layout, keep=False, most=None):
     """The same figures, for a plan of `waicplan.plan`."""
     if not plan.found:
         return None
-    points, before = plan.verdicts[0].layout.access_points, {p.position_m: p for p in layout.access_points}
+    points, before = plan.verdicts[0].layout.access_points, {p.position_m for p in layout.access_points}
     margin = -plan.worst_margin_db
     if keep:
-        stayed = [(point, before[point.position_m]) for point in points if point.position_m in before]
-        retuned = sum(now.frequency_mhz != then.frequency_mhz for now, then in stayed)
-        return len(points) - len(stayed), sum(not point.fixed for point in points), retuned, margin
+        new = sum(point.position_m not in before for point in points)
+        return new, sum(not point.fixed for point in points), retuned_count(layout, points), margin
     return (margin,) if most else (plan.cost, len({point.frequency_mhz for point in points}), margin)

@@ -197,6 +197,22 @@ def test_keep_retunes_only_what_it_must(run, layout):
     assert (len(changes["retuned"]), changes["moved"], changes["added"]) == (1, [], [])
 
 
+def test_an_access_point_that_moves_keeps_its_frequency_though_one_group_has_more_margin(run, layout):
+    text = """\
+cabin: {length: 20, width: 3.7, height: 2.22}
+sensors: [{id: s, at: [3, 0, 1]}, {id: t, at: [17, 0, 1]}]
+access_points:
+  - {id: a, at: [4, 0, 2], frequency_mhz: 4210}
+  - {id: b, at: [8, 0, 2], frequency_mhz: 4290}
+"""
+    plan = planned(run, layout(text=text), "--keep")
+    assert (len(plan["changes"]["moved"]), plan["changes"]["retuned"], frequencies(plan)) == (
+        1,
+        [],
+        [4210, 4290],
+    )
+
+
 def test_the_order_of_the_sensors_does_not_change_the_cost(layout):
     cabin = load(layout(text=BUSY))
     plans = [Planner([each], Clock()).plan() for each in (cabin, replace(cabin, sensors=cabin.sensors[::-1]))]

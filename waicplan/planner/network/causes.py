@@ -77,7 +77,8 @@ def _too_much_load(question: Question, case: Case) -> Iterator[Finding]:
         most, reason, remedy = min(limits, key=lambda limit: limit[0])
         if not usable:
             message = f"the layouts allow no frequency in common for {radio.air_interface}"
-            yield Finding("no-plan-airtime", message, layout.source, "give them one network.frequencies_mhz")
+            source = question.task.layouts[0].source
+            yield Finding("no-plan-airtime", message, source, "give them one network.frequencies_mhz")
         elif groups_for(share) > most:
             message = (
                 f"the traffic fills {rounded_up(share)} frequencies, so it needs {groups_for(share)} "

@@ -177,9 +177,9 @@ class Exhaustive:
         readings = trials.read_with(
             [case.spectrum.at_best(line, blocks, tuned, case.least_outside_mw) for case in trials.cases]
         )
-        retuned = 0
+        retuned, own_mhz = 0, trials.question.own_mhz(line)
         for number, block in enumerate(blocks):
-            own = [trials.band.tuned_mhz[line[each]] for each in block if line[each] in trials.band.tuned_mhz]
+            own = [own_mhz[line[each]] for each in block if line[each] in own_mhz]
             retuned += len(own) - (
                 own.count(tuned[number]) if number < len(tuned) else max(map(own.count, own), default=0)
             )
@@ -228,7 +228,7 @@ class Exhaustive:
         taken = [
             mhz for block, mhz in zip(blocks, tuned, strict=False) if band.same_kind(line[block[0]], sites[0])
         ]
-        own = [band.tuned_mhz[site] for site in sites if site in band.tuned_mhz]
+        own = filter(None, map(self._trials.question.own_mhz(line).get, sites))
         for frequency in dict.fromkeys([*own, *band.best_first(sites[0], set(tuned))]):
             if frequency not in taken and all(band.takes(site, frequency) for site in sites):
                 yield frequency

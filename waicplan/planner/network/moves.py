@@ -95,7 +95,7 @@ class Moves:
     def restored(self, placement: Placement) -> Iterator[Placement]:
         """With a retuned access point back on its own frequency: alone, or by two groups trading theirs."""
         for site, now in placement.items():
-            own = self._band.tuned_mhz.get(site, now)
+            own = self._trials.question.own_mhz(placement).get(site, now)
             traded = {each: {own: now, now: own}.get(mhz, mhz) for each, mhz in placement.items()}
             for restored in ({**placement, site: own}, traded) if own != now else ():
                 if all(self._band.takes(*entry) for entry in restored.items()):

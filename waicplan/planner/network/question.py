@@ -1,5 +1,8 @@
 """A planning task, as the searches for sites and frequencies see it."""
 
+from collections.abc import Iterable
+from functools import lru_cache
+
 import numpy as np
 
 from waicplan.base.arrays import Floats, Ints
@@ -28,6 +31,7 @@ class Question:
             point._replace(id=f"\0{site}", frequency_mhz=None) if sites.is_new[site] else point
             for site, point in enumerate(sites.points)
         ]
+        self._own_mhz = lru_cache(1_000)(self._worked_out_own_mhz)
         self.band = Band(task.layouts, self._points, len(self.fixed))
         self.cases = [
             case
@@ -35,8 +39,22 @@ class Question:
             for case in cases_of(layout, sites.is_new, spectrum, self.band)
         ]
 
-    def chosen(self, placement: Placement) -> Ints:
-        return np.array(sorted(placement.keys() - set(self.fixed)), dtype=np.intp)
+    def chosen(self, sites: Iterable[int]) -> Ints:
+        return np.array(sorted(set(sites) - set(self.fixed)), dtype=np.intp)
+
+    def own_mhz(self, sites: Iterable[int]) -> Placement:
+        """The frequencies that these sites have today: of an access point that stays, or that moves there."""
+        return self._own_mhz(frozenset(sites)) if self.standing else self.band.tuned_mhz
+
+    def _worked_out_own_mhz(self, sites: frozenset[int]) -> Placement:
+        own = {site: mhz for site, mhz in self.band.tuned_mhz.items() if site in sites}
+        if len(own) < min(len(self.band.tuned_mhz), len(sites)):
+            before = {point.id: point.frequency_mhz for point in self.sites.installed_before}
+            new = {_place(self._points[site]): site for site in sites if self.sites.is_new[site]}
+            for point in self.sites.installed(self.chosen(sites)):
+                if (mhz := before.get(point.id)) and _place(point) in new:
+                    own[new[_place(point)]] = mhz
+        return own
 
     def installed(self, placement: Placement) -> list[Layout]:
         return self._with(
@@ -46,3 +64,7 @@ class Question:
     def _with(self, points: list[AccessPoint]) -> list[Layout]:
         layouts = self.task.layouts
         return [installed_in(layout, points, layout is layouts[0]) for layout in layouts]
+
+
+def _place(point: AccessPoint) -> object:
+    return point.position_m, point.radio.air_interface

@@ -19,7 +19,7 @@ from waicplan.planner.network.exhaustive import Exhaustive
 from waicplan.planner.network.question import Question
 from waicplan.planner.network.spectrum import UNTUNED
 from waicplan.planner.network.trials import Aim, Rules, Trials
-from waicplan.planner.network.tuning import first_placements, keep_frequencies_of_moved, spread
+from waicplan.planner.network.tuning import first_placements, spread
 from waicplan.planner.rows import KnownRows
 from waicplan.planner.search import Search
 from waicplan.planner.task import MARGIN, Solution, Task, covering
@@ -167,8 +167,6 @@ def _finished(trials: Trials, bounds: Bounds) -> Solution:
     if aim and (aim is not Aim.COST or question.widest):
         aim = None if _exhaustive(trials, bounds, _LAST_STEPS).best() else _open_aim(trials, bounds)
     spread(trials)
-    if question.keep:
-        keep_frequencies_of_moved(trials)
     assert trials.best is not None
     placement, first, second = trials.best, question.task.objectives[0], question.task.objectives[1:2]
     if question.keep and not question.band.tuned_mhz:

@@ -102,7 +102,7 @@ class Trials:
         return all(cap.weights[chosen].sum() <= cap.most for cap in self.question.caps)
 
     def retuned(self, placement: Placement) -> int:
-        tuned = self.band.tuned_mhz
+        tuned = self.question.own_mhz(placement)
         return sum(tuned.get(site, frequency) != frequency for site, frequency in placement.items())
 
     def cells(self, sites: Iterable[int]) -> list[Cells]:

@@ -71,22 +71,3 @@ def spread(trials: Trials) -> None:
         if placement is before:
             break
     trials.offer(placement, or_equal=True)
-
-
-def keep_frequencies_of_moved(trials: Trials) -> None:
-    """Where it costs nothing, an access point that moves keeps its frequency, and its group follows."""
-    question, band = trials.question, trials.band
-    if trials.best is None:
-        return
-    sites = {
-        (question.sites.points[site].position_m): site for site in trials.best if question.sites.is_new[site]
-    }
-    for point in question.sites.installed(question.chosen(trials.best)):
-        site, own = sites.get(point.position_m), point.frequency_mhz
-        if site is not None and point.entry is not None and own and own != (now := trials.best[site]):
-            traded = {each: {own: now, now: own}.get(mhz, mhz) for each, mhz in trials.best.items()}
-            for placement in (traded, {**trials.best, site: own}):
-                if all(band.takes(*entry) for entry in placement.items()) and trials.offer(
-                    placement, or_equal=True
-                ):
-                    break
