@@ -1,3 +1,5 @@
+from pathlib import Path
+
 import pytest
 
 from waicplan import check, load, plan
@@ -63,6 +65,29 @@ def test_a_deck_has_its_own_seats_and_monuments(layout):
     assert (check(path).sensors[0].position_m[2], link(path).obstacle_loss_db) == (3, 6)
     assert link(layout(extra=deck)).obstacle_loss_db == 0
     assert load(path).cabin.describe_point((3, 0, 4)) == "upper, row 71"
+
+
+@pytest.mark.parametrize(
+    ("space", "z", "warned"),
+    [
+        ("Hold", 1, True),
+        ("lower", 1, True),
+        ("aft-hold", -1, True),
+        ("hold", -1, False),
+        ("lower bin", 1, False),
+    ],
+)
+def test_a_row_that_names_another_space_is_warned_of(layout, space, z, warned):
+    Path("s.csv").write_text(f"id,x,y,z,Compartment\ns,3,0,{z},{space}\n")
+    findings = load(layout((f"{{id: s1, at: {SENSOR}}}", "{file: s.csv}"), extra=holds())).findings
+    assert [finding.rule for finding in findings] == ["doubtful-row"] * warned
+
+
+@pytest.mark.parametrize(("z", "warned"), [(0, False), (2.5, True)])
+def test_a_seat_table_of_two_decks_is_warned_of(layout, z, warned):
+    Path("s.csv").write_text(f"seat,x,y,z\n1A,2,-1,0\n70A,4,-1,{z}\n")
+    findings = load(layout(("{rows: 1-8, x: 1, pitch: 31 in, seats: ABC DEF}", "{file: s.csv}"))).findings
+    assert [finding.rule for finding in findings] == ["unread-column"] * warned
 
 
 def test_a_hold_shields_against_interference(layout):

@@ -171,8 +171,9 @@ def test_tables_carry_traffic_and_frequencies(layout):
     assert found == [(4210, 0), (4390, pytest.approx(236 / 500_000))]
 
 
-def test_a_column_that_names_no_access_point_is_about_something_else(layout):
-    Path("s.csv").write_text("id,x,y,z,Served by\ns1,3,0,1,cabin crew\n")
+@pytest.mark.parametrize(("header", "cell"), [("Served by", "cabin crew"), ("Slot", "3")])
+def test_a_column_that_is_about_something_else(layout, header, cell):
+    Path("s.csv").write_text(f"id,x,y,z,{header}\ns1,3,0,1,{cell}\n")
     result = check(layout((SENSOR, "{file: s.csv}")))
     assert (result.passed, [finding.rule for finding in result.findings]) == (True, ["unread-column"])
 

@@ -5,7 +5,7 @@ import numpy as np
 from waicplan.base import limits
 from waicplan.base.findings import Finding, Source, refusal
 from waicplan.base.wording import counted, quoted
-from waicplan.geometry.cabin import TOLERANCE_M
+from waicplan.geometry.cabin import TOLERANCE_M, Cabin
 from waicplan.geometry.spaces import Spaces
 from waicplan.inputs.fields import Record
 from waicplan.inputs.values import Scalar
@@ -22,9 +22,10 @@ _TABLE_KEYS = ("sheet", "unit", "columns")
 
 class DeviceReader:
     def __init__(
-        self, layout: Record, defaults: Settings, spaces: Spaces | None, seat_map: SeatMap, context: Context
+        self, layout: Record, defaults: Settings, cabin: Cabin | None, seat_map: SeatMap, context: Context
     ) -> None:
-        self.layout, self.defaults, self.spaces = layout, defaults, spaces
+        self.layout, self.defaults, self.cabin = layout, defaults, cabin
+        self.spaces = cabin.spaces if cabin else None
         self.seat_map, self.context = seat_map, context
         self.counts: dict[str, tuple[int, Source]] = {}
         self.miscounts: list[Finding] = []
@@ -100,7 +101,7 @@ class DeviceReader:
             entry.forbid(("id",), "file, whose rows have their own ids")
             from waicplan.layout.tables.position_tables import from_table
 
-            return from_table(entry, settings, columns, self.seat_map, self.context)
+            return from_table(entry, settings, columns, self.cabin, self.seat_map, self.context)
         entry.forbid(_TABLE_KEYS, way)
         entry.need("id")
         if way != "at":

@@ -39,7 +39,7 @@ def at_seats(entry: Record, settings: Settings, seat_map: SeatMap, problems: Pro
         pattern.replace("{seat}", seat.name).replace("{row}", str(seat.row)).replace("{letter}", seat.letter)
         for seat in seats
     ]
-    if len(set(ids)) < len(set(seats)):
+    if len(set(ids)) < len({seat.name for seat in seats}):
         message = f"several of these seats would get the same id from {quoted(pattern)}"
         raise refusal("duplicate-id", message, entry.source("id"), 'put {seat} in it, as in "vest-{seat}"')
     return [

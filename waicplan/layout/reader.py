@@ -54,7 +54,7 @@ def read_layout(
         read_channel(each, context, channel) if each.get("channel") else None for each in compartments
     )
     seat_map = SeatMap(cabin.seats if cabin else (), all_seats)
-    devices = DeviceReader(record, defaults, cabin.spaces if cabin else None, seat_map, context)
+    devices = DeviceReader(record, defaults, cabin, seat_map, context)
     sensors, access_points = devices.sensors(), devices.access_points()
     planning = read_planning(record.get("planning"), defaults, cabin, context) if cabin else None
     problems.settle()  # what is wrong with a device would only be said again of the network

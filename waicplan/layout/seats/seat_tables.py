@@ -1,13 +1,17 @@
 """A `seating` entry that names a table, with a row for each seat."""
 
+from collections.abc import Iterator
 from itertools import islice
 
 from waicplan.base import limits
-from waicplan.base.findings import InputError, Problems, refusal
+from waicplan.base.findings import Finding, InputError, Problems, refusal
+from waicplan.base.wording import quoted
 from waicplan.geometry.seats import SEAT_WIDTH_M, SEAT_WIDTH_RANGE_M, Seat, overlaps, side_walls
 from waicplan.geometry.volume import Volume
 from waicplan.inputs.fields import Record
+from waicplan.inputs.quantities import LENGTH_UNITS
 from waicplan.inputs.tables.grids import Row
+from waicplan.inputs.tables.table import Table, matching
 from waicplan.layout.context import Context
 from waicplan.layout.seats import seat_names
 from waicplan.layout.tables.coordinates import CoordinateTable
@@ -34,9 +38,21 @@ def table_seats(entry: Record, hull: Volume, room: int, context: Context) -> lis
     if len(located.table.rows) > room:
         message = f"the cabin is past the limit of {limits.SEATS:,} seats"
         raise refusal("too-large", message, entry.source("file"), "check that this is the right table")
+    context.report(_other_floors(located.table))
     read = [_seat(located, row, hull, context.problems) for row in located.table.rows]
     seats = [seat for seat in read if seat]
     return _fitted(seats, hull) if len(seats) == len(read) else None
+
+
+def _other_floors(table: Table) -> Iterator[Finding]:
+    """Every seat of a table stands on its space's floor, so an export of two decks must be split."""
+    for column in matching(table.columns, ("z", "deck"), LENGTH_UNITS):
+        if len({table.text(row, column) for row in table.rows}) > 1:
+            message = f"the column {quoted(column.title)} is not read: all these seats are put on one floor"
+            hint = "give each deck a table of its own, in its compartment, or remove the column"
+            yield table.warning(
+                "unread-column", message, table.source(table.header, column), hint, column.title
+            )
 
 
 def _seat(located: CoordinateTable, row: Row, hull: Volume, problems: Problems) -> Seat | None:

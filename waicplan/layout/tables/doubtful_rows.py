@@ -1,11 +1,16 @@
 """Rows that are read as devices, where that may not be what their author meant."""
 
 import math
+import re
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
+import numpy as np
+
 from waicplan.base.findings import Finding, InputError
-from waicplan.base.wording import some
+from waicplan.base.wording import quoted, some
+from waicplan.geometry.cabin import Cabin
+from waicplan.geometry.spaces import CABIN
 from waicplan.inputs.tables.cells import Row
 from waicplan.inputs.tables.row_kinds import summary_label
 from waicplan.inputs.tables.table import Table
@@ -15,6 +20,8 @@ from waicplan.layout.tables.coordinates import CoordinateTable
 
 NEAR_SEAT_M = 0.75  # an assumption: just under the pitch of an economy row
 
+_SPACE_HEADERS = ("compartment", "deck", "space", "zone", "area", "location")
+_NOT_THE_CABIN = re.compile(r"\b(hold|cargo|crown|crew.?rest|^lower$|lower.deck)\b", re.IGNORECASE)
 _STATUS_WORDS = frozenset(("status", "state", "enabled", "active", "installed", "fitted", "used", "include"))
 _NOT_IN_USE = frozenset(
     (
@@ -60,6 +67,30 @@ def _not_in_use(table: Table, devices: Sequence[Device]) -> list[Device]:
         for each in devices
         if any(table.text(each.row, column).lower() in _NOT_IN_USE for column in columns)
     ]
+
+
+def space_mismatches(table: Table, devices: Sequence[Device], cabin: Cabin) -> Iterator[Finding]:
+    """Rows that name a compartment, or a space that can only be one, and are somewhere else."""
+    columns = [column for column in table.columns if column.name in _SPACE_HEADERS]
+    if not columns:
+        return
+    names = ["the cabin", *(compartment.id for compartment in cabin.compartments)]
+    number_of = {name.lower(): number for number, name in enumerate(names)}
+    spaces = cabin.spaces.of(np.array([each.place.position_m for each in devices]).reshape(-1, 3)).tolist()
+    found = [
+        (each.place, text, names[space])
+        for each, space in zip(devices, spaces, strict=True)
+        for text in (table.text(each.row, column) for column in columns)
+        if number_of.get(text.lower(), space) != space or (space == CABIN and _NOT_THE_CABIN.search(text))
+    ]
+    if found:
+        (first, text, space), ids = found[0], tuple(dict.fromkeys(place.id for place, _, _ in found))
+        others = f", and likewise {some(ids[1:])}" if ids[1:] else ""
+        message = f"{first.id} is listed in {quoted(text)}, but its position is in {space}{others}"
+        hint = (
+            "the position is used: z counts from the cabin's floor, and a hold needs an entry in compartments"
+        )
+        yield Finding("doubtful-row", message, first.source, hint, ids)
 
 
 def seat_mismatches(

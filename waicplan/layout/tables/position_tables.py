@@ -7,6 +7,7 @@ from typing import Any
 from waicplan.base import limits
 from waicplan.base.arrays import Point
 from waicplan.base.findings import Finding, InputError, refusal
+from waicplan.geometry.cabin import Cabin
 from waicplan.inputs.fields import Record
 from waicplan.inputs.tables.cells import Row, is_error
 from waicplan.inputs.tables.table import ID_HEADERS, Column
@@ -16,7 +17,7 @@ from waicplan.layout.places import Place, SeatMap, at_seat
 from waicplan.layout.seats import seat_names
 from waicplan.layout.settings import Settings, refined
 from waicplan.layout.tables.coordinates import CoordinateTable
-from waicplan.layout.tables.doubtful_rows import Device, doubtful_rows, seat_mismatches
+from waicplan.layout.tables.doubtful_rows import Device, doubtful_rows, seat_mismatches, space_mismatches
 from waicplan.layout.tables.setting_columns import SettingColumns
 from waicplan.layout.tables.unread import unread_columns
 
@@ -25,7 +26,12 @@ _FIXED = "fixed"  # the one column that is no setting, and which only access poi
 
 
 def from_table(
-    entry: Record, settings: Settings, fields: dict[str, Scalar], seat_map: SeatMap, context: Context
+    entry: Record,
+    settings: Settings,
+    fields: dict[str, Scalar],
+    cabin: Cabin | None,
+    seat_map: SeatMap,
+    context: Context,
 ) -> list[Place]:
     mapping = entry.get("columns", {})
     if "columns" in entry and not mapping.sound:
@@ -49,7 +55,8 @@ def from_table(
         except InputError as error:
             context.problems.absorb(error, table.source(row))
     of_sensors = _FIXED not in fields
-    for finding in reader.doubts(devices, of_sensors):
+    misplaced = space_mismatches(table, devices, cabin) if cabin else ()
+    for finding in (*reader.doubts(devices, of_sensors), *misplaced):
         context.problems.add(finding if of_sensors else finding._replace(sensors=(), others=finding.ids))
     return [device.place for device in devices]
 

@@ -21,6 +21,7 @@ _RESERVED = frozenset(
 )
 _IMPLIED_UNITS = ("db", "dbm", "dbi", "mbps")  # a header may leave these out
 _KEY_ONLY = "bandwidth_mhz"  # it makes a radio narrowband, which "Bandwidth (MHz)" over a 20 does not mean
+_ALSO_A_PLACE = "slot"  # plain numbers under it are more likely a rack's than times
 _LEAST_LENGTH_M = 0.001
 
 
@@ -83,6 +84,7 @@ class SettingColumns:
         """A warning, if no cell of the column could be this setting. Otherwise a bad cell is a slip."""
         column, field = self.by_key[key]
         numeric = isinstance(field, Number) and (not column.unit or column.unit in field.units)
+        numeric &= key != _ALSO_A_PLACE or bool(column.unit)
         reason = ""
         for row in self._table.rows:
             if not (text := self._table.text(row, column)):
