@@ -136,10 +136,6 @@ class Layout:
     compartment_channels: tuple[Channel | None, ...] = field(repr=False)  # None where it takes the cabin's
 
     @property
-    def min_separation_m(self) -> float:
-        return self.overall.min_separation_m
-
-    @property
     def has_traffic(self) -> bool:
         """Either every sensor has, or none."""
         return any(sensor.traffic.period_us for sensor in self.sensors[:1])

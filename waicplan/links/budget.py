@@ -66,6 +66,12 @@ class Budget:
         budget._interference = interference
         return budget
 
+    def with_only(self, channel: SpaceChannel) -> "Budget":
+        """As if one of its channels held everywhere."""
+        budget = copy(self)
+        budget.channels = [channel]
+        return budget
+
     def margins_db(self, sensors: Ints, access_points: Ints, floor_db: Floats | None = None) -> Floats:
         """The margin of every pair from two flat arrays: one row a sensor.
 

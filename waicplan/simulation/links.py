@@ -6,7 +6,6 @@ that the budget credits with more diversity. Of the path-loss models, only its w
 
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
-from copy import copy
 from typing import NamedTuple
 
 import numpy as np
@@ -110,10 +109,8 @@ def _by_channel(pairs: Iterable[_Pairs]) -> Iterator[_Pairs]:
     """Budgets that each know the channel of one space, with the links that have an end there."""
     for budget, sensors, points in pairs:
         for channel in budget.channels:
-            alone = copy(budget)
-            alone.channels = [channel]
             ours = channel.applies(budget.devices, sensors, points + budget.devices.first_access_point)
-            yield alone, sensors[ours], points[ours]
+            yield budget.with_only(channel), sensors[ours], points[ours]
 
 
 def _by_delay_model(layout: Layout, pairs: Iterable[_Pairs]) -> Iterator[list[_Link]]:
