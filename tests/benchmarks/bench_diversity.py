@@ -1,7 +1,8 @@
 """Accuracy of 802.11a with antennas and hopped attempts: `python tests/benchmarks/bench_diversity.py`.
 
-Prints the required SNR less that of fresh runs, at random settings and at the corners of the range. Exits 1
-if one is over 0.3 dB optimistic or 1 dB cautious, allowing twice its standard error.
+Prints the required SNR less that of fresh runs: at random settings, at the corners of the range, and where
+the fit is hardest. Exits 1 if one is over 0.3 dB optimistic or 1 dB cautious, allowing twice its standard
+error.
 """
 
 import os
@@ -24,9 +25,9 @@ DRAWS = 10_000  # shared among the antennas
 COUNTS = [(antennas, attempts) for antennas in (1, 2, 3, 4) for attempts in (1, 2, 3, 4)][1:]
 
 
-def error_db(rate, shares, rng):
+def error_db(rate, counts, shares, rng):
     """At the point that lies `shares` of the way along each range; and its standard error."""
-    antennas, attempts = COUNTS[rng.integers(len(COUNTS))]
+    antennas, attempts = counts[rng.integers(len(counts))]
     ranges = (
         fer_table.FRAME_BYTES_RANGE,
         fer_table.GAMMA_RANGE_NS,
@@ -59,9 +60,13 @@ def error_db(rate, shares, rng):
 
 def main():
     rng, met = np.random.default_rng(1), True
-    for name, place in (("between", lambda: rng.random(4)), ("corners", lambda: rng.integers(2, size=4))):
+    for name, counts, place in (
+        ("between", COUNTS, lambda: rng.random(4)),
+        ("corners", COUNTS, lambda: rng.integers(2, size=4)),
+        ("hardest", COUNTS[:4], lambda: rng.random(4) * (1, 0.12, 1, 0.15)),  # under 8 ns and 26 MHz
+    ):
         errors_db, doubts_db = np.array(
-            [error_db(rate, place(), rng) for rate in [*RATES.values()] * POINTS_PER_RATE]
+            [error_db(rate, counts, place(), rng) for rate in [*RATES.values()] * POINTS_PER_RATE]
         ).T
         print(
             f"{name}: {len(errors_db)} points, mean {errors_db.mean():+.2f} dB, "
