@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from waicplan.base.arrays import Floats, Ints
 from waicplan.phy.rates import RATES, field_bits
@@ -97,12 +97,6 @@ def fading_curves(rate_mbps: int, frame_bytes: int) -> Curves:
 def awgn_curve_db(rate_mbps: int, frame_bytes: int) -> Floats:
     """The SNR without fading, at the FERs of `fading_curves`."""
     return np.asarray(_curves_db(rate_mbps, frame_bytes)[0])
-
-
-def bound_of(fer: ArrayLike) -> NDArray[np.str_]:
-    """Whether a FER from the table is only an "upper" or a "lower" bound; empty where it is neither."""
-    values, (lowest, highest) = np.asarray(fer), FER_TABLE_RANGE
-    return np.select([values <= lowest, values >= highest], ["upper", "lower"], "")
 
 
 def fer_axis(fer: ArrayLike) -> Floats:
