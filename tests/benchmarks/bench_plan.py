@@ -18,7 +18,7 @@ from hard_cabins import PROBLEMS, hard_cabin
 from measure import WAICPLAN, medians, random_cabin, show
 
 from waicplan import load
-from waicplan.links.budget import Budget
+from waicplan.links.budget import SITE_SLIP_M, Budget
 from waicplan.planner.sites import Sites
 
 HERE = Path(__file__).resolve().parent
@@ -94,7 +94,7 @@ def with_spopt(path):
     layout = load(path)
     layout = replace(layout, access_points=Sites([layout]).points)
     everyone = np.arange(len(layout.sensors)), np.arange(len(layout.access_points))
-    distance = (Budget(layout, layout.channel.models[0]).margins_db(*everyone) < 0) * 2.0
+    distance = (Budget(layout, layout.channel.models[0], SITE_SLIP_M).margins_db(*everyone) < 0) * 2.0
     started = time.perf_counter()
     with warnings.catch_warnings(action="ignore"):
         model = LSCP.from_cost_matrix(distance, 1).solve(pulp.PULP_CBC_CMD(msg=False), results=False)

@@ -1,5 +1,6 @@
 import itertools
 import re
+import runpy
 import signal
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
@@ -352,3 +353,12 @@ def test_load_is_planned_for_and_shown(layout, run):
     assert len(set(written)) == 2
     assert [row["passed"] for row in result["trade_off"]][:3] == [False, True, True]
     assert result["trade_off"][0]["tx_power_dbm"] is None
+
+
+def test_a_hard_cabin(root, tmp_path):
+    """42 is the optimum of the whole integer program: `bench_plan.py --problems double --plain`."""
+    result = plan(
+        runpy.run_path(f"{root}/tests/benchmarks/hard_cabins.py")["hard_cabin"](tmp_path, "double", 0)
+    )
+    assert (result.status, result.cost) == ("optimal", 42)
+    assert check(result.layouts[0])

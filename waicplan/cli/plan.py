@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 
 # What follows the search comes out of its time. That work grows with the layout, as reading it does.
 _READINGS_TO_REPORT, _READINGS_TO_WRITE = 0.5, 2
-_DRAWING_S = 1.0
+_DRAWING_S, _START_AND_EXIT_S = 1.0, 0.4
 
 
 def plan(
@@ -75,6 +75,7 @@ def plan(
         layouts = _loaded(paths, overrides or (), destinations)
         readings = _READINGS_TO_REPORT + _READINGS_TO_WRITE * bool(destinations)
         clock.reserve(readings * (time.monotonic() - started) + _DRAWING_S * bool(picture))
+        clock.reserve(min(_START_AND_EXIT_S, (time_limit or 0) / 10))
         announced = False
 
         def announce(verdict: "Plan") -> None:

@@ -8,7 +8,7 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 
 from waicplan.base.arrays import Bools, Floats, Ints
-from waicplan.planner.clock import Clock as Clock
+from waicplan.planner.clock import Clock
 
 _TICK_S = 0.05
 _WHOLE = 1e-7  # a value this near a whole number is one
