@@ -187,6 +187,12 @@ def test_a_height_is_never_invented(run, refused):
     assert ["TODO" in finding["message"] for finding in refused("in.yaml")] == [True, True]
 
 
+def test_a_height_that_an_option_overrules_is_reported(imported):
+    document, plan = drawing()
+    put(plan, "S", (3, 0, -0.9), {"ID": "hold"})
+    assert "as the option gives one: hold" in imported(saved(document), *WALLS, "--sensors", "S=2").said
+
+
 def test_a_devices_attributes_set_its_keys(imported):
     document, plan = drawing()
     put(document.blocks.new("S_SMOKE"), "S", (0, 0))

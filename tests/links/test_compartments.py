@@ -90,6 +90,13 @@ def test_a_seat_table_of_two_decks_is_warned_of(layout, z, warned):
     assert [finding.rule for finding in findings] == ["unread-column"] * warned
 
 
+@pytest.mark.parametrize(("key", "idle"), [("path_loss=chiu-breakpoint", True), ("extra_loss_db=1", False)])
+def test_a_what_if_that_every_compartment_overrides_is_warned_of(layout, key, idle):
+    path = layout(IN_HOLD, AP_IN_HOLD, extra=holds(f"channel: {{{HARD}}}"))
+    rules = [finding.rule for finding in check(load(path, overrides=[f"channel.{key}"])).findings]
+    assert ("unused-setting" in rules) == idle
+
+
 def test_a_hold_shields_against_interference(layout):
     def margin_db(frequency, loss_db):
         extra = f"  - {{id: b, at: [5, 0, -0.3], frequency_mhz: {frequency}}}\n" + holds()

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from waicplan.base.findings import Finding, Problems
 from waicplan.inputs.yaml_tree import Node
-from waicplan.layout.model import Layout
+from waicplan.layout.model import Layout, positions_m
 from waicplan.layout.overrides import Override, label
 from waicplan.layout.settings import SETTINGS
 from waicplan.radios.radio import RADIO_SETTINGS
@@ -44,6 +44,12 @@ def _what_if(layout: Layout, assignment: str) -> Iterator[Finding]:
             message = f"{origin} has no effect: the layout's own channel keys win over the file's"
             hint = f"use --set channel={override.text}"
             yield Finding("unused-setting", message, layout.source, hint, key=path)
+    key = path.removeprefix("channel.")
+    if key in layout.channel.written and all(
+        _has_own(layout, space, key) for space in _spaces_in_use(layout)
+    ):
+        message = f"{origin} has no effect: every device is in a compartment with its own {key}"
+        yield Finding("unused-setting", message, layout.source, f"set compartments.ID.{path}", key=path)
     if path.startswith("planning"):
         return
     for leaf in _leaves(path, override.value):
@@ -60,6 +66,15 @@ def _what_if(layout: Layout, assignment: str) -> Iterator[Finding]:
                 cause, hint = f"no link takes its {key} from it", "set it where the value in force is written"
             message = f"{origin} has no effect: {cause}"
             yield Finding("unused-setting", message, layout.source, hint, key=leaf)
+
+
+def _spaces_in_use(layout: Layout) -> set[int]:
+    return set(layout.cabin.spaces.of(positions_m([*layout.sensors, *layout.access_points])).tolist())
+
+
+def _has_own(layout: Layout, space: int, key: str) -> bool:
+    channel = (None, *layout.compartment_channels)[space]
+    return channel is not None and channel.written[key] != layout.channel.written[key]
 
 
 def _leaves(path: str, node: Node) -> Iterator[str]:

@@ -27,12 +27,13 @@ def devices(
     unit_m: float,
 ) -> list[Device]:
     """An attribute named like one of `keys` sets it, on the device's own block or on one that holds it."""
-    found, unread, doubtful = [], set[str](), []
+    found, unread, doubtful, overruled = [], set[str](), [], []
     for item in items:
         x_m, y_m, drawn_m, _ = (item.instance.point @ matrix).tolist()
         typed = first_of(item.attributes, _HEIGHT_TAGS)
         if item.value:
             z_m: float | None = Length(0, _HIGHEST_M).parse(item.value, "the height after the block's name")
+            overruled += [_name(item)] * (bool(typed) or abs(drawn_m) >= _LOWEST_M)
         elif not typed:
             z_m = drawn_m if abs(drawn_m) >= _LOWEST_M else None  # a flat drawing has everything at z = 0
         elif (z_m := _stated_height_m(typed, unit_m)) is None:
@@ -42,6 +43,7 @@ def devices(
         unread |= item.attributes.keys() - {*settings, *NAME_TAGS, *_HEIGHT_TAGS}
         found.append(Device(_name(item), _within(cabin.outline, x_m, y_m), z_m, settings))
     cabin.leave_out("height", doubtful, "that cannot be in the drawing's unit")
+    cabin.leave_out("height", overruled, "in the drawing, as the option gives one")
     cabin.leave_out("attribute", sorted(tag.upper() for tag in unread), "that no layout key is named like")
     return found
 
