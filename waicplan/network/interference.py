@@ -16,6 +16,11 @@ from waicplan.radios.radio import Radio
 
 _NEGLIGIBLE_DB = 50.0  # under the noise: a bound that low adds 0.00004 dB, and saves finding the member
 
+# With more devices, tracing every member through every monument would take minutes. A bound that leaves the
+# monuments out, and so is cautious, then stands in 20 dB under the noise, or after 54 members to each side.
+EXACT_DEVICES = 1_500
+_LARGE_LAYOUT = 20.0, 54
+
 
 class Heard(NamedTuple):
     """One source at one receiver, after rejection: an interferer, or the strongest member of a group."""
@@ -113,10 +118,12 @@ class Interference:
         )[case_of]
         # Most links to one access point hear the same member, so each receiver is looked at once.
         questions, question_of = _distinct(receivers, np.where(member[others], others, receivers))
-        least_db = np.array([min(radio.rejection_db or (0.0,)) for radio in devices.radios])[devices.radio_of]
-        floor_dbm = (devices.noise_dbm + least_db - _NEGLIGIBLE_DB)[questions[:, 0]]
+        least_db = np.full(len(questions), np.inf)
+        np.minimum.at(least_db, question_of, rejected_db)
+        faint_db, most_seen = (_NEGLIGIBLE_DB, np.inf) if len(devices.all) <= EXACT_DEVICES else _LARGE_LAYOUT
+        floor_dbm = devices.noise_dbm[questions[:, 0]] + least_db - faint_db
         power_dbm, source = self._coupling.strongest(
-            np.flatnonzero(member), questions[:, 0], questions[:, 1], floor_dbm
+            np.flatnonzero(member), questions[:, 0], questions[:, 1], floor_dbm, most_seen
         )
         return power_dbm[question_of] - rejected_db, source[question_of]
 

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 from waicplan import load
+from waicplan.network import interference
 from waicplan.planner.clock import Clock
 from waicplan.planner.network import case, solution
 from waicplan.planner.network.question import Question
@@ -72,11 +73,11 @@ def test_three_access_points_get_the_widest_margin_of_all(layout, seed):
     agrees_with_trying_all(drawn(seed, 4 + seed % 2, 3 - seed % 2), layout, most=3)
 
 
-@pytest.mark.parametrize("tabled", [True, False])
-def test_the_quick_sums_are_those_of_check(layout, monkeypatch, tabled):
+@pytest.mark.parametrize("exact", [True, False])
+def test_the_quick_sums_are_those_of_check_or_cautious(layout, monkeypatch, exact):
     """With a hold, a tolerance, two kinds of radio, two models, and links in two groups."""
     monkeypatch.setattr(case, "SITE_SLIP_M", 0.0)
-    monkeypatch.setattr(case, "_MOST_TABLED_SENSORS", 1000 * tabled)
+    monkeypatch.setattr(case, "_MOST_EXACT_SENSORS", 1000 * exact)
     other = "radio: {kind: 802.15.4, tx_power_dbm: -3}"
     text = BUSY.replace(
         "z: 1}", f"z: 1, requirements: {{redundancy: 2}}}}\n  - {{id: t, at: [4, 1, 1], {other}}}"
@@ -98,8 +99,10 @@ def test_the_quick_sums_are_those_of_check(layout, monkeypatch, tabled):
         least_db = np.full(len(cabin.sensors), np.inf)
         for reading in readings:
             np.minimum.at(least_db, reading.cells.sensor, reading.margins_db)
-        assert least_db == pytest.approx(margins.margin_db, abs=1e-3)
-        assert worst_db(readings) == pytest.approx(margins.worst_margin_db, abs=1e-3)
+        assert (least_db <= margins.margin_db + 1e-3).all()
+        if exact:
+            assert least_db == pytest.approx(margins.margin_db, abs=1e-3)
+            assert worst_db(readings) == pytest.approx(margins.worst_margin_db, abs=1e-3)
         loads = [reading.cells.load[members, 0].sum() for members in reading.neighbours.groups]
         assert loads == pytest.approx([group.load for group in margins.operation.groups])
 
@@ -217,3 +220,11 @@ def test_the_order_of_the_sensors_does_not_change_the_cost(layout):
     cabin = load(layout(text=BUSY))
     plans = [Planner([each], Clock()).plan() for each in (cabin, replace(cabin, sensors=cabin.sensors[::-1]))]
     assert len({(plan.cost, round(plan.worst_margin_db, 6)) for plan in plans}) == 1
+
+
+def test_the_shortcut_for_large_layouts_is_cautious_and_close(root, monkeypatch):
+    cabin = load(root / "layouts/a321-tsch.yaml")
+    exact_db = Margins(cabin).margin_db
+    monkeypatch.setattr(interference, "EXACT_DEVICES", 0)
+    lost_db = exact_db - Margins(cabin).margin_db
+    assert lost_db.min() >= -1e-9 and 0 < lost_db.max() < 0.5

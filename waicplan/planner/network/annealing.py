@@ -51,14 +51,14 @@ class Annealing:
     def first_plan(self, starts: Iterable[Placement]) -> None:
         """Mend the best of the starts, and add access points for as long as that helps."""
         trials = self._trials
-        states = sorted(
-            (self._state(start, Standing()) for start in starts if trials.band.permits(start)),
-            key=lambda state: state.faults,
-        )
-        for state in states:
-            trials.offer(state.placement)
+        states: list[_State] = []
+        for start in filter(trials.band.permits, starts):
+            if not trials.best and (not states or trials.clock.left_s):
+                states.append(self._state(start, Standing()))
+                trials.offer(start)
         if trials.best or not states:
             return
+        states.sort(key=lambda state: state.faults)
         state, record, fruitless = states[0], math.inf, 0
         while self._going and fruitless < _FRUITLESS_ADDITIONS:
             trials.clock.tick(f"looking for a plan with {len(state.placement)} access points")
@@ -89,7 +89,7 @@ class Annealing:
     def settle(self) -> None:
         """Give the access points that do not decide the worst margin what margin there is for nothing."""
         trials, placement = self._trials, self._trials.best
-        if placement is None:
+        if placement is None or not self._going:
             return
         limits, tension = trials.standing, _tension(trials.read(placement))
         for place in [*range(len(placement))] * _SETTLING_PASSES:
@@ -181,7 +181,7 @@ class Annealing:
             self._state(placement, Standing())
             for _ in range(_SITES_TRIED)
             for placement in self._moves.added(state.placement, self._trouble_m(state, Standing()))
-            if self._allowed(placement, Standing())
+            if self._going and self._allowed(placement, Standing())
         )
         return min(grown, key=lambda each: each.faults, default=state)
 

@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from waicplan.base.arrays import Bools, Floats, Ints
+from waicplan.geometry.separation import distances_m
 from waicplan.layout.model import Layout
 from waicplan.links.budget import SITE_SLIP_M, Budget, chunks
 from waicplan.network.coupling import Coupling
@@ -20,8 +21,7 @@ from waicplan.planner.network.spectrum import Spectrum
 
 _PAIRS_AT_ONCE = 6_000  # of sensor and site
 _PAIRS_KEPT = 2_000_000
-_MOST_TABLED_SENSORS = 1_200  # up to this many, every pair of sensors is worked out once
-_UNHEARD_DB = 100.0  # under a receiver's noise, before rejection
+_MOST_EXACT_SENSORS = 1_000
 
 
 class Columns(NamedTuple):
@@ -78,7 +78,12 @@ def cases_of(layout: Layout, is_new: Bools, spectrum: Spectrum, band: Band) -> l
 
 
 class Case:
-    """Arrays by device have the sensors, and then from `first_site` on the sites."""
+    """Arrays by device have the sensors, and then from `first_site` on the sites.
+
+    With few sensors it `is_exact`. With many, other groups are heard as if there were no monuments, and from
+    the nearest point of the box round each cell. That is cautious, so it can find a plan but not rule one
+    out.
+    """
 
     def __init__(
         self, budget: Budget, is_new: Bools, ranks: _BySite, airtime: Airtime, spectrum: Spectrum, band: Band
@@ -86,6 +91,8 @@ class Case:
         self.layout, self.airtime, self.spectrum = budget.layout, airtime, spectrum
         layout, devices = budget.layout, budget.devices
         self.first_site = devices.first_access_point
+        self.is_exact = self.first_site <= _MOST_EXACT_SENSORS
+        self._sensors_m = devices.position_m[: self.first_site]
         self.links_wanted = link_counts(layout)
         self.required_db = np.array([sensor.requirements.min_margin_db for sensor in layout.sensors])
         self.eirp_mw: Floats = 10 ** ((devices.tx_power_dbm + devices.gain_dbi) / 10)
@@ -133,10 +140,11 @@ class Case:
         members = np.flatnonzero(np.frombuffer(key, dtype=bool))
         if not len(members):
             return np.zeros(self.first_site)
-        if self.first_site <= _MOST_TABLED_SENSORS:
+        if self.is_exact:
             return np.asarray(self._among_sensors_mw[members].max(axis=0))
-        floor_dbm = -10 * np.log10(self.per_noise_mw[self._sensors]) - _UNHEARD_DB
-        return 10 ** (self._coupling.strongest(members, self._sensors, self._sensors, floor_dbm)[0] / 10)
+        everyone_m, ours_m = self._sensors_m, self._sensors_m[members]
+        gap_m = distances_m(everyone_m, np.clip(everyone_m, ours_m.min(axis=0), ours_m.max(axis=0)))
+        return 10 ** (self._coupling.bound_dbm(members, self._sensors, gap_m) / 10)
 
     @cached_property
     def _among_sensors_mw(self) -> Floats:
@@ -166,4 +174,5 @@ class Case:
         return np.hstack([self._received_mw(*pair) for pair in ends])
 
     def _received_mw(self, senders: Ints, receivers: Ints) -> Floats:
-        return 10 ** (self._coupling.received_dbm(senders, receivers) / 10)
+        received_dbm = self._coupling.received_dbm if self.is_exact else self._coupling.clear_dbm
+        return 10 ** (received_dbm(senders, receivers) / 10)

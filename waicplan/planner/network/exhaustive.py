@@ -36,7 +36,8 @@ class Exhaustive:
         self._cheapest = min(self._costs, default=0.0)
         self._clashes: dict[int, int] = {}
         self._rows: list[tuple[int, int]] = []
-        self._too_large = len(self._free) * sum(len(case.required_db) for case in trials.cases) > MOST_PAIRS
+        pairs = len(self._free) * sum(len(case.required_db) for case in trials.cases)
+        self._too_large = pairs > MOST_PAIRS or not all(case.is_exact for case in trials.cases)
         self._span = 0.0, math.inf  # of the costs that are being tried
         self._next_cost = math.inf  # the least of those that were put off
         self._idle: set[int] = set()
@@ -44,7 +45,7 @@ class Exhaustive:
     def cheapest(self) -> float:
         """Offer the plans that cost less than the best, cheapest first. Returns a cost that none is under."""
         trials, floor = self._trials, self._least.cost
-        if self._too_large:
+        if self._too_large or not trials.clock.left_s:
             return floor
         self._rows = self._covering_rows(-math.inf)
         ceiling = floor
@@ -62,7 +63,7 @@ class Exhaustive:
         Says whether the search finished.
         """
         trials, standing = self._trials, self._trials.standing
-        if self._too_large:
+        if self._too_large or not trials.clock.left_s:
             return False
         earlier = trials.aims[: trials.aims.index(Aim.MARGIN)]
         margin_decides = all(aim is Aim.COST or standing.at(aim) <= self._least.at(aim) for aim in earlier)
