@@ -71,9 +71,9 @@ planning:
     - {id: ceiling, from: [4.75, 0, 2.15], to: [37, 0, 2.15], spacing: 0.25}
 
 access_points:
-  - {id: ap-1, at: [4.75, 0, 2.15], frequency_mhz: 4352.5}  # planned: 1.7 m fwd of row 1
-  - {id: ap-2, at: [8, 0, 2.15], frequency_mhz: 4352.5}  # planned: row 3
-  - {id: ap-3, at: [17.25, 0, 2.15], frequency_mhz: 4352.5}  # planned: row 14
-  - {id: ap-4, at: [24.5, 0, 2.15], frequency_mhz: 4252.5}  # planned: row 23
-  - {id: ap-5, at: [34.25, 0, 2.15], frequency_mhz: 4252.5}  # planned: row 34
-  - {id: ap-6, at: [35.25, 0, 2.15], frequency_mhz: 4252.5}  # planned: 1.4 m aft of row 34
+  - {id: ap-1, at: [4.75, 0, 2.15], frequency_mhz: 4342.5}  # planned: 1.7 m fwd of row 1
+  - {id: ap-2, at: [8, 0, 2.15], frequency_mhz: 4342.5}  # planned: row 3
+  - {id: ap-3, at: [18.25, 0, 2.15], frequency_mhz: 4342.5}  # planned: row 15
+  - {id: ap-4, at: [25, 0, 2.15], frequency_mhz: 4242.5}  # planned: row 24
+  - {id: ap-5, at: [34.25, 0, 2.15], frequency_mhz: 4242.5}  # planned: row 34
+  - {id: ap-6, at: [35.25, 0, 2.15], frequency_mhz: 4242.5}  # planned: 1.4 m aft of row 34

@@ -83,7 +83,7 @@ class Annealing:
                 )
                 before = trials.standing
                 self._improve(aim, trials.best, Standing(*held))
-                if trials.standing == before or aim is Aim.MARGIN:
+                if trials.standing == before:
                     break
 
     def settle(self) -> None:

@@ -67,7 +67,7 @@ def networked(task: Task, covered: Solution) -> Solution:
             return Solution(
                 "infeasible" if proven else "unknown", findings=[causes.searched_cause(trials, eased, proven)]
             )
-    annealing = _annealing(trials, bounds, covered, next(seeds))
+    annealing = _annealing(trials, bounds, covered, next(seeds), _MOST_ANNEALING_STEPS / 4)
     annealing.improve(trials.aims if question.widest else trials.aims[1:])
     if _open_aim(trials, bounds) or trials.standing.frequencies > 1:
         annealing.settle()
@@ -103,17 +103,17 @@ def _covering_under_interferers(question: Question) -> Solution:
     return covering(task._replace(search=search))
 
 
-def _annealing(trials: Trials, bounds: Bounds, covered: Solution, seed: int) -> Annealing:
+def _annealing(trials: Trials, bounds: Bounds, covered: Solution, seed: int, most_steps: float) -> Annealing:
     assert covered.chosen is not None
     size = max(len(trials.question.fixed) + len(covered.chosen), bounds.groups)
     pairs = size * sum(len(case.required_db) for case in trials.cases)
-    steps = min(max(_ANNEALING_STEPS, _ANNEALING_STEPS_A_PAIR * pairs), _MOST_ANNEALING_STEPS)
+    steps = min(max(_ANNEALING_STEPS, _ANNEALING_STEPS_A_PAIR * pairs), most_steps)
     return Annealing(trials, bounds, steps, seed)
 
 
 def _first_plan(trials: Trials, bounds: Bounds, covered: Solution, seed: int) -> Annealing:
     assert covered.chosen is not None
-    annealing = _annealing(trials, bounds, covered, seed)
+    annealing = _annealing(trials, bounds, covered, seed, _MOST_ANNEALING_STEPS)
     sites = [*trials.question.fixed, *covered.chosen.tolist()]
     annealing.first_plan(first_placements(trials, sites, bounds.groups))
     return annealing
