@@ -4,15 +4,17 @@ from decimal import Decimal
 
 import pytest
 
+from waicplan import load
 from waicplan.layout.templates import templates
 from waicplan.report.content.budget_lines import LINES, SHOWN_IF_ANY
 
 
 @pytest.mark.parametrize("name", templates())
-@pytest.mark.parametrize("power_dbm", [-20, -23, -40])
+@pytest.mark.parametrize("change_db", [0, -3, -20])
 @pytest.mark.parametrize("command", ["check", "plan"])
-def test_one_screen_of_ascii(run, name, power_dbm, command):
+def test_one_screen_of_ascii(run, name, change_db, command):
     run("init", name)
+    power_dbm = load(f"{name}.yaml").defaults.radio.tx_power_dbm + change_db
     out = run(command, f"{name}.yaml", "--set", f"radio.tx_power_dbm={power_dbm}").out
     assert out.isascii()
     assert len(out.splitlines()) <= 60

@@ -10,7 +10,6 @@ from waicplan.base.findings import Source
 from waicplan.geometry.obstacles import Obstacles, obstacles_of
 from waicplan.geometry.seats import Seat
 from waicplan.geometry.segments import Segments
-from waicplan.geometry.spaces import TOLERANCE_M as TOLERANCE_M
 from waicplan.geometry.spaces import Spaces
 from waicplan.geometry.volume import Volume
 
@@ -54,10 +53,6 @@ class Cabin(NamedTuple):
     def rows(self) -> dict[int, float]:
         """Each seat row's x."""
         return {seat.row: seat.x_m for seat in self.seats}
-
-    def describe(self, x_m: float) -> str:
-        """A station, by the nearest seat row; empty if there are no seats."""
-        return _by_row(x_m, self.seats)
 
     def describe_point(self, point_m: tuple[float, float, float]) -> str:
         """A place, by its compartment if it is in one, and by the nearest seat row of its space."""

@@ -5,15 +5,16 @@ import numpy as np
 from waicplan.base import limits
 from waicplan.base.findings import Finding, Source, refusal
 from waicplan.base.wording import counted, quoted
-from waicplan.geometry.cabin import TOLERANCE_M, Cabin
-from waicplan.geometry.spaces import Spaces
+from waicplan.geometry.cabin import Cabin
+from waicplan.geometry.spaces import TOLERANCE_M, Spaces
 from waicplan.inputs.fields import Record
 from waicplan.inputs.values import Scalar
 from waicplan.layout import shapes
 from waicplan.layout.context import Context, sound
 from waicplan.layout.model import AccessPoint, Sensor
-from waicplan.layout.places import Place, SeatMap, at_seats
+from waicplan.layout.places import Place, at_seats
 from waicplan.layout.schema import ACCESS_POINT_COLUMNS, SENSOR_COLUMNS
+from waicplan.layout.seats.seat_map import SeatMap
 from waicplan.layout.settings import Settings, refined_by, require_no
 
 _WAYS = ("at", "seat", "seats", "file")

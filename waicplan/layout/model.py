@@ -18,8 +18,7 @@ from waicplan.geometry.volume import Volume
 from waicplan.inputs.text import InputFile
 from waicplan.layout.accept import Acceptance
 from waicplan.layout.requirements import Overall, Requirements
-from waicplan.layout.settings import NOTHING, Written
-from waicplan.layout.settings import Settings as Settings
+from waicplan.layout.settings import NOTHING, Settings, Written
 from waicplan.layout.traffic import Traffic
 from waicplan.radios.radio import Radio
 

@@ -105,13 +105,14 @@ def _allowed_frequencies(network: Network, radios: Iterable[Radio]) -> Iterator[
 
 def _incomplete_traffic(sensors: Sequence[Sensor]) -> Iterator[Finding]:
     sending = next((sensor for sensor in sensors if any(sensor.traffic)), None)
+    unslotted = {radio for radio in {sensor.radio for sensor in sensors} if radio.slot_length_us is None}
     for sensor in sensors if sending else ():
         assert sending
         if sensor.traffic.period_us is None:
             having = "it has a deadline" if sensor.traffic.deadline_us else f"{sending.id} has traffic"
             hint = "give it traffic: {period: ...}, or the layout a default: the load must count every sensor"
             yield Finding("missing-key", f"{sensor.id} has no period, though {having}", sensor.source, hint)
-        elif sensor.radio.slot_length_us is None:
+        elif unslotted and sensor.radio in unslotted:
             message = f"{sensor.id} has traffic, but its {sensor.radio.air_interface} radio has no slot"
             hint = "add slot: to the radio, the time that one attempt takes"
             yield Finding("missing-key", message, _radio_source(sensor), hint)

@@ -7,7 +7,7 @@ from waicplan.base.findings import Problems, Source, refusal
 from waicplan.base.wording import quoted
 from waicplan.geometry.seats import Seat
 from waicplan.inputs.fields import Record
-from waicplan.layout.seats.seat_map import SeatMap as SeatMap
+from waicplan.layout.seats.seat_map import SeatMap
 from waicplan.layout.settings import Settings
 
 

@@ -9,9 +9,9 @@ from waicplan.base import limits
 from waicplan.base.arrays import Floats
 from waicplan.base.findings import InputError, refusal
 from waicplan.geometry import mounts
-from waicplan.geometry.cabin import TOLERANCE_M, Cabin
+from waicplan.geometry.cabin import Cabin
 from waicplan.geometry.mount_shapes import Area, Line
-from waicplan.geometry.spaces import Spaces
+from waicplan.geometry.spaces import TOLERANCE_M, Spaces
 from waicplan.geometry.volume import Volume
 from waicplan.inputs.fields import Record
 from waicplan.layout import shapes

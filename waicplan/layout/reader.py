@@ -17,8 +17,8 @@ from waicplan.layout.devices import DeviceReader
 from waicplan.layout.model import Layout
 from waicplan.layout.network import less_foreign_names, read_network
 from waicplan.layout.overrides import Override
-from waicplan.layout.places import SeatMap
 from waicplan.layout.planning import read_planning
+from waicplan.layout.seats.seat_map import SeatMap
 from waicplan.layout.settings import Settings, overall_of, refined_by
 
 

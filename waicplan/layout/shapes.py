@@ -8,8 +8,7 @@ import shapely
 from waicplan.base.arrays import Floats, Point
 from waicplan.base.findings import Finding, InputError, Source, refusal
 from waicplan.base.wording import point_text
-from waicplan.geometry.cabin import TOLERANCE_M
-from waicplan.geometry.spaces import Spaces
+from waicplan.geometry.spaces import TOLERANCE_M, Spaces
 from waicplan.geometry.volume import Volume
 from waicplan.inputs.fields import Record
 from waicplan.inputs.quantities import likely_unit

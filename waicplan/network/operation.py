@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
@@ -51,6 +51,16 @@ def demands(everyone: Sequence[Sensor], sensors: Ints, groups: Ints) -> "Demands
     attempts, period_us, deadline_us = np.array(rows)[sensors].T
     hop_mhz = np.array([each.radio.hop_mhz for each in everyone])[sensors]
     return Demands(sensors, groups, attempts, slots_us(everyone)[sensors], period_us, deadline_us, hop_mhz)
+
+
+@lru_cache(maxsize=1)
+def _schedule(columns: tuple[tuple[float, ...], ...], step_mhz: float) -> "Schedule":
+    """A layout, its baseline and its variants mostly ask for the same one."""
+    from waicplan.network.schedule.build import build_schedule
+    from waicplan.network.schedule.model import Demands
+
+    *whole, hop_mhz = columns
+    return build_schedule(Demands._make([*np.array(whole, dtype=np.intp), np.array(hop_mhz)]), step_mhz)
 
 
 class Operation:
@@ -110,9 +120,7 @@ class Operation:
         """None without traffic, or if a group is overloaded. Otherwise it says whether one was found."""
         if not self.layout.has_traffic or any(self.is_over(group.load) for group in self.groups):
             return None
-        from waicplan.network.schedule.build import build_schedule
-
-        return build_schedule(self.demands, self.step_mhz)
+        return _schedule(tuple(tuple(column.tolist()) for column in self.demands), self.step_mhz)
 
     @cached_property
     def worst_delay_ms(self) -> Floats:

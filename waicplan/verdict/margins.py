@@ -16,8 +16,7 @@ from waicplan.links.ranking import Ranking, best
 from waicplan.links.terms import Links
 from waicplan.network.operation import Operation
 from waicplan.network.serving import link_counts, serving_first
-from waicplan.verdict.duties import Duty as Duty
-from waicplan.verdict.duties import duties
+from waicplan.verdict.duties import Duty, duties
 
 if TYPE_CHECKING:
     from waicplan.network.interference import Heard, Interference

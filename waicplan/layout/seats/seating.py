@@ -9,8 +9,8 @@ import shapely
 from waicplan.base import limits
 from waicplan.base.findings import Finding, Problems, Source
 from waicplan.base.wording import rounded_up
-from waicplan.geometry.cabin import TOLERANCE_M
 from waicplan.geometry.seats import SEAT_DEPTH_M, Seat, footprints, overlaps
+from waicplan.geometry.spaces import TOLERANCE_M
 from waicplan.geometry.volume import Volume
 from waicplan.inputs.fields import Record
 from waicplan.layout.context import Context

@@ -14,8 +14,9 @@ from waicplan.geometry.spaces import CABIN
 from waicplan.inputs.tables.cells import Row
 from waicplan.inputs.tables.row_kinds import summary_label
 from waicplan.inputs.tables.table import Table
-from waicplan.layout.places import Place, SeatMap
+from waicplan.layout.places import Place
 from waicplan.layout.seats import seat_names
+from waicplan.layout.seats.seat_map import SeatMap
 from waicplan.layout.tables.coordinates import CoordinateTable
 
 NEAR_SEAT_M = 0.75  # an assumption: just under the pitch of an economy row

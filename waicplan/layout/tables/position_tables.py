@@ -13,8 +13,9 @@ from waicplan.inputs.tables.cells import Row, is_error
 from waicplan.inputs.tables.table import ID_HEADERS, Column
 from waicplan.inputs.values import Scalar, Text
 from waicplan.layout.context import Context
-from waicplan.layout.places import Place, SeatMap, at_seat
+from waicplan.layout.places import Place, at_seat
 from waicplan.layout.seats import seat_names
+from waicplan.layout.seats.seat_map import SeatMap
 from waicplan.layout.settings import Settings, refined
 from waicplan.layout.tables.coordinates import CoordinateTable
 from waicplan.layout.tables.doubtful_rows import Device, doubtful_rows, seat_mismatches, space_mismatches

@@ -8,7 +8,8 @@ from waicplan.base.findings import Finding
 from waicplan.base.wording import counted, margin_text, percent, shortfall_text, some
 from waicplan.layout.model import Layout
 from waicplan.verdict.check import Refused, Result, Verdict
-from waicplan.verdict.margins import Duty, Margins
+from waicplan.verdict.duties import Duty
+from waicplan.verdict.margins import Margins
 from waicplan.version import __version__
 
 if TYPE_CHECKING:

@@ -11,7 +11,8 @@ from waicplan.report.page.network import delay_text
 from waicplan.report.pictures.map.panels import Panel
 from waicplan.report.pictures.map.sheet import Sheet
 from waicplan.verdict.check import Verdict
-from waicplan.verdict.margins import Duty, Margins
+from waicplan.verdict.duties import Duty
+from waicplan.verdict.margins import Margins
 
 
 class _Texts(dict[str, int]):

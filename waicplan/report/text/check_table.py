@@ -12,7 +12,8 @@ from waicplan.report.content.summary import Rows
 from waicplan.report.text import strip
 from waicplan.report.text.terminal import STYLES, Screen
 from waicplan.verdict.check import Refused, Result, Verdict
-from waicplan.verdict.margins import Duty, Margins
+from waicplan.verdict.duties import Duty
+from waicplan.verdict.margins import Margins
 
 _SCREEN_LINES = 53  # the last lines bring it to at most 60
 _ACCESS_POINTS = 12

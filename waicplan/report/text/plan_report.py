@@ -201,7 +201,7 @@ def _trade_offs(screen: Screen, trade_offs: Sequence[TradeOff]) -> None:
         if row.tx_power_dbm is not None:
             power = [f"{row.tx_power_dbm:z.2f}", f"{row.power_change_db:+z.2f}"]
         elif not row.passed:
-            notes.insert(0, "more power would not do")
+            notes.insert(0, "load or interference is in the way")
         return [
             str(row.access_points),
             margin_text(row.worst_margin_db),

@@ -6,7 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from waicplan.base.arrays import Bools, Floats, Ints, Point
-from waicplan.geometry.cabin import TOLERANCE_M, Cabin
+from waicplan.geometry.cabin import Cabin
+from waicplan.geometry.spaces import TOLERANCE_M
 
 SHEET_PT, LEFT_PT, RIGHT_PT = 720.0, 30.0, 8.0
 ROOM_PT = SHEET_PT - LEFT_PT - RIGHT_PT
