@@ -228,3 +228,14 @@ def test_the_shortcut_for_large_layouts_is_cautious_and_close(root, monkeypatch)
     monkeypatch.setattr(interference, "EXACT_DEVICES", 0)
     lost_db = exact_db - Margins(cabin).margin_db
     assert lost_db.min() >= -1e-9 and 0 < lost_db.max() < 0.5
+
+
+def test_a_best_link_that_a_slip_would_block_gives_way_to_the_next(layout):
+    text = """\
+cabin: {length: 12, width: 3.7, height: 2.22, monuments: [{x: [4, 5], y: [-1, 1], loss_db: 30}]}
+traffic: {period: 1 s}
+sensors: [{id: fore, at: [0.2, 1, 1]}, {id: grazed, at: [5.5, 1.001, 1]}, {id: aft, at: [11, 1, 1]}]
+planning: {mounts: [{at: [3, 1.001, 2]}, {at: [9, 1.5, 2]}]}
+"""
+    plan = Planner([load(layout(text=text))], Clock()).plan()
+    assert (plan.found, plan.cost) == (True, 2)

@@ -22,6 +22,7 @@ from waicplan.planner.network.spectrum import Spectrum
 _PAIRS_AT_ONCE = 6_000  # of sensor and site
 _PAIRS_KEPT = 2_000_000
 _MOST_EXACT_SENSORS = 1_000
+_SLIP_DB = 0.1  # more than a slip can cost by distance alone
 
 
 class Columns(NamedTuple):
@@ -115,8 +116,10 @@ class Case:
         self._strongest = lru_cache(max(_PAIRS_KEPT // self.first_site, 300))(self._strongest_mw)
 
     def columns(self, sites: Sequence[int]) -> Columns:
-        ways_db = self._ways(sites)
-        return Columns(self._ranks(sites), ways_db[:, 0], ways_db[:, 1])
+        """A link that a slip of its site would put through a monument ranks as it then would."""
+        rank_db, (up_db, down_db) = self._ranks(sites), self._ways(sites).swapaxes(0, 1)
+        slipped_db = np.minimum(up_db, down_db)
+        return Columns(np.where(slipped_db < rank_db - _SLIP_DB, slipped_db, rank_db), up_db, down_db)
 
     def heard(self, sites: Sequence[int]) -> Heard:
         rows, count = self._heard(sites), self.first_site
