@@ -92,6 +92,8 @@ def test_interference_is_shown_with_its_source(layout, run, checked):
     message = checked(layout(*TWO_GROUPS))["findings"][0]["message"]
     assert "on 4230 MHz; put the two groups further apart" in message
     assert "tx_power_dbm" not in message
+    message = checked(layout(*TWO_GROUPS), "--set", "radio.rejection_db=[26, 26]")["findings"][0]["message"]
+    assert ("further apart" in message, "more rejection_db" in message) == (False, True)
 
 
 def test_explain_says_what_each_measure_earned(layout, run, checked):

@@ -11,6 +11,7 @@ from waicplan.base.findings import Finding
 from waicplan.base.wording import counted, margin_text, quoted, rounded_up, shortfall_text, some
 from waicplan.layout.model import positions_m
 from waicplan.links.gains import Gain, offer_text, on_offer
+from waicplan.network.groups import rejection_db
 from waicplan.verdict.grouping import by_entry, ids
 from waicplan.verdict.margins import Margins
 
@@ -100,15 +101,29 @@ class _Words:
                 message += f", most of all from {loudest.id}"
         if loudest and loudest.frequency_mhz:
             message += f" on {loudest.frequency_mhz:g} MHz"
-            remedies.insert(
-                0, "put the two groups further apart in frequency" + " for a start" * (not enough)
-            )
+            if self._could_reject_more(case, loudest.frequency_mhz):
+                remedies.insert(
+                    0, "put the two groups further apart in frequency" + " for a start" * (not enough)
+                )
+            else:
+                remedies.append("use a receiver with more rejection_db")
         elif loudest and enough and not margins.operation.hopping:
             remedies.insert(0, f"use a frequency clear of {loudest.id}")
         if not notable or len(margins.operation.groups) == 1:
             remedies += self._louder(case)
         remedy = ", or ".join(remedies) or "more power is no way out: use a better receiver or a lower rate"
         return message, "; ".join(filter(None, (remedy, offer_text(case.offers))))
+
+    def _could_reject_more(self, case: _Case, their_mhz: float) -> bool:
+        """Beyond the next channel, a wider spacing earns nothing."""
+        sensor = self._layout.sensors[case.group[0]]
+        point = self._layout.access_points[self._margins.deciding[case.group[0]]]
+        receiver = (point if case.uplink else sensor).radio
+        sender = next(each.radio for each in self._layout.access_points if each.frequency_mhz == their_mhz)
+        now_db = rejection_db(
+            receiver, point.frequency_mhz or 0.0, sender, their_mhz, self._margins.operation.hopping
+        )
+        return now_db < max(receiver.rejection_db or (0.0,))
 
     def _shortfall(self, group: list[int]) -> str:
         margins, sensors = self._margins, self._layout.sensors
