@@ -181,3 +181,8 @@ def test_a_column_that_is_about_something_else(layout, header, cell):
 def test_a_limit_on_the_load_without_traffic_is_warned_of(layout):
     result = check(layout(extra="requirements: {max_load: 10%}"), strict=True)
     assert (result.passed, [finding.rule for finding in result.findings]) == (False, ["unused-setting"])
+
+
+def test_a_list_of_frequencies_does_not_hold_a_hopping_network(layout):
+    extra = "radio: {attempts: 2, hop_mhz: 40}\nnetwork: {frequencies_mhz: [4210]}"
+    assert [finding.rule for finding in check(layout(TUNED, extra=extra)).findings] == ["hops-over-the-band"]

@@ -49,6 +49,7 @@ def read_network(
     found = (
         *_outside_the_band(interferers),
         *_allowed_frequencies(network, (sensor.radio for sensor in sensors)),
+        *_hops_over_the_band(network, sensors),
         *_incomplete_traffic(sensors),
         *_idle_load_limit(layout, sensors),
         *_frequencies(points),
@@ -101,6 +102,13 @@ def _allowed_frequencies(network: Network, radios: Iterable[Radio]) -> Iterator[
         if frequency_mhz not in centres:
             message = f"{frequency_mhz:g} MHz is the centre of no channel that a sensor can use"
             yield Finding("out-of-range", message, source, _channels_text(distinct[0]))
+
+
+def _hops_over_the_band(network: Network, sensors: Iterable[Sensor]) -> Iterator[Finding]:
+    if network.frequencies_mhz and any(sensor.radio.hop_mhz for sensor in sensors):
+        message = "the network hops round the whole band, so frequencies_mhz only limits where a group starts"
+        hint = "to keep off the other frequencies, make hop_mhz 0"
+        yield Finding("hops-over-the-band", message, network.written["frequencies_mhz"], hint)
 
 
 def _incomplete_traffic(sensors: Sequence[Sensor]) -> Iterator[Finding]:

@@ -1,4 +1,4 @@
-"""What the network as a whole does not meet."""
+"""The network as a whole."""
 
 from waicplan.base.rules.rule import Rule
 
@@ -9,4 +9,5 @@ RULES: dict[str, Rule] = {
     "frequency-not-allowed": Rule(
         "error", "An access point is on a frequency that the layout does not allow."
     ),
+    "hops-over-the-band": Rule("note", "A hopping network uses more frequencies than those that are listed."),
 }
