@@ -6,9 +6,16 @@ from waicplan.inputs.setting import Setting
 from waicplan.inputs.values import Duration, Names, Number
 from waicplan.radios import band
 
+_PERIOD = Duration("Least time between two frames")
+
+
+def time_text(microseconds: int) -> str:
+    """As a layout would state it."""
+    return _PERIOD.typed(int(microseconds))
+
 
 class Traffic(NamedTuple):
-    period_us: Annotated[int | None, Setting(Duration("Least time between two frames"), "higher")] = None
+    period_us: Annotated[int | None, Setting(_PERIOD, "higher")] = None
     deadline_us: Annotated[
         int | None,
         Setting(Duration("Longest time from a frame being ready to the end of its last attempt"), "higher"),

@@ -72,6 +72,13 @@ class Budget:
         budget.channels = [channel]
         return budget
 
+    def by_channel(self, sensors: Ints, access_points: Ints) -> Iterator[tuple[SpaceChannel, Ints, Ints]]:
+        """Each channel, with those of the links that have an end where it holds."""
+        points = self._pairs(sensors, access_points).points
+        for channel in self.channels:
+            ours = channel.applies(self.devices, sensors, points)
+            yield channel, sensors[ours], access_points[ours]
+
     def margins_db(self, sensors: Ints, access_points: Ints, floor_db: Floats | None = None) -> Floats:
         """The margin of every pair from two flat arrays: one row a sensor.
 
@@ -146,10 +153,8 @@ class Budget:
         ]
         return Links.merged(parts, places)._replace(margin_db=self._linked_db(pairs, margins_db.min(axis=0)))
 
-    def needed_snr_db(self, sensors: Ints, access_points: Ints, gamma_ns: Floats | None = None) -> Floats:
-        """The SNR that each link's more demanding receiver needs at mean gamma, before shadowing."""
-        if gamma_ns is None:
-            gamma_ns = self.model.delay.gamma_ns(self.distance_m(sensors, access_points))
+    def needed_snr_db(self, sensors: Ints, access_points: Ints, gamma_ns: Floats) -> Floats:
+        """The SNR that each link's more demanding receiver needs at its gamma, before shadowing."""
         receivers = np.stack([sensors, self._pairs(sensors, access_points).points])
         needed_db = (self.devices.sensitivity_snr_db + self.devices.implementation_loss_db)[receivers]
         for row, receiver in zip(needed_db, receivers, strict=True):

@@ -103,6 +103,11 @@ class Operation:
         ]
 
     @property
+    def has_interference(self) -> bool:
+        """Whether anything can send while a link does: an interferer, or another group."""
+        return len(self.groups) > 1 or bool(self.layout.network.interferers)
+
+    @property
     def total_eirp_dbm(self) -> float | None:
         """Every group sends at once, each with its loudest member."""
         total_mw = math.fsum(10 ** (group.eirp_dbm / 10) for group in self.groups)

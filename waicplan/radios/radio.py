@@ -134,11 +134,15 @@ class Radio(NamedTuple):
         return 10 * math.log10(1e3 * thermal_w) + self.noise_figure_db
 
     @property
+    def data_sheet_noise_dbm(self) -> float:
+        return self._replace(temperature_c=_DATA_SHEET_TEMPERATURE_C).noise_dbm
+
+    @property
     def sensitivity_snr_db(self) -> float:
         """The SNR at its data sheet's sensitivity; 0 if it has none."""
         if self.sensitivity_dbm is None:
             return 0.0
-        return self.sensitivity_dbm - self._replace(temperature_c=_DATA_SHEET_TEMPERATURE_C).noise_dbm
+        return self.sensitivity_dbm - self.data_sheet_noise_dbm
 
     def frames(self, receiver: "Radio") -> Frames:
         """What a sensor with this radio exchanges, in the direction that ends at `receiver`."""

@@ -108,9 +108,8 @@ def optimism(points: Iterable[Point]) -> Iterator[Finding]:
 def _by_channel(pairs: Iterable[_Pairs]) -> Iterator[_Pairs]:
     """Budgets that each know the channel of one space, with the links that have an end there."""
     for budget, sensors, points in pairs:
-        for channel in budget.channels:
-            ours = channel.applies(budget.devices, sensors, points + budget.devices.first_access_point)
-            yield budget.with_only(channel), sensors[ours], points[ours]
+        for channel, our_sensors, our_points in budget.by_channel(sensors, points):
+            yield budget.with_only(channel), our_sensors, our_points
 
 
 def _by_delay_model(layout: Layout, pairs: Iterable[_Pairs]) -> Iterator[list[_Link]]:

@@ -68,9 +68,8 @@ def _doubted(margins: Margins, acceptances: Acceptances) -> Iterator[Finding]:
 def _serving_by_channel(margins: Margins) -> Iterator[tuple[Budget, SpaceChannel, Ints, Ints]]:
     """Under each model, the serving links that have an end where it holds."""
     for budget, sensors, points in margins.serving():
-        for channel in budget.channels:
-            ours = channel.applies(budget.devices, sensors, points + budget.devices.first_access_point)
-            yield budget, channel, sensors[ours], points[ours]
+        for channel, our_sensors, our_points in budget.by_channel(sensors, points):
+            yield budget, channel, our_sensors, our_points
 
 
 def _doubts(budget: Budget, channel: SpaceChannel, sensors: Ints, points: Ints) -> Iterator[_Doubt]:

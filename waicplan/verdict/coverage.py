@@ -89,7 +89,7 @@ def _listen(margins: Margins, probes: tuple[Sensor, ...]) -> tuple[Floats, Ints]
         return quiet.margin_db, quiet.ranking.access_points[:, :count]
     ranking = serving_first([Budget(alone, model) for model in layout.channel.models], count)
     margins_db, linked = ranking.margins_db, ranking.access_points >= 0
-    if linked.any() and (len(margins.operation.groups) > 1 or layout.network.interferers):
+    if linked.any() and margins.operation.has_interference:
         beside, numbers = replace(layout, sensors=layout.sensors + probes), np.nonzero(linked)[0]
         for model in layout.channel.models:
             budget = Budget(beside, model)

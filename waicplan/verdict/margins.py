@@ -132,7 +132,7 @@ class Margins:
     def _share_the_air(self, ranking: Ranking) -> None:
         """Give the shared ranking its margins under each model, with interference."""
         self.operation = self._operation(ranking)
-        if len(self.operation.groups) > 1 or self.layout.network.interferers:
+        if self.operation.has_interference:
             from waicplan.network.interference import Interference
 
             self._interference = [Interference(budget, self.operation) for budget in self.budgets]

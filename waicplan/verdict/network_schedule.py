@@ -6,7 +6,7 @@ import numpy as np
 
 from waicplan.base.findings import Finding
 from waicplan.layout.model import Sensor
-from waicplan.layout.settings import SETTINGS
+from waicplan.layout.traffic import time_text
 from waicplan.network.operation import Operation
 from waicplan.network.schedule.model import Obstacle
 from waicplan.verdict.grouping import ids, names
@@ -41,27 +41,23 @@ def _entry(sensor: Sensor) -> object:
     return sensor.source, sensor.entry
 
 
-def _time(microseconds: int) -> str:
-    return SETTINGS["period"].field.typed(int(microseconds))
-
-
 def _cause(operation: Operation, link: int) -> tuple[str, str]:
     """What stops a link, and the remedy."""
     schedule, demands, sensors = operation.schedule, operation.demands, operation.layout.sensors
     assert schedule is not None
-    span_us, period = schedule.least_span_us[link], _time(demands.period_us[link])
+    span_us, period = schedule.least_span_us[link], time_text(demands.period_us[link])
     group = operation.groups[demands.group[link]]
     shorter = "send fewer attempts, or shorten the slot"
     match Obstacle(schedule.obstacle[link]):
         case Obstacle.PERIOD:
-            cause = f"its attempts take {_time(span_us)}, but its period is {period}"
+            cause = f"its attempts take {time_text(span_us)}, but its period is {period}"
             return cause, f"lengthen the period, {shorter}"
         case Obstacle.DEADLINE:
             cause = (
-                f"no slot can meet its deadline of {_time(demands.deadline_us[link])}: its attempts take "
-                f"{_time(span_us)}, and a frame may first wait as long for its turn"
+                f"no slot can meet its deadline of {time_text(demands.deadline_us[link])}: its attempts take "
+                f"{time_text(span_us)}, and a frame may first wait as long for its turn"
             )
-            return cause, f"make the deadline at least {_time(2 * span_us)}, {shorter}"
+            return cause, f"make the deadline at least {time_text(2 * span_us)}, {shorter}"
         case Obstacle.HOP:
             cause = (
                 f"the network steps by {operation.step_mhz:g} MHz, which does not put its "
@@ -75,7 +71,9 @@ def _cause(operation: Operation, link: int) -> tuple[str, str]:
             )
         case Obstacle.LONG_SLOT:
             rival = sensors[demands.sensor[schedule.rival[link]]].id
-            cause = f"its slot of {_time(schedule.length_us[link])} does not fit between two turns of {rival}"
+            cause = (
+                f"its slot of {time_text(schedule.length_us[link])} does not fit between two turns of {rival}"
+            )
             return (
                 cause,
                 f"serve the two on different frequencies, or lengthen the period and deadline of {rival}",

@@ -5,7 +5,9 @@ from collections.abc import Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
-BAND_HZ = 200_000_000
+from waicplan.radios import band
+
+BAND_HZ = round(band.WIDTH_MHZ * 1e6)
 LONGEST_SPREAD_SLOTS = 1_000  # over which the attempts of one frame may lie
 
 

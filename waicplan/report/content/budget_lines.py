@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from waicplan.base.wording import BOUND_SIGNS, counted, margin_text
 from waicplan.layout.model import Sensor
-from waicplan.layout.settings import SETTINGS
+from waicplan.layout.traffic import time_text
 from waicplan.radios.radio import Radio
 from waicplan.report.content.records import LINK_KEYS, Record
 
@@ -68,7 +68,7 @@ def needs(sensor: Sensor) -> str:
     parts.append(links + (f", served by {', '.join(sensor.served_by)}" if sensor.served_by else ""))
     if required.position_tolerance_m:
         parts.append(f"each end up to {required.position_tolerance_m:g} m off")
-    period, deadline = (each and SETTINGS["period"].field.typed(each) for each in sensor.traffic)
+    period, deadline = (each and time_text(each) for each in sensor.traffic)
     if period:
         parts.append(f"a frame every {period}" + (f", through within {deadline}" if deadline else ""))
     return "; ".join(parts)

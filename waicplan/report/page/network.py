@@ -4,8 +4,7 @@ import math
 from typing import NamedTuple
 
 from waicplan.base.wording import counted, some
-from waicplan.layout.settings import SETTINGS
-from waicplan.layout.traffic import Traffic
+from waicplan.layout.traffic import Traffic, time_text
 from waicplan.report.content import summary
 from waicplan.report.content.summary import Rows
 from waicplan.verdict.margins import Margins
@@ -50,7 +49,7 @@ def delay_rows(margins: Margins) -> Rows:
     cells = [
         [
             f"{counted(len(ours), 'sensor')}: {some([sensors[index].id for index in ours], 2)}",
-            *(SETTINGS["period"].field.typed(time_us) if time_us else "none" for time_us in traffic),
+            *(time_text(time_us) if time_us else "none" for time_us in traffic),
             delay_text(delays_ms[ours[0]]),
         ]
         for traffic, ours in sorted(alike.items(), key=lambda item: min(filter(None, item[0])))

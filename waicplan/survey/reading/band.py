@@ -4,10 +4,11 @@ import re
 
 from waicplan.inputs.tables.grids import Row
 from waicplan.inputs.tables.table import Column
+from waicplan.radios.band import HIGH_MHZ, LOW_MHZ
 from waicplan.survey.reading import columns
 from waicplan.survey.reading.rows import Rows
 
-LOW_HZ, HIGH_HZ = 4.2e9, 4.4e9
+LOW_HZ, HIGH_HZ = LOW_MHZ * 1e6, HIGH_MHZ * 1e6
 
 _LEAST_CARRIER_HZ = 300e6  # a smaller figure in a title is a bandwidth
 _LEAST_RADIO_HZ = 1e6  # a smaller one in a column is the logger's rate

@@ -57,7 +57,6 @@ def _devices(
     `plan` renames and moves access points, so a new one is held against the nearest that went, if any did.
     """
     now = margins.layout
-    interfered = bool(now.network.interferers) or len(margins.operation.groups) > 1
     by_id, known = {device.id: device for device in old}, set(map(_profile, old))
     staying = {device.id for device in new}
     gone = [device for device in old if isinstance(device, AccessPoint) and device.id not in staying]
@@ -72,7 +71,7 @@ def _devices(
         held = before or was.defaults
         pair = _profile(held), _profile(device), _by_sensitivity(held, device)
         if pair not in changes:
-            changes[pair] = list(_changes(held, device, interfered))
+            changes[pair] = list(_changes(held, device, margins.operation.has_interference))
         for key, change in changes[pair]:
             had_own = held.written.get(key) != was.defaults.written.get(key)
             has_own = device.written.get(key) != now.defaults.written.get(key)
@@ -130,11 +129,7 @@ def _sensitivity_dbm(radio: Radio, tested: Radio) -> float:
     if radio.sensitivity_dbm is not None:
         return radio.sensitivity_dbm
     ideal_db = tested.phy.ideal_sensitivity_snr_db(tested) or 0.0
-    return (
-        radio._replace(temperature_c=Radio().temperature_c).noise_dbm
-        + ideal_db
-        + radio.implementation_loss_db
-    )
+    return radio.data_sheet_noise_dbm + ideal_db + radio.implementation_loss_db
 
 
 def _eased(before: Values, after: Values, settings: Mapping[str, Setting]) -> Iterator[Change]:

@@ -173,11 +173,10 @@ class Sheet:
             text = f"like {short(each.probe.id)}" if each.probe.id else "with the layout's settings"
             text += f", {each.height_m:.3g} m above the floor" + f", on {links} links" * (links > 1)
             probes.append(text + (f" in {short(cabin.compartments[space - 1].id)}" if space else ""))
-        heard = len(margins.operation.groups) > 1 or self.layout.network.interferers
         notes = [
             "Nose at left. Where sensors share a place, the tightest is drawn.",
             f"The background is for a sensor {'; '.join(probes[:4])}{'; and so on' * (len(probes) > 4)}.",
-            *["Interference is counted."] * bool(heard),
+            *["Interference is counted."] * margins.operation.has_interference,
         ]
         if losses := [f"{short(each.id)}\xa0({each.loss_db:g}\xa0dB)" for each in cabin.monuments]:
             notes.append(f"Losses: {some(losses, _MOST_IN_NOTES)}.")
