@@ -19,7 +19,7 @@ _COMMANDS = {
     "models": "catalogue.models",
     "schema": "catalogue.schema",
     "plot": "pictures.plot",
-    "report": "pictures.report",
+    "report": "report.report",
     "simulate": "simulate.simulate",
     "fit": "fit.fit",
 }

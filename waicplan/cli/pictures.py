@@ -1,4 +1,4 @@
-"""`waicplan plot` and `waicplan report`."""
+"""`waicplan plot`, and the options and steps that `waicplan report` shares with it."""
 
 from enum import StrEnum
 from pathlib import Path
@@ -6,8 +6,6 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from waicplan.base import extras
-from waicplan.base.findings import Source, refusal
 from waicplan.cli import options, output
 
 if TYPE_CHECKING:
@@ -21,12 +19,12 @@ class Colours(StrEnum):
     FREQUENCY = "frequency"
 
 
-_ColourBy = Annotated[Colours, typer.Option("--colour-by", help="What the map's colours show.")]
-_Height = Annotated[
+ColourBy = Annotated[Colours, typer.Option("--colour-by", help="What the map's colours show.")]
+Height = Annotated[
     str | None,
     typer.Option(metavar="LENGTH", help="Height of the map over each floor; by default the middle sensor's."),
 ]
-_SecondBest = Annotated[
+SecondBest = Annotated[
     bool, typer.Option("--second-best", help="Map the second-best access point, for redundancy.")
 ]
 
@@ -34,9 +32,9 @@ _SecondBest = Annotated[
 def plot(
     path: options.LayoutPath,
     file: Annotated[Path, typer.Option("--output", "-o", metavar="FILE", help="A .png, .svg or .pdf file.")],
-    height: _Height = None,
-    second_best: _SecondBest = False,
-    colour_by: _ColourBy = Colours.MARGIN,
+    height: Height = None,
+    second_best: SecondBest = False,
+    colour_by: ColourBy = Colours.MARGIN,
     overrides: options.Overrides = None,
 ) -> None:
     """Draw each deck and hold over a map of its coverage, and a side view."""
@@ -48,39 +46,13 @@ def plot(
     from waicplan.verdict.check import judge
 
     verdict = judge(load(path, overrides=overrides or ()))
-    sheet = Sheet(verdict, _view(verdict, height, second_best, colour_by))
+    sheet = Sheet(verdict, view_of(verdict, height, second_best, colour_by))
     if file.suffix.lower() != ".svg":
-        _mention_fonts(verdict)
-    _finish(verdict, file, figure.picture(sheet.draw, file.suffix))
+        mention_fonts(verdict)
+    finish(verdict, file, figure.picture(sheet.draw, file.suffix))
 
 
-def report(
-    path: options.LayoutPath,
-    file: Annotated[Path, typer.Option("--output", "-o", metavar="FILE.html", help="The page to write.")],
-    baseline: options.Baseline = None,
-    height: _Height = None,
-    second_best: _SecondBest = False,
-    colour_by: _ColourBy = Colours.MARGIN,
-    strict: options.Strict = False,
-    overrides: options.Overrides = None,
-) -> None:
-    """Write one self-contained page for a design review."""
-    if file != output.STDOUT and file.suffix.lower() not in (".html", ".htm"):
-        raise refusal("bad-usage", "the report is a web page", Source(str(file)), "end the name in .html")
-    extras.require("report", "the report")
-    from waicplan.layout.reader import load
-    from waicplan.report.page.as_html import render
-    from waicplan.verdict.check import judge
-
-    options.require_one_stdin([path, baseline])
-    before = options.baseline_for(path, baseline)
-    verdict = judge(load(path, overrides=overrides or ()), strict=strict, baseline=before)
-    view = _view(verdict, height, second_best, colour_by)
-    _mention_fonts(verdict)
-    _finish(verdict, file, output.encoded(render(verdict, view)))
-
-
-def _view(verdict: "Verdict", height: str | None, second_best: bool, colour_by: Colours) -> "View":
+def view_of(verdict: "Verdict", height: str | None, second_best: bool, colour_by: Colours) -> "View":
     from waicplan.inputs.values import Length
     from waicplan.report.pictures.map.sheet import View
 
@@ -89,7 +61,7 @@ def _view(verdict: "Verdict", height: str | None, second_best: bool, colour_by: 
     return View(height_m, second_best, colour_by.value)
 
 
-def _mention_fonts(verdict: "Verdict") -> None:
+def mention_fonts(verdict: "Verdict") -> None:
     from waicplan.report.pictures.fonts import fallback
 
     layout = verdict.layout
@@ -107,7 +79,7 @@ def _mention_fonts(verdict: "Verdict") -> None:
         )
 
 
-def _finish(verdict: "Verdict", file: Path, content: bytes) -> None:
+def finish(verdict: "Verdict", file: Path, content: bytes) -> None:
     """The file is written either way, and the exit status is still the verdict."""
     from waicplan.report.content import summary
 
