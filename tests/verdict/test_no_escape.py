@@ -144,6 +144,7 @@ CANNOT_EASE = {
     "accept.reason": "It is only shown.",
     "name": "It is only shown.",
     "*.name": "It is only shown.",
+    "*.address": "It only names a device in readings.",
     "sensors.id": "A sensor under a new id is one removed and one added.",
     "*.id": "Things are compared by their effect, whatever they are called.",
     **dict.fromkeys(("cabin.start", "cabin.length", "cabin.width", "cabin.outline", "cabin.height"), PLACES),

@@ -92,6 +92,8 @@ def _fields(point: AccessPoint | None, layout: Layout) -> dict[str, str]:
     fields |= {name: "{" + ", ".join(pairs) + "}" for name, pairs in blocks.items()}
     if point.frequency_mhz:
         fields["frequency_mhz"] = SETTINGS["frequency_mhz"].field.typed(point.frequency_mhz)
+    if point.address is not None:
+        fields["address"] = scalar_text(point.address)
     return fields | ({"fixed": "true"} if point.fixed else {})
 
 

@@ -43,26 +43,35 @@ class DeviceReader:
                 require_no(place.settings.radio.faults(), place.settings.written)
         return tuple(
             Sensor(
-                name,
-                position_m,
-                own.radio,
-                own.requirements,
-                source,
-                entry,
-                own.written,
-                own.traffic,
-                own.assignment.served_by,
+                place.id,
+                place.position_m,
+                place.settings.radio,
+                place.settings.requirements,
+                place.source,
+                place.entry,
+                place.settings.written,
+                place.settings.traffic,
+                place.settings.assignment.served_by,
+                place.address,
             )
-            for name, position_m, own, source, entry, _ in places
+            for place in places
         )
 
     def access_points(self) -> tuple[AccessPoint, ...]:
         placed = self._read("access_points", ACCESS_POINT_COLUMNS, limits.ACCESS_POINTS)
         return tuple(
             AccessPoint(
-                name, position_m, own.radio, fixed, source, index, own.written, own.assignment.frequency_mhz
+                place.id,
+                place.position_m,
+                place.settings.radio,
+                place.fixed,
+                place.source,
+                index,
+                place.settings.written,
+                place.settings.assignment.frequency_mhz,
+                place.address,
             )
-            for index, (name, position_m, own, source, _, fixed) in placed
+            for index, place in placed
         )
 
     def _read(self, key: str, columns: dict[str, Scalar], most: int) -> list[tuple[int, Place]]:
@@ -108,9 +117,8 @@ class DeviceReader:
         if way != "at":
             return at_seats(entry, settings, self.seat_map, self.context.problems)
         entry.forbid(("z", "offset"), "at, which is the whole position")
-        return [
-            Place(entry["id"], entry["at"], settings, entry.source(), entry["id"], entry.get("fixed", False))
-        ]
+        name, fixed = entry["id"], entry.get("fixed", False)
+        return [Place(name, entry["at"], settings, entry.source(), name, fixed, entry.get("address"))]
 
     def _require_count(self, entry: Record, places: list[Place]) -> None:
         """A miscount is no bad input: the layout is read, and fails."""

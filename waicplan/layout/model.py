@@ -35,6 +35,7 @@ class Sensor(NamedTuple):
     written: Written
     traffic: Traffic = Traffic()
     served_by: tuple[str, ...] | None = None
+    address: str | None = None
 
 
 class AccessPoint(NamedTuple):
@@ -48,6 +49,7 @@ class AccessPoint(NamedTuple):
     entry: int | None
     written: Written
     frequency_mhz: float | None = None
+    address: str | None = None
 
 
 class Interferer(NamedTuple):

@@ -18,6 +18,7 @@ class Place(NamedTuple):
     source: Source
     entry: str
     fixed: bool
+    address: str | None
 
 
 def at_seat(seat: Seat, z_m: float, offset_m: Point = (0.0, 0.0, 0.0)) -> Point:
@@ -43,6 +44,6 @@ def at_seats(entry: Record, settings: Settings, seat_map: SeatMap, problems: Pro
         message = f"several of these seats would get the same id from {quoted(pattern)}"
         raise refusal("duplicate-id", message, entry.source("id"), 'put {seat} in it, as in "vest-{seat}"')
     return [
-        Place(name, at_seat(seat, z_m, offset_m), settings, source, pattern, fixed)
+        Place(name, at_seat(seat, z_m, offset_m), settings, source, pattern, fixed, entry.get("address"))
         for name, seat in zip(ids, seats, strict=True)
     ]

@@ -67,9 +67,10 @@ def _less(fields: dict[str, Scalar], key: str) -> dict[str, Scalar]:
 
 RADIO = _columns(RADIO_SETTINGS)
 FIXED = Flag("plan keeps a fixed access point and replaces the others")
+_ADDRESS = Text("What logs call its radio, such as a MAC address")
 _OWN = _fields(SETTINGS, "")
-SENSOR_COLUMNS = _less(_columns(SETTINGS), "frequency_mhz")
-ACCESS_POINT_COLUMNS = RADIO | {"fixed": FIXED, "frequency_mhz": FREQUENCY}
+SENSOR_COLUMNS = _less(_columns(SETTINGS), "frequency_mhz") | {"address": _ADDRESS}
+ACCESS_POINT_COLUMNS = RADIO | {"fixed": FIXED, "frequency_mhz": FREQUENCY, "address": _ADDRESS}
 
 _TRAFFIC = Keys(_fields(SETTINGS, "traffic"), "How often a sensor sends, and how soon a frame must arrive")
 _RADIO = Keys(_fields(SETTINGS, "radio"), "Radio settings")
@@ -153,6 +154,7 @@ _NETWORK = Keys(
 _HEADER = Text("A column's header; a leading minus reverses an axis")
 _PLACE: dict[str, Field] = {
     "id": Text("A name; with seats, it can hold {seat}, {row} and {letter}"),
+    "address": _ADDRESS,
     "at": Lengths("x", "y", "z", about="Position"),
     "seat": SEAT,
     "z": Length(about="Height above the floor, for seats or for a table without a z column"),

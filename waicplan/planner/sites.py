@@ -159,7 +159,9 @@ def _with_moves(
     stocks = {radio: stock for stock, radio in enumerate(examples)}
     moves = [
         _Site(
-            _moved(example, point)._replace(id=point.id, entry=None, frequency_mhz=None), cost, stocks[radio]
+            _moved(example, point)._replace(id=point.id, entry=None, frequency_mhz=None, address=None),
+            cost,
+            stocks[radio],
         )
         for radio, example in examples.items()
         for point, cost, _ in candidates

@@ -23,7 +23,7 @@ from waicplan.layout.tables.setting_columns import SettingColumns
 from waicplan.layout.tables.unread import unread_columns
 
 _ID = Text()
-_FIXED = "fixed"  # the one column that is no setting, and which only access points have
+_FIXED = "fixed"  # only access points have this column
 
 
 def from_table(
@@ -106,9 +106,10 @@ class _RowReader:
             return None
         own = {key: value for key, value in values.items() if key in self.fields}
         fixed = own.pop(_FIXED, self.entry.get(_FIXED, False))
+        address = own.pop("address", self.entry.get("address"))
         settings = refined(settings, own, {key: table.source(row, cells[key]) for key in own})
         name = values.get("id", f"{self.stem}-{number}")
-        return Place(name, self._position_m(values), settings, table.source(row), name, fixed)
+        return Place(name, self._position_m(values), settings, table.source(row), name, fixed, address)
 
     def doubts(self, devices: list[Device], of_sensors: bool) -> Iterator[Finding]:
         """What was not read, or was read and may not be meant."""
