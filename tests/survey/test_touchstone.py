@@ -36,6 +36,11 @@ FORMS = {
     "no parameter or resistance": "# MHz DB\n" + data(form="DB", per_ghz=1e3),
     "every default": "#\n" + data(form="MA"),
     "resistance first": "#r 75.0 ri\tkhz ! comment\n" + data(per_ghz=1e6),
+    "a bare R": "# GHz S RI R \n" + data(),
+    "a bare R before the form": "# R GHz RI\n" + data(),
+    "a resistance for each port": "# GHz S RI R 50 75.0\n" + data(),
+    "a complex resistance": "# GHz S R (50+0j) RI\n" + data(),
+    "the option line twice": "# GHz RI R 50\n# GHz RI R 50.0\n" + data(),
     "S12 not measured": "# GHz S DB R 50\n" + data(S11, S21, ["-inf 0"] * 21, ["NaN NaN"] * 21, form="DB"),
     "noise": "# GHz S RI R 50\n" + data() + NOISE,
     "noise in version 2": f"{VERSION_2}[Network Data]\n{data()}[Noise Data]\n{NOISE}[End]\n",
@@ -58,15 +63,23 @@ def test_the_stored_s21_is_read(form):
     assert sweep.s21 == pytest.approx(S21, rel=1e-9)
 
 
-@pytest.mark.parametrize("ohms", [None, (50, 75)], ids=["normalised", "version 2"])
+@pytest.mark.parametrize(
+    ("head", "ohms"),
+    [
+        ("# GHz S RI R 50\n", None),
+        ("# GHz S RI R\n", None),
+        (f"{VERSION_2}[Reference] 50 75\n", (50, 75)),
+        (VERSION_2.replace("R 50", "R 50 75"), (50, 75)),
+    ],
+    ids=["normalised", "bare R", "version 2", "each port's R"],
+)
 @pytest.mark.parametrize(("parameter", "given"), [("Z", "ii"), ("Y", "vv"), ("H", "iv"), ("G", "vi")])
-def test_other_parameters_give_the_same_s21(parameter, given, ohms):
+def test_other_parameters_give_the_same_s21(parameter, given, head, ohms):
     # Send a unit wave into each port, and solve the voltages and currents for the matrix.
     s, root = np.array([[S11, S12], [S21, S22]]).transpose(2, 0, 1), np.sqrt(ohms or (1, 1))[:, None]
     volts, amps = (np.eye(2) + s) * root, (np.eye(2) - s) / root
     by_current = np.array([kind == "i" for kind in given])[:, None]
     matrix = np.where(by_current, volts, amps) @ np.linalg.inv(np.where(by_current, amps, volts))
-    head = f"{VERSION_2}[Reference] 50 75\n" if ohms else "# GHz S RI R 50\n"
     text = head.replace(" S ", f" {parameter} ") + data(*matrix.transpose(2, 1, 0).reshape(4, -1))
     assert read(text).s21 == pytest.approx(S21, rel=1e-8)
 
@@ -80,6 +93,7 @@ def test_other_parameters_give_the_same_s21(parameter, given, ohms):
         ("# GHz S DB R 50\n" + data(form="MA"), "these are magnitudes"),
         ("# GHz S RI R 50\n" + data(form="MA"), "look like degrees"),
         ("# GHz S RI R 50\n" + data(form="DB"), "look like degrees"),
+        (VERSION_2.replace("S RI R 50", "Z RI R") + data(), "each port's resistance"),
         ("# GHz MHz\n" + data(form="MA"), '"mhz" does not belong'),
         ("# GHz RI\n# GHz MA\n" + data(), "a.s2p:2:1"),
         ("# GHz RI\n" + data(S11, ["nan 0"] * 21, S12, S22), "a.s2p:2:1"),

@@ -27,7 +27,7 @@ _LARGEST = 1e15
 _NOISE_NUMBERS = 5
 _AGAIN = "save the sweep again from the analyser, as .s2p"
 _KEYWORD = re.compile(r"\[([^\]]*)\]\s*(.*)")
-_RESISTANCE = re.compile(r"\br\s*([0-9]\S*)")
+_RESISTANCE = re.compile(r"\br(?![a-z])((?:\s*[(+]?[0-9.]\S*)*)")  # R, with none, one or each port's ohms
 _OPTIONS = {
     "unit": tuple(FREQUENCY.units),
     "parameter": ("s", "y", "z", "g", "h"),
@@ -58,12 +58,16 @@ class Sweep(NamedTuple):
 
 
 class _Options(NamedTuple):
-    """The option line. The defaults are the format's."""
+    """The option line. The defaults are the format's. `ohms` is as typed, since few files need it."""
 
     unit: str = "ghz"
     parameter: str = "s"
     form: str = "ma"
-    ohms: float = 50.0
+    ohms: str = "50"
+
+    def agrees_with(self, other: "_Options") -> bool:
+        same_ohms = set(_numbers(self.ohms)) == set(_numbers(other.ohms))
+        return same_ohms and self._replace(ohms=other.ohms) == other
 
 
 @dataclass
@@ -131,10 +135,19 @@ def _s21(contents: _Contents, options: _Options, data: Floats) -> Gains:
         return np.asarray(n21)
     # S = (N - 1)(N + 1)^-1 but for signs, once N is normalised. Version 1 has normalised it already.
     signs = _GIVES_VOLTAGE[options.parameter]
-    ohms = _numbers(contents.keywords.get("reference", "")) or [options.ohms]
-    one, two = np.resize(ohms if "version" in contents.keywords else 1.0, 2) ** (-np.array(signs) / 2)
+    ohms = _reference_ohms(contents, options) if "version" in contents.keywords else [1.0]
+    one, two = np.resize(ohms, 2) ** (-np.array(signs) / 2)
     determinant = (1 + n11 * one**2) * (1 + n22 * two**2) - n12 * n21 * (one * two) ** 2
     return np.asarray(2 * signs[1] * n21 * one * two / determinant)
+
+
+def _reference_ohms(contents: _Contents, options: _Options) -> list[float]:
+    """Return the reference resistance of both ports, or of each."""
+    ohms = _numbers(contents.keywords.get("reference", options.ohms))
+    if len(ohms) not in (1, 2) or min(ohms) <= 0:
+        message = f"{options.parameter.upper()} parameters give no S21 without each port's resistance"
+        raise contents.refused(message, 'state it, as in "[Reference] 50 50", or save S parameters')
+    return ohms
 
 
 def _require_form(contents: _Contents, form: str, first: Floats, second: Floats) -> None:
@@ -163,7 +176,7 @@ def _contents(file: InputFile) -> _Contents:
             continue
         elif line.startswith("#"):
             options = _options(line, where)
-            if contents.options not in (None, options):
+            if contents.options and not options.agrees_with(contents.options):
                 raise _refused("this option line differs from the first", where, "keep the one that is true")
             contents.options = options
         elif keyword == "reference" and len(contents.keywords[keyword].split()) < 2:
@@ -176,13 +189,14 @@ def _contents(file: InputFile) -> _Contents:
 def _options(line: str, where: Source) -> _Options:
     """Options come in any order, and each may be left out."""
     found: dict[str, str] = {}
-    ohms = _numbers(" ".join(_RESISTANCE.findall(line)))
+    if resistances := _RESISTANCE.findall(line):
+        found["ohms"] = " ".join(resistances).strip()
     for word in _RESISTANCE.sub("", line[1:]).split():
         name = next((name for name, words in _OPTIONS.items() if word in words), None)
         if name is None or found.setdefault(name, word) != word:
             message = f"this is not a readable Touchstone option line: {quoted(word)} does not belong"
             raise _refused(message, where, 'write it as in "# GHz S RI R 50", and start comments with "!"')
-    return _Options(**found, ohms=ohms[0] if ohms else _Options().ohms)
+    return _Options(**found)
 
 
 def _add_data(contents: _Contents, line: str, where: Source) -> None:
