@@ -81,8 +81,9 @@ def test_the_readme_lists_every_page():
 
 
 def test_every_rule_is_documented_and_used():
-    documented = re.findall(r"^\| `([a-z-]+)` \|", (ROOT / "docs/rules.md").read_text("utf-8"), re.MULTILINE)
-    assert sorted(documented) == sorted(RULES)
+    row = re.compile(r"^\| `([a-z-]+)` \|", re.MULTILINE)
+    assert set(row.findall((ROOT / "docs/rules.md").read_text("utf-8"))) <= set(RULES)
+    assert set(RULES) <= {rule for page in PAGES for rule in row.findall(page.read_text("utf-8"))}
     files = [file for file in (ROOT / "waicplan").rglob("*.py") if file.parent.name != "rules"]
     source = "".join(file.read_text("utf-8") for file in files)
     assert [

@@ -1,7 +1,7 @@
 """What a program can see of waicplan, as plain data.
 
 To record a release, put a checkout of it on PYTHONPATH, and run: python interface.py FOLDER
-The folder holds that release's layouts, and gets `interface.json`.
+The folder holds that release's layouts and `recorded.yaml`, and gets `interface.json`.
 """
 
 import contextlib
@@ -15,29 +15,10 @@ import re
 import sys
 from pathlib import Path
 
+import yaml
+
 import waicplan
 from waicplan.cli import main
-
-LAYOUTS = ("a320", "a321", "a321-244", "twin-aisle", "example", "from-cad", "radios")
-COMMANDS = ("check", "plan", "explain", "init", "models", "schema", "plot", "report", "simulate", "fit")
-REPORTS = (
-    "check example.yaml",
-    "check radios.yaml --all-links --strict",
-    "check radios.yaml --baseline radios.yaml --set sensors.plain.at=[19,1,1] --set radio.temperature_c=0",
-    "check from-cad.yaml --baseline example.yaml",
-    "check missing.yaml",
-    "check example.yaml --set radio.rate_mbps=7",
-    "explain example.yaml door-left",
-    "explain radios.yaml fast",
-    "plan from-cad.yaml",
-    "plan from-cad.yaml --trade-off --max-access-points 2",
-    "plan from-cad.yaml --set radio.tx_power_dbm=-60",
-    "models",
-    "models from-cad.yaml",
-    "fit losses.csv",
-    "simulate from-cad.yaml --frames 4",
-    "simulate --distance 3 --frames 4",
-)
 
 
 def run(command):
@@ -76,8 +57,8 @@ def flags(command):
     return sorted(flag for line in listed for flag in line.replace(",", "").split())
 
 
-def csv_columns():
-    return next(csv.reader(io.StringIO(run("check radios.yaml --format csv")[1])))
+def csv_columns(command):
+    return next(csv.reader(io.StringIO(run(f"{command} --format csv")[1])))
 
 
 def rules():
@@ -100,14 +81,19 @@ def members(name):
     return list(getattr(public, "_fields", ()))
 
 
+def recorded():
+    return yaml.safe_load(Path("recorded.yaml").read_text("utf-8"))
+
+
 def record():
+    asked = recorded()
     parts = {
         "rules": rules(),
         "api": {name: members(name) for name in waicplan.__all__},
-        "flags": {command: flags(command) for command in ("", *COMMANDS)},
-        "csv": {"columns": csv_columns()},
-        "reports": {command: report(command) for command in REPORTS},
-        "verdicts": {name: verdict(name) for name in LAYOUTS},
+        "flags": {command: flags(command) for command in ("", *asked["commands"])},
+        "csv": {name: csv_columns(command) for name, command in asked["csv"].items()},
+        "reports": {command: report(command) for command in asked["reports"]},
+        "verdicts": {name: verdict(name) for name in asked["layouts"]},
     }
     lines = (
         f'"{part}": {{\n'
