@@ -16,8 +16,8 @@ NARROW = "bandwidth_mhz: 2, sensitivity_dbm: -110"
 TUNED = ("2.15]}", "2.15], frequency_mhz: 4210}")
 
 
-def operation(path):
-    return Margins(load(path)).operation
+def network(path):
+    return Margins(load(path)).network
 
 
 def errors(path):
@@ -43,12 +43,12 @@ def test_the_slot_of_80211a(rate, size, frame_us, reply_us):
     ],
 )
 def test_the_load(layout, extra, expected):
-    assert [group.load for group in operation(layout(SEATS, extra=extra)).groups] == [pytest.approx(expected)]
+    assert [group.load for group in network(layout(SEATS, extra=extra)).groups] == [pytest.approx(expected)]
 
 
 def test_a_hopping_network_has_one_length_of_slot(layout):
     both = f"{SENSOR}\n  - {{id: long, at: [4, 0, 1], radio: {{slot: 1 ms, attempts: 2, hop_mhz: 20}}}}"
-    (group,) = operation(layout((SENSOR, both), extra="traffic: {period: 1 s}")).groups
+    (group,) = network(layout((SENSOR, both), extra="traffic: {period: 1 s}")).groups
     assert group.load == pytest.approx(0.003)
 
 
@@ -92,14 +92,14 @@ def test_a_load_under_the_limit_does_not_pass_without_a_schedule(layout, sensors
 def test_other_radios_share_a_group_if_they_overlap_or_hop(layout, radio, frequency, groups):
     tag = (SENSOR, f"{SENSOR}\n  - {{id: tag, at: [8, 0, 1], radio: {{{radio}}}}}")
     extra = f"  - {{id: b, at: [9, 0, 2], frequency_mhz: {frequency}, radio: {{{TSCH}}}}}"
-    assert len(operation(layout(TUNED, tag, extra=extra)).groups) == groups
+    assert len(network(layout(TUNED, tag, extra=extra)).groups) == groups
 
 
 @pytest.mark.parametrize(("limit", "rules"), [(-15.2, []), (-15.3, ["total-eirp-exceeded"])])
 def test_the_total_eirp_is_each_groups_loudest_together(layout, limit, rules):
     extra = "  - {id: b, at: [9, 0, 2], frequency_mhz: 4390}\nrequirements: {max_total_eirp_dbm: %s}"
     path = layout(TUNED, ("[3, 0, 1]", "[3, 0, 1], radio: {tx_power_dbm: 20 uW}"), extra=extra % limit)
-    assert operation(path).total_eirp_dbm == pytest.approx(10 * math.log10(0.03))
+    assert network(path).total_eirp_dbm == pytest.approx(10 * math.log10(0.03))
     assert [finding.rule for finding in errors(path)] == rules
 
 
@@ -167,7 +167,7 @@ def test_tables_carry_traffic_and_frequencies(layout):
     Path("s.csv").write_text("id,x,y,z,Period (s),deadline,Served by\ns1,3,0,1,2,500 ms,b\n")
     Path("p.csv").write_text("id,x,y,z,frequency_mhz\na,3,0,2,4210\nb,5,0,2,4390\n")
     path = layout((SENSOR, "{file: s.csv}"), ("{id: ap, at: [5, 0, 2.15]}", "{file: p.csv}"))
-    found = [(group.frequency_mhz, group.load) for group in operation(path).groups]
+    found = [(group.frequency_mhz, group.load) for group in network(path).groups]
     assert found == [(4210, 0), (4390, pytest.approx(236 / 500_000))]
 
 

@@ -62,6 +62,7 @@ SETTING_CASES = {
     "kind": Case("802.11a", "802.15.4"),
     "tx_power_dbm": Case(-20, -19),
     "antenna_gain_dbi": Case(0, 1),
+    "peak_gain_dbi": Case(5, 4),
     "noise_figure_db": Case(9, 8),
     "temperature_c": Case(70, 25),
     "rate_mbps": Case(24, 6),

@@ -63,7 +63,7 @@ def schedule(
     if found is not None and picture:
         from waicplan.report.schedule.picture import draw
 
-        output.save_picture(picture, lambda drawn: draw(drawn, verdict.margins.operation, found))
+        output.save_picture(picture, lambda drawn: draw(drawn, verdict.margins.network, found))
     raise typer.Exit(output.PASSED if verdict.passed else output.NOT_MET)
 
 

@@ -60,7 +60,7 @@ class Interferer(NamedTuple):
     source: Source
 
 
-class Network(NamedTuple):
+class NetworkSettings(NamedTuple):
     """`frequencies_mhz` are those that may be used, or None for all."""
 
     frequencies_mhz: tuple[float, ...] | None = None
@@ -132,7 +132,7 @@ class Layout:
     overrides: tuple[str, ...] = field(repr=False)
     findings: tuple[Finding, ...] = field(repr=False)
     acceptances: tuple[Acceptance, ...] = field(repr=False)
-    network: Network = field(repr=False)
+    network: NetworkSettings = field(repr=False)
     counts: Mapping[str, tuple[int, Source]] = field(repr=False)  # each `count`, by its entry's file or id
     compartment_channels: tuple[Channel | None, ...] = field(repr=False)  # None where it takes the cabin's
 

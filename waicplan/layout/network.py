@@ -6,7 +6,7 @@ from waicplan.base.findings import Finding, Source
 from waicplan.base.wording import counted, did_you_mean, quoted, some
 from waicplan.inputs.fields import Record
 from waicplan.layout.context import Context, sound
-from waicplan.layout.model import AccessPoint, Interferer, Network, Sensor
+from waicplan.layout.model import AccessPoint, Interferer, NetworkSettings, Sensor
 from waicplan.radios import band
 from waicplan.radios.radio import Radio
 
@@ -40,12 +40,12 @@ def less_foreign_names(
 
 def read_network(
     layout: Record, sensors: Sequence[Sensor], points: Sequence[AccessPoint], context: Context
-) -> Network:
+) -> NetworkSettings:
     block = layout.get("network", {})
     interferers = tuple(_interferer(record, index) for index, record in sound(block.get("interferers", ())))
     context.require_unique("the interferer id", ((each.id, each.source) for each in interferers))
     allowed = tuple(sorted(set(block["frequencies_mhz"]))) if "frequencies_mhz" in block else None
-    network = Network(allowed, interferers, {key: block.source(key) for key in block})
+    network = NetworkSettings(allowed, interferers, {key: block.source(key) for key in block})
     found = (
         *_outside_the_band(interferers),
         *_allowed_frequencies(network, (sensor.radio for sensor in sensors)),
@@ -89,7 +89,7 @@ def _channels_text(radio: Radio) -> str:
     return f"those of {radio.air_interface} are {listed} MHz"
 
 
-def _allowed_frequencies(network: Network, radios: Iterable[Radio]) -> Iterator[Finding]:
+def _allowed_frequencies(network: NetworkSettings, radios: Iterable[Radio]) -> Iterator[Finding]:
     if network.frequencies_mhz is None:
         return
     source, distinct = network.written["frequencies_mhz"], list(dict.fromkeys(radios))
@@ -104,7 +104,7 @@ def _allowed_frequencies(network: Network, radios: Iterable[Radio]) -> Iterator[
             yield Finding("out-of-range", message, source, _channels_text(distinct[0]))
 
 
-def _hops_over_the_band(network: Network, sensors: Iterable[Sensor]) -> Iterator[Finding]:
+def _hops_over_the_band(network: NetworkSettings, sensors: Iterable[Sensor]) -> Iterator[Finding]:
     if network.frequencies_mhz and any(sensor.radio.hop_mhz for sensor in sensors):
         message = "the network hops round the whole band, so frequencies_mhz only limits where a group starts"
         hint = "to keep off the other frequencies, make hop_mhz 0"

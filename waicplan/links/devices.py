@@ -32,6 +32,8 @@ class Devices:
         self.extra_loss_db = self._each("extra_loss_db")
         self.tx_power_dbm = self._each("tx_power_dbm")
         self.gain_dbi = self._each("antenna_gain_dbi")
+        self.highest_gain_dbi = self._each("highest_gain_dbi")
+        self.eirp_dbm = self._each("eirp_dbm")
         self.noise_dbm = self._each("noise_dbm")
         self.sensitivity_snr_db = self._each("sensitivity_snr_db")
         self.implementation_loss_db = self._each("implementation_loss_db")

@@ -24,7 +24,7 @@ class Coupling:
     def __init__(self, budget: Budget) -> None:
         self._devices, self._paths, self._channels = budget.devices, budget.paths, budget.channels
         self._tolerance_m = float(self._devices.tolerance_m.max(initial=0))
-        self._sent_dbm = self._devices.tx_power_dbm + self._devices.gain_dbi + FADING_DB
+        self._sent_dbm = self._devices.eirp_dbm + FADING_DB
 
     def received_dbm(self, senders: Ints, receivers: Ints) -> Floats:
         """The indices broadcast."""
@@ -71,7 +71,7 @@ class Coupling:
 
     def bound_dbm(self, members: Ints, receivers: Ints, gap_m: Floats) -> Floats:
         """No member that is at least `gap_m` from a receiver is stronger there."""
-        loudest_dbm = self._sent_dbm[members].max() + self._devices.gain_dbi[receivers]
+        loudest_dbm = self._sent_dbm[members].max() + self._devices.highest_gain_dbi[receivers]
         return np.asarray(loudest_dbm - self._least_loss_beyond_db(gap_m))
 
     def _above_dbm(self, senders: Ints, receivers: Ints, excepted: Ints, level_dbm: Floats) -> Floats:
@@ -98,7 +98,7 @@ class Coupling:
             for channel in self._channels
         )
         loss_db = reduce(np.minimum, losses_db) + self._paths.walls_db(senders, receivers)
-        return np.asarray(self._sent_dbm[senders] + self._devices.gain_dbi[receivers] - loss_db)
+        return np.asarray(self._sent_dbm[senders] + self._devices.highest_gain_dbi[receivers] - loss_db)
 
     def _least_loss_beyond_db(self, distance_m: Floats) -> Floats:
         """No model's loss falls with distance past its breakpoint."""

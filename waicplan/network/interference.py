@@ -6,12 +6,12 @@ from typing import NamedTuple
 import numpy as np
 
 from waicplan.base.arrays import Bools, Floats, Ints
-from waicplan.layout.model import Interferer, Network
+from waicplan.layout.model import Interferer, NetworkSettings
 from waicplan.links.budget import Budget
 from waicplan.links.devices import numbered
 from waicplan.network.coupling import Coupling
 from waicplan.network.groups import occupied_mhz, rejection_db
-from waicplan.network.operation import Operation
+from waicplan.network.model import Network
 from waicplan.radios.radio import Radio
 
 _NEGLIGIBLE_DB = 50.0  # under the noise: a bound that low adds 0.00004 dB, and saves finding the member
@@ -31,7 +31,7 @@ class Heard(NamedTuple):
 
 
 def reaches(
-    interferer: Interferer, radio: Radio, frequency_mhz: float | None, hopping: bool, network: Network
+    interferer: Interferer, radio: Radio, frequency_mhz: float | None, hopping: bool, network: NetworkSettings
 ) -> bool:
     """Whether it is on a channel. Where no frequency is given, the channel may be any that is allowed."""
     channels = (
@@ -44,8 +44,8 @@ def reaches(
 class Interference:
     """Under one budget's channel. A link that is not serving is taken as on its access point's frequency."""
 
-    def __init__(self, budget: Budget, operation: Operation) -> None:
-        self._layout, self._devices, self._operation = budget.layout, budget.devices, operation
+    def __init__(self, budget: Budget, network: Network) -> None:
+        self._layout, self._devices, self._network = budget.layout, budget.devices, network
         self._coupling = Coupling(budget)
         points = self._layout.access_points
         # A cell is one radio kind on one frequency. A group has several only where channels overlap.
@@ -82,17 +82,17 @@ class Interference:
         self, receivers: Ints, others: Ints, access_points: Ints
     ) -> Iterator[tuple[Floats, Interferer | Ints]]:
         """Each source's power at each receiver, with the interferer or a row of devices and one of cells."""
-        layout, operation, own = self._layout, self._operation, self._cell_of[access_points]
+        layout, network, own = self._layout, self._network, self._cell_of[access_points]
         for interferer in layout.network.interferers:
             hit = [
-                reaches(interferer, cell.radio, cell.frequency_mhz, operation.hopping, layout.network)
+                reaches(interferer, cell.radio, cell.frequency_mhz, network.hopping, layout.network)
                 for cell in self._cells
             ]
             yield np.where(np.array(hit, dtype=bool)[own], interferer.received_dbm, -np.inf), interferer
-        for group in range(len(operation.groups)) if len(operation.groups) > 1 else ():
+        for group in range(len(network.groups)) if len(network.groups) > 1 else ():
             power_dbm, source = np.full(len(receivers), -np.inf), np.zeros((2, len(receivers)), dtype=np.intp)
-            rows = np.flatnonzero(operation.group_of[access_points] != group)
-            for cell in np.flatnonzero(operation.group_of[self._firsts] == group).tolist():
+            rows = np.flatnonzero(network.group_of[access_points] != group)
+            for cell in np.flatnonzero(network.group_of[self._firsts] == group).tolist():
                 cell_dbm, device = self._strongest(cell, receivers[rows], others[rows], own[rows])
                 stronger = cell_dbm > power_dbm[rows]
                 ours = rows[stronger]
@@ -100,9 +100,9 @@ class Interference:
             yield power_dbm, source
 
     def _strongest(self, cell: int, receivers: Ints, others: Ints, own_cells: Ints) -> tuple[Floats, Ints]:
-        devices, operation, sender = self._devices, self._operation, self._cells[cell]
+        devices, network, sender = self._devices, self._network, self._cells[cell]
         member = np.concatenate([np.zeros(devices.first_access_point, dtype=bool), self._cell_of == cell])
-        member[operation.sensors[self._cell_of[operation.access_points] == cell]] = True
+        member[network.sensors[self._cell_of[network.access_points] == cell]] = True
         cases, case_of = _distinct(devices.radio_of[receivers], own_cells)
         rejected_db = np.array(
             [
@@ -111,7 +111,7 @@ class Interference:
                     self._cells[own].frequency_mhz or 0.0,
                     sender.radio,
                     sender.frequency_mhz or 0.0,
-                    operation.hopping,
+                    network.hopping,
                 )
                 for radio, own in cases.tolist()
             ]

@@ -70,7 +70,7 @@ class Plan(NamedTuple):
     def loads(self) -> list[float | None]:
         """Each access point's share of its group's time, in the layout where that is highest."""
         loads = [
-            load for each in self.verdicts if (load := each.margins.operation.access_point_load) is not None
+            load for each in self.verdicts if (load := each.margins.network.access_point_load) is not None
         ]
         return list(np.max(loads, axis=0).tolist()) if loads else [None] * len(self.access_points)
 

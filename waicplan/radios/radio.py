@@ -32,6 +32,10 @@ class Radio(NamedTuple):
     ] = Ofdm.name
     tx_power_dbm: Annotated[float, Setting(Power(-200, 60, "Transmit power"), "higher")] = -20.0
     antenna_gain_dbi: Annotated[float, Setting(Number(-60, 40, "dBi", "Antenna gain"), "higher")] = 0.0
+    peak_gain_dbi: Annotated[
+        float | None,
+        Setting(Number(-60, 40, "dBi", "Highest gain in any direction, for EIRP and interference"), "lower"),
+    ] = None
     noise_figure_db: Annotated[float, Setting(Number(0, 60, "dB", "Receiver noise figure"), "lower")] = 9.0
     temperature_c: Annotated[float, Setting(Number(-100, 200, "\xb0C", "Receiver temperature"), "lower")] = (
         25.0
@@ -58,7 +62,7 @@ class Radio(NamedTuple):
     ] = None
     max_eirp_dbm: Annotated[
         float | None,
-        Setting(Power(-200, 100, "Your limit on transmit power plus antenna gain"), "higher"),
+        Setting(Power(-200, 100, "Your limit on transmit power plus peak gain"), "higher"),
     ] = None
     antennas: Annotated[int, Setting(Whole(1, 4, about="Receive antennas of this device"), "higher")] = 1
     combining: Annotated[  # mrc is the better, and sorts lower
@@ -115,8 +119,15 @@ class Radio(NamedTuple):
         return self.slot_us or self.phy.airtime_us(self)
 
     @property
+    def highest_gain_dbi(self) -> float:
+        """The antenna's gain in its best direction, which is never under the gain that links are given."""
+        if self.peak_gain_dbi is None:
+            return self.antenna_gain_dbi
+        return max(self.peak_gain_dbi, self.antenna_gain_dbi)
+
+    @property
     def eirp_dbm(self) -> float:
-        return self.tx_power_dbm + self.antenna_gain_dbi
+        return self.tx_power_dbm + self.highest_gain_dbi
 
     @property
     def eirp_room_db(self) -> float:
@@ -155,6 +166,13 @@ class Radio(NamedTuple):
         if own := list(self.phy.faults(self)):
             yield from own
             return
+        if self.peak_gain_dbi is not None and self.peak_gain_dbi < self.antenna_gain_dbi:
+            message = (
+                f"peak_gain_dbi is {self.peak_gain_dbi:g}, under the antenna_gain_dbi of "
+                f"{self.antenna_gain_dbi:g}"
+            )
+            hint = "give the antenna's highest gain as peak_gain_dbi, and its least as antenna_gain_dbi"
+            yield Fault(("peak_gain_dbi",), message, hint)
         if self.attempts * self.hop_mhz > band.WIDTH_MHZ:
             message = (
                 f"{self.attempts} attempts {self.hop_mhz:g} MHz apart need more than the band's "

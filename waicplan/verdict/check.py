@@ -60,7 +60,7 @@ def judge(layout: Layout, *, strict: bool = False, baseline: Margins | None = No
         [
             *layout.findings,
             *failures(margins),
-            *network_failures(margins.operation),
+            *network_failures(margins.network),
             *cautions(margins, acceptances),
             *implausible(layout),
             *misplaced(margins),

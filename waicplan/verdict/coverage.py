@@ -50,7 +50,7 @@ def coverage(
         height_m = heights_m[(len(heights_m) - 1) // 2]
     height_m = min(height_m, ceiling_m - floor_m)
     area_m2 = sum((each.high[0] - each.low[0]) * (each.high[1] - each.low[1]) for each in volumes)
-    count = max(_MOST_PROBES / max(len(margins.operation.groups), 1), _FEWEST_PROBES)
+    count = max(_MOST_PROBES / max(len(margins.network.groups), 1), _FEWEST_PROBES)
     step_m = max(_STEP_M, math.sqrt(area_m2 / count))
     xs_m, ys_m = (
         np.linspace(low, high, math.ceil((high - low) / step_m) + 1)
@@ -89,11 +89,11 @@ def _listen(margins: Margins, probes: tuple[Sensor, ...]) -> tuple[Floats, Ints]
         return quiet.margin_db, quiet.ranking.access_points[:, :count]
     ranking = serving_first([Budget(alone, model) for model in layout.channel.models], count)
     margins_db, linked = ranking.margins_db, ranking.access_points >= 0
-    if linked.any() and margins.operation.has_interference:
+    if linked.any() and margins.network.has_interference:
         beside, numbers = replace(layout, sensors=layout.sensors + probes), np.nonzero(linked)[0]
         for model in layout.channel.models:
             budget = Budget(beside, model)
-            heard_db = budget.under(Interference(budget, margins.operation)).interfered_margin_db(
+            heard_db = budget.under(Interference(budget, margins.network)).interfered_margin_db(
                 numbers + len(layout.sensors), ranking.access_points[linked]
             )
             margins_db[linked] = np.minimum(margins_db[linked], heard_db)

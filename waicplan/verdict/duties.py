@@ -9,7 +9,7 @@ import numpy as np
 from waicplan.base.arrays import Bools, Ints
 from waicplan.layout.model import AccessPoint
 from waicplan.links.ranking import Ranking
-from waicplan.network.operation import Operation
+from waicplan.network.model import Network
 
 
 class Duty(NamedTuple):
@@ -27,10 +27,8 @@ class Duty(NamedTuple):
     load: float | None
 
 
-def duties(
-    operation: Operation, binding: Ranking, rankings: Sequence[Ranking], link_count: Ints
-) -> list[Duty]:
-    layout, load = operation.layout, operation.access_point_load
+def duties(network: Network, binding: Ranking, rankings: Sequence[Ranking], link_count: Ints) -> list[Duty]:
+    layout, load = network.layout, network.access_point_load
     points, serving = layout.access_points, binding.first(link_count)
     served = np.bincount(binding.access_points[serving], minlength=len(points))
     worst_db = np.full(len(points), np.inf)
@@ -43,7 +41,7 @@ def duties(
         passing, serving = ranking.margins_db >= required_db[:, None], ranking.first(link_count)
         sensors, failed = ranking.pairs(link_count)
         spare = ranking.access_points[sensors, link_count[sensors]]
-        falls_back = passing[sensors, link_count[sensors]] & _may_fall_back(operation, sensors, failed, spare)
+        falls_back = passing[sensors, link_count[sensors]] & _may_fall_back(network, sensors, failed, spare)
         left = (passing & serving).sum(axis=1)[sensors] - 1 + falls_back
         hurt = passing[serving] & (left < redundancy[sensors])
         for sensor, point, count in zip(
@@ -67,13 +65,13 @@ def duties(
     ]
 
 
-def _may_fall_back(operation: Operation, sensors: Ints, failed: Ints, spare: Ints) -> Bools:
+def _may_fall_back(network: Network, sensors: Ints, failed: Ints, spare: Ints) -> Bools:
     """For each serving link: whether its sensor may move to `spare`, when all of `failed`'s sensors move."""
-    free = np.array([not sensor.served_by for sensor in operation.layout.sensors])[sensors] & (spare >= 0)
-    if operation.link_load is None or not len(sensors):
+    free = np.array([not sensor.served_by for sensor in network.layout.sensors])[sensors] & (spare >= 0)
+    if network.link_load is None or not len(sensors):
         return np.asarray(free)
-    own, target = operation.group_of[failed], operation.group_of[spare]
-    moves, move_of = np.unique(failed * len(operation.groups) + target, return_inverse=True)
-    added = np.bincount(move_of, operation.link_load * (free & (target != own)), len(moves))[move_of]
-    loads = np.array([group.load for group in operation.groups], dtype=float)[target] + added
-    return np.asarray(free & ~np.vectorize(operation.is_over)(loads))
+    own, target = network.group_of[failed], network.group_of[spare]
+    moves, move_of = np.unique(failed * len(network.groups) + target, return_inverse=True)
+    added = np.bincount(move_of, network.link_load * (free & (target != own)), len(moves))[move_of]
+    loads = np.array([group.load for group in network.groups], dtype=float)[target] + added
+    return np.asarray(free & ~np.vectorize(network.is_over)(loads))

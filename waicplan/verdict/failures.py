@@ -81,7 +81,7 @@ def over_eirp(layout: Layout) -> Iterator[Finding]:
             first = devices[group[0]]
             radio, alone = first.radio, len(by_entry(devices, group)) == 1
             over_limit = f"{radio.eirp_dbm:.10g} dBm, and the limit is {radio.max_eirp_dbm:.10g} dBm"
-            hint = f"lower tx_power_dbm or antenna_gain_dbi by {rounded_up(-radio.eirp_room_db)} dB"
+            hint = f"lower tx_power_dbm, or the antenna's peak gain, by {rounded_up(-radio.eirp_room_db)} dB"
             source = first.source if alone else first.written["max_eirp_dbm"]
             finding = Finding("eirp-exceeded", f"{{}}: the EIRP is {over_limit}", source, hint)
             yield about((devices[index] for index in group), finding)

@@ -107,9 +107,9 @@ class _Words:
                 )
             else:
                 remedies.append("use a receiver with more rejection_db")
-        elif loudest and enough and not margins.operation.hopping:
+        elif loudest and enough and not margins.network.hopping:
             remedies.insert(0, f"use a frequency clear of {loudest.id}")
-        if not notable or len(margins.operation.groups) == 1:
+        if not notable or len(margins.network.groups) == 1:
             remedies += self._louder(case)
         remedy = ", or ".join(remedies) or "more power is no way out: use a better receiver or a lower rate"
         return message, "; ".join(filter(None, (remedy, offer_text(case.offers))))
@@ -121,7 +121,7 @@ class _Words:
         receiver = (point if case.uplink else sensor).radio
         sender = next(each.radio for each in self._layout.access_points if each.frequency_mhz == their_mhz)
         now_db = rejection_db(
-            receiver, point.frequency_mhz or 0.0, sender, their_mhz, self._margins.operation.hopping
+            receiver, point.frequency_mhz or 0.0, sender, their_mhz, self._margins.network.hopping
         )
         return now_db < max(receiver.rejection_db or (0.0,))
 
@@ -169,9 +169,7 @@ class _Words:
         radios = (layout.sensors[index].radio, *(layout.access_points[point].radio for point in used))
         room_db, lacking_db = min(radio.eirp_room_db for radio in radios), -margins.spare_db[index]
         if layout.overall.max_total_eirp_dbm is not None:
-            room_db = min(
-                room_db, layout.overall.max_total_eirp_dbm - (margins.operation.total_eirp_dbm or 0)
-            )
+            room_db = min(room_db, layout.overall.max_total_eirp_dbm - (margins.network.total_eirp_dbm or 0))
         if room_db < lacking_db:
             return []
         return [f"raise tx_power_dbm by {rounded_up(lacking_db)} dB at both ends"]

@@ -14,7 +14,7 @@ from waicplan.layout.model import ChannelModel, Layout
 from waicplan.links.budget import Budget
 from waicplan.links.ranking import Ranking, best
 from waicplan.links.terms import Links
-from waicplan.network.operation import Operation
+from waicplan.network.model import Network
 from waicplan.network.serving import link_counts, serving_first
 from waicplan.verdict.duties import Duty, duties
 
@@ -52,8 +52,8 @@ class Margins:
         self.deciding: Ints = self.ranking.access_points[np.arange(len(last)), last]
 
     @cached_property
-    def operation(self) -> Operation:
-        return self._operation(self.ranking)
+    def network(self) -> Network:
+        return self._network(self.ranking)
 
     @property
     def worst_margin_db(self) -> float | None:
@@ -112,7 +112,7 @@ class Margins:
         return found
 
     def duties(self) -> list[Duty]:
-        return duties(self.operation, self.ranking, self.rankings, self.link_count)
+        return duties(self.network, self.ranking, self.rankings, self.link_count)
 
     @cached_property
     def _deciding_channel(self) -> Ints:
@@ -126,16 +126,16 @@ class Margins:
             return [serving_first(self.budgets, count)] * len(self.budgets)
         return [best([budget], count) for budget in self.budgets]
 
-    def _operation(self, ranking: Ranking) -> Operation:
-        return Operation(self.layout, *ranking.pairs(self.link_count))
+    def _network(self, ranking: Ranking) -> Network:
+        return Network(self.layout, *ranking.pairs(self.link_count))
 
     def _share_the_air(self, ranking: Ranking) -> None:
         """Give the shared ranking its margins under each model, with interference."""
-        self.operation = self._operation(ranking)
-        if self.operation.has_interference:
+        self.network = self._network(ranking)
+        if self.network.has_interference:
             from waicplan.network.interference import Interference
 
-            self._interference = [Interference(budget, self.operation) for budget in self.budgets]
+            self._interference = [Interference(budget, self.network) for budget in self.budgets]
             self.budgets = list(map(Budget.under, self.budgets, self._interference))
         elif len(self.budgets) == 1:
             return

@@ -8,21 +8,21 @@ import numpy as np
 from waicplan.base.findings import Finding
 from waicplan.base.wording import counted, percent, quoted, rounded_up, some
 from waicplan.layout.model import Layout
-from waicplan.network.operation import Group, Operation
+from waicplan.network.model import Group, Network
 from waicplan.verdict.grouping import by_entry, ids
 
 _FILLERS = 3
 
 
-def network_failures(operation: Operation) -> Iterator[Finding]:
-    yield from forbidden_frequencies(operation.layout)
-    yield from _total_eirp(operation)
-    if operation.layout.has_traffic:
-        yield from (_overloaded(operation, each) for each in operation.groups if operation.is_over(each.load))
-        if operation.schedule is not None and not operation.schedule.found:
+def network_failures(network: Network) -> Iterator[Finding]:
+    yield from forbidden_frequencies(network.layout)
+    yield from _total_eirp(network)
+    if network.layout.has_traffic:
+        yield from (_overloaded(network, each) for each in network.groups if network.is_over(each.load))
+        if network.schedule is not None and not network.schedule.found:
             from waicplan.verdict.network_schedule import no_schedule
 
-            yield from no_schedule(operation)
+            yield from no_schedule(network)
 
 
 def forbidden_frequencies(layout: Layout) -> Iterator[Finding]:
@@ -37,11 +37,11 @@ def forbidden_frequencies(layout: Layout) -> Iterator[Finding]:
             yield Finding("frequency-not-allowed", message, point.source, hint)
 
 
-def _total_eirp(operation: Operation) -> Iterator[Finding]:
-    layout, limit_dbm = operation.layout, operation.layout.overall.max_total_eirp_dbm
-    if limit_dbm is None or (total_dbm := operation.total_eirp_dbm) is None or total_dbm <= limit_dbm + 1e-9:
+def _total_eirp(network: Network) -> Iterator[Finding]:
+    layout, limit_dbm = network.layout, network.layout.overall.max_total_eirp_dbm
+    if limit_dbm is None or (total_dbm := network.total_eirp_dbm) is None or total_dbm <= limit_dbm + 1e-9:
         return
-    count = len(operation.groups)
+    count = len(network.groups)
     message = (
         f"the total EIRP of {counted(count, 'group')} is {total_dbm:.2f} dBm, and the limit is {limit_dbm:g}"
     )
@@ -50,8 +50,8 @@ def _total_eirp(operation: Operation) -> Iterator[Finding]:
     yield Finding("total-eirp-exceeded", message, layout.written["max_total_eirp_dbm"], hint)
 
 
-def group_text(operation: Operation, group: Group) -> str:
-    names = some(ids(operation.layout.access_points, group.access_points))
+def group_text(network: Network, group: Group) -> str:
+    names = some(ids(network.layout.access_points, group.access_points))
     return (
         f"the group on {group.frequency_mhz:g} MHz ({names})"
         if group.frequency_mhz
@@ -59,12 +59,12 @@ def group_text(operation: Operation, group: Group) -> str:
     )
 
 
-def _overloaded(operation: Operation, group: Group) -> Finding:
-    layout, load, link_load = operation.layout, group.load, operation.link_load
+def _overloaded(network: Network, group: Group) -> Finding:
+    layout, load, link_load = network.layout, group.load, network.link_load
     assert load and link_load is not None
     sensors, limit = layout.sensors, layout.overall.max_load
-    links = np.isin(operation.access_points, group.access_points)
-    own = np.bincount(operation.sensors[links], link_load[links], len(sensors))
+    links = np.isin(network.access_points, group.access_points)
+    own = np.bincount(network.sensors[links], link_load[links], len(sensors))
     members = [index for index in np.argsort(-own, kind="stable").tolist() if own[index]]
     entries = sorted(by_entry(sensors, members), key=lambda entry: -own[entry].sum())
     fillers = [
@@ -74,7 +74,7 @@ def _overloaded(operation: Operation, group: Group) -> Finding:
     ]
     rest = len(members) - sum(map(len, entries[:_FILLERS]))
     message = (
-        f"{group_text(operation, group)} has a load of {percent(load)}, and max_load is {limit * 100:g}%; "
+        f"{group_text(network, group)} has a load of {percent(load)}, and max_load is {limit * 100:g}%; "
         f"it is filled by {', '.join(fillers)}{f' and {rest:,} more' * bool(rest)}"
     )
     hint = f"make the periods and deadlines {rounded_up(load / limit)} times as long"

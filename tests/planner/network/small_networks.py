@@ -6,7 +6,7 @@ import random
 from dataclasses import replace
 from itertools import combinations, groupby, product
 
-from waicplan.layout.model import AccessPoint, Network
+from waicplan.layout.model import AccessPoint, NetworkSettings
 from waicplan.verdict.failures import crowded
 from waicplan.verdict.margins import Margins
 from waicplan.verdict.network import network_failures
@@ -75,13 +75,13 @@ def drawn(seed, sites=5, frequencies=2, installed=0):
 def passing_tunings(layout, fixed, points):
     """Each way to tune these access points that passes, with its worst margin."""
     untuned = tuple(point._replace(frequency_mhz=None) for point in (*fixed, *points))
-    quiet = replace(layout, access_points=untuned, network=Network())
+    quiet = replace(layout, access_points=untuned, network=NetworkSettings())
     if any(crowded(quiet)) or not Margins(quiet).passing.all():
         return
     for tuning in product(*(layout.network.usable_mhz(point.radio) for point in points)):
         tuned = [point._replace(frequency_mhz=mhz) for point, mhz in zip(points, tuning, strict=True)]
         margins = Margins(replace(layout, access_points=(*fixed, *tuned)))
-        if margins.passing.all() and not any(network_failures(margins.operation)):
+        if margins.passing.all() and not any(network_failures(margins.network)):
             yield tuned, margins.worst_margin_db
 
 

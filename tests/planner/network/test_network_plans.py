@@ -104,7 +104,7 @@ def test_the_quick_sums_are_those_of_check_or_cautious(layout, monkeypatch, exac
             assert least_db == pytest.approx(margins.margin_db, abs=1e-3)
             assert worst_db(readings) == pytest.approx(margins.worst_margin_db, abs=1e-3)
         loads = [reading.cells.load[members, 0].sum() for members in reading.neighbours.groups]
-        assert loads == pytest.approx([group.load for group in margins.operation.groups])
+        assert loads == pytest.approx([group.load for group in margins.network.groups])
 
 
 def test_light_traffic_takes_one_frequency_and_load_adds_access_points(run, layout, checked):

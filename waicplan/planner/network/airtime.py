@@ -5,7 +5,7 @@ import numpy as np
 from waicplan.base.arrays import Floats, Ints
 from waicplan.layout.model import Layout
 from waicplan.network.groups import hop_step_mhz
-from waicplan.network.operation import demands, link_loads
+from waicplan.network.model import demands, link_loads
 from waicplan.network.schedule.obstacles import obstacles, timing_of
 from waicplan.network.serving import link_counts
 

@@ -96,7 +96,7 @@ class Case:
         self._sensors_m = devices.position_m[: self.first_site]
         self.links_wanted = link_counts(layout)
         self.required_db = np.array([sensor.requirements.min_margin_db for sensor in layout.sensors])
-        self.eirp_mw: Floats = 10 ** ((devices.tx_power_dbm + devices.gain_dbi) / 10)
+        self.eirp_mw: Floats = 10 ** (devices.eirp_dbm / 10)
         self.per_noise_mw: Floats = 10 ** (-devices.noise_dbm / 10)
         rejection_db = np.array([radio.rejection_db or (0.0, 0.0) for radio in devices.radios])
         self.leak: Floats = 10 ** (

@@ -111,6 +111,8 @@ def _radio(radio: Radio, networked: bool) -> str:
         else f"sensitivity {radio.sensitivity_dbm:g} dBm",
         "no EIRP limit" if radio.max_eirp_dbm is None else f"EIRP limit {radio.max_eirp_dbm:g} dBm",
     ]
+    if radio.highest_gain_dbi > radio.antenna_gain_dbi:
+        parts.append(f"peak gain {radio.highest_gain_dbi:g} dBi")
     if radio.antennas > 1:
         parts.append(f"{radio.antennas} antennas ({radio.combining})")
     if radio.extra_loss_db:

@@ -81,7 +81,7 @@ def _worded(margins: Margins, index: int, point: int, told: Story) -> dict[str, 
         f"{name} ({power_dbm:.1f} dBm{f', on {mhz:g} MHz' if mhz else ''})"
         for name, power_dbm, mhz in told.heard
     ]
-    delay_ms = margins.operation.worst_delay_ms[index]
+    delay_ms = margins.network.worst_delay_ms[index]
     found = {
         "May pass through" if moves else "Passes through": ", ".join(told.obstacles) or "no monument",
         "Own extra loss": ", ".join(f"{name} ({loss_db:g} dB)" for name, loss_db in own if loss_db),

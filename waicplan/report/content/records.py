@@ -68,7 +68,7 @@ def sensor_records(
         margins.margin_db.round(_DECIMALS).tolist(),
         models,
         margins.budgets[0].devices.space[: len(counts)].tolist(),
-        margins.operation.worst_delay_ms.round(_DECIMALS).tolist(),
+        margins.network.worst_delay_ms.round(_DECIMALS).tolist(),
         counts,
         strict=True,
     )
@@ -105,16 +105,16 @@ def load(share: float | None) -> float | None:
 
 
 def network_record(margins: Margins) -> Record:
-    points, operation = margins.layout.access_points, margins.operation
+    points, network = margins.layout.access_points, margins.network
     groups = [
         {
             "frequency_mhz": group.frequency_mhz,
             "access_points": [points[index].id for index in group.access_points],
             "load": load(group.load),
         }
-        for group in operation.groups
+        for group in network.groups
     ]
-    return {"total_eirp_dbm": rounded(operation.total_eirp_dbm), "groups": groups}
+    return {"total_eirp_dbm": rounded(network.total_eirp_dbm), "groups": groups}
 
 
 def finding_record(finding: Finding) -> Record:

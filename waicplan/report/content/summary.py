@@ -76,19 +76,19 @@ def stamp(layout: Layout, digits: int = 64) -> str:
 
 
 def capacity_line(margins: Margins) -> str:
-    layout, operation = margins.layout, margins.operation
-    if not layout.has_traffic or not operation.groups:
+    layout, network = margins.layout, margins.network
+    if not layout.has_traffic or not network.groups:
         return f"Capacity was not checked: there is no {'access point' if layout.has_traffic else 'traffic'}."
-    highest = percent(max(group.load or 0.0 for group in operation.groups))
+    highest = percent(max(group.load or 0.0 for group in network.groups))
     load = f"the highest load is {highest}, of {layout.overall.max_load * 100:g}% allowed"
-    found = operation.schedule is not None and operation.schedule.found
+    found = network.schedule is not None and network.schedule.found
     return f"{'A schedule carries all the traffic' if found else 'There is no schedule'}; {load}."
 
 
 def group_rows(margins: Margins) -> Rows:
     """The access points that take turns. A bar is full at `max_load`. No rows, unless there is a network."""
-    layout, operation, cells = margins.layout, margins.operation, []
-    for group in operation.groups if layout.has_traffic or len(operation.groups) > 1 else ():
+    layout, network, cells = margins.layout, margins.network, []
+    for group in network.groups if layout.has_traffic or len(network.groups) > 1 else ():
         points = [layout.access_points[index].id for index in group.access_points]
         row = [
             f"{group.frequency_mhz:g}" if group.frequency_mhz else "any",
@@ -99,7 +99,7 @@ def group_rows(margins: Margins) -> Rows:
             filled = min(math.ceil(group.load / layout.overall.max_load * _BAR_CELLS - 1e-6), _BAR_CELLS)
             row += [
                 percent(group.load),
-                f"[{'#' * filled:.<{_BAR_CELLS}}{'>' if operation.is_over(group.load) else ']'}",
+                f"[{'#' * filled:.<{_BAR_CELLS}}{'>' if network.is_over(group.load) else ']'}",
             ]
         cells.append(row)
     columns = 5 if layout.has_traffic else 3

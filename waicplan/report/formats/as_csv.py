@@ -60,7 +60,7 @@ def _rows(result: Result) -> Iterator[Record]:
                 "access_point": point and point.id,
                 "frequency_mhz": point and point.frequency_mhz,
                 "interference_db": finite(round(interference_db[index], 3)),
-                "worst_delay_ms": finite(margins.operation.worst_delay_ms[index]),
+                "worst_delay_ms": finite(margins.network.worst_delay_ms[index]),
                 "path": sensor.source.path,
                 "line": sensor.source.line,
             }

@@ -64,7 +64,7 @@ def render(verdict: Verdict, view: View) -> str:
         changes=summary.changes(comparison) if comparison else {},
         no_change=summary.NO_CHANGE,
         groups=network.groups(margins),
-        total_eirp_dbm=margins.operation.total_eirp_dbm,
+        total_eirp_dbm=margins.network.total_eirp_dbm,
         delays=network.delay_rows(margins),
         access_points=summary.access_point_rows(layout, duties),
         duties=duties,

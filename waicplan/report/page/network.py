@@ -21,16 +21,16 @@ class GroupRow(NamedTuple):
 
 
 def groups(margins: Margins) -> list[GroupRow]:
-    points, operation = margins.layout.access_points, margins.operation
+    points, network = margins.layout.access_points, margins.network
     return [
         GroupRow(
             cells[0],
             [points[index].id for index in group.access_points],
             cells[2],
             group.load,
-            operation.is_over(group.load),
+            network.is_over(group.load),
         )
-        for group, cells in zip(operation.groups, summary.group_rows(margins).cells, strict=False)
+        for group, cells in zip(network.groups, summary.group_rows(margins).cells, strict=False)
     ]
 
 
@@ -41,7 +41,7 @@ def delay_text(delay_ms: float) -> str:
 
 def delay_rows(margins: Margins) -> Rows:
     """One row for each period and deadline, the most urgent first; none without a schedule."""
-    sensors, delays_ms = margins.layout.sensors, margins.operation.worst_delay_ms
+    sensors, delays_ms = margins.layout.sensors, margins.network.worst_delay_ms
     alike: dict[Traffic, list[int]] = {}
     for index in (-delays_ms).argsort(kind="stable").tolist():
         if not math.isnan(delays_ms[index]):

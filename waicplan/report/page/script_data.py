@@ -66,7 +66,7 @@ def _sensor_rows(margins: Margins) -> summary.Rows:
     rows = summary.sensor_rows(margins, range(len(margins.layout.sensors)))
     if not margins.layout.has_traffic:
         return rows
-    delays = map(delay_text, margins.operation.worst_delay_ms.tolist())
+    delays = map(delay_text, margins.network.worst_delay_ms.tolist())
     cells = [[*row[:-1], delay, row[-1]] for row, delay in zip(rows.cells, delays, strict=True)]
     return summary.Rows((*rows.headers[:-1], "Delay ms", rows.headers[-1]), f"{rows.align[:-1]}rl", cells)
 

@@ -7,7 +7,7 @@ import numpy as np
 from waicplan.base.arrays import Ints
 from waicplan.base.wording import some
 from waicplan.layout.traffic import Traffic
-from waicplan.network.operation import Operation
+from waicplan.network.model import Network
 
 _UNITS = (("h", 3_600_000_000), ("min", 60_000_000), ("s", 1_000_000), ("ms", 1_000), ("us", 1))
 
@@ -18,14 +18,14 @@ class Kind(NamedTuple):
     links: Ints
 
 
-def kinds(operation: Operation) -> list[Kind]:
+def kinds(network: Network) -> list[Kind]:
     """The most urgent first."""
-    sensors, links = operation.layout.sensors, dict[Traffic, list[int]]()
-    for link, sensor in enumerate(operation.sensors.tolist()):
+    sensors, links = network.layout.sensors, dict[Traffic, list[int]]()
+    for link, sensor in enumerate(network.sensors.tolist()):
         links.setdefault(sensors[sensor].traffic, []).append(link)
     found = []
     for traffic, ours in links.items():
-        entries = dict.fromkeys(sensors[sensor].entry for sensor in operation.sensors[ours].tolist())
+        entries = dict.fromkeys(sensors[sensor].entry for sensor in network.sensors[ours].tolist())
         found.append(Kind(traffic, some(list(entries), 1), np.array(ours)))
     return sorted(found, key=lambda kind: min(filter(None, kind.traffic)))
 

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from waicplan.base.arrays import Floats, Ints
 from waicplan.base.wording import percent, printable
-from waicplan.network.operation import Operation
+from waicplan.network.model import Network
 from waicplan.network.schedule.model import Schedule
 from waicplan.report.content import summary
 from waicplan.report.pictures.figure import BLUE, GREEN, GREY, ORANGE, VERMILION
@@ -34,13 +34,13 @@ class _Lanes(NamedTuple):
     groups: list[tuple[str, int]]
 
 
-def draw(figure: Figure, operation: Operation, schedule: Schedule) -> None:
-    lanes, every = _lanes(operation), kinds(operation)
-    colours = np.full(len(operation.sensors), GREY)
+def draw(figure: Figure, network: Network, schedule: Schedule) -> None:
+    lanes, every = _lanes(network), kinds(network)
+    colours = np.full(len(network.sensors), GREY)
     for kind, colour in zip(every, _COLOURS, strict=False):
         colours[kind.links] = colour
     figure.set_size_inches(11, 2.3 + 2 * max(0.26 * min(len(lanes.names), _MOST_NAMED_LANES), 0.7))
-    figure.suptitle(printable(f"Schedule: {summary.subject(operation.layout)}"), wrap=True)
+    figure.suptitle(printable(f"Schedule: {summary.subject(network.layout)}"), wrap=True)
     busy_us = _TURNS_IN_THE_LONG_VIEW / (1 / schedule.every_us).sum()
     short_us = int(min(_TURNS_IN_THE_SHORT_VIEW * schedule.least_span_us.max(), busy_us)) or 1
     long_us = max(min(busy_us, 2.0 * schedule.every_us.max()), 2 * short_us)
@@ -57,12 +57,12 @@ def draw(figure: Figure, operation: Operation, schedule: Schedule) -> None:
             span_us,
             axes is short_axes,
         )
-    step = f"; each slot is {operation.step_mhz:g} MHz above the last" if operation.hopping else ""
+    step = f"; each slot is {network.step_mhz:g} MHz above the last" if network.hopping else ""
     long_axes.set_title(
         "Who has the air: a group's access points take turns, and groups send at once", loc="left"
     )
     short_axes.set_title(f"The first {time_text(short_us)}, attempt by attempt{step}", loc="left")
-    _names(short_axes, operation, schedule, lanes, short_us)
+    _names(short_axes, network, schedule, lanes, short_us)
     handles = [Patch(color=colour, label=_label(kind)) for kind, colour in zip(every, _COLOURS, strict=False)]
     handles += [Patch(color=GREY, label="less urgent traffic")] * (len(every) > len(_COLOURS))
     figure.legend(handles=handles, loc="outside lower center", ncols=2)
@@ -78,12 +78,12 @@ def _label(kind: Kind) -> str:
     return f"Period {time_text(kind.traffic.period_us)}{deadline}: {printable(kind.name)[:50]}"
 
 
-def _lanes(operation: Operation) -> _Lanes:
+def _lanes(network: Network) -> _Lanes:
     """With very many access points, each group has one lane."""
-    points = operation.layout.access_points
+    points = network.layout.access_points
     names: list[str] = []
     groups, lane = [], np.zeros(len(points), dtype=np.intp)
-    for group in operation.groups:
+    for group in network.groups:
         members = sorted(group.access_points.tolist(), key=lambda index: points[index].position_m)
         if len(points) <= _MOST_ACCESS_POINT_LANES:
             lane[members] = len(names) + np.arange(len(members))
@@ -93,7 +93,7 @@ def _lanes(operation: Operation) -> _Lanes:
             names.append(f"{len(members):,} access points")
         frequency = f"{group.frequency_mhz:g} MHz, " if group.frequency_mhz else ""
         groups.append((f"{frequency}load {percent(group.load or 0)}", len(names)))
-    return _Lanes(names, lane[operation.access_points], groups)
+    return _Lanes(names, lane[network.access_points], groups)
 
 
 def _panel(axes: Axes, lanes: _Lanes, span_us: float) -> None:
@@ -137,13 +137,13 @@ def _bars(
     )
 
 
-def _names(axes: Axes, operation: Operation, schedule: Schedule, lanes: _Lanes, span_us: int) -> None:
+def _names(axes: Axes, network: Network, schedule: Schedule, lanes: _Lanes, span_us: int) -> None:
     """Each sensor's id on its first turn, where its attempts are in a row and wide enough to hold it."""
     size_us = time_unit(span_us)[1]
     first_us, turn_us = schedule.start_us[:, 0], schedule.worst_delay_us - schedule.every_us
-    in_a_row = turn_us == schedule.length_us * operation.demands.attempts
+    in_a_row = turn_us == schedule.length_us * network.demands.attempts
     for link in np.flatnonzero(in_a_row & (first_us + turn_us <= span_us)).tolist():
-        name = printable(operation.layout.sensors[operation.sensors[link]].id)
+        name = printable(network.layout.sensors[network.sensors[link]].id)
         room = int(_CHARACTERS_ACROSS * turn_us[link] / span_us)
         if room >= min(len(name), 10):
             text = name if len(name) <= room else f"...{name[3 - room :]}"

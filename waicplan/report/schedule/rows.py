@@ -25,21 +25,19 @@ class Row(NamedTuple):
 
 def whole_schedule(verdict: Verdict) -> Schedule | None:
     """None unless every sensor has all of its links, and every link its turn."""
-    operation = verdict.margins.operation
-    linked = len(operation.sensors) == verdict.margins.link_count.sum()
-    return (
-        operation.schedule if linked and operation.schedule is not None and operation.schedule.found else None
-    )
+    network = verdict.margins.network
+    linked = len(network.sensors) == verdict.margins.link_count.sum()
+    return network.schedule if linked and network.schedule is not None and network.schedule.found else None
 
 
 def rows(verdict: Verdict) -> list[Row]:
     """Sensor by sensor; none if there is no whole schedule."""
-    layout, operation, schedule = verdict.layout, verdict.margins.operation, whole_schedule(verdict)
+    layout, network, schedule = verdict.layout, verdict.margins.network, whole_schedule(verdict)
     if schedule is None:
         return []
     columns = (
-        operation.sensors,
-        operation.access_points,
+        network.sensors,
+        network.access_points,
         schedule.start_us,
         schedule.length_us,
         schedule.every_us,
@@ -79,7 +77,7 @@ def as_json(verdict: Verdict) -> str:
         | inputs_record(verdict.layout)
         | network_record(verdict.margins)
         | {
-            "step_mhz": verdict.margins.operation.step_mhz,
+            "step_mhz": verdict.margins.network.step_mhz,
             "rows": [row._asdict() for row in rows(verdict)],
             "findings": list(map(finding_record, verdict.findings)),
         }

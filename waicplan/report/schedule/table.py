@@ -1,7 +1,7 @@
 """The schedule for a person to read."""
 
 from waicplan.base.wording import counted
-from waicplan.network.operation import Operation
+from waicplan.network.model import Network
 from waicplan.network.schedule.model import Schedule
 from waicplan.report.content import summary
 from waicplan.report.content.summary import Rows
@@ -21,12 +21,12 @@ def render(screen: Screen, verdict: Verdict, show_all: bool) -> None:
     screen.paragraph(f"{word}  {summary.title(layout)}", word, STYLES[word])
     if not verdict.passed:
         screen.paragraph(summary.headline(verdict))
-    if schedule is None and margins.operation.schedule is not None and margins.operation.schedule.found:
+    if schedule is None and margins.network.schedule is not None and margins.network.schedule.found:
         screen.paragraph("There is no schedule, as some sensors lack their links.")
     else:
         screen.paragraph(summary.capacity_line(margins))
-    if schedule is not None and margins.operation.hopping:
-        slot, step_mhz = time_text(int(schedule.length_us[0])), margins.operation.step_mhz
+    if schedule is not None and margins.network.hopping:
+        slot, step_mhz = time_text(int(schedule.length_us[0])), margins.network.step_mhz
         screen.paragraph(
             f"After each slot of {slot}, every group steps up by {step_mhz:g} MHz, round the band."
         )
@@ -35,7 +35,7 @@ def render(screen: Screen, verdict: Verdict, show_all: bool) -> None:
         screen.line()
         screen.table(groups)
     if schedule is not None:
-        _traffic(screen, margins.operation, schedule, show_all)
+        _traffic(screen, margins.network, schedule, show_all)
         _rows(screen, verdict, show_all)
     errors = [finding for finding in verdict.findings if finding.severity == "error"]
     check_table.findings(screen, errors, len(screen.lines) + (10**9 if show_all else _LINES_FOR_ERRORS))
@@ -43,8 +43,8 @@ def render(screen: Screen, verdict: Verdict, show_all: bool) -> None:
     screen.line((summary.stamp(layout, 12), "dim"))
 
 
-def _traffic(screen: Screen, operation: Operation, schedule: Schedule, show_all: bool) -> None:
-    every = kinds(operation)
+def _traffic(screen: Screen, network: Network, schedule: Schedule, show_all: bool) -> None:
+    every = kinds(network)
     shown = every if show_all else every[:_KINDS]
     cells = [
         (

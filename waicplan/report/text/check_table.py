@@ -97,7 +97,7 @@ def placement(
     groups = summary.group_rows(margins)
     if groups.cells:
         count = _EVERYTHING if show_all else _GROUPS
-        busiest = sorted(range(len(groups.cells)), key=lambda n: -(margins.operation.groups[n].load or 0))
+        busiest = sorted(range(len(groups.cells)), key=lambda n: -(margins.network.groups[n].load or 0))
         screen.line()
         screen.table(groups._replace(cells=[groups.cells[n] for n in sorted(busiest[:count])]))
         more(screen, len(groups.cells) - count, "groups")

@@ -43,7 +43,7 @@ def as_document(verdict: Verdict, index: int, point: int | None) -> str:
         "position_m": sensor.position_m,
         "passed": bool(margins.passing[index]),
         "margin_db": rounded(finite(margins.margin_db[index])),
-        "worst_delay_ms": rounded(finite(margins.operation.worst_delay_ms[index])),
+        "worst_delay_ms": rounded(finite(margins.network.worst_delay_ms[index])),
         "links": links,
         "findings": [finding_record(finding) for finding in verdict.findings if sensor.id in finding.sensors],
     }

@@ -7,7 +7,7 @@ import numpy as np
 
 from waicplan.base.findings import Finding
 from waicplan.base.wording import some
-from waicplan.layout.model import Interferer, Layout, Network
+from waicplan.layout.model import Interferer, Layout, NetworkSettings
 from waicplan.verdict.grouping import about
 from waicplan.verdict.margins import Margins
 
@@ -15,11 +15,11 @@ from waicplan.verdict.margins import Margins
 def loosened(old: Margins, new: Margins) -> Iterator[Finding]:
     yield from _interferers(old.layout.network, new.layout.network)
     yield from _frequencies(old.layout.network, new.layout.network)
-    if len(new.operation.groups) > 1:
+    if len(new.network.groups) > 1:
         yield from _shielded(old.layout, new)
 
 
-def _interferers(old: Network, new: Network) -> Iterator[Finding]:
+def _interferers(old: NetworkSettings, new: NetworkSettings) -> Iterator[Finding]:
     """Powers add up, so each of the baseline's needs one of its own that is as bad, under any name."""
     free, left = list(new.interferers), []
     for was in old.interferers:
@@ -46,7 +46,7 @@ def _eased(was: Interferer, now: Interferer) -> Iterator[str]:
         yield f"the band of {was.id} went from {' to '.join(spans)}"
 
 
-def _frequencies(old: Network, new: Network) -> Iterator[Finding]:
+def _frequencies(old: NetworkSettings, new: NetworkSettings) -> Iterator[Finding]:
     key = "frequencies_mhz"
     if old.frequencies_mhz is not None:
         added = [f"{each:g}" for each in new.frequencies_mhz or () if each not in old.frequencies_mhz]

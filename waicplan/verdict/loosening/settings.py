@@ -71,7 +71,7 @@ def _devices(
         held = before or was.defaults
         pair = _profile(held), _profile(device), _by_sensitivity(held, device)
         if pair not in changes:
-            changes[pair] = list(_changes(held, device, margins.operation.has_interference))
+            changes[pair] = list(_changes(held, device, margins.network.has_interference))
         for key, change in changes[pair]:
             had_own = held.written.get(key) != was.defaults.written.get(key)
             has_own = device.written.get(key) != now.defaults.written.get(key)

@@ -98,13 +98,13 @@ def _by_access_point(margins: Margins) -> tuple[list[str], Ints]:
 def _by_frequency(margins: Margins) -> tuple[list[str], Ints]:
     """One class for each group that takes turns."""
     points, labels = margins.layout.access_points, []
-    for group in margins.operation.groups:
+    for group in margins.network.groups:
         tuned = sorted({points[index].frequency_mhz or 0 for index in group.access_points})
         name = ", ".join(f"{mhz:g}" for mhz in tuned) + " MHz" if group.frequency_mhz else "none given"
         about = counted(len(group.access_points), "access point")
         about = about if group.load is None else f"load {percent(group.load)}"
         labels.append(f"{short(name)} ({about})")
-    return labels, margins.operation.group_of
+    return labels, margins.network.group_of
 
 
 def _look(number: int, label: str) -> Look:

@@ -54,7 +54,7 @@ class Sheet:
         }
         names = [
             short(point.id)
-            + (f" ({point.frequency_mhz:g})" if len(verdict.margins.operation.groups) > 1 else "")
+            + (f" ({point.frequency_mhz:g})" if len(verdict.margins.network.groups) > 1 else "")
             for point in self.layout.access_points
         ]
         self._title = list(self._title_words()) if titled else []
@@ -133,9 +133,7 @@ class Sheet:
         by_margin, dot = colours.access_points is None, painting.SENSOR | {"markersize": 6}
         point = painting.ACCESS_POINT | {"color": YELLOW if by_margin else "white", "markersize": 9}
         things = [
-            _Entry(
-                "Access point" + " (MHz)" * (len(self.verdict.margins.operation.groups) > 1), marker=point
-            ),
+            _Entry("Access point" + " (MHz)" * (len(self.verdict.margins.network.groups) > 1), marker=point),
             _Entry("Passing sensor", marker=dot | {"marker": "o", "color": "white"}),
             *[_Entry("Failing sensor", marker=painting.FAILING | {"markersize": 10})]
             * (not self.verdict.margins.passing.all()),
@@ -176,7 +174,7 @@ class Sheet:
         notes = [
             "Nose at left. Where sensors share a place, the tightest is drawn.",
             f"The background is for a sensor {'; '.join(probes[:4])}{'; and so on' * (len(probes) > 4)}.",
-            *["Interference is counted."] * margins.operation.has_interference,
+            *["Interference is counted."] * margins.network.has_interference,
         ]
         if losses := [f"{short(each.id)}\xa0({each.loss_db:g}\xa0dB)" for each in cabin.monuments]:
             notes.append(f"Losses: {some(losses, _MOST_IN_NOTES)}.")

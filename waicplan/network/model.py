@@ -63,7 +63,7 @@ def _schedule(columns: tuple[tuple[float, ...], ...], step_mhz: float) -> "Sched
     return build_schedule(Demands._make([*np.array(whole, dtype=np.intp), np.array(hop_mhz)]), step_mhz)
 
 
-class Operation:
+class Network:
     """`sensors` and `access_points` are the serving links, sensor by sensor, as indices into the layout's."""
 
     def __init__(self, layout: Layout, sensors: Ints, access_points: Ints) -> None:
