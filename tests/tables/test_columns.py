@@ -1,5 +1,7 @@
 """A column that could change a verdict is read or warned of."""
 
+import re
+
 import pytest
 
 from waicplan import load
@@ -98,10 +100,11 @@ def test_a_setting_in_the_upper_row_of_a_header(read):
     assert read("Name,Position,,,FER\n,x,y,z,\na,3,0,1,1e-6\n")[1] == ["unread-column"]
 
 
-def test_a_tolerance_with_no_unit_is_in_that_of_the_positions(with_table, refused):
+def test_a_tolerance_with_no_unit_is_in_that_of_the_positions(with_table):
     text = "id,x,y,z,Position tolerance\na,3000,0,900,50\n"
     assert load(with_table(text, "unit: mm")).sensors[0].requirements.position_tolerance_m == 0.05
-    assert refused(with_table(text + "b,3000,0,900,0.05\n", "unit: mm"))[0]["line"] == 3
+    (finding,) = load(with_table(text + "b,3000,0,900,0.05\n", "unit: mm")).findings
+    assert (finding.rule, finding.source.line) == ("unread-column", 3)
 
 
 def test_an_access_points_frequency(with_access_points):
@@ -124,23 +127,6 @@ def test_a_requirement_in_a_table_of_access_points(with_access_points):
     assert "take no redundancy" in finding.hint
 
 
-@pytest.mark.parametrize(
-    ("title", "good", "bad"),
-    [
-        ("Frame (bytes)", "500", "long"),
-        ("Antennas", "2", "50"),
-        ("Extra loss (dB)", "3", "-3"),
-        ("Extra loss (dB)", "", "-3"),
-        ("Period", "1 s", "Q3"),
-        ("Period", "", "2"),
-        ("Kind", "802.11a", "802.11b"),
-    ],
-)
-def test_a_slip_in_a_column_of_settings_is_refused(with_table, refused, title, good, bad):
-    (finding,) = refused(with_table(f"id,x,y,z,{title}\na,3,0,1,{good}\nb,3,0,1,{bad}\n"))
-    assert finding["line"] == 3
-
-
 def test_a_second_spelling_of_a_setting_is_warned_of(with_column):
     loaded = with_column("TxPower;tx_power_dbm", "-10;-30")
     assert loaded.sensors[0].radio.tx_power_dbm == -30
@@ -148,7 +134,96 @@ def test_a_second_spelling_of_a_setting_is_warned_of(with_column):
 
 
 @pytest.mark.parametrize(
-    ("title", "cell"), [("fer", "low"), ("extra_loss_db", "-3"), ("Tx power (V)", "3"), ("FER \u2030", "0.1")]
+    ("title", "cell"), [("fer", "low"), ("redundancy", "-3"), ("Tx power (V)", "3"), ("FER \u2030", "0.1")]
 )
 def test_a_bad_value_under_a_key_is_refused(with_table, refused, title, cell):
     assert refused(with_table(f"id,x,y,z,{title}\na,3,0,1,{cell}\n"))[0]["path"] == "new.csv"
+
+
+@pytest.mark.parametrize(
+    ("title", "cell", "key"),
+    [
+        ("Update rate (s)", "2", "period"),
+        ("Update rate", "2 s", "period"),
+        ("Report rate (Hz)", "2", "period"),
+        ("Max latency (ms)", "2", "deadline"),
+        ("Max PER", "0.01", "fer"),
+        ("Data rate (Mbps)", "12", "rate_mbps"),
+        ("Power margin (dB)", "2", "min_margin_db"),
+        ("Antenna loss (dB)", "2", "extra_loss_db"),
+    ],
+)
+def test_the_hint_goes_by_the_unit_and_its_mapping_works(with_column, title, cell, key):
+    (finding,) = with_column(title, cell).findings
+    mapping = re.search(r"columns: \{.*\}", finding.hint)[0]
+    loaded = with_column(title, cell, f"{mapping}, traffic: {{period: 1 min}}")
+    assert (loaded.sensors[0].written[key].path, loaded.findings) == ("new.csv", ())
+
+
+@pytest.mark.parametrize("title", ["MHz", "ms", "dBm", "[dB]", "mW", "s", "GHz max", "Mbps"])
+def test_a_header_that_is_only_a_unit_is_warned_of(with_column, title):
+    assert [finding.rule for finding in with_column(title, "2").findings] == ["unread-column"]
+
+
+@pytest.mark.parametrize(
+    ("cells", "warned"),
+    [
+        (["ap", "ap", "-"], True),
+        (["AP", "", "ap-old"], True),
+        (["ap/spare", "ap + spare", "ap"], True),
+        (["ap", "galley", "door"], False),
+        (["near the ap", "apex", ""], False),
+    ],
+)
+def test_a_column_of_access_points_ids_is_warned_of(with_table, cells, warned):
+    rows = "".join(f"s{number},3,0,1,{cell}\n" for number, cell in enumerate(cells))
+    findings = load(with_table(f"id,x,y,z,Concentrator\n{rows}")).findings
+    assert ['columns: {served_by: "Concentrator"}' in each.hint for each in findings] == [True] * warned
+
+
+@pytest.mark.parametrize(
+    ("mapping", "title", "cell", "setting", "value"),
+    [
+        ("period: Update rate", "Update rate (s)", "0,5", "period_us", 500_000),
+        ("period: Takt (ms)", "Takt", "250", "period_us", 250_000),
+        ("period: Takt (s)", "Takt (Sekunden)", "2", "period_us", 2_000_000),
+        ("period: takt_ms", "Takt_ms", "250", "period_us", 250_000),
+        ("period: ms", "ms", "250", "period_us", 250_000),
+        ("period: Rate (Hz)", "Rate (Hz)", "4", "period_us", 250_000),
+        ("period: T, deadline: T", "T [s]", "2", "deadline_us", 2_000_000),
+        ("fer: Max PER", "Max PER (%)", "0.01", "fer", 1e-4),
+        ("fer: Max PER", "fer;Max PER", "0.01;1e-5", "fer", 1e-5),
+        ("redundancy: Links", "Links (min)", "2", "redundancy", 2),
+        ("tx_power_dbm: Out", "Out (mW)", "0.1", "tx_power_dbm", -10),
+        ("min_margin_db: Extra loss", "Extra loss (dB)", "4", "extra_loss_db", 0),
+        ("hop_mhz: Step", "Step (GHz)", "0.04", "hop_mhz", 40),
+        ("rejection_db: ACR", "ACR (dB)", "30/45", "rejection_db", (30, 45)),
+        ("served_by: Hub", "Hub", "ap", "served_by", ("ap",)),
+        ("address: MAC", "MAC", "00:12", "address", "00:12"),
+    ],
+)
+def test_columns_maps_a_setting(with_column, mapping, title, cell, setting, value):
+    (sensor,) = with_column(title, cell, f"columns: {{{mapping}}}").sensors
+    holders = (sensor, sensor.radio, sensor.requirements, sensor.traffic)
+    assert next(getattr(each, setting) for each in holders if hasattr(each, setting)) == value
+
+
+@pytest.mark.parametrize(
+    ("mapping", "title", "cell", "words"),
+    [
+        ("period: Takt", "Tact (s)", "2", "has no column"),
+        ("period: Takt", "Takt", "2", 'columns: {period: "Takt (s)"}'),
+        ("period: Takt (ms)", "Takt (s)", "2", "is in s"),
+        ("period: Takt", "Takt (months)", "2", 'cannot be in "months"'),
+        ("period: Takt", "Takt (s),Takt (ms)", "2,2", "could both be"),
+        ("tx_power_dbm: Out (dBm)", "Out (mW)", "1", "is in mw"),
+        ("tx_power_dbm: Out dBW", "Out dBW", "1", 'cannot be in "dbw"'),
+        ("extra_loss_db: -Gain", "Gain", "2", "no axis"),
+        ("rejection_db: ACR", "ACR", '"30,5"', "next channel"),
+        ("served_by: Hub", "Hub", "galley", "no access point"),
+        ("frequency_mhz: F", "F", "4210", "has no key"),
+    ],
+)
+def test_a_mapping_that_cannot_be_followed_is_refused(with_table, refused, mapping, title, cell, words):
+    (finding,) = refused(with_table(f"id,x,y,z,{title}\na,3,0,1,{cell}\n", f"columns: {{{mapping}}}"))
+    assert words in finding["message"]

@@ -255,12 +255,25 @@ class Names(Scalar):
         return tuple(names)
 
 
-class Parts(Items):
+class Parts(Items, Scalar):
     """A fixed number of values of one kind, such as `[x, y, z]`."""
 
-    def __init__(self, item: Field, *parts: str, about: str = "") -> None:
+    item: Scalar
+
+    def __init__(self, item: Scalar, *parts: str, about: str = "") -> None:
         super().__init__(item, about)
         self.count, self.form = len(parts), f"[{', '.join(parts)}]"
+
+    def parse(self, text: str, name: str) -> tuple[Any, ...]:
+        """Read a table's cell. A bare comma does not part the values, as it may be a decimal mark.
+
+        >>> [Parts(Loss(""), "a", "b").parse(text, "") for text in ("[30, 45]", "30,5/45 dB")]
+        [(30.0, 45.0), (30.5, 45.0)]
+        """
+        parts = re.split(r"[;/|]|,\s", Text().parse(text, name).strip("[]() "))
+        if len(parts) != self.count:
+            raise refusal("bad-value", f"{name} is {quoted(text)}", hint=f"write {self.form}")
+        return tuple(self.item.parse(part.replace(",", "."), name) for part in parts)
 
     def typed(self, value: Any) -> str:
         return f"[{', '.join(map(self.item.typed, value))}]"

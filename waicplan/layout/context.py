@@ -2,17 +2,51 @@
 
 import os
 from collections.abc import Callable, Iterable, Iterator
-from typing import Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from waicplan.base.findings import Finding, Problems, Source
 from waicplan.base.wording import quoted
 from waicplan.inputs.fields import Record
 from waicplan.inputs.text import InputFile, encoding_findings, read_file
 
+if TYPE_CHECKING:
+    from waicplan.layout.tables.unread import UnreadColumns
+
+
+class OptionalColumn(NamedTuple):
+    """A table's column for the setting `key`, which some release passed over."""
+
+    key: str
+    header: Source
+
+
+class ColumnChoice:
+    """Which optional columns one reading of a layout leaves out. `found` has all that it met.
+
+    `reason` gives the error for which a column is left out, or None for one that is read.
+    """
+
+    def __init__(self, reason: Callable[[OptionalColumn], Finding | None] = lambda _: None) -> None:
+        self._reason = reason
+        self.found: list[OptionalColumn] = []
+
+    def reason_to_leave_out(self, column: OptionalColumn) -> Finding | None:
+        if column not in self.found:
+            self.found.append(column)
+        return self._reason(column)
+
 
 class Context:
-    def __init__(self, file: InputFile, read: Callable[[str, Source | None], InputFile] = read_file) -> None:
+    def __init__(
+        self,
+        file: InputFile,
+        read: Callable[[str, Source | None], InputFile] = read_file,
+        columns: ColumnChoice | None = None,
+    ) -> None:
         self._read = read
+        self.columns = columns or ColumnChoice()
+        self.mapped: set[tuple[str, str]] = set()  # a table's path, and a key that `columns:` maps in it
+        self.unread: list[UnreadColumns] = []  # judged last, when the access points' ids are known
         self.problems = Problems()
         self.files = {file.path: file}
         self._folder = os.path.dirname(file.path)

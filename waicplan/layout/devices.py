@@ -1,5 +1,7 @@
 """The `sensors:` and `access_points:` lists."""
 
+from functools import cached_property
+
 import numpy as np
 
 from waicplan.base import limits
@@ -15,7 +17,7 @@ from waicplan.layout.model import AccessPoint, Sensor
 from waicplan.layout.places import Place, at_seats
 from waicplan.layout.schema import ACCESS_POINT_COLUMNS, SENSOR_COLUMNS
 from waicplan.layout.seats.seat_map import SeatMap
-from waicplan.layout.settings import Settings, refined_by, require_no
+from waicplan.layout.settings import Settings, refined_by, require_no, written_in
 
 _WAYS = ("at", "seat", "seats", "file")
 _TABLE_KEYS = ("sheet", "unit", "columns")
@@ -74,6 +76,12 @@ class DeviceReader:
             for index, place in placed
         )
 
+    @cached_property
+    def _keys_in_use(self) -> set[str]:
+        """The settings that the layout's own file gives to any device."""
+        entries = [*self.layout.get("sensors", ()), *self.layout.get("access_points", ())]
+        return {key for _, record in sound(entries) for key in written_in(record)} | {*self.defaults.written}
+
     def _read(self, key: str, columns: dict[str, Scalar], most: int) -> list[tuple[int, Place]]:
         placed: list[tuple[int, Place]] = []
         for index, entry in sound(self.layout.get(key, ())):
@@ -111,7 +119,9 @@ class DeviceReader:
             entry.forbid(("id",), "file, whose rows have their own ids")
             from waicplan.layout.tables.position_tables import from_table
 
-            return from_table(entry, settings, columns, self.cabin, self.seat_map, self.context)
+            return from_table(
+                entry, settings, columns, self._keys_in_use, self.cabin, self.seat_map, self.context
+            )
         entry.forbid(_TABLE_KEYS, way)
         entry.need("id")
         if way != "at":

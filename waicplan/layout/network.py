@@ -14,14 +14,16 @@ from waicplan.radios.radio import Radio
 def less_foreign_names(
     sensors: tuple[Sensor, ...], points: Sequence[AccessPoint], path: str, context: Context
 ) -> tuple[Sensor, ...]:
-    """A table's `served_by` column that names no access point at all is about something else."""
+    """A table's `served_by` column that names no access point is about something else, unless mapped."""
     known = {point.id for point in points}
     tables: dict[str, list[Sensor]] = {}
     for sensor in sensors:
         if sensor.served_by and sensor.written["served_by"].path == sensor.source.path != path:
             tables.setdefault(sensor.source.path, []).append(sensor)
     foreign: set[str] = set()
-    for rows in tables.values():
+    for table, rows in tables.items():
+        if (table, "served_by") in context.mapped:
+            continue
         if known.isdisjoint(name for sensor in rows for name in sensor.served_by or ()):
             foreign |= {sensor.id for sensor in rows}
             message, hint = (

@@ -3,7 +3,7 @@
 import os
 from collections.abc import Callable, Iterable
 
-from waicplan.base.findings import Finding, Source, refusal
+from waicplan.base.findings import Finding, InputError, Source, refusal
 from waicplan.base.wording import quoted
 from waicplan.inputs.fields import Record
 from waicplan.inputs.text import InputFile, decode, read_file
@@ -12,7 +12,7 @@ from waicplan.layout import schema
 from waicplan.layout.accept import read_acceptances
 from waicplan.layout.cabin import read_cabin
 from waicplan.layout.channel import read_channel
-from waicplan.layout.context import Context
+from waicplan.layout.context import ColumnChoice, Context
 from waicplan.layout.devices import DeviceReader
 from waicplan.layout.model import Layout
 from waicplan.layout.network import less_foreign_names, read_network
@@ -33,7 +33,23 @@ def read_layout(
     read: Callable[[str, Source | None], InputFile] = read_file,
 ) -> Layout:
     """`read` fetches the files that it names."""
-    context = Context(file, read)
+
+    def read_with(columns: ColumnChoice) -> Layout:
+        return _read(file, overrides, Context(file, read, columns))
+
+    every_column = ColumnChoice()
+    try:
+        return read_with(every_column)
+    except InputError as error:
+        if not every_column.found:
+            raise
+        refused = error
+    from waicplan.layout.tables.released_columns import without_faulty_columns
+
+    return without_faulty_columns(read_with, refused)
+
+
+def _read(file: InputFile, overrides: tuple[str, ...], context: Context) -> Layout:
     problems = context.problems
     root = parse(Document(file.path, decode(file).text), problems)
     _require_layout(root)
@@ -56,6 +72,8 @@ def read_layout(
     seat_map = SeatMap(cabin.seats if cabin else (), all_seats)
     devices = DeviceReader(record, defaults, cabin, seat_map, context)
     sensors, access_points = devices.sensors(), devices.access_points()
+    for unread in context.unread:
+        context.report(unread.findings([point.id for point in access_points]))
     planning = read_planning(record.get("planning"), defaults, cabin, context) if cabin else None
     problems.settle()  # what is wrong with a device would only be said again of the network
     sensors = less_foreign_names(sensors, access_points, file.path, context)

@@ -152,6 +152,14 @@ _NETWORK = Keys(
 )
 
 _HEADER = Text("A column's header; a leading minus reverses an axis")
+_SETTING_HEADER = Text("A column's header, with its unit in brackets if the table does not state it")
+
+
+def _mapping(columns: Mapping[str, Scalar]) -> Keys:
+    places = dict.fromkeys(("id", "x", "y", "z", "seat"), _HEADER)
+    return Keys(places | dict.fromkeys(columns, _SETTING_HEADER), "Which column holds what")
+
+
 _PLACE: dict[str, Field] = {
     "id": Text("A name; with seats, it can hold {seat}, {row} and {letter}"),
     "address": _ADDRESS,
@@ -162,7 +170,6 @@ _PLACE: dict[str, Field] = {
     "sheet": Text("The worksheet to read"),
     "unit": Choice(LENGTH_UNITS, "The table's unit of length"),
     "offset": Lengths("x", "y", "z", about="Added to the table's positions, or to a seat's centre"),
-    "columns": Keys(dict.fromkeys(("id", "x", "y", "z", "seat"), _HEADER), "Which column holds what"),
     "count": Whole(1, limits.SENSORS, about="How many devices the seats or the file must give"),
     "extra_loss_db": _OWN["extra_loss_db"],
     "radio": _RADIO,
@@ -170,13 +177,16 @@ _PLACE: dict[str, Field] = {
 _SENSOR = Keys(
     _PLACE
     | {
+        "columns": _mapping(SENSOR_COLUMNS),
         "seats": SELECTOR,
         "requirements": Keys(_REQUIREMENTS),
         "traffic": _TRAFFIC,
         "served_by": _OWN["served_by"],
     }
 )
-_ACCESS_POINT = Keys(_PLACE | {"fixed": FIXED, "frequency_mhz": FREQUENCY})
+_ACCESS_POINT = Keys(
+    _PLACE | {"columns": _mapping(ACCESS_POINT_COLUMNS), "fixed": FIXED, "frequency_mhz": FREQUENCY}
+)
 
 _LEVEL_OR_EXTENT = Either(Length(), _EXTENT, about="For a grid: one value, or an extent")
 _MOUNT = Keys(

@@ -51,11 +51,20 @@ class Settings(NamedTuple):
 
 def refined_by(settings: Settings, record: Record) -> Settings:
     """`settings`, under those that an entry has itself."""
+    found = _typed_in(record)
+    values = {key: block[key] for key, block in found.items()}
+    return refined(settings, values, {key: block.source(key) for key, block in found.items()})
+
+
+def written_in(record: Record) -> Written:
+    """Return where each of an entry's own settings is written, by key."""
+    return {key: block.source(key) for key, block in _typed_in(record).items()}
+
+
+def _typed_in(record: Record) -> dict[str, Record]:
+    """Return the block that holds each of an entry's own settings, by key."""
     blocks = [record, *(record[name] for name in _BLOCKS if name in record and record[name].sound)]
-    found = [(key, block) for block in blocks for key in block if key in SETTINGS]
-    return refined(
-        settings, {key: block[key] for key, block in found}, {key: block.source(key) for key, block in found}
-    )
+    return {key: block for block in blocks for key in block if key in SETTINGS}
 
 
 def overall_of(layout: Record) -> Overall:

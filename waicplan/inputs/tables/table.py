@@ -91,7 +91,10 @@ class Table:
 
     def find(self, names: Collection[str], units: Collection[str] = ()) -> Column | None:
         """The column that `matching` picks. Two such columns are refused."""
-        found = matching(self.columns, names, units)
+        return self.only(matching(self.columns, names, units))
+
+    def only(self, found: Sequence[Column]) -> Column | None:
+        """Return the one column of `found`, if it has any. Two are refused, as they mean the same."""
         if len(found) > 1:
             message = f"the columns {quoted(found[0].title)} and {quoted(found[1].title)} mean the same"
             raise refusal("bad-table", message, self.source(self.header, found[1]), "rename or remove one")

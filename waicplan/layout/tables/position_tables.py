@@ -1,6 +1,6 @@
 """A `file:` entry: devices from a table, each with its place and its own settings."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from pathlib import PurePath
 from typing import Any
 
@@ -20,7 +20,7 @@ from waicplan.layout.settings import Settings, refined
 from waicplan.layout.tables.coordinates import CoordinateTable
 from waicplan.layout.tables.doubtful_rows import Device, doubtful_rows, seat_mismatches, space_mismatches
 from waicplan.layout.tables.setting_columns import SettingColumns
-from waicplan.layout.tables.unread import unread_columns
+from waicplan.layout.tables.unread import UnreadColumns
 
 _ID = Text()
 _FIXED = "fixed"  # only access points have this column
@@ -30,10 +30,15 @@ def from_table(
     entry: Record,
     settings: Settings,
     fields: dict[str, Scalar],
+    keys_in_use: Collection[str],
     cabin: Cabin | None,
     seat_map: SeatMap,
     context: Context,
 ) -> list[Place]:
+    """Return the table's devices.
+
+    `fields` are the settings that a column can hold, and `keys_in_use` those that the layout's own file has.
+    """
     mapping = entry.get("columns", {})
     if "columns" in entry and not mapping.sound:
         return []
@@ -47,7 +52,8 @@ def from_table(
     if len(table.rows) > limits.SENSORS:
         message = f"{table.path} has {len(table.rows):,} rows, and the limit is {limits.SENSORS:,}"
         raise refusal("too-large", message, entry.source("file"), "split the layout")
-    reader = _RowReader(located, fields, seat_map, context)
+    context.mapped |= {(table.path, key) for key in mapping}
+    reader = _RowReader(located, fields, keys_in_use, seat_map, context)
     devices = []
     for number, row in enumerate(table.rows, 1):
         try:
@@ -56,6 +62,7 @@ def from_table(
         except InputError as error:
             context.problems.absorb(error, table.source(row))
     of_sensors = _FIXED not in fields
+    context.unread.append(reader.unread(of_sensors))
     misplaced = space_mismatches(table, devices, cabin) if cabin else ()
     for finding in (*reader.doubts(devices, of_sensors), *misplaced):
         context.problems.add(finding if of_sensors else finding._replace(sensors=(), others=finding.ids))
@@ -64,7 +71,12 @@ def from_table(
 
 class _RowReader:
     def __init__(
-        self, located: CoordinateTable, fields: dict[str, Scalar], seat_map: SeatMap, context: Context
+        self,
+        located: CoordinateTable,
+        fields: dict[str, Scalar],
+        keys_in_use: Collection[str],
+        seat_map: SeatMap,
+        context: Context,
     ) -> None:
         self.located, self.table, self.entry = located, located.table, located.entry
         self.fields, self.seat_map, self.problems = fields, seat_map, context.problems
@@ -81,7 +93,7 @@ class _RowReader:
             header = self.table.source(self.table.header)
             raise refusal("bad-table", "the table has no z column", header, "add one, or give the entry a z:")
         taken = [column.number for column in self.columns.values()]
-        self.settings = SettingColumns(self.table, fields, taken, located.unit)
+        self.settings = SettingColumns(located, fields, taken, keys_in_use, context.columns)
 
     def place(self, row: Row, number: int, settings: Settings) -> Place | None:
         """The row's device, or nothing once the faults of all its cells are reported."""
@@ -93,9 +105,7 @@ class _RowReader:
             raise _spreadsheet_error("this row", first)
         unused = ("x", "y") if self._is_by_seat(row) else ("seat",)
         cells = {key: column for key, column in self.columns.items() if key not in unused}
-        cells |= {
-            key: each.column for key, each in self.settings.by_key.items() if table.text(row, each.column)
-        }
+        cells |= self.settings.filled(row)
         values = {}
         for key, column in cells.items():
             try:
@@ -111,15 +121,16 @@ class _RowReader:
         name = values.get("id", f"{self.stem}-{number}")
         return Place(name, self._position_m(values), settings, table.source(row), name, fixed, address)
 
+    def unread(self, of_sensors: bool) -> UnreadColumns:
+        known = {column.number for column in self.columns.values()} | self.settings.numbers
+        return UnreadColumns(
+            self.table, known, self.fields, {*self.columns, *self.settings.by_key}, of_sensors
+        )
+
     def doubts(self, devices: list[Device], of_sensors: bool) -> Iterator[Finding]:
         """What was not read, or was read and may not be meant."""
-        settings = [each.column for each in self.settings.by_key.values()]
-        numbers = {
-            column.number for column in (*self.columns.values(), *settings)
-        } | self.settings.foreign.keys()
-        yield from unread_columns(self.table, numbers, self.fields, has_z="z" in self.columns)
-        yield from self.table.stale_results(settings)
-        yield from self.settings.foreign.values()
+        yield from self.table.stale_results([each.column for each in self.settings.by_key.values()])
+        yield from self.settings.warnings
         yield from doubtful_rows(self.located, devices, of_sensors)
         yield from seat_mismatches(self.located, devices, self.seat_map)
         yield from self.located.unit_doubts()

@@ -1,59 +1,87 @@
 """The columns of a table that give each row's device its own settings."""
 
+import re
 from collections.abc import Collection, Mapping
 from typing import Any, NamedTuple
 
 from waicplan.base.findings import Finding, InputError, refusal
-from waicplan.base.wording import quoted
+from waicplan.base.wording import counted, quoted
 from waicplan.inputs.quantities import LENGTH_UNITS
 from waicplan.inputs.tables.cells import UNITS, Row, Uncalculated, unit_after_number
-from waicplan.inputs.tables.table import Column, Table
+from waicplan.inputs.tables.table import Column, matching
 from waicplan.inputs.values import Duration, Length, Number, Scalar
+from waicplan.layout.context import ColumnChoice, OptionalColumn
+from waicplan.layout.tables.coordinates import CoordinateTable
+from waicplan.layout.tables.mapped_columns import mapped_column, mapping_text
+from waicplan.layout.tables.released_columns import FIRST_KEYS, SECOND_KEYS
 
-# Format 1 has always read the columns of these keys, so they can mean nothing else. A saved table may use any
-# other name for something of its own, as in `kind: smoke`, and must still open.
-_RESERVED = frozenset(
-    (
-        *("tx_power_dbm", "antenna_gain_dbi", "noise_figure_db", "temperature_c", "rate_mbps", "frame_bytes"),
-        *("implementation_loss_db", "bandwidth_mhz", "sensitivity_dbm", "max_eirp_dbm"),
-        *("fer", "outage", "redundancy", "min_margin_db", "fixed"),
-    )
-)
+_RESERVED = FIRST_KEYS - {"kind"}  # every release reads these headers, so they can mean nothing else
 _IMPLIED_UNITS = ("db", "dbm", "dbi", "mbps")  # a header may leave these out
 _KEY_ONLY = "bandwidth_mhz"  # it makes a radio narrowband, which "Bandwidth (MHz)" over a 20 does not mean
 _ALSO_A_PLACE = "slot"  # plain numbers under it are more likely a rack's than times
+_FEATURE_OF = {"deadline": "period", "hop_mhz": "attempts"}  # a layout that has the second uses the first too
+_PERCENT_IN_WORDS = re.compile(r"[\W_](pct|percent|in\W*[%\u2030])\W*$", re.IGNORECASE)
+_BRACKETS = re.compile(r"[(\[][^()\[\]]*[)\]]$")
 _LEAST_LENGTH_M = 0.001
 
 
 class SettingColumn(NamedTuple):
+    """The cells on the `skipped` lines are not read, and have been warned of."""
+
     column: Column
     field: Scalar
+    skipped: Collection[int] = ()
 
 
 class SettingColumns:
-    """`taken` numbers the columns that hold something else. `length_unit` is that of the positions.
+    """`taken` numbers the columns that hold something else. `keys_in_use` are the layout's own settings.
 
-    `by_key` has the columns to read. `foreign` warns of each that only shares a setting's name, by number.
+    A fault is refused in a column that `columns:` maps, that every release reads, or whose setting the layout
+    uses. Any other column is optional, and a fault in it is one of the `warnings`. `by_key` has the columns
+    to read, and `numbers` has those and the ones that are warned of.
     """
 
     def __init__(
-        self, table: Table, fields: Mapping[str, Scalar], taken: Collection[int], length_unit: str
+        self,
+        located: CoordinateTable,
+        fields: Mapping[str, Scalar],
+        taken: Collection[int],
+        keys_in_use: Collection[str],
+        choice: ColumnChoice,
     ) -> None:
-        self._table, self._length_unit = table, length_unit
-        self.by_key: dict[str, SettingColumn] = {}
-        self.foreign: dict[int, Finding] = {}
-        free = [column for column in table.columns if column.number not in taken]
+        self._table, self._length_unit = located.table, located.unit
+        mapping = located.entry.get("columns", {})
+        self.by_key = {
+            key: SettingColumn(*mapped_column(self._table, mapping, key, field))
+            for key, field in fields.items()
+            if key in mapping
+        }
+        self.numbers = {each.column.number for each in self.by_key.values()}
+        self.warnings: list[Finding] = []
+        unmapped = [column for column in self._table.columns if column.number not in self.numbers]
+        free = [column for column in unmapped if column.number not in taken]
         for key, field in fields.items():
-            if column := self._reserved(key, field):
+            if key in mapping:
+                continue
+            if column := self._reserved(unmapped, key, field):
                 self.by_key[key] = SettingColumn(column, field)
             elif column := next(filter(None, (_spelled_as(each, key, field) for each in free)), None):
                 self.by_key[key] = SettingColumn(column, field)
-                if finding := self._foreign(key):
-                    self.foreign[self.by_key.pop(key).column.number] = finding
+                self._sift(key, _is_used(key, keys_in_use), choice)
+            if column:
+                self.numbers.add(column.number)
+
+    def filled(self, row: Row) -> dict[str, Column]:
+        """Return the columns that give this row a setting, by key."""
+        return {
+            key: each.column
+            for key, each in self.by_key.items()
+            if self._table.text(row, each.column) and row.line not in each.skipped
+        }
 
     def value(self, key: str, row: Row) -> Any:
         """The value of a row's filled cell."""
-        column, field = self.by_key[key]
+        column, field, _ = self.by_key[key]
         self._table.require_result(row, column)
         if not isinstance(field, Number):
             return field.parse(self._table.text(row, column), key)
@@ -63,7 +91,7 @@ class SettingColumns:
         if not text[-1].isdigit() and text[-1] != ".":
             return field.parse(text, key)
         if isinstance(field, Duration) and not unit:
-            hint = f'head the column with one, as in "{column.title} (s)", or rename it if it is no time'
+            hint = f"state the unit in the header, or with {mapping_text(key, f'{column.title} (s)')}"
             raise refusal("bad-value", f"{key} is {text}, which has no unit", hint=hint)
         value = field.parse(text + unit, key)
         if unit and not column.unit and 0 < value < _LEAST_LENGTH_M:
@@ -71,42 +99,71 @@ class SettingColumns:
             raise refusal("bad-value", message, hint=f'give the column its unit, as in "{key} (m)"')
         return value
 
-    def _reserved(self, key: str, field: Scalar) -> Column | None:
+    def _reserved(self, columns: list[Column], key: str, field: Scalar) -> Column | None:
+        if key not in _RESERVED:
+            return None
         stem, unit = _stem_and_unit(key, field)
-        column = (
-            self._table.find((key, stem) if unit in _IMPLIED_UNITS else (key,)) if key in _RESERVED else None
+        named = matching(columns, (key, stem) if unit in _IMPLIED_UNITS else (key,))
+        # The first release took `outage_pct` for another name than `outage`.
+        column = self._table.only(
+            [each for each in named if not _PERCENT_IN_WORDS.search(_BRACKETS.sub("", each.title))]
         )
         if column and isinstance(field, Number):
             self._table.scale(column, field.units)  # even if no cell is filled
         return column
 
-    def _foreign(self, key: str) -> Finding | None:
-        """A warning, if no cell of the column could be this setting. Otherwise a bad cell is a slip."""
-        column, field = self.by_key[key]
-        numeric = isinstance(field, Number) and (not column.unit or column.unit in field.units)
-        numeric &= key != _ALSO_A_PLACE or bool(column.unit)
-        reason = ""
-        for row in self._table.rows:
-            if not (text := self._table.text(row, column)):
-                continue
-            if isinstance(row.cells[column.number], Uncalculated) or (
-                numeric and unit_after_number(text) is not None
-            ):
-                return None
-            try:
-                self.value(key, row)
-                return None
-            except InputError as error:
-                reason = reason or error.findings[0].message
-        if not reason:
-            return None
-        message, where = (
-            f"the column {quoted(column.title)} is not read: {reason}",
-            self._table.source(self._table.header, column),
-        )
-        return self._table.warning(
-            "unread-column", message, where, f"correct it, or rename it if it is not {key}", column.title
-        )
+    def _sift(self, key: str, used: bool, choice: ColumnChoice) -> None:
+        """Leave out what cannot be read of a column that is neither mapped nor reserved, and warn of it."""
+        column = self.by_key[key].column
+        rows = [row for row in self._table.rows if self._table.text(row, column)]
+        faults = {row.line: fault for row in rows if (fault := self._fault(key, row))}
+        if used and any(row.line not in faults or self._is_slip(key, row) for row in rows):
+            return
+        if faults and len(faults) == len(rows):
+            self._leave_out(key, faults[rows[0].line])
+        elif reason := choice.reason_to_leave_out(
+            OptionalColumn(key, self._table.source(self._table.header, column))
+        ):
+            self._leave_out(key, reason)
+        elif faults:
+            self.by_key[key] = self.by_key[key]._replace(skipped=faults.keys())
+            first = next(iter(faults.values()))
+            unread = f"the column {quoted(column.title)} is not read in {counted(len(faults), 'row')}"
+            self.warnings.append(
+                first._replace(
+                    rule="unread-column", message=f"{unread}: {first.message}", others=(column.title,)
+                )
+            )
+
+    def _fault(self, key: str, row: Row) -> Finding | None:
+        try:
+            self.value(key, row)
+        except InputError as error:
+            return error.findings[0]._replace(source=self._table.source(row, self.by_key[key].column))
+        return None
+
+    def _is_slip(self, key: str, row: Row) -> bool:
+        """Whether a bad cell looks meant for this setting, and not for something that shares its name."""
+        column, field, _ = self.by_key[key]
+        if isinstance(row.cells[column.number], Uncalculated):
+            return True
+        if not isinstance(field, Number) or unit_after_number(self._table.text(row, column)) is None:
+            return False
+        if column.unit:
+            return column.unit in field.units
+        return key != _ALSO_A_PLACE
+
+    def _leave_out(self, key: str, reason: Finding) -> None:
+        column = self.by_key.pop(key).column
+        message = f"the column {quoted(column.title)} is not read: {reason.message}"
+        hint = f"{reason.hint}; or if it is not {key}, rename it or accept this warning"
+        where = self._table.source(self._table.header, column)
+        self.warnings.append(self._table.warning("unread-column", message, where, hint, column.title))
+
+
+def _is_used(key: str, keys_in_use: Collection[str]) -> bool:
+    """Whether the layout's own keys show that it was written for a release that reads this key's column."""
+    return key in SECOND_KEYS and (key in keys_in_use or _FEATURE_OF.get(key) in keys_in_use)
 
 
 def _stem_and_unit(key: str, field: Scalar) -> tuple[str, str]:

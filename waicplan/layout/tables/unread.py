@@ -1,14 +1,21 @@
 """What a table of positions holds that is not read, where that might change a verdict."""
 
 import re
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Mapping
+from typing import NamedTuple
 
 from waicplan.base.findings import Finding
 from waicplan.base.wording import quoted, some
-from waicplan.inputs.tables.cells import RADIO_UNITS, TIME_UNITS, Uncalculated, unit_after_number
+from waicplan.inputs.tables.cells import RADIO_UNITS, TIME_UNITS, UNITS, Uncalculated, unit_after_number
 from waicplan.inputs.tables.table import Column, Table, column_from
+from waicplan.inputs.values import Scalar
+from waicplan.layout.schema import ACCESS_POINT_COLUMNS, SENSOR_COLUMNS
+from waicplan.layout.tables.mapped_columns import mapping_text, takes_unit
 
-# The words that give a setting away. The first key that has one of a title's words is suggested.
+_FIELDS = SENSOR_COLUMNS | ACCESS_POINT_COLUMNS
+_OTHERWISE = "if not, rename it or accept this warning"
+# The words that give a setting away. The first key that has one of a title's words and takes its unit is
+# suggested.
 _TELLING_WORDS = {
     "fer": "fer ber bler plr error errors",
     "outage": "outage availability reliability pdr",
@@ -18,6 +25,7 @@ _TELLING_WORDS = {
     "tx_power_dbm": "power pwr tx ptx txp txpwr txpow pout sendeleistung",
     "extra_loss_db": "loss losses attenuation atten cable enclosure shielding d\xe4mpfung",
     "antenna_gain_dbi": "gain gtx grx",
+    "peak_gain_dbi": "boresight",
     "noise_figure_db": "noise nf",
     "frame_bytes": "frame payload packet psdu mtu",
     "rate_mbps": "rate bitrate datarate mcs modulation",
@@ -30,6 +38,8 @@ _TELLING_WORDS = {
     "hop_mhz": "hop hopping",
     "period": "period interval cycle",
     "deadline": "deadline latency delay",
+    "slot": "timeslot airtime",
+    "rejection_db": "rejection acr selectivity",
     "frequency_mhz": "frequency freq channel chan band",
     "served_by": "served serving ap gateway",
     "min_separation": "separation",
@@ -41,32 +51,78 @@ _HEIGHT_WORDS = frozenset(("z", "height", "elevation", "wl", "waterline", "h\xf6
 _PLACE_WORDS = frozenset(("offset", "dx", "dy", "dz", "scale"))
 _HARMLESS_PERCENTAGES = frozenset(("battery", "charge", "humidity", "progress", "complete"))
 _TELLING_UNITS = RADIO_UNITS | TIME_UNITS - {"min", "h"} | {"%"}
+_UNMISTAKABLE_UNITS = RADIO_UNITS - {"w"} | {"ms"}
+_RATE_WORDS = frozenset(("rate", "update", "refresh", "report", "reporting", "sample", "sampling"))
+_NOTHING = frozenset(("-", "?", "n/a", "none", "any", "auto", "tbd"))
 
 
-def unread_columns(
-    table: Table, read: Collection[int], keys: Collection[str], has_z: bool
-) -> Iterator[Finding]:
-    """Warns of each column that looks as if it mattered, and lists the other columns of numbers in a note.
+class UnreadColumns(NamedTuple):
+    """A table of devices, and what was made of it.
 
-    `read` has the numbers of the columns that are read, and `keys` the settings that a column could have.
+    `known` numbers the columns that are read or already warned of. `fields` are the settings that a column
+    could hold, and `read` the keys that have their column.
     """
-    listed = []
-    for column in _all_columns(table):
-        if column.number in read:
-            continue
-        cells = {row.cells[column.number] for row in table.rows if row.text(column.number)}
-        units = {unit_after_number(cell) for cell in cells} - {None}
-        has_digits = any(re.search("[0-9]", cell) or isinstance(cell, Uncalculated) for cell in cells)
-        if cells and (hint := _suspicion(column, units, has_digits, keys, has_z)):
-            message = f"{_called(column, 'the column ')} is not read"
-            yield table.warning(
-                "unread-column", message, table.source(table.header, column), hint, column.title
-            )
-        elif units or any(isinstance(cell, Uncalculated) for cell in cells):
-            listed.append(column)
-    if listed:
-        message = f"numbers that are not read: {some([_called(column) for column in listed], 100)}"
-        yield Finding("other-columns", message, table.source(table.header, listed[0]))
+
+    table: Table
+    known: Collection[int]
+    fields: Mapping[str, Scalar]
+    read: Collection[str]
+    of_sensors: bool
+
+    def findings(self, access_point_ids: Collection[str]) -> Iterator[Finding]:
+        """Warn of each column that looks as if it mattered, and list the other columns of numbers."""
+        table, listed = self.table, []
+        served_from = {name.lower() for name in access_point_ids} if self.of_sensors else set()
+        for column in _all_columns(table):
+            if column.number in self.known:
+                continue
+            cells = {row.cells[column.number] for row in table.rows if row.text(column.number)}
+            if not cells:
+                continue
+            if _mostly_names(cells, served_from):
+                hint = f"it holds access points' ids: {self._remedy(column, 'served_by')}"
+            else:
+                hint = self._suspicion(column, cells)
+            if hint:
+                message = f"{_called(column, 'the column ')} is not read"
+                where = table.source(table.header, column)
+                yield table.warning("unread-column", message, where, hint, column.title)
+            elif column.name in _FIELDS or any(map(_is_number, cells)):
+                listed.append(column)
+        if listed:
+            message = f"columns that are not read: {some([_called(column) for column in listed], 100)}"
+            yield Finding("other-columns", message, table.source(table.header, listed[0]))
+
+    def _suspicion(self, column: Column, cells: Collection[str]) -> str:
+        """Return the remedy for a column that looks like a setting or a position, and otherwise nothing."""
+        words = _words(column)
+        cell_units = {unit for cell in cells if (unit := unit_after_number(cell)) is not None}
+        stated = (_header_units(column, words) | cell_units) & UNITS
+        named = _keys_named(column, words, cells, self.fields)
+        if words & _RATE_WORDS and any(_takes("period", unit) for unit in stated):
+            named.append("period")
+        fitting = [key for key in named if not stated or any(_takes(key, unit) for unit in stated)]
+        if fitting:
+            return self._remedy(column, fitting[0])
+        if cell_units and "z" not in self.read and words & _HEIGHT_WORDS:
+            return "if it is the devices' height, map it with columns: {z: ...} in place of z:"
+        if cell_units and words & _PLACE_WORDS:
+            return "if it moves the devices, work it into x, y and z; if not, rename it"
+        if named or (cell_units and stated & _TELLING_UNITS and not words & _HARMLESS_PERCENTAGES):
+            unit = min(stated & _TELLING_UNITS or stated)
+            keys = [key for key in _TELLING_WORDS if key in self.fields and _takes(key, unit)]
+            such = f" such as {' or '.join(keys[:3])}" if keys else ""
+            return f"it is in {unit}: if it is a setting{such}, map it with columns:; {_OTHERWISE}"
+        return ""
+
+    def _remedy(self, column: Column, key: str) -> str:
+        if key not in self.fields:
+            return f"these devices take no {key} from a table: set it in the layout, or rename the column"
+        if key in self.read:
+            return f'another column gives "{key}"; to read this one, map it with columns:'
+        if not column.title:
+            return f'did you mean "{key}"? Give the column that header; {_OTHERWISE}'
+        return f'did you mean "{key}"? Then add {mapping_text(key, column.title)} to its entry; {_OTHERWISE}'
 
 
 def unread_rows(table: Table) -> Iterator[Finding]:
@@ -93,27 +149,53 @@ def _called(column: Column, prefix: str = "") -> str:
     return prefix + quoted(column.title) if column.title else f"column {column.number + 1} (no header)"
 
 
-def _suspicion(
-    column: Column, units: set[str | None], has_digits: bool, keys: Collection[str], has_z: bool
-) -> str:
-    """The remedy for a column that looks like a setting or a position, and otherwise nothing."""
+def _is_number(cell: str) -> bool:
+    return unit_after_number(cell) is not None or isinstance(cell, Uncalculated)
+
+
+def _mostly_names(cells: Collection[str], names: set[str]) -> bool:
+    """Whether at least half of the different cells hold one of `names`, alone or in a list."""
+    if not names:
+        return False
+    texts = {cell.strip().lower() for cell in cells} - _NOTHING
+    naming = 0
+    for text in texts:
+        parts = {text, *map(str.strip, re.split("[,;|/+&]", text))}
+        if parts & names or names.issuperset(text.split()):
+            naming += 1
+    return naming > 0 and 2 * naming >= len(texts)
+
+
+def _words(column: Column) -> set[str]:
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z][a-z])", " ", column.title[:200])
+    return {*re.findall(r"[^\W\d_]+", spaced.lower()), *column.name.split("_")}
+
+
+def _header_units(column: Column, words: set[str]) -> set[str]:
+    """Return what a header may state as a unit. `W` or `Sec` alone is more likely a width or a section."""
+    if column.unit:
+        return {column.unit}
+    units = words & _UNMISTAKABLE_UNITS
+    if "_" in column.name or (column.title.islower() and column.name in TIME_UNITS):
+        units.add(column.name.rpartition("_")[2])
+    return units
+
+
+def _keys_named(column: Column, words: set[str], cells: Collection[str], keys: Collection[str]) -> list[str]:
+    """Return the settings that a column's title suggests, the likeliest first."""
     from difflib import get_close_matches
 
-    spaced = re.sub(r"(?<=[a-z])(?=[A-Z][a-z])", " ", column.title[:200])
-    words = {*re.findall(r"[^\W\d_]+", spaced.lower()), *column.name.split("_")}
-    near = get_close_matches(column.name[:100], keys, n=1, cutoff=0.8)
+    # No verdict rests on an address, or on whether a sensor is fixed.
+    spellings = {*keys, *(_FIELDS.keys() - {"fixed"})} - {"address"}
+    named = get_close_matches(column.name[:100], sorted(spellings), n=1, cutoff=0.8)
+    has_digits = any(re.search("[0-9]", cell) or isinstance(cell, Uncalculated) for cell in cells)
     if has_digits or "redundancy" in words:
-        near += ["fer"] * ("per" in words and ("PER" in column.title or words <= _PER))
-        near += (key for key, telling in _TELLING_WORDS.items() if not words.isdisjoint(telling.split()))
-    if near:
-        if near[0] in keys:
-            return f'did you mean "{near[0]}"? If not, rename it'
-        return f"these devices take no {near[0]} from a table: set it in the layout, or rename the column"
-    if units and not has_z and words & _HEIGHT_WORDS:
-        return "if it is the devices' height, map it with columns: {z: ...} in place of z:"
-    if units and words & _PLACE_WORDS:
-        return "if it moves the devices, work it into x, y and z; if not, rename it"
-    stated = {column.unit, column.name.rpartition("_")[2] if "_" in column.name else "", *units}
-    if units and not words & _HARMLESS_PERCENTAGES and (telling := _TELLING_UNITS & stated):
-        return f"it is in {min(telling)}: if it is a setting, head it with that key, and if not, remove it"
-    return ""
+        if "per" in words and ("PER" in column.title or words <= _PER):
+            named.append("fer")
+        named += (key for key, telling in _TELLING_WORDS.items() if not words.isdisjoint(telling.split()))
+    return named
+
+
+def _takes(key: str, unit: str) -> bool:
+    """Whether a setting can be in this unit."""
+    return key in _FIELDS and takes_unit(key, _FIELDS[key], unit)

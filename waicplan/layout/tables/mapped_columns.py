@@ -1,0 +1,101 @@
+"""The columns that an entry's `columns:` names for its settings."""
+
+import json
+from copy import copy
+
+from waicplan.base.findings import refusal
+from waicplan.base.wording import did_you_mean, quoted
+from waicplan.inputs.fields import Record
+from waicplan.inputs.quantities import plain_dashes
+from waicplan.inputs.tables.cells import UNITS
+from waicplan.inputs.tables.table import Column, Table, column_from
+from waicplan.inputs.values import Number, Parts, Scalar
+
+_REMARKS = ("-", "#", "no.", "count", "max", "max.", "min", "min.", "typ", "typ.", "target", "required")
+_OTHER_FREQUENCIES = {"khz": 0.001, "ghz": 1000.0}
+
+
+class _Rate(Number):
+    """A period in whole microseconds, from the number of frames in a second."""
+
+    def __init__(self) -> None:
+        super().__init__(1 / 86_400, 1e6, "Hz")
+
+    def parse(self, text: str, name: str) -> int:
+        return int(1e6 / super().parse(text, name))
+
+
+def takes_unit(key: str, field: Scalar, unit: str) -> bool:
+    """Whether a column that is mapped to a setting can be in this unit."""
+    field = _in_unit(key, field.item if isinstance(field, Parts) else field, unit)
+    return isinstance(field, Number) and unit in field.units
+
+
+def _in_unit(key: str, field: Scalar, unit: str) -> Scalar:
+    """Return the field that reads a mapped column, which may be in units that a layout's keys are not."""
+    if (key, unit) == ("period", "hz"):
+        return _Rate()
+    if isinstance(field, Number) and field.unit == "MHz":
+        field = copy(field)
+        field.units = {**field.units, **_OTHER_FREQUENCIES}
+    return field
+
+
+def mapping_text(key: str, header: str) -> str:
+    """Return the YAML that maps a column to a setting.
+
+    >>> mapping_text("fer", "Max PER")
+    'columns: {fer: "Max PER"}'
+    """
+    return f"columns: {{{key}: {json.dumps(header, ensure_ascii=False)}}}"
+
+
+def mapped_column(table: Table, mapping: Record, key: str, field: Scalar) -> tuple[Column, Scalar]:
+    """Return the column that `mapping` names for a setting, with its unit, and the field that reads it.
+
+    The mapping may leave out the unit of the table's header, or add one that the header lacks.
+    """
+    header, where = mapping[key].strip(), mapping.source(key)
+    named = column_from(header)
+    found = [column for column in table.columns if _plain(column.title) == _plain(header)]
+    if not found and plain_dashes(header).startswith("-"):
+        raise refusal(
+            "bad-value", f"{key} is no axis, so a minus cannot reverse it", where, "remove the minus"
+        )
+    if not found:
+        found = [column for column in table.columns if named.name and column.name == named.name]
+    if not found:
+        hint = did_you_mean(header, (column.title for column in table.columns))
+        raise refusal("bad-table", f"{table.path} has no column {quoted(header)}", where, hint)
+    if len(found) > 1:
+        message = f"{quoted(found[0].title)} and {quoted(found[1].title)} could both be the {key} column"
+        raise refusal("bad-table", message, where, "write the header in full, or rename one")
+    if not isinstance(field, Number):
+        return found[0], field
+    own, stated = _unit(found[0], field), _unit(named, field)
+    if stated and own in UNITS and not _same_unit(own, stated, field):
+        message = f"the mapping gives {key} in {stated}, but the column {quoted(found[0].title)} is in {own}"
+        raise refusal("conflicting-keys", message, where, "write the header as the table has it")
+    return found[0]._replace(unit=stated or own), _in_unit(key, field, stated or own)
+
+
+def _plain(title: str) -> str:
+    """Return a title without the differences that do not show, such as a line break in a workbook's cell."""
+    return " ".join(plain_dashes(title).lower().split())
+
+
+def _unit(column: Column, field: Number) -> str:
+    """Return the unit in a header's brackets or in its last word, as in `latency_ms` or just `ms`."""
+    if column.unit in field.units or (column.unit and column.unit not in _REMARKS):
+        return column.unit
+    last = column.name.rpartition("_")[2]
+    if last in UNITS and last not in _REMARKS:
+        return last
+    return ""
+
+
+def _same_unit(ours: str, theirs: str, field: Number) -> bool:
+    """Whether two spellings are of one unit. Watts come first, as dBm and mW both have the size 1."""
+    if ours.endswith("w") != theirs.endswith("w"):
+        return False
+    return ours == theirs or (ours in field.units and field.units[ours] == field.units.get(theirs))
