@@ -1,14 +1,16 @@
+import re
 from pathlib import Path
 from typing import NamedTuple
 
 import pytest
 
-from waicplan import load
+from waicplan import InputError, load
 
 
 class Result(NamedTuple):
     layout: object
     said: str
+    unread: int
 
     @property
     def seats(self):
@@ -25,17 +27,25 @@ class Result(NamedTuple):
 
 @pytest.fixture
 def imported(run):
-    """Imports a file, adds a sensor if it brought none, and loads the layout."""
+    """Imports a file, adds a sensor if it brought none, and loads the layout.
+
+    It must be refused for any unread monuments, whose entries are then counted and removed.
+    """
 
     def imported(*arguments):
         result = run("import", *arguments, "--output", "out.yaml", "--monument-loss-db", "3", "--force")
         assert result.status == 0, result.err
-        text = Path("out.yaml").read_text("utf-8")
+        file = Path("out.yaml")
+        text = file.read_text("utf-8")
         if "\nsensors:" not in text:
-            Path("out.yaml").write_text(
-                text.replace("# sensors:", "sensors:").replace("#   - {", "  - {"), "utf-8"
-            )
-        return Result(load("out.yaml"), " ".join(result.out.split()))
+            text = text.replace("# sensors:", "sensors:").replace("#   - {", "  - {")
+            file.write_text(text, "utf-8")
+        text, unread = re.subn(r" +- \{id: unread.*\n", "", text)
+        if unread:
+            with pytest.raises(InputError, match="TODO"):
+                load(file)
+            file.write_text(text, "utf-8")
+        return Result(load(file), " ".join(result.out.split()), unread)
 
     return imported
 

@@ -1,4 +1,5 @@
 from pathlib import Path
+from xml.etree import ElementTree
 
 import pytest
 
@@ -7,6 +8,11 @@ WALLS = (
 )
 CUBOID = "<cuboids><cuboid><lengthX>1</lengthX><depthY>2</depthY><heightZ>1.5</heightZ>{}</cuboid></cuboids>"
 BOX = "<boundingBox><deltaX>0.6</deltaX><deltaY>1</deltaY><deltaZ>1</deltaZ>{}</boundingBox>"
+SLAB = "<parallelepiped><a>1</a><b>2</b><c>2</c>{}</parallelepiped>"
+OLD_GALLEY = (
+    "<floorElements><floorElement><x>3.5</x><y>0</y><length>3</length><width>0.8</width><height>2</height>{}"
+    "</floorElement></floorElements>"
+)
 
 
 def xyz(tag, values):
@@ -59,9 +65,17 @@ def test_what_a_real_file_does_not_say_is_left_out_aloud(imported, shared):
         10,
     )
     assert result.monuments == {"Class divider": (9.8, -2.5, 0, 10.2, 2.5, 2)}
-    for words in ("3 seat modules with no numberOfSeats", "by another file", "no geometry", "deck_empty"):
+    for words in ("3 seat modules with no numberOfSeats", "<externals>", "no geometry", "deck_empty"):
         assert words in result.said
-    assert "add any monument that is missing" in result.said
+    assert result.unread == 3
+
+
+@pytest.mark.parametrize(
+    "name", ["fuselageDecks", "paxelerate_2021_seatElements", "paxelerate_2023_seatModules"]
+)
+def test_nothing_is_unread_in_a_real_cabin(imported, shared, name):
+    result = imported(shared / f"field-files/cabins/{name}.xml")
+    assert (result.unread, "unread" in result.said) == (0, False)
 
 
 @pytest.mark.parametrize(
@@ -74,6 +88,18 @@ def test_what_a_real_file_does_not_say_is_left_out_aloud(imported, shared):
         (CUBOID.format(moved(0, -1)) + moved(1), moved(5, 0, 0.2), (6, -1, 0.2, 7, 1, 1.7)),
         (CUBOID.format("<upperFaceXmax>1.4</upperFaceXmax>"), moved(5, -1), (5, -1, 0, 6.4, 1, 1.5)),
         (BOX.format(xyz("origin", (0, -0.5, 0))), moved(5, 1), (5, 0.5, 0, 5.6, 1.5, 1)),
+        (BOX.format(xyz("origin", (0.5, 1, 0))), moved(5, 1), (4.7, 0, 0, 5.3, 1, 1)),
+        (BOX.format(xyz("origin", (0, 0, 0))) + moved(1), moved(5), (6, 0, 0, 6.6, 1, 1)),
+        (SLAB.format(""), moved(5, 0, 1.1), (4.5, -1, 0.1, 5.5, 1, 2.1)),
+        (SLAB.format(""), moved(5), (4.5, -1, 0, 5.5, 1, 2)),  # nothing lifts it, so it is stood on the floor
+        # Edge b is (2 cos 60, 2 sin 60, 0).
+        (SLAB.format("<gamma>60</gamma>"), moved(5, 0, 1), (4, -0.866, 0, 6, 0.866, 2)),
+        ("<sphere><radius>0.5</radius></sphere>", moved(5, 0, 1), (4.5, -0.5, 0.5, 5.5, 0.5, 1.5)),
+        (
+            "<frustum><lowerRadius>0.5</lowerRadius><upperRadius>1</upperRadius><height>1</height></frustum>",
+            moved(5, 0, 1),
+            (4, -1, 0.5, 6, 1, 1.5),
+        ),
         (
             "<cylinders><cylinder><radius>1</radius><height>2</height></cylinder></cylinders>",
             moved(5),
@@ -87,7 +113,80 @@ def test_what_a_real_file_does_not_say_is_left_out_aloud(imported, shared):
     ],
 )
 def test_shapes_and_transformations(imported, geometry, transformation, bounds):
-    assert imported(cpacs(part("galley", "g", transformation), geometry)).monuments == {"g": bounds}
+    result = imported(cpacs(part("galley", "g", transformation), geometry))
+    assert (result.monuments, result.unread) == ({"g": bounds}, 0)
+
+
+def test_what_a_boxs_origin_is_taken_for_is_said(imported):
+    for y, words in ((0.5, "a fraction of its size"), (-0.5, "corner in metres")):
+        box = BOX.format(xyz("origin", (0, y, 0)))
+        assert words in imported(cpacs(part("galley", "g", moved(5)), box)).said
+
+
+@pytest.mark.parametrize(
+    ("deck", "geometry", "words"),
+    [
+        (
+            part("galley", "g", moved(5)),
+            "<genericGeometryComponent>a.stp</genericGeometryComponent>",
+            "<generic",
+        ),
+        (part("galley", "g", moved(5)), CUBOID.format("") + "<torus><r>1</r></torus>", "without <torus>"),
+        (part("galley", "g", moved(5)), CUBOID.format("").replace(">1<", ">0<"), "no thickness"),
+        (part("galley", "g", moved(5), 'symmetry="y-z-plane"'), CUBOID.format(""), 'symmetry="y-z-plane"'),
+        (part("galley", "g", moved(5) + moved(7)), CUBOID.format(""), "without <transformation>"),
+        (part("closet", "g", moved(5)), CUBOID.format(""), "<closets>"),
+        (OLD_GALLEY.format("<rotation>90</rotation>"), "", "<rotation>"),
+    ],
+)
+def test_a_monument_that_is_not_wholly_read_stops_check(imported, deck, geometry, words):
+    result = imported(cpacs(deck, geometry))
+    assert (result.unread, words in result.said) == (1, True)
+
+
+def test_a_new_tag_is_named_wherever_it_stands(run):
+    furniture = part("galley", "g", moved(5)) + part("seatModule", "1AB", moved(2)) + OLD_GALLEY.format("")
+    tree = ElementTree.parse(cpacs(moved(1) + furniture, CUBOID.format("")))
+    places = [each for top in (".//deck", ".//e") for each in tree.find(top).iter() if len(each)]
+    assert len(places) == 20
+    for element in places:
+        element.append(new := ElementTree.fromstring("<novel>2</novel>"))
+        tree.write("new.xml")
+        element.remove(new)
+        assert "<novel>" in run("import", "new.xml", "--force").out, element.tag
+
+
+@pytest.mark.parametrize(
+    ("placing", "start_m"),
+    [
+        (moved(4), 4),
+        (moved(7).replace("<translation>", '<translation refType="absGlobal">'), 4),
+        ("<parentUID>low</parentUID>" + moved(4), 9),
+        (
+            "<parentUID>low</parentUID>"
+            + moved(7).replace("<translation>", '<translation refType="absGlobal">'),
+            4,
+        ),
+    ],
+)
+def test_a_deck_is_placed_in_its_fuselages_axes(imported, placing, start_m):
+    file = Path(cpacs(placing, more_decks=f'<deck uID="low">{moved(5)}</deck>'))
+    file.write_text(file.read_text().replace("<fuselage>", f"<fuselage>{moved(3)}"))
+    result = imported(file)
+    assert (result.layout.cabin.volume.low[0], result.unread) == (start_m, 0)
+
+
+@pytest.mark.parametrize(
+    ("parent", "words"), [("main", "its own parent"), ("absent", "not in this aircraft")]
+)
+def test_a_parent_that_cannot_be_followed(not_imported, parent, words):
+    assert words in not_imported(cpacs(f"<parentUID>{parent}</parentUID>"))
+
+
+def test_contours_in_one_array(imported):
+    walls = "<cabGeometry><x>0;10</x><z>0;1;2.2</z><y>1;1.7;1.2;1.6;0.5;0.5</y></cabGeometry>"
+    volume = imported(cpacs("", walls=walls)).layout.cabin.volume
+    assert set(volume.outline.exterior.coords) == {(0, 1.2), (0, -1.2), (10, 1.7), (10, -1.7)}
 
 
 def test_the_deck_moves_all_that_is_on_it_and_its_floor_is_zero(imported):
@@ -193,7 +292,7 @@ def test_entities_are_never_expanded(not_imported, doctype):
 def test_a_link_to_another_file_is_reported_and_not_followed(imported):
     Path("more.xml").write_text(part("galley", "g", moved(1)))
     result = imported(cpacs("<externaldata><path>.</path><filename>more.xml</filename></externaldata>"))
-    assert (result.monuments, "1 link to other files" in result.said) == ({}, True)
+    assert (result.monuments, "1 link to other files" in result.said, result.unread) == ({}, True, 1)
 
 
 def test_shapes_are_counted_before_they_are_multiplied(not_imported):

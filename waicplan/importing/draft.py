@@ -10,10 +10,10 @@ import shapely
 
 from waicplan.base import limits
 from waicplan.base.findings import refusal
-from waicplan.base.wording import counted, point_text, printable
+from waicplan.base.wording import counted, point_text, printable, some
 from waicplan.geometry.seats import Seat
 from waicplan.geometry.volume import Volume
-from waicplan.importing.imported import MOST_ABREAST, Device, Imported, Obstacle
+from waicplan.importing.imported import MOST_ABREAST, Device, Imported, Obstacle, Unread
 from waicplan.importing.lengths import TO_FILL_IN, length_text, lengths_text
 from waicplan.importing.seat_naming import named_seats
 from waicplan.importing.seating import seating
@@ -41,6 +41,7 @@ class Draft(NamedTuple):
     seat_table: str
     account: dict[str, list[str]]
     to_do: list[str]
+    seats: list[Seat]
 
 
 def draft(cabin: Imported, given: Given, table_name: str) -> Draft:
@@ -55,26 +56,31 @@ def draft(cabin: Imported, given: Given, table_name: str) -> Draft:
         cabin.assumed.append("some seats' widths, which only serve to draw them")
     body = [f"format: {schema.FORMAT}", f"name: {_text(cabin.name)}", "", "cabin:", *_walls(cabin)]
     body += _listed("  seating", written.entries)
-    body += _listed("  monuments", _monuments(cabin, given))
+    body += _monuments(cabin, given)
     ids = _unique(device.name for device in (*cabin.sensors, *cabin.access_points))
     points = list(map(_device, cabin.access_points, ids[len(cabin.sensors) :]))
     if points:
         body += ["", "# plan replaces each access point that does not have fixed: true"]
         body += _listed("access_points", points)
     body += ["", *_sensors(cabin, ids, seats, given)]
-    account = {"Read": [_read(cabin, seats)], "Assumed": cabin.assumed, "Left out": cabin.left_out}
+    account = {
+        "Read": [_read(cabin, seats)],
+        "Assumed": cabin.assumed,
+        "Left out": cabin.left_out,
+        "Not read": _not_read(cabin.unread_monuments),
+    }
     account = {heading: sentences for heading, sentences in account.items() if sentences}
     head = _comment(f"Imported from {cabin.origin}.")
     for heading in ("Assumed", "Left out"):
         head += (line for each in account.get(heading, ()) for line in _comment(f"{heading}: {each}."))
-    return Draft("\n".join([*head, *body, ""]), written.table, account, _to_do(cabin, given))
+    return Draft("\n".join([*head, *body, ""]), written.table, account, _to_do(cabin, given), seats)
 
 
 def _keep_what_is_inside(cabin: Imported) -> None:
     """Drawings have legends and other decks. A sensor is kept wherever it is, so that `check` refuses it."""
     for what, count, most in (
         ("seats", sum(len(group.centres_m) for group in cabin.seat_groups), limits.SEATS),
-        ("monuments", len(cabin.monuments), limits.MONUMENTS),
+        ("monuments", len(cabin.monuments) + len(cabin.unread_monuments), limits.MONUMENTS),
     ):
         if count > most:
             message = f"the file has {count:,} {what}, and the limit is {most:,}"
@@ -116,8 +122,16 @@ def _read(cabin: Imported, seats: Sequence[Seat]) -> str:
     return "; ".join(parts + [counted(len(found), noun) for noun, found in devices.items() if found])
 
 
+def _not_read(unread: Sequence[Unread]) -> list[str]:
+    """Return a sentence for each reason."""
+    names = defaultdict(list)
+    for each in unread:
+        names[each.why].append(each.name)
+    return [f"{some(alike, 6)}: {why}" for why, alike in names.items()]
+
+
 def _to_do(cabin: Imported, given: Given) -> list[str]:
-    steps = []
+    steps = list(cabin.to_do)
     if cabin.height_m is None:
         steps.append(f"replace {TO_FILL_IN} with the cabin's height (--height gives it)")
     lossless = sum(not monument.loss_db for monument in cabin.monuments)
@@ -130,8 +144,11 @@ def _to_do(cabin: Imported, given: Given) -> list[str]:
         steps.append(
             f"check that the outline is the whole cabin, as {cabin.seats_outside} seats are outside it"
         )
-    if cabin.lacks_monuments:
-        steps.append("add any monument that is missing, as links through it would look better than they are")
+    if cabin.unread_monuments:
+        unread = counted(len(cabin.unread_monuments), "unread monument")
+        steps.append(
+            f"replace {TO_FILL_IN} with the place of {unread}, or remove the entry of any that is no monument"
+        )
     if floating := sum(device.z_m is None for device in (*cabin.sensors, *cabin.access_points)):
         steps.append(
             f"replace {TO_FILL_IN} with the height of {counted(floating, 'device')} "
@@ -154,11 +171,24 @@ def _walls(cabin: Imported) -> list[str]:
 
 
 def _monuments(cabin: Imported, given: Given) -> list[str]:
+    """Return the lines of the list. Each unread monument ends it with a comment, and a place to fill in."""
     loss_db = TO_FILL_IN if given.monument_loss_db is None else f"{given.monument_loss_db:g}"
-    return [
+    read, unread = cabin.monuments, cabin.unread_monuments
+    ids = _unique([*(each.name for each in read), *["unread"] * len(unread)])
+    entries = [
         f"{{id: {name}, {_shape(monument, cabin.height_m)}, loss_db: {_typed(monument.loss_db or loss_db)}}}"
-        for monument, name in zip(cabin.monuments, _unique(m.name for m in cabin.monuments), strict=True)
+        for monument, name in zip(read, ids[: len(read)], strict=True)
     ]
+    lines = _listed("  monuments", entries)
+    if unread and not read:
+        lines.append("  monuments:")
+    for each, name in zip(unread, ids[len(read) :], strict=True):
+        places = [lengths_text(place_m, 2) for place_m in each.places_m]
+        near = f", near {some(places, 6)}" if places else ""
+        lines += _comment(f"Not read: {each.name}{near}: {each.why}.", "    ")
+        extent = lengths_text((None, None))
+        lines.append(f"    - {{id: {name}, x: {extent}, y: {extent}, loss_db: {loss_db}}}")
+    return lines
 
 
 def _shape(monument: Obstacle, height_m: float | None) -> str:
@@ -239,8 +269,10 @@ def _wrapped(line: str, indent: str) -> list[str]:
     return lines
 
 
-def _comment(text: str) -> list[str]:
-    return textwrap.wrap(printable(text), _LINE, initial_indent="# ", subsequent_indent="#   ")
+def _comment(text: str, indent: str = "") -> list[str]:
+    return textwrap.wrap(
+        printable(text), _LINE, initial_indent=f"{indent}# ", subsequent_indent=f"{indent}#   "
+    )
 
 
 def _text(text: str) -> str:

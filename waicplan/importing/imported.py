@@ -50,11 +50,20 @@ class Device(NamedTuple):
     settings: Mapping[str, str]
 
 
+class Unread(NamedTuple):
+    """What may be a monument, but could not be read. `places_m` has where it stands, if that is known."""
+
+    name: str
+    why: str
+    places_m: tuple[Place, ...] = ()
+
+
 @dataclass
 class Imported:
     """A cabin, with sentences on what had to be `assumed` and what was `left_out`.
 
-    It `lacks_monuments` if one may be among those, which would flatter the links that pass through it.
+    A missing monument would flatter the links through it. So whatever may be one is not just left out: it is
+    in `unread_monuments`, and becomes an entry that `check` refuses. `to_do` has what the user should verify.
     """
 
     name: str
@@ -67,7 +76,8 @@ class Imported:
     access_points: list[Device] = field(default_factory=list)
     assumed: list[str] = field(default_factory=list)
     left_out: list[str] = field(default_factory=list)
-    lacks_monuments: bool = False
+    unread_monuments: list[Unread] = field(default_factory=list)
+    to_do: list[str] = field(default_factory=list)
     seats_outside: int = 0
 
     def leave_out(self, noun: str, names: Sequence[str], why: str) -> None:

@@ -1,6 +1,5 @@
 """A deck's seats and monuments, in the deck's own axes, from either generation of the format."""
 
-from collections import defaultdict
 from collections.abc import Iterator
 from itertools import product
 from typing import NamedTuple
@@ -9,7 +8,7 @@ import numpy as np
 
 from waicplan.base.arrays import Floats
 from waicplan.base.wording import quoted
-from waicplan.importing.cpacs.solids import solids, transformed
+from waicplan.importing.cpacs.solids import BoxReading, solids, transformed
 from waicplan.importing.cpacs.xml_tree import Element
 from waicplan.importing.imported import MOST_ABREAST
 
@@ -40,8 +39,12 @@ class Seats(NamedTuple):
 
 
 class Fixture(NamedTuple):
+    """A monument, with the corners of each solid that could be read of it. It may have none."""
+
     name: str
     solids_m: list[Floats]
+    element: Element
+    definition: Element | None = None
 
 
 def seat_elements(deck: Element) -> list[Element]:
@@ -49,31 +52,41 @@ def seat_elements(deck: Element) -> list[Element]:
 
 
 class Furniture:
-    """`unread` has the names of what could not be read, under its noun and the reason.
+    """`unread_seats` has the labels of the seat modules that could not be read, under each reason.
 
-    `centred` says how to read a bounding box that has no origin, and `guessed` whether there was one.
+    `definitions` are the deck elements that are used, and `ambiguous` the uIDs that name several.
     `deck_origin_m` is in the aircraft's axes, for a part that is placed in those.
     """
 
-    def __init__(self, root: Element, deck: Element, deck_origin_m: Floats, centred: bool) -> None:
+    def __init__(self, root: Element, deck: Element, deck_origin_m: Floats, boxes: BoxReading) -> None:
         self.seats: list[Seats] = []
         self.monuments: list[Fixture] = []
-        self.unread: dict[tuple[str, str], list[str]] = defaultdict(list)
-        self.centred, self.guessed = centred, False
+        self.unread_seats: dict[str, list[str]] = {}
+        self.definitions: dict[str, Element] = {}
+        self.ambiguous: set[str] = set()
+        self.boxes = boxes
         self._deck_origin_m, self._solids = deck_origin_m, 0
-        self._library = {each.attributes.get("uID"): each for each in root.all("vehicles/deckElements/*/*")}
+        self._library: dict[str, list[Element]] = {}
+        for definition in root.all("vehicles/deckElements/*/*"):
+            self._library.setdefault(definition.uid, []).append(definition)
         for element in seat_elements(deck):
             self._count(element, 1)
             self.seats += self._seat_module(element) if element.tag == "seatModule" else [_old_seats(element)]
         for element in (element for path in _MONUMENT_PATHS for element in deck.all(path)):
             self._count(element, 1)
-            kind = element.text("type") or element.tag
-            name = element.text("name") or _KINDS.get(kind, kind)
-            if element.tag == "floorElement":
-                self.monuments.append(Fixture(name, [_old_box(element)]))
-            elif parts_m := self._parts(element, "monument"):
-                placed = zip(*(self._placed(part_m, element) for part_m in parts_m), strict=True)
-                self.monuments += (Fixture(name, list(each)) for each in placed)
+            self.monuments += self._fixtures(element)
+
+    def _fixtures(self, element: Element) -> list[Fixture]:
+        """Return the monument, and its mirror image if it has one."""
+        kind = element.text("type") or element.tag
+        name = element.text("name") or _KINDS.get(kind, kind)
+        if element.tag == "floorElement":
+            return [Fixture(name, [_old_box(element)], element)]
+        definition, parts_m = self._definition(element), self._parts(element)
+        if not parts_m:
+            return [Fixture(name, [], element, definition)]
+        placed = zip(*(self._placed(part_m, element) for part_m in parts_m), strict=True)
+        return [Fixture(name, list(each), element, definition) for each in placed]
 
     def _count(self, element: Element, more: int) -> None:
         self._solids += more
@@ -86,49 +99,52 @@ class Furniture:
         if link.text() not in self._library:
             message = f"{quoted(link.text())} is not under vehicles/deckElements"
             raise link.fault(message, "export the cabin with its deck elements, in one file")
-        return self._library[link.text()]
+        *others, definition = self._library[link.text()]
+        if others:
+            self.ambiguous.add(definition.uid)
+        self.definitions[definition.uid] = definition
+        return definition
 
-    def _parts(self, element: Element, noun: str) -> list[Floats]:
+    def _parts(self, element: Element) -> list[Floats]:
         geometry = self._definition(element).find("geometry")
         if not geometry:
-            self.unread[noun, "with no geometry"].append(_label(element))
             return []
         self._count(element, len(geometry.all("*/*")))
-        parts_m = solids(geometry, self.centred)
-        if geometry.find("boundingBox"):
-            self.guessed |= not geometry.find("boundingBox/origin")
-        elif not parts_m or geometry.find("externals/*") or geometry.find("multiSegmentShapes/*"):
-            share = "in part" if parts_m else "wholly"
-            self.unread[noun, f"shaped {share} by sections or by another file"].append(_label(element))
-        return parts_m
+        return solids(geometry, self.boxes)
 
     def _placed(self, points_m: Floats, element: Element) -> Iterator[Floats]:
         """The points where the element puts them, and again if it is mirrored to the other side."""
         points_m = transformed(points_m, element)
         translation = element.find("transformation/translation")
-        if translation and translation.attributes.get("refType") == "absGlobal":
+        if translation and translation.has("refType", "absGlobal"):
             points_m = points_m - self._deck_origin_m
         yield points_m
-        if element.attributes.get("symmetry") == "x-z-plane":
+        if element.has("symmetry", "x-z-plane"):
             yield points_m * np.array([1, -1, 1])
 
     def _seat_module(self, element: Element) -> list[Seats]:
         definition = self._definition(element)
         if not definition.find("numberOfSeats"):
-            self.unread["seat module", "with no numberOfSeats"].append(_label(element))
-            return []
-        count, parts_m = _seat_count(definition, "numberOfSeats"), self._parts(element, "seat module")
+            return self._no_seats(element, "with no numberOfSeats")
+        count, parts_m = _seat_count(definition, "numberOfSeats"), self._parts(element)
         if not parts_m:
-            return []
+            return self._no_seats(element, "with no shape that is read")
         low_m, high_m = np.vstack(parts_m).min(axis=0), np.vstack(parts_m).max(axis=0)
         ends_m = np.array([((low_m[0] + high_m[0]) / 2, y_m, low_m[2]) for y_m in (low_m[1], high_m[1])])
         return [Seats(_labels(element), placed_m, count) for placed_m in self._placed(ends_m, element)]
+
+    def _no_seats(self, element: Element, why: str) -> list[Seats]:
+        self.unread_seats.setdefault(why, []).append(label(element))
+        element.pass_over()
+        del self.definitions[element.text("deckElementUID")]
+        return []
 
 
 def _old_seats(element: Element) -> Seats:
     """Before CPACS 3.4, x is the front edge and y the middle."""
     x_m, y_m = element.number("x") + element.number("length") / 2, element.number("y")
     count, half_m, centres_m = _seat_count(element, "nSeats"), element.number("width") / 2, None
+    element.text("height")  # a layout's seats have none
     if (stated := element.find("dySeats")) and stated.text():
         centres_m = np.array([(x_m, y_m + dy_m, 0) for dy_m in stated.numbers()])
         if len(centres_m) != count:
@@ -153,8 +169,8 @@ def _seat_count(element: Element, tag: str) -> int:
 
 
 def _labels(element: Element) -> tuple[str, ...]:
-    return element.text("name"), element.attributes.get("uID", "")
+    return element.text("name"), element.uid
 
 
-def _label(element: Element) -> str:
-    return f"{element.attributes.get('uID') or element.text('name') or element.tag} (line {element.line})"
+def label(element: Element) -> str:
+    return f"{element.text('name') or element.uid or element.tag} (line {element.line})"

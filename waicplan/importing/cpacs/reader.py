@@ -3,7 +3,8 @@
 import os
 import re
 from collections.abc import Callable, Sequence
-from typing import NamedTuple
+from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import shapely
@@ -11,16 +12,20 @@ import shapely
 from waicplan.base.arrays import Floats
 from waicplan.base.findings import Source, refusal
 from waicplan.base.wording import counted, did_you_mean, quoted, some
-from waicplan.importing.cpacs.furniture import Fixture, Furniture, Seats, seat_elements
-from waicplan.importing.cpacs.solids import triple, turned
+from waicplan.importing.cpacs.furniture import Fixture, Furniture, Seats, label, seat_elements
+from waicplan.importing.cpacs.leftovers import leftovers
+from waicplan.importing.cpacs.placing import ancestry, origin_m
+from waicplan.importing.cpacs.solids import BoxReading, triple, turned
 from waicplan.importing.cpacs.xml_tree import Element, parse
-from waicplan.importing.imported import Imported, Obstacle, SeatGroup
+from waicplan.importing.imported import Imported, Obstacle, SeatGroup, Unread
 from waicplan.inputs.text import InputFile
 from waicplan.layout.schema import MAX_CABIN_LENGTH_M, MAX_CABIN_WIDTH_M
 
 _LOWEST_CEILING_M = 1.0  # contours that end below this only describe the floor
 _THINNEST_M = 0.001
 _NOT_MODELLED = {
+    "aisles/*": "aisle",
+    "spaces/*": "clear space",
     "doors/*": "door",
     "deckDoors/*": "door",
     "luggageCompartments/*": "overhead bin",
@@ -28,25 +33,25 @@ _NOT_MODELLED = {
     "sidewallPanels/*": "sidewall panel",
     "cargoContainers/*": "cargo container",
 }
+_LINKS = ("externaldata", "include")
 
 _ToLayout = Callable[[Floats], Floats]
 
 
-class _Deck(NamedTuple):
+@dataclass
+class _Deck:
     model: Element
     fuselage: Element
     element: Element
 
     @property
     def id(self) -> str:
-        return self.element.attributes.get("uID") or self.element.text("name") or f"line-{self.element.line}"
+        return self.element.uid or self.element.text("name") or f"line-{self.element.line}"
 
-    @property
+    @cached_property
     def origin_m(self) -> Floats:
         """In the fuselage's axes."""
-        deck = self.element
-        before_3_4_m = [deck.number(f"{axis}0", 0) for axis in "xyz"]
-        return np.asarray(triple(deck, "transformation/translation") + before_3_4_m)
+        return origin_m(self.element, self.model) - origin_m(self.fuselage, self.model)
 
     def to_layout(self, points_m: Floats) -> Floats:
         """From the deck's axes to the fuselage's, but with the floor level and at z = 0."""
@@ -63,17 +68,42 @@ def read_cpacs(file: InputFile, deck_name: str | None = None) -> Imported:
     name = deck.model.text("name") or root.text("header/name") or deck.id
     origin = f"{os.path.basename(file.path)} (CPACS), deck {deck.id}"
     cabin = Imported(name, origin, outline, height_m)
-    _furnish(cabin, root, deck)
+    if _is_flattened(deck):
+        cabin.assumed.append("the walls' y lists one contour after another, each at every x")
+    furniture = _furniture(cabin, root, deck)
+    cabin.seat_groups = [_group(seats, deck.to_layout) for seats in furniture.seats]
+    for why, labels in furniture.unread_seats.items():
+        cabin.leave_out("seat module", labels, why)
+    _add_monuments(cabin, furniture.monuments, deck.to_layout)
     others = [other.id for other in decks if other is not deck]
     cabin.leave_out("other deck", others, "(--deck chooses one)")
-    rest = [
-        counted(len(found), noun) for path, noun in _NOT_MODELLED.items() if (found := deck.element.all(path))
-    ]
+    _note_the_rest(cabin, root, deck, furniture)
+    return cabin
+
+
+def _note_the_rest(cabin: Imported, root: Element, deck: _Deck, furniture: Furniture) -> None:
+    """Name all that is still unread. Whatever is unknown on the deck itself may be a monument."""
+    rest = []
+    for path, noun in _NOT_MODELLED.items():
+        if found := deck.element.all(path):
+            rest.append(counted(len(found), noun))
+        for element in found:
+            element.pass_over()
     if rest:
         cabin.left_out.append(f"what a layout does not hold: {', '.join(rest)}")
-    links = [f"line {each.line}" for each in root.descendants() if each.tag in ("externaldata", "include")]
+    walls = deck.fuselage.all("structure/walls/wallSegments/*")
+    cabin.leave_out("wall", list(map(label, walls)), "of the fuselage's structure, which may cross the deck")
+    links = [f"line {each.line}" for each in root.descendants() if each.tag in _LINKS]
     cabin.leave_out("link", links, "to other files, which are never opened")
-    return cabin
+
+    frames = (each for part in ancestry(deck.element, deck.model) for each in part.all("transformation"))
+    harmless = [*seat_elements(deck.element), *furniture.definitions.values(), *frames]
+    if geometry := _geometry(deck.element):
+        harmless.append(geometry)
+    tags = [tag for element in harmless for tag in leftovers(element)]
+    cabin.leave_out("unread tag", tags, "of the seats, the walls or the deck's position")
+    for tag in leftovers(deck.element):
+        cabin.unread_monuments.append(Unread(tag, "this is on the deck, and its meaning is not known"))
 
 
 def _decks(root: Element) -> list[_Deck]:
@@ -110,6 +140,15 @@ def _geometry(deck: Element) -> Element | None:
     return deck.find("cabinGeometry") or deck.find("cabGeometry")
 
 
+def _is_flattened(deck: _Deck) -> bool:
+    """Return whether one array holds several contours, as the schema has it up to CPACS 3.3."""
+    geometry = _geometry(deck.element)
+    if not geometry or not all(map(geometry.find, "xyz")):
+        return False
+    stations, values, levels = (len(geometry.need(axis).numbers()) for axis in "xyz")
+    return levels > 1 and values == stations * levels
+
+
 def _walls(deck: _Deck) -> tuple[shapely.Polygon, float | None]:
     """The outline where the cabin is widest, and the height of its top contour.
 
@@ -120,14 +159,18 @@ def _walls(deck: _Deck) -> tuple[shapely.Polygon, float | None]:
         hint = "export the deck with its walls, or choose another with --deck"
         raise deck.element.fault(f"the deck {deck.id} has no cabinGeometry", hint)
     x_m = np.array(geometry.need("x").numbers())
+    flattened = _is_flattened(deck)
     contours = [contour.need("y") for contour in geometry.all("contours/contour")]
     contours += (child for child in geometry.children if re.fullmatch(r"y(Z[0-9]+)?", child.tag))
     half_m = np.zeros(len(x_m))
     for contour in contours:
-        if len(y_m := contour.numbers()) != len(x_m):
+        y_m = np.abs(contour.numbers())
+        if flattened and contour is geometry.find("y"):
+            y_m = y_m.reshape(-1, len(x_m)).max(axis=0)
+        if len(y_m) != len(x_m):
             message = f"{contour.tag} has {counted(len(y_m), 'number')}, but x has {len(x_m)}"
             raise contour.fault(message, "give the wall's y at each x")
-        half_m = np.maximum(half_m, np.abs(y_m))
+        half_m = np.maximum(half_m, y_m)
     right_m = np.column_stack([x_m, half_m, np.zeros(len(x_m))])
     ring_m = deck.to_layout(np.vstack([right_m, right_m[::-1] * (1, -1, 1), right_m[:1], right_m[:1]]))
     steps_m = np.diff(x_m)
@@ -149,35 +192,73 @@ def _walls(deck: _Deck) -> tuple[shapely.Polygon, float | None]:
     return outline, float(height_m) if height_m >= _LOWEST_CEILING_M else None
 
 
-def _furnish(cabin: Imported, root: Element, deck: _Deck) -> None:
-    origin_m = deck.origin_m
-    translation = deck.element.find("transformation/translation")
-    if not translation or translation.attributes.get("refType") != "absGlobal":
-        origin_m = origin_m + triple(deck.fuselage, "transformation/translation")
-    furniture = Furniture(root, deck.element, origin_m, centred=False)
-    if furniture.guessed:
-        centred = Furniture(root, deck.element, origin_m, centred=True)
+def _furniture(cabin: Imported, root: Element, deck: _Deck) -> Furniture:
+    """Read the furniture, and note how its bounding boxes were taken to be placed."""
+    path, deck_origin_m = "geometry/boundingBox", origin_m(deck.element, deck.model)
+    origins = [triple(box, "origin") for box in root.all(f"vehicles/deckElements/*/*/{path}")]
+    shares = all(origin.min() >= 0 and origin.max() <= 1 for origin in origins)
+    furniture = Furniture(root, deck.element, deck_origin_m, BoxReading(centred=False, shares=shares))
+    boxes = [box for definition in furniture.definitions.values() for box in definition.all(path)]
+    if not all(box.find("origin") for box in boxes):
+        centred = Furniture(root, deck.element, deck_origin_m, BoxReading(centred=True, shares=shares))
         furniture = min(furniture, centred, key=lambda each: _overhang_m(each, cabin.outline, deck.to_layout))
-        anchor = "the middle of its front edge" if furniture.centred else "its front left corner"
+        anchor = "the middle of its front edge" if furniture.boxes.centred else "its front left corner"
         cabin.assumed.append(
             f"a bounding box with no origin is placed by {anchor}, which fits the walls best"
         )
-    cabin.seat_groups = [_group(seats, deck.to_layout) for seats in furniture.seats]
-    for fixture in furniture.monuments:
-        obstacles = _obstacles(fixture, deck.to_layout)
-        cabin.monuments += obstacles
-        if not obstacles:
-            furniture.unread["monument", "with no thickness or height"].append(fixture.name)
-    for (noun, why), names in furniture.unread.items():
-        cabin.leave_out(noun, names, why)
-        cabin.lacks_monuments |= noun == "monument"
+    if any(triple(box, "origin").any() for box in boxes):
+        meaning = "its front left lower corner in metres, as some are not between 0 and 1"
+        if shares:
+            meaning = "the point that places it, as a fraction of its size: 0.5 is its middle"
+        cabin.assumed.append(f"a bounding box's origin, which the schema does not explain, is {meaning}")
+    if furniture.ambiguous:
+        shared = some(sorted(furniture.ambiguous), 6)
+        cabin.assumed.append(f"of the deck elements that share a uID, the last is meant: {shared}")
+    return furniture
+
+
+def _add_monuments(cabin: Imported, fixtures: Sequence[Fixture], to_layout: _ToLayout) -> None:
+    """Keep what was read of each monument. It is also unread if that is nothing, or not all."""
+    unread_tags: dict[Element, list[str]] = {}
+    sunk = []
+    for fixture in fixtures:
+        obstacles = _obstacles(fixture, to_layout)
+        for obstacle in obstacles:
+            low_m, high_m = obstacle.z_m or (0, 1)
+            if abs(low_m + high_m) < _THINNEST_M:
+                obstacle = obstacle._replace(z_m=(0.0, high_m - low_m))
+                sunk.append(obstacle.name)
+            cabin.monuments.append(obstacle)
+        places_m = tuple((each.outline.centroid.x, each.outline.centroid.y) for each in obstacles)
+        if not fixture.solids_m:
+            x_m, y_m, _ = to_layout(triple(fixture.element, "transformation/translation")).tolist()
+            places_m = ((x_m, y_m),)
+            fixture.element.pass_over()
+        tags = []
+        for element in filter(None, (fixture.element, fixture.definition)):
+            if element not in unread_tags:
+                unread_tags[element] = leftovers(element)
+            tags += unread_tags[element]
+        if tags and obstacles:
+            why = f"it is listed without {some(tags)}, which may change its shape or place"
+        elif tags:
+            why = f"its shape is in {some(tags)}"
+        elif not obstacles:
+            why = "it has no thickness or height" if fixture.solids_m else "it has no geometry"
+        else:
+            continue
+        cabin.unread_monuments.append(Unread(f"{fixture.name} (line {fixture.element.line})", why, places_m))
+    if sunk:
+        cabin.assumed.append(
+            f"a monument whose middle is at floor level stands on the floor: {some(sunk, 6)}"
+        )
 
 
 def _overhang_m(furniture: Furniture, outline: shapely.Polygon, to_layout: _ToLayout) -> float:
     """How far the furniture's corners are outside the walls, in all, to the centimetre."""
     parts_m = [seats.ends_m for seats in furniture.seats]
     parts_m += (solid_m for fixture in furniture.monuments for solid_m in fixture.solids_m)
-    corners = shapely.points(to_layout(np.vstack(parts_m))[:, :2])
+    corners = shapely.points(to_layout(np.vstack([np.empty((0, 3)), *parts_m]))[:, :2])
     return round(float(shapely.distance(outline, corners).sum()), 2)
 
 
@@ -192,6 +273,8 @@ def _group(seats: Seats, to_layout: _ToLayout) -> SeatGroup:
 
 def _obstacles(fixture: Fixture, to_layout: _ToLayout) -> list[Obstacle]:
     """A monument as seen from above, over its whole height: one for each piece that stands apart."""
+    if not fixture.solids_m:
+        return []
     solids_m = [to_layout(solid_m) for solid_m in fixture.solids_m]
     heights_m = np.vstack(solids_m)[:, 2]
     z_m = float(heights_m.min()), float(heights_m.max())

@@ -1,10 +1,12 @@
 """The shapes and transformations of CPACS 3.4 and later, as the corners of convex solids.
 
-Axes, defaults and the order of a transformation are those of TiGL, the format's geometry library.
+Axes, defaults and the order of a transformation are those of TiGL, the format's geometry library. The
+parallelepiped, frustum and sphere of release 3.5 are centred on their origin, as its schema says.
 """
 
 import math
 from itertools import product
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,6 +15,18 @@ from waicplan.importing.cpacs.xml_tree import Element
 
 _ANGLES = np.linspace(0, 2 * math.pi, 16, endpoint=False)
 _CIRCLE = np.column_stack([np.cos(_ANGLES), np.sin(_ANGLES)])
+_UNIT_CUBE = np.array(list(product((0, 1), repeat=3)))
+
+
+class BoxReading(NamedTuple):
+    """How a bounding box is placed, which the schema does not say.
+
+    One with no origin starts at y = 0, unless it is `centred` on it. An origin is the point that places the
+    box, in `shares` of its size; or else it is the box's front left lower corner, in metres.
+    """
+
+    centred: bool
+    shares: bool
 
 
 def triple(owner: Element, path: str, default: float = 0.0) -> Floats:
@@ -35,17 +49,56 @@ def transformed(points_m: Floats, owner: Element) -> Floats:
     return points_m + triple(owner, "transformation/translation")
 
 
-def solids(geometry: Element, centred: bool) -> list[Floats]:
-    """A deck element's parts. A bounding box with no origin starts at y = 0, unless it is `centred` on it."""
+def solids(geometry: Element, boxes: BoxReading) -> list[Floats]:
+    """Return the corners of each of a deck element's parts, with shape (corners, 3)."""
     if box := geometry.find("boundingBox"):
-        size_m = np.array([box.number(f"delta{axis}") for axis in "XYZ"])
-        low_m = triple(box, "origin") if box.find("origin") else size_m * (0, -centred / 2, 0)
-        return [low_m + size_m * np.array(list(product((0, 1), repeat=3)))]
+        for bounded in geometry.children:
+            if bounded.tag not in ("boundingBox", "transformation"):
+                bounded.pass_over()
+        return [transformed(_bounding_box(box, boxes), geometry)]
     return [
         transformed(transformed(corners(shape), shape), geometry)
         for path, corners in _SHAPES.items()
         for shape in geometry.all(path)
     ]
+
+
+def _bounding_box(box: Element, boxes: BoxReading) -> Floats:
+    size_m = np.array([box.number(f"delta{axis}") for axis in "XYZ"])
+    if not box.find("origin"):
+        low_m = size_m * (0, -0.5 if boxes.centred else 0, 0)
+    elif boxes.shares:
+        low_m = -size_m * triple(box, "origin")
+    else:
+        low_m = triple(box, "origin")
+    return np.asarray(low_m + size_m * _UNIT_CUBE)
+
+
+def _parallelepiped(shape: Element) -> Floats:
+    """Edge a lies along x, and b in the floor. alpha is between b and c, beta a and c, and gamma a and b."""
+    cos_alpha, cos_beta, cos_gamma = (
+        math.cos(math.radians(shape.number(angle, 90))) for angle in ("alpha", "beta", "gamma")
+    )
+    cosines = np.array([[1, cos_gamma, cos_beta], [cos_gamma, 1, cos_alpha], [cos_beta, cos_alpha, 1]])
+    try:
+        directions = np.linalg.cholesky(cosines)  # rows of unit vectors, with these products
+    except np.linalg.LinAlgError:
+        raise shape.fault("no parallelepiped has these angles", "give them in degrees") from None
+    edges_m = directions * np.array([[shape.number(edge)] for edge in "abc"])
+    return np.asarray((_UNIT_CUBE - 0.5) @ edges_m)
+
+
+def _frustum(shape: Element) -> Floats:
+    lower_m, half_m = shape.number("lowerRadius"), shape.number("height") / 2
+    return np.vstack([_ring(lower_m, -half_m), _ring(shape.number("upperRadius", lower_m), half_m)])
+
+
+def _sphere(shape: Element) -> Floats:
+    return shape.number("radius") * _unit_sphere()
+
+
+def _unit_sphere() -> Floats:
+    return np.vstack([_ring(radius, z) for radius, z in _CIRCLE if radius > -1e-9])
 
 
 def _cuboid(shape: Element) -> Floats:
@@ -70,8 +123,8 @@ def _cone(shape: Element) -> Floats:
 
 def _ellipsoid(shape: Element) -> Floats:
     radius_m = shape.number("radiusX")
-    sphere = np.vstack([_ring(radius, z) for radius, z in _CIRCLE if radius > -1e-9])
-    return sphere @ np.diag([radius_m, shape.number("radiusY", radius_m), shape.number("radiusZ", radius_m)])
+    radii_m = [radius_m, shape.number("radiusY", radius_m), shape.number("radiusZ", radius_m)]
+    return _unit_sphere() @ np.diag(radii_m)
 
 
 _SHAPES = {
@@ -79,4 +132,7 @@ _SHAPES = {
     "cylinders/cylinder": _cylinder,
     "cones/cone": _cone,
     "ellipsoids/ellipsoid": _ellipsoid,
+    "parallelepiped": _parallelepiped,
+    "frustum": _frustum,
+    "sphere": _sphere,
 }

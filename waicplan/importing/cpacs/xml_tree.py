@@ -17,12 +17,33 @@ _DECLARED_ENCODING = re.compile(rb"""\s*<\?xml[^>]*encoding\s*=\s*["'](?!utf)([\
 
 
 class Element:
-    __slots__ = ("attributes", "children", "line", "path", "pieces", "tag")
+    """An element remembers whether its text `was_read`, and which of its attributes were `asked` for."""
+
+    __slots__ = ("asked", "attributes", "children", "line", "path", "pieces", "tag", "was_read")
 
     def __init__(self, tag: str, attributes: dict[str, str], path: str, line: int) -> None:
         self.tag, self.attributes, self.path, self.line = tag, attributes, path, line
         self.children: list[Element] = []
         self.pieces: list[str] = []
+        self.was_read = False
+        self.asked: tuple[str, ...] = ()
+
+    @property
+    def uid(self) -> str:
+        return self.attributes.get("uID", "")
+
+    def has(self, attribute: str, value: str) -> bool:
+        """Return whether the attribute has this value. With any other value, it stays unread."""
+        if self.attributes.get(attribute) != value:
+            return False
+        if attribute not in self.asked:
+            self.asked += (attribute,)
+        return True
+
+    def pass_over(self) -> None:
+        """Count the element as read, with all that it holds."""
+        for element in self.descendants():
+            element.was_read, element.asked = True, tuple(element.attributes)
 
     def all(self, path: str) -> list["Element"]:
         """The elements at a path such as `decks/deck`, where `*` is any tag."""
@@ -48,7 +69,10 @@ class Element:
 
     def text(self, path: str = "") -> str:
         element = self.find(path) if path else self
-        return "".join(element.pieces).strip() if element else ""
+        if not element:
+            return ""
+        element.was_read = True
+        return "".join(element.pieces).strip()
 
     def numbers(self) -> list[float]:
         """A vector, whose numbers CPACS separates with semicolons."""

@@ -55,7 +55,10 @@ def add_monuments(cabin: Imported, scene: Scene, layers: Collection[str], matrix
     others = (each for block, layer in blocks for each in block.entities[layer] if not is_curve(each))
     kinds = sorted(each.dxftype() for each in others if each.dxftype() not in _NOTES)
     cabin.leave_out("object", kinds, "on the monuments' layers, of a kind that is not read")
-    cabin.lacks_monuments |= bool(kinds or not cabin.monuments)
+    if kinds or not cabin.monuments:
+        cabin.to_do.append(
+            "add any monument that is missing, as links through it would look better than they are"
+        )
 
 
 def _length_within_m(line_m: Floats, area: shapely.Polygon) -> float:

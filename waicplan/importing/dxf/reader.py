@@ -72,7 +72,8 @@ def _note_the_rest(cabin: Imported, scene: Scene, layers: Collection[str]) -> No
         cabin.assumed.append(f"layers that are off or frozen still count: {some(hidden, 6)}")
     linked = [block.name for block in model.placed if block.is_external]
     cabin.leave_out("linked drawing", linked, "(never opened; bind it before the export)")
-    cabin.lacks_monuments |= bool(linked)
+    if linked:
+        cabin.to_do.append("add any monument that is in a linked drawing")
     read = {each.block for each, _ in scene.contents(layers)} | scene.taken
     read |= {inner for block in scene.taken for inner in block.placed}
     rest = [
