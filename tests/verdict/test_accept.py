@@ -186,3 +186,57 @@ def test_the_acceptance_of_one_change_does_not_cover_the_next(layout, checked):
     assert checked(with_fer("1e-2", "next.yaml", reason="agreed anew"), "--baseline", merged, "--strict")[
         "passed"
     ]
+
+
+BEFORE = [
+    ("  seating", "  monuments: [{id: ap, x: [8, 8.1], loss_db: 6}]\n  seating"),
+    ("1]}", "1], requirements: {fer: 1e-4}, traffic: {period: 2 s, deadline: 1 s}}"),
+]
+AFTER = [
+    ("1]}", "1], traffic: {period: 2 s, deadline: 2 s}}"),
+    ("2.15]", "2.15], radio: {antenna_gain_dbi: 2}"),
+]
+
+
+@pytest.mark.parametrize(
+    ("name", "covered"),
+    [
+        ("s1", None),
+        ("ap", None),
+        ("*", None),
+        ("sensors.s1.*", None),
+        ("sensors.s1.traffic.deadline", "deadline"),
+        ("sensors.*.requirements.fer", "fer"),
+        ("access_points.ap.radio.antenna_gain_dbi", "antenna_gain_dbi"),
+        ("monuments.ap", "the"),
+    ],
+)
+def test_an_id_covers_one_change_of_one_thing(layout, checked, name, covered):
+    old = layout(*BEFORE, name="old.yaml")
+    findings = checked(layout(*AFTER, extra=accept(("loosened", name))), "--baseline", old)["findings"]
+    accepted = [each["message"].split()[0] for each in findings if each["accepted"]]
+    others = [each["rule"] for each in findings if each["rule"] != "loosened"]
+    assert (accepted, others) == (([covered], []) if covered else ([], ["ambiguous-acceptance"]))
+
+
+def test_a_pattern_for_ids_does_not_fit_the_start_of_a_path(layout, checked):
+    old = layout(("{id: s1", "{requirements: {fer: 1e-4}, id: door"), name="old.yaml")
+    new = layout(("s1", "door"), extra=accept(("loosened", "s*")))
+    assert not any(each["accepted"] for each in checked(new, "--baseline", old)["findings"])
+
+
+@pytest.mark.parametrize("format", ["table", "markdown"])
+def test_the_entries_that_check_offers_are_all_that_is_needed(layout, run, format):
+    def with_rows(fer, name):
+        rows = "".join(f"row {number},3,0,1,{fer}\n" for number in range(12))
+        Path(f"{name}.csv").write_text(f"id,x,y,z,fer\n{rows}")
+        return "access_points:", f"  - {{file: {name}.csv}}\naccess_points:"
+
+    old = layout(*BEFORE, with_rows("1e-4", "old"), extra="traffic: {period: 1 s}", name="old.yaml")
+    changes = [*AFTER, with_rows("0.1", "new")]
+    extra = "traffic: {period: 2 s}\naccept:\n  - {rule: loosened, ids: [s1], reason: too wide}\n"
+    failed = run("check", layout(*changes, extra=extra), "--baseline", old, "--strict", "-f", format)
+    entries = re.findall(r"^    (- \{rule.*)reason: \.\.\.", failed.out, re.MULTILINE)
+    extra += "".join(f"  {entry}reason: agreed}}\n" for entry in entries)
+    assert (failed.status, len(entries)) == (1, 7)
+    assert run("check", layout(*changes, extra=extra), "--baseline", old, "--strict").status == 0

@@ -176,9 +176,9 @@ def test_a_changed_model_reads_differently(layout, checked, old, new):
             "no longer warned of",
         ),
         (
-            [("2.15]}", "2.15]}\n  - {id: b, at: [5.1, 0, 2.15]}")],
+            [("2.15]}", "2.15]}\n  - {id: b, at: [5.3, 0, 2.15]}")],
             "requirements: {redundancy: 2}",
-            "requirements: {redundancy: 2, min_separation: 1 cm}",
+            "requirements: {redundancy: 2, min_separation: 25 cm}",
             "took the place of the warning",
         ),
         ([], "planning: {mounts: [{at: [1, 0, 2]}]}", "", "none of the baseline's mounts"),
@@ -188,3 +188,82 @@ def test_silencing_a_warning_is_loosening(layout, checked, changes, old, new, wo
     before = layout(*changes, extra=old, name="old.yaml")
     (finding,) = checked(layout(*changes, extra=new), "--baseline", before)["findings"]
     assert words in finding["message"]
+
+
+def monuments(**extents):
+    listed = ", ".join(f"{{id: {name}, x: {x}, loss_db: 6}}" for name, x in extents.items())
+    return "  seating", f"  monuments: [{listed}]\n  seating"
+
+
+@pytest.mark.parametrize(
+    ("galley", "lav", "blamed"),
+    [
+        ([4, 4.1], [9, 9.1], []),
+        ([4.2, 4.3], [8, 8.1], []),
+        ([4, 4.1], [3.5, 3.6], []),
+        ([7, 7.1], [9, 9.1], ["galley"]),
+        ([2, 6], [8, 8.1], ["galley"]),  # now round both ends of the link
+    ],
+)
+def test_a_moved_monument_is_loosened_only_where_it_helps_a_sensor(layout, checked, galley, lav, blamed):
+    old = layout(monuments(galley=[4, 4.1], lav=[8, 8.1]), name="old.yaml")
+    result = checked(layout(monuments(galley=galley, lav=lav)), "--baseline", old)
+    assert [
+        name for each in result["findings"] if each["rule"] == "loosened" for name in each["ids"]
+    ] == blamed
+    assert result["baseline"]["monuments_moved"]
+
+
+def test_monuments_that_help_only_together_are_both_loosened(layout, checked):
+    """Each blocks one of the sensor's two equally long links, so putting one back costs it nothing."""
+    second = "  - {id: b, at: [1, 0, 2.15]}"
+    old = layout(monuments(fore=[2, 2.1], aft=[4, 4.1]), extra=second, name="old.yaml")
+    new = layout(monuments(fore=[8, 8.1], aft=[9, 9.1]), extra=second)
+    assert len(checked(new, "--baseline", old)["baseline"]["loosened"]) == 2
+
+
+def test_a_retuned_access_point_is_listed(layout, checked, run):
+    old, new = (layout(("id: ap", f"id: ap, frequency_mhz: {n}"), name=f"{n}.yaml") for n in (4210, 4230))
+    retuned = checked(new, "--baseline", old)["baseline"]["access_points"]["retuned"]
+    assert retuned == [{"id": "ap", "from_mhz": 4210, "to_mhz": 4230}]
+    assert "Access points retuned (1): ap (4210 MHz to 4230 MHz)" in run("check", new, "--baseline", old).out
+
+
+@pytest.mark.parametrize(
+    ("keys", "loosened"),
+    [("", 1), ("served_by: b", 1), ("served_by: [b, ap]", 0), ("requirements: {redundancy: 2}", 0)],
+)
+def test_losing_one_of_two_named_links_is_loosening(layout, checked, keys, loosened):
+    second = "  - {id: b, at: [1, 0, 2.15]}"
+    old = layout(("1]}", "1], served_by: [ap, b]}"), extra=second, name="old.yaml")
+    new = layout(("1]}", f"1], {keys}}}"), extra=second)
+    assert len(checked(new, "--baseline", old)["baseline"]["loosened"]) == loosened
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "loosened"),
+    [
+        ("antenna_gain_dbi: 8", "antenna_gain_dbi: 0", 1),
+        ("antenna_gain_dbi: 8", "antenna_gain_dbi: 0, peak_gain_dbi: 8", 0),
+        ("antenna_gain_dbi: 8", "antenna_gain_dbi: 0, peak_gain_dbi: 5", 1),
+        ("peak_gain_dbi: 3", "", 1),
+        ("antenna_gain_dbi: 3", "", 0),
+    ],
+)
+def test_hiding_a_beam_from_the_eirp_is_loosening(layout, checked, old, new, loosened):
+    before = layout(("id: ap", f"id: ap, radio: {{{old}}}"), name="old.yaml")
+    after = layout(("id: ap", f"id: ap, radio: {{{new}}}"))
+    assert len(checked(after, "--baseline", before)["baseline"]["loosened"]) == loosened
+
+
+@pytest.mark.parametrize(("other_db", "new_db", "loosened"), [(3, 0, 1), (2, 1, 1), (2, 2, 0), (0, 0, 0)])
+def test_an_added_access_point_that_is_better_than_all_the_others(
+    layout, checked, other_db, new_db, loosened
+):
+    lossy, other = (
+        ("id: ap", "id: ap, extra_loss_db: 3"),
+        f"  - {{id: b, at: [1, 0, 2], extra_loss_db: {other_db}}}\n",
+    )
+    old = layout(lossy, extra=other, name="old.yaml")
+    new = layout(lossy, extra=f"{other}  - {{id: c, at: [9, 0, 2], extra_loss_db: {new_db}}}")
+    assert len(checked(new, "--baseline", old)["baseline"]["loosened"]) == loosened

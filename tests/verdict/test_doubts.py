@@ -1,5 +1,6 @@
 """Values that cannot be true, places that cannot be meant, and what-ifs that do not do what they say."""
 
+import re
 from pathlib import Path
 
 import pytest
@@ -33,6 +34,9 @@ def linear(l0_db, n0):
         ("radio: {tx_power_dbm: 60}", "radio: {tx_power_dbm: 20, max_eirp_dbm: 20}", "high-power"),
         ("radio: {tx_power_dbm: 8, antenna_gain_dbi: 3}", "radio: {tx_power_dbm: 8}", "high-power"),
         ("radio: {antenna_gain_dbi: 20}", "radio: {antenna_gain_dbi: 6}", "high-gain"),
+        ("requirements: {outage: 0.5}", "requirements: {outage: 0.5%}", "lax-target"),
+        ("requirements: {outage: 10%}", "requirements: {outage: 5%}", "lax-target"),
+        ("requirements: {fer: 0.1}", "requirements: {fer: 0.1%}", "lax-target"),
     ],
 )
 def test_a_value_that_cannot_be_true(layout, checked, slip, meant, rule):
@@ -74,6 +78,8 @@ def test_a_device_with_a_higher_limit(layout, checked, device, own_dbm, found):
         (5.002, "", False),
         (5.3, "requirements: {redundancy: 2, min_separation: 0.25}", False),
         (5, "requirements: {redundancy: 2, min_separation: 0}", True),
+        (5.01, "requirements: {redundancy: 2, min_separation: 0}", True),
+        (5.3, "requirements: {redundancy: 2, min_separation: 0.2}", True),
         (5, f"  - {{id: c, at: [3, 0, 2]}}\n  - {{id: d, at: [2, 0, 2]}}\n{TWO}", False),
         (5.1, "  - {id: c, at: [3, 2.7 ft, 2.15]}\nrequirements: {redundancy: 3}", True),
     ],
@@ -167,3 +173,31 @@ def test_sensors_from_one_what_if_keep_their_own_figures(layout, checked):
     )
     first, second, _ = checked(layout(), "--set", f"sensors=[{listed}]")["findings"]
     assert (first["message"][:18], second["message"][:18]) == ("a: redundancy is 3", "b: redundancy is 2")
+
+
+def test_following_the_advice_on_a_beam_keeps_its_eirp(layout, checked):
+    def findings(radio):
+        path = layout(("id: ap", f"id: ap, radio: {{{radio}}}"), extra="radio: {max_eirp_dbm: -15}")
+        return checked(path)["findings"]
+
+    advice = re.search(r"peak_gain_dbi: \d+", findings("antenna_gain_dbi: 8")[1]["message"])[0]
+    assert [each["rule"] for each in findings(f"antenna_gain_dbi: 0, {advice}")] == ["eirp-exceeded"]
+
+
+@pytest.mark.parametrize(
+    ("channel", "warned"),
+    [
+        ("{extra_loss_db: 1}", True),
+        ("{delay: a321-log}", True),
+        ("loss.yaml", True),
+        ("{path_loss: a321-breakpoint}", False),
+        ("survey.yaml", False),
+    ],
+)
+def test_a_compartment_is_unmeasured_until_it_has_a_path_loss_model(layout, checked, channel, warned):
+    Path("survey.yaml").write_text("path_loss: a321-linear")
+    Path("loss.yaml").write_text("extra_loss_db: 1")
+    hold = f"compartments: [{{id: hold, x: [2, 8], z: [-1.4, -0.2], loss_db: 15, channel: {channel}}}]"
+    assert (
+        rules(checked(layout(extra=f"channel: survey.yaml\n{hold}"))) == ["unmeasured-compartment"] * warned
+    )

@@ -21,7 +21,7 @@ MODELS = {
     "delay": {"shape": "linear", "gamma0_ns": 20, "slope_ns": 1, "sigma_ns": 1},
 }
 LAYOUT = {
-    "cabin": {"length": 30, "width": 3.7, "height": 2.22, "monuments": [{"x": [8, 9], "loss_db": 6}]},
+    "cabin": {"length": 30, "width": 3.7, "height": 2.22, "monuments": [{"x": [3.5, 4], "loss_db": 6}]},
     "compartments": [
         {
             "id": "hold",
@@ -30,7 +30,7 @@ LAYOUT = {
             "z": [-1.4, -0.2],
             "loss_db": 15,
             "channel": MODELS,
-            "monuments": [{"x": [3, 4], "loss_db": 6}],
+            "monuments": [{"x": [2.6, 3], "loss_db": 6}],
         }
     ],
     "channel": MODELS,
@@ -42,7 +42,7 @@ LAYOUT = {
     "accept": [{"rule": "high-gain", "ids": ["s1"], "reason": "a panel"}],
 }
 FILES = {
-    "sensors.csv": "id,x,y,z\ns1,3,0,1\n",
+    "sensors.csv": "id,x,y,z\ns1,3,0,1\nin-hold,2.5,0,-1\n",
     "points.csv": "id,x,y,z\nap,5,0,2.15\n",
     "hard.yaml": "extra_loss_db: 2",
     "easy.yaml": "extra_loss_db: 1",
@@ -126,17 +126,25 @@ CASES = {
     "accept.ids": Case(["s1"], ["s1", "s2"]),
 }
 VOLUMES = {
-    "cabin.monuments": ([0.1, 1], "loss_db: 6"),
-    "compartments.monuments": ([-1, -0.5], "loss_db: 6"),
     "compartments": ([-1, -0.3], "id: hold, z: [-1.4, -0.2], loss_db: 15"),
     "planning.keep_out": ([0.1, 1], "id: k"),
 }
 for block, (z_m, rest) in VOLUMES.items():
     CASES |= {
-        f"{block}.x": Case([3, 5], [3, 4.5]),
+        f"{block}.x": Case([2, 5], [2, 4.5]),
         f"{block}.y": Case([-1, 1], [-1, 0.5]),
         f"{block}.z": Case(z_m, [z_m[0], z_m[1] - 0.1]),
-        f"{block}.outline": Case([[3, 0], [5, 0], [5, 1]], [[3, 0], [4, 0], [4, 0.5]], (f"={{{rest}}}",)),
+        f"{block}.outline": Case([[2, -1], [5, -1], [2, 1]], [[2, -1], [4, -1], [2, 1]], (f"={{{rest}}}",)),
+    }
+# A monument eases a pass by leaving a link: that of s1, or of the sensor in the hold.
+for block, z_m in {"cabin.monuments": [0.1, 2], "compartments.monuments": [-1.3, -0.3]}.items():
+    CASES |= {
+        f"{block}.x": Case([2.6, 4], [7, 8]),
+        f"{block}.y": Case([-1, 1], [0.5, 1]),
+        f"{block}.z": Case(z_m, [z_m[0], z_m[0] + 0.1]),
+        f"{block}.outline": Case(
+            [[2.6, -1], [5, -1], [2.6, 1]], [[7, -1], [8, -1], [7, 1]], ("={loss_db: 6}",)
+        ),
     }
 
 PLACES = "It decides only which sensors there are, and where. Those that go, or move to pass, are compared."
@@ -159,7 +167,7 @@ CANNOT_EASE = {
         for key in ("at", "seat", "z", "file", "sheet", "unit", "offset", "columns.*")
     },
     "access_points.frequency_mhz": "It is the design that the verdict tests, with its interference.",
-    "sensors.served_by": "It is the design that the verdict tests, on every link that it names.",
+    "sensors.served_by": "Which links it names is the design that the verdict tests. How many is compared.",
     **{
         f"access_points.radio.{key}": "It is the sensor's."
         for key, each in SETTINGS.items()

@@ -26,6 +26,7 @@ class Finding(NamedTuple):
 
     It is about its `sensors` and its `others`: access points, monuments, columns or files. `key` is the
     layout-wide setting that causes it, as `--set` spells it. `accepted` is the reason given under `accept:`.
+    For what a baseline shows to be eased, `change` is the path of what changed, with `{}` for each id.
     """
 
     rule: str
@@ -36,6 +37,7 @@ class Finding(NamedTuple):
     others: tuple[str, ...] = ()
     key: str | None = None
     accepted: str | None = None
+    change: str | None = None
 
     @property
     def severity(self) -> Severity:

@@ -15,7 +15,8 @@ from waicplan.layout.model import Channel
 
 def read_channel(layout: Record, context: Context, inherited: Channel | None = None) -> Channel:
     """The defaults or what a compartment inherits, then an included file's keys, then the layout's own."""
-    channel, block = inherited or Channel(), layout.get("channel")
+    channel = inherited._replace(inherits_path_loss=True) if inherited else Channel()
+    block = layout.get("channel")
     if isinstance(block, str):
         return _refined(channel, _included(block, layout.source("channel"), context), context)
     if block and "file" in block:
@@ -43,6 +44,8 @@ def _refined(channel: Channel, block: Record | None, context: Context) -> Channe
     values: dict[str, Any] = {"written": {**channel.written, **{key: block.source(key) for key in block}}}
     if "extra_loss_db" in block:
         values["extra_loss_db"] = block["extra_loss_db"]
+    if "path_loss" in block:
+        values["inherits_path_loss"] = False
     for key, build in (("path_loss", _path_loss), ("delay", _delay)):
         if key in block:
             entries, models = listed(block[key]), []

@@ -86,6 +86,7 @@ class Channel(NamedTuple):
     delay: tuple[Delay, ...] = (DEFAULT_DELAY,)
     extra_loss_db: float = 0.0
     written: Written = NOTHING
+    inherits_path_loss: bool = False  # a compartment's, which names no path loss model of its own
 
     @property
     def models(self) -> list[ChannelModel]:

@@ -13,6 +13,7 @@ from waicplan.verdict.grouping import grouped
 CHANGE_RULES = ("loosened", "sensor-removed")
 _BASELINE_RULES = (*CHANGE_RULES, "dependent-baseline")
 _WHOLE = ""  # stands for the layout as a whole, which an entry with no ids names
+_MOST_APART = 5
 
 Claim = tuple[Acceptance, str]  # an entry, and one of its ids
 
@@ -23,7 +24,8 @@ def _claims(acceptances: Iterable[Acceptance]) -> list[Claim]:
 
 class Acceptances:
     """An entry that accepts a change is spent once the baseline has it too, reason and all. Otherwise it
-    would cover every later change to the same ids.
+    would cover every later change to the same ids. And each of its ids covers one change: a bare id that
+    fits several covers none, as its reason cannot be that of them all.
     """
 
     def __init__(self, layout: Layout, baseline: Layout | None = None) -> None:
@@ -46,6 +48,7 @@ class Acceptances:
             for sensor in each.sensors
         }
         self._used: set[Claim] = set()
+        self._ambiguous: dict[Claim, list[str]] = {}  # with the path of each change that it fits
 
     def reason(self, rule: str, name: str) -> str | None:
         """Why this rule's warnings about one thing are accepted, if they are."""
@@ -53,13 +56,21 @@ class Acceptances:
 
     def applied(self, findings: Iterable[Finding]) -> list[Finding]:
         """The findings, with each split into the part that is accepted and the part that is not."""
+        findings = list(findings)
+        self._ambiguous |= self._fitting_several_changes(findings)
         return [part for finding in findings for part in self._parts(finding)]
 
     def unneeded(self, findings: Sequence[Finding]) -> Iterator[Finding]:
         """The entries that `applied` had no use for. `findings` are all that it gave."""
         for each in self._layout.acceptances:
             claims = _claims([each])
-            idle = [claim for claim in claims if claim not in self._used]
+            for claim in filter(self._ambiguous.__contains__, claims):
+                paths = self._ambiguous[claim]
+                subject = quoted(claim[1]) if claim[1] else "an entry with no ids"
+                message = f"{subject} fits {len(paths)} changes, and so accepts none"
+                hint = f"name the one that this reason is for: {some(paths, 8)}"
+                yield Finding("ambiguous-acceptance", message, each.source, hint)
+            idle = [claim for claim in claims if claim not in self._used and claim not in self._ambiguous]
             if not idle or (each.rule in _BASELINE_RULES and not self._baseline):
                 continue
             whom = some([name for _, name in idle]) or "the layout as a whole"
@@ -93,13 +104,39 @@ class Acceptances:
             *(claim for claim, pattern in self._patterns.get(rule, ()) if pattern.match(name)),
         ]
 
+    def _claims_on(self, finding: Finding, name: str) -> list[Claim]:
+        """Return the claims that name one of a finding's ids, bare or in the path of its change."""
+        claims = self._naming(finding.rule, name)
+        if finding.change:
+            for each in dict.fromkeys([name, self._entry_of.get(name, name)]):
+                claims += self._exact.get((finding.rule, _path(finding, each)), ())
+            start = finding.change.partition("{}")[0]
+            claims += (
+                claim
+                for claim, pattern in self._patterns.get(finding.rule, ())
+                if claim[1].startswith(start) and pattern.match(_path(finding, name))
+            )
+        return claims
+
+    def _fitting_several_changes(self, findings: Iterable[Finding]) -> dict[Claim, list[str]]:
+        fitted: dict[Claim, dict[str | None, str]] = {}
+        for finding in findings:
+            if finding.rule != "loosened" or not self._exact:
+                continue
+            for name in finding.ids or (_WHOLE,):
+                for claim in self._claims_on(finding, name):
+                    paths = fitted.setdefault(claim, {})
+                    paths.setdefault(finding.key or finding.change, finding.key or _path(finding, name))
+        return {claim: list(paths.values()) for claim, paths in fitted.items() if len(paths) > 1}
+
     def _parts(self, finding: Finding) -> list[Finding]:
         if not self._exact or finding.severity == "error":
             return [finding]
         by_key = self._exact.get((finding.rule, finding.key), []) if finding.key else []
 
         def reason(name: str) -> str | None:
-            claims = self._naming(finding.rule, name) + by_key
+            named = [claim for claim in self._claims_on(finding, name) if claim not in self._ambiguous]
+            claims = named + by_key
             self._used.update(claims)
             return _first_reason(claims)
 
@@ -114,18 +151,44 @@ def applied(findings: Iterable[Finding], layout: Layout) -> list[Finding]:
     return Acceptances(layout).applied(findings)
 
 
-def entry_for(finding: Finding, layout: Layout, most: int = 8) -> str:
-    """An entry of `accept:` for a warning, to be given its reason."""
+def entries_for(warnings: Sequence[Finding], layout: Layout, with_baseline: bool) -> list[str]:
+    """Return the entries of `accept:` that together cover these warnings, each to be given its reason.
+
+    Each warning has its own, unless there are many of one kind. Against a baseline, a new acceptance is
+    itself a change, which needs an entry too.
+    """
+    entries: list[str] = []
+    for (rule, _), alike in grouped(warnings, lambda each: (each.rule, each.key or each.change)).items():
+        names = [_names_for(finding, layout) for finding in alike]
+        if len(alike) > _MOST_APART and all(names):
+            names = [[name for some_names in names for name in some_names]]
+        entries += (_entry(rule, each) for each in names)
+        if with_baseline and rule not in CHANGE_RULES:
+            entries.append(_entry("loosened", [f"accept.{rule}"]))
+    return list(dict.fromkeys(entries))
+
+
+def _names_for(finding: Finding, layout: Layout) -> list[str]:
+    """Return the fewest ids that cover a warning and nothing else."""
     named, warned = list(finding.ids), set(finding.sensors)
     if finding.key and (len(named) != 1 or finding.rule in CHANGE_RULES):
-        named = [finding.key]
-    elif len(warned) > 1:
+        return [finding.key]
+    if len(warned) > 1:
         partly = {sensor.entry for sensor in layout.sensors if sensor.id not in warned}
         whole = {sensor.id: sensor.entry for sensor in layout.sensors if sensor.entry not in partly}
-        named = list(dict.fromkeys(whole.get(name, name) for name in named))
-    listed = [name if re.fullmatch(r"\w[\w.-]*", name) else _in_quotes(name) for name in named[:most]]
-    ids = f"ids: [{', '.join(listed + ['...'] * (len(named) > most))}], " if named else ""
-    return f"{{rule: {finding.rule}, {ids}reason: ...}}"
+        named = [whole.get(name, name) for name in named]
+    return [_path(finding, name) for name in named]
+
+
+def _entry(rule: str, names: Iterable[str]) -> str:
+    listed = [name if re.fullmatch(r"\w[\w.-]*", name) else _in_quotes(name) for name in dict.fromkeys(names)]
+    ids = f"ids: [{', '.join(listed)}], " if listed else ""
+    return f"{{rule: {rule}, {ids}reason: ...}}"
+
+
+def _path(finding: Finding, name: str) -> str:
+    """Return what names a finding's change to one thing, or the bare id if it is about no change."""
+    return finding.change.replace("{}", name) if finding.change else name
 
 
 def _in_quotes(text: str) -> str:
@@ -156,6 +219,7 @@ def _narrowed(finding: Finding, kept: set[str]) -> Finding:
 def _remedy(rule: str, findings: Sequence[Finding]) -> str:
     for finding in findings:
         if finding.rule == rule and not finding.accepted:
-            subjects = some([quoted(name) for name in finding.ids or filter(None, [finding.key])])
+            names = [_path(finding, name) for name in finding.ids]
+            subjects = some([quoted(name) for name in names or filter(None, [finding.key])])
             return f"remove it, or name what the warning is about: {subjects or 'leave out ids'}"
     return "remove it"

@@ -10,7 +10,7 @@ from waicplan.base.arrays import Point
 from waicplan.base.findings import Finding
 from waicplan.base.wording import some
 from waicplan.layout.model import AccessPoint, Layout, Sensor
-from waicplan.verdict.loosening import loosened
+from waicplan.verdict.loosening import loosened, monuments
 from waicplan.verdict.margins import Margins, finite
 
 _MOVED_M = 0.001
@@ -30,6 +30,14 @@ class Shift(NamedTuple):
     after_db: float | None
 
 
+class Retuning(NamedTuple):
+    """An access point's frequency before and after, which is None where it has none."""
+
+    id: str
+    from_mhz: float | None
+    to_mhz: float | None
+
+
 class Changes(NamedTuple):
     added: list[str]
     removed: list[str]
@@ -46,6 +54,8 @@ class Comparison(NamedTuple):
     newly_failing: list[Shift]
     newly_passing: list[Shift]
     findings: list[Finding]
+    retuned: list[Retuning]
+    monuments_moved: list[str]
 
 
 def compare(old: Margins, new: Margins) -> Comparison:
@@ -74,7 +84,18 @@ def compare(old: Margins, new: Margins) -> Comparison:
         )
     access_points = _changes(old.layout.access_points, new.layout.access_points)
     by_loss = [shift for _, shift in sorted(lost, key=lambda pair: pair[0])]
-    return Comparison(old, sensors, access_points, by_loss, failing, passing, findings)
+    retuned = _retuned(old.layout.access_points, new.layout.access_points)
+    moved = [now.id for _, now in monuments.moves(old.layout, new.layout)]
+    return Comparison(old, sensors, access_points, by_loss, failing, passing, findings, retuned, moved)
+
+
+def _retuned(old: Sequence[AccessPoint], new: Sequence[AccessPoint]) -> list[Retuning]:
+    before_mhz = {point.id: point.frequency_mhz for point in old}
+    return [
+        Retuning(point.id, before_mhz[point.id], point.frequency_mhz)
+        for point in new
+        if point.id in before_mhz and before_mhz[point.id] != point.frequency_mhz
+    ]
 
 
 def _shared_files(old: Layout, new: Layout) -> Iterator[Finding]:

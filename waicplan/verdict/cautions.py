@@ -6,10 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from waicplan.base.arrays import Bools, Floats, Ints
-from waicplan.base.findings import Finding
+from waicplan.base.findings import Finding, Source
 from waicplan.channel.delay import coherence_bandwidth_mhz
 from waicplan.channel.path_loss import MIN_DISTANCE_M
-from waicplan.layout.model import Layout
+from waicplan.layout.model import Layout, Sensor
 from waicplan.links.budget import Budget
 from waicplan.links.channels import SpaceChannel
 from waicplan.phy.fer_table import GAMMA_RANGE_NS
@@ -22,6 +22,8 @@ from waicplan.verdict.margins import Margins
 
 _LATE_ECHO_SHARE = 0.05  # of the noise at the pass line, which costs 0.2 dB
 _HARMLESS_GAMMA_NS = 35.0  # late echoes are 99 dB down
+_LAX_TARGET = 0.05  # an assumption: no alarm or status link is specified for more
+_LAX_TARGETS = {"fer": "frames may be lost", "outage": "links may miss their FER target"}
 
 
 class _Doubt(NamedTuple):
@@ -37,6 +39,7 @@ class _Doubt(NamedTuple):
 def cautions(margins: Margins, acceptances: Acceptances) -> Iterator[Finding]:
     yield from _doubted(margins, acceptances)
     yield from _negative_margins(margins)
+    yield from _lax_targets(margins.layout)
     yield from _no_hop(margins.layout)
     yield from _unmeasured(margins.layout)
 
@@ -121,6 +124,22 @@ def _negative_margins(margins: Margins) -> Iterator[Finding]:
         yield about(group, Finding("negative-margin-allowed", message, source, hint, key=cause))
 
 
+def _lax_targets(layout: Layout) -> Iterator[Finding]:
+    """A target of 0.5 is one half. Its author may well have meant 0.5%."""
+    for key, consequence in _LAX_TARGETS.items():
+        by_source: dict[Source, list[Sensor]] = {}
+        for sensor in layout.sensors:
+            if getattr(sensor.requirements, key) > _LAX_TARGET:
+                by_source.setdefault(sensor.written[key], []).append(sensor)
+        for source, group in by_source.items():
+            target = getattr(group[0].requirements, key)
+            message = f"{{}}: {key} is {target:g}, so {100 * target:g}% of {consequence}"
+            hint = f"if you meant {target:g}%, write the percent sign"
+            yield about(
+                group, Finding("lax-target", message, source, hint, key=layout_key(layout, key, source))
+            )
+
+
 def _no_hop(layout: Layout) -> Iterator[Finding]:
     sensors = (sensor for sensor in layout.sensors if sensor.radio.attempts > 1 and not sensor.radio.hop_mhz)
     for source, group in grouped(sensors, lambda sensor: sensor.written["attempts"]).items():
@@ -133,7 +152,7 @@ def _no_hop(layout: Layout) -> Iterator[Finding]:
 
 def _unmeasured(layout: Layout) -> Iterator[Finding]:
     for each, channel in zip(layout.cabin.compartments, layout.compartment_channels, strict=True):
-        if channel is None:
-            message = f"{each.id} takes the cabin's channel model, but nothing was measured there"
-            hint = "give it a channel:, best from a survey"
+        if channel is None or channel.inherits_path_loss:
+            message = f"{each.id} takes the cabin's path loss model, but nothing was measured there"
+            hint = "give it a channel: with a path_loss, best from a survey"
             yield Finding("unmeasured-compartment", message, each.source, hint, others=(each.id,))

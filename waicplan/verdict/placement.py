@@ -15,6 +15,7 @@ from waicplan.verdict.grouping import about, by_entry, grouped, ids
 from waicplan.verdict.margins import Margins
 
 TWIN_M = 0.5  # an assumption: nearer than this, one bag or one fault is likely to take both
+LEAST_SEPARATION_M = 0.25  # an assumption: a smaller min_separation parts nothing, and cannot replace TWIN_M
 ON_MOUNT_M = 0.01
 
 _ONE_POSITION_M = 1e-6
@@ -103,16 +104,17 @@ def twins(margins: Margins, within_m: float) -> dict[tuple[int, int], set[int]]:
 
 
 def _twins(margins: Margins) -> Iterator[Finding]:
-    """A stated `min_separation` takes the place of our own figure."""
+    """A stated `min_separation` takes the place of our own figure, unless it is tiny."""
     layout = margins.layout
-    within_m = _ONE_POSITION_M if "min_separation" in layout.written else TWIN_M
-    for pair, sensors in sorted(twins(margins, within_m).items()):
+    if layout.overall.min_separation_m >= LEAST_SEPARATION_M:
+        return
+    for pair, sensors in sorted(twins(margins, TWIN_M).items()):
         first, second = (layout.access_points[index] for index in pair)
         apart_m = math.dist(first.position_m, second.position_m)
         where = f"only {apart_m:.3g} m from" if apart_m >= _ONE_POSITION_M else "at the same position as"
         served = some([layout.sensors[index].id for index in sorted(sensors)], 2)
         message = f"{second.id} is {where} {first.id}, yet both count towards the redundancy of {served}"
-        hint = "move it, and set requirements.min_separation"
+        hint = f"move it, and set requirements.min_separation to {LEAST_SEPARATION_M:g} m or more"
         yield Finding("same-position", message, second.source, hint, others=(first.id, second.id))
 
 

@@ -64,7 +64,7 @@ def _suspects(radio: Radio, default: Radio) -> Iterator[_Suspect]:
     if radio.max_eirp_dbm is None and round(radio.eirp_dbm, 9) > MOST_EIRP_DBM:
         yield _Suspect(
             "high-power",
-            ("tx_power_dbm", "antenna_gain_dbi"),
+            ("tx_power_dbm", "peak_gain_dbi", "antenna_gain_dbi"),
             f"the EIRP is {radio.eirp_dbm:+g} dBm, and our assumption is that a cabin radio has "
             f"at most {MOST_EIRP_DBM:+g}",
             "check the sign of tx_power_dbm, or state your limit in max_eirp_dbm",
@@ -75,7 +75,8 @@ def _suspects(radio: Radio, default: Radio) -> Iterator[_Suspect]:
             ("antenna_gain_dbi",),
             f"{radio.antenna_gain_dbi:g} dBi is credited in every direction, as the model has no antenna "
             f"pattern, but an antenna with over {MOST_GAIN_DBI:g} dBi has a beam",
-            "give the least gain towards any device that it serves",
+            "make it the least gain towards any device that it serves, and keep the beam's for its EIRP, "
+            f"as peak_gain_dbi: {radio.highest_gain_dbi:g}",
         )
     own_dbm, layouts_dbm = radio.max_eirp_dbm, default.max_eirp_dbm
     if own_dbm is not None and layouts_dbm is not None and own_dbm > layouts_dbm:

@@ -18,12 +18,13 @@ RULES: dict[str, Rule] = {
     "negative-margin-allowed": Rule(
         "warning", "A sensor may pass while it misses its FER and outage target."
     ),
+    "lax-target": Rule("warning", "A FER or outage target is so lax that a percent sign may be missing."),
     "same-position": Rule("warning", "Access points that give redundancy are at almost one position."),
     "off-mount": Rule("warning", "An access point is on none of the layout's mounts."),
     "missing-mount-loss": Rule("warning", "An access point lacks the extra loss of the mount that it is on."),
     "on-surface": Rule("warning", "A sensor passes only while a device is exactly on a monument's surface."),
     "no-hop": Rule("warning", "A sensor's attempts are on one frequency, and earn nothing."),
-    "unmeasured-compartment": Rule("warning", "A compartment takes the cabin's channel model."),
+    "unmeasured-compartment": Rule("warning", "A compartment takes the cabin's path loss model."),
     "implausible-radio": Rule("warning", "A radio is better than physics or hardware allows."),
     "implausible-path-loss": Rule("warning", "A path loss model is far under the loss in free space."),
     "high-power": Rule("warning", "A device radiates a great deal, and the layout sets no limit."),
@@ -37,6 +38,7 @@ RULES: dict[str, Rule] = {
     "dependent-baseline": Rule("warning", "The baseline reads a file that the layout reads too."),
     "unused-acceptance": Rule("warning", "An entry of accept matches no warning."),
     "spent-acceptance": Rule("note", "An entry of accept, or one of its ids, is no longer needed."),
+    "ambiguous-acceptance": Rule("note", "An id under accept fits several changes, and so accepts none."),
     "cautious-margin": Rule("note", "A data-sheet radio is wider than the coherence bandwidth."),
     "what-if": Rule("note", "A value was overridden on the command line."),
 }

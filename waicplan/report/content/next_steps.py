@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from waicplan.layout.model import Layout
-from waicplan.verdict.acceptance import entry_for
+from waicplan.verdict.acceptance import entries_for
 from waicplan.verdict.check import Verdict
 
 _PLACEMENT_RULES = (
@@ -15,7 +15,7 @@ _PLACEMENT_RULES = (
 
 
 class Step(NamedTuple):
-    """A sentence, and what it asks to be typed."""
+    """A sentence, and a line that it asks to be typed. A step with no sentence adds a line to the last."""
 
     text: str
     typed: str
@@ -25,9 +25,13 @@ def next_steps(verdict: Verdict) -> Iterator[Step]:
     failing = [finding for finding in verdict.findings if verdict.fails_on(finding)]
     if any(f.rule in _PLACEMENT_RULES or (f.rule == "eirp-exceeded" and not f.sensors) for f in failing):
         yield _replan(verdict.layout)
-    if failing and failing[0].severity == "warning" and failing[0].rule != "unused-acceptance":
-        text = "To live with a warning, list it in the layout under accept:, with a reason:"
-        yield Step(text, f"- {entry_for(failing[0], verdict.layout)}")
+    if any(finding.severity == "error" for finding in failing):
+        return
+    warnings = [finding for finding in failing if finding.rule != "unused-acceptance"]
+    text = "To live with a warning, list it in the layout under accept:, with a reason:"
+    for entry in entries_for(warnings, verdict.layout, verdict.comparison is not None):
+        yield Step(text, f"- {entry}")
+        text = ""
 
 
 def _replan(layout: Layout) -> Step:

@@ -172,7 +172,16 @@ def changes(comparison: "Comparison") -> dict[str, list[str]]:
     for noun, devices in (("Sensors", comparison.sensors), ("Access points", comparison.access_points)):
         kinds[f"{noun} added"], kinds[f"{noun} removed"] = devices.added, devices.removed
         kinds[f"{noun} moved"] = [f"{move.id} ({move.distance_m:.2f} m)" for move in devices.moved]
+    kinds["Access points retuned"] = [
+        f"{name} ({_frequency_text(from_mhz)} to {_frequency_text(to_mhz)})"
+        for name, from_mhz, to_mhz in comparison.retuned
+    ]
+    kinds["Monuments moved"] = comparison.monuments_moved
     return {kind: items for kind, items in kinds.items() if items}
+
+
+def _frequency_text(frequency_mhz: float | None) -> str:
+    return "no frequency" if frequency_mhz is None else f"{frequency_mhz:g} MHz"
 
 
 def change_lines(comparison: "Comparison", most: int) -> list[str]:

@@ -32,7 +32,7 @@ def render(results: Sequence[Result]) -> str:
         if isinstance(result, Verdict):
             lines.append(summary.capacity_line(result.margins))
             lines += map(_log_line, summary.change_lines(result.comparison, 10) if result.comparison else ())
-            lines += (_log_line(" ".join(step)) for step in next_steps(result))
+            lines += (_log_line(" ".join(step).strip()) for step in next_steps(result))
     return "".join(f"{line}\n" for line in lines)
 
 

@@ -79,11 +79,13 @@ def _baseline(comparison: Comparison) -> Record:
     def shifts(found: list[Shift]) -> list[Record]:
         return [Shift(name, rounded(before), rounded(after))._asdict() for name, before, after in found]
 
+    retuned = [each._asdict() for each in comparison.retuned]
     return {
         "path": comparison.baseline.layout.path,
         "inputs_sha256": comparison.baseline.layout.inputs_sha256,
         "sensors": changes(comparison.sensors),
-        "access_points": changes(comparison.access_points),
+        "access_points": changes(comparison.access_points) | {"retuned": retuned},
+        "monuments_moved": comparison.monuments_moved,
         "margins_lost": shifts(comparison.margins_lost),
         "newly_failing": shifts(comparison.newly_failing),
         "newly_passing": shifts(comparison.newly_passing),

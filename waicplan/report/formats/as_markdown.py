@@ -48,8 +48,13 @@ def _blocks(result: Result) -> Iterator[str]:
     if not isinstance(result, Verdict):
         yield f"waicplan {__version__}"
         return
+    lines: list[str] = []
     for step in next_steps(result):
-        yield f"{_text(step.text)}\n\n    {printable(step.typed)}"
+        if step.text:
+            lines += ["", _text(step.text), ""]
+        lines.append(f"    {printable(step.typed)}")
+    if lines:
+        yield "\n".join(lines[1:])
     if result.comparison:
         yield f"### Changes from {_text(result.comparison.baseline.layout.path)}"
         yield "\n".join(f"- {_text(line)}" for line in summary.change_lines(result.comparison, _MOST))

@@ -164,8 +164,9 @@ def _accepted(screen: Screen, verdict: Verdict, show_all: bool) -> None:
 
 def _next_step(screen: Screen, verdict: Verdict) -> None:
     for text, typed in next_steps(verdict):
-        screen.line()
-        screen.paragraph(text)
+        if text:
+            screen.line()
+            screen.paragraph(text)
         screen.line("    ", (typed, "bold"))
 
 

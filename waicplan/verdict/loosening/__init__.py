@@ -3,13 +3,16 @@
 from collections.abc import Iterator
 
 from waicplan.base.findings import Finding
-from waicplan.verdict.loosening import channel, network, places, settings
+from waicplan.verdict.loosening import channel, monuments, network, places, settings
 from waicplan.verdict.margins import Margins
 
 _HINT = "justify it in the review, or restore it"
+_NETWORK_CHANGE = "network.{}"
 
 
 def loosened(old: Margins, new: Margins) -> Iterator[Finding]:
-    for part in (settings, channel, places, network):
+    for part in (settings, channel, monuments, places, network):
         for finding in part.loosened(old, new):
-            yield finding._replace(source=finding.source or new.layout.source, hint=_HINT)
+            source = finding.source or new.layout.source
+            change = finding.change or (_NETWORK_CHANGE if part is network else None)
+            yield finding._replace(source=source, hint=_HINT, change=change)

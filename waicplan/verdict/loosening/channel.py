@@ -35,7 +35,10 @@ def loosened(old: Margins, new: Margins) -> Iterator[Finding]:
                 yield Finding("loosened", message, source, key=f"channel.{key}")
             else:
                 name, _, _, entry = new.layout.cabin.compartments[now - 1]
-                yield Finding("loosened", f"in {name}, {message}", source or entry, others=(name,))
+                change = f"compartments.{{}}.channel.{key}"
+                yield Finding(
+                    "loosened", f"in {name}, {message}", source or entry, others=(name,), change=change
+                )
 
 
 def _spaces(old: Margins, new: Margins) -> list[tuple[int, int]]:

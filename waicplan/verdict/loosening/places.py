@@ -1,23 +1,20 @@
 """Changes to where things are, or may be, that ease a pass."""
 
 import math
-from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
 
 from waicplan.base.findings import Finding
-from waicplan.geometry.cabin import Monument
 from waicplan.geometry.volume import Volume
 from waicplan.layout.model import Layout
 from waicplan.verdict.grouping import about, by_entry, dotted
 from waicplan.verdict.margins import Margins
-from waicplan.verdict.placement import TWIN_M, off_mounts, twins
+from waicplan.verdict.placement import LEAST_SEPARATION_M, TWIN_M, off_mounts, twins
 
 _FAR_MOVE_M = 1.0
 
 
 def loosened(old: Margins, new: Margins) -> Iterator[Finding]:
-    yield from _monuments(old.layout, new.layout)
     yield from _compartments(old.layout, new.layout)
     yield from _keep_outs(old.layout, new.layout)
     yield from _mounts(old.layout, new.layout)
@@ -26,46 +23,25 @@ def loosened(old: Margins, new: Margins) -> Iterator[Finding]:
     yield from _moved_to_pass(old, new)
 
 
-def _monuments(old: Layout, new: Layout) -> Iterator[Finding]:
-    def effect(monument: Monument) -> object:
-        volume = monument.volume
-        return volume.outline.normalize().wkb, volume.low, volume.high, monument.loss_db
-
-    by_id = {monument.id: monument for monument in new.cabin.monuments}
-    standing = Counter(map(effect, new.cabin.monuments))
-    for was in old.cabin.monuments:
-        standing[effect(was)] -= 1
-        if standing[effect(was)] >= 0 or not was.loss_db:
-            continue
-        now = by_id.get(was.id)
-        if now is None or effect(now) == effect(was):
-            message = f"the monument {was.id} ({was.loss_db:g} dB) was removed"
-            yield Finding("loosened", message, new.cabin.source, others=(was.id,))
-            continue
-        if now.loss_db < was.loss_db:
-            message = f"loss_db of {was.id} went from {was.loss_db:.12g} to {now.loss_db:.12g}"
-            yield Finding("loosened", message, now.source, others=(was.id,))
-        # A larger monument can be easier as well: a path with both ends inside it loses nothing.
-        if not _same(now.volume, was.volume):
-            yield Finding(
-                "loosened", f"the monument {was.id} was moved or resized", now.source, others=(was.id,)
-            )
-
-
 def _compartments(old: Layout, new: Layout) -> Iterator[Finding]:
     """One that was only renamed is found by its shape."""
     for was in old.cabin.compartments:
-        alike = [each for each in new.cabin.compartments if _same(each.volume, was.volume)]
+        alike = [each for each in new.cabin.compartments if same_shape(each.volume, was.volume)]
         now = next(iter(alike or [each for each in new.cabin.compartments if each.id == was.id]), None)
         if now is None:
-            yield Finding("loosened", f"the compartment {was.id} was removed", others=(was.id,))
+            yield Finding(
+                "loosened",
+                f"the compartment {was.id} was removed",
+                others=(was.id,),
+                change="compartments.{}",
+            )
             continue
         if now.loss_db < was.loss_db:
             message = f"loss_db of {now.id} went from {was.loss_db:.12g} to {now.loss_db:.12g}"
-            yield Finding("loosened", message, now.source, others=(now.id,))
+            yield Finding("loosened", message, now.source, others=(now.id,), change="compartments.{}.loss_db")
         if not alike:
             message = f"the compartment {now.id} was moved or resized"
-            yield Finding("loosened", message, now.source, others=(now.id,))
+            yield Finding("loosened", message, now.source, others=(now.id,), change="compartments.{}.shape")
 
 
 def _keep_outs(old: Layout, new: Layout) -> Iterator[Finding]:
@@ -73,10 +49,12 @@ def _keep_outs(old: Layout, new: Layout) -> Iterator[Finding]:
     for was in old.planning.keep_outs:
         if not any(_contains(now.volume, was.volume) for now in new.planning.keep_outs):
             message = f"the keep-out {was.id} was removed, moved or made smaller"
-            yield Finding("loosened", message, sources.get(was.id), others=(was.id,))
+            yield Finding(
+                "loosened", message, sources.get(was.id), others=(was.id,), change="planning.keep_out.{}"
+            )
 
 
-def _same(ours: Volume, theirs: Volume) -> bool:
+def same_shape(ours: Volume, theirs: Volume) -> bool:
     return _contains(ours, theirs) and _contains(theirs, ours)
 
 
@@ -97,7 +75,7 @@ def _mounts(old: Layout, new: Layout) -> Iterator[Finding]:
         if was_off and (point.fixed or not off) and point.position_m not in fixed:
             excuse = "is now fixed" if off else "the mounts were changed"
             message = f"{point.id} is on none of the baseline's mounts, and {excuse}"
-            yield Finding("loosened", message, point.source, others=(point.id,))
+            yield Finding("loosened", message, point.source, others=(point.id,), change="access_points.{}.at")
 
 
 def _mount_losses(old: Layout, new: Layout) -> Iterator[Finding]:
@@ -111,6 +89,7 @@ def _mount_losses(old: Layout, new: Layout) -> Iterator[Finding]:
                 f"extra_loss_db of the mount {mount.id} {change}",
                 mount.source,
                 others=(mount.id,),
+                change="planning.mounts.{}.extra_loss_db",
             )
 
 
@@ -118,7 +97,7 @@ def _separation(old: Layout, new: Margins) -> Iterator[Finding]:
     key, layout = "min_separation", new.layout
     if key in layout.written and key not in old.written and twins(new, TWIN_M):
         stated_m = layout.overall.min_separation_m
-        if stated_m < TWIN_M:
+        if LEAST_SEPARATION_M <= stated_m < TWIN_M:
             message = f"a {key} of {stated_m:g} m took the place of the warning under {TWIN_M:g} m"
             yield Finding("loosened", message, layout.written[key], key=dotted(key))
 
@@ -139,6 +118,5 @@ def _moved_to_pass(old: Margins, new: Margins) -> Iterator[Finding]:
     for group in by_entry(sensors, (index for index in moves_m if not passing[index])):
         length = f"{'up to ' * (len(group) > 1)}{max(moves_m[index] for index in group):.3g} m"
         message = f"a move of {length} turned a failure into a pass for {{}}"
-        yield about(
-            (sensors[index] for index in group), Finding("loosened", message, sensors[group[0]].source)
-        )
+        finding = Finding("loosened", message, sensors[group[0]].source, change="sensors.{}.at")
+        yield about((sensors[index] for index in group), finding)

@@ -15,6 +15,7 @@ from waicplan.phy.fer_table import GAMMA_RANGE_NS, required_snr_db
 from waicplan.radios.radio import Radio
 from waicplan.verdict.grouping import Device, about, dotted
 from waicplan.verdict.margins import Margins
+from waicplan.verdict.plausibility import MOST_GAIN_DBI
 
 _GAMMAS_NS = np.geomspace(*GAMMA_RANGE_NS, 20)
 _RECEIVER_KEYS = ("sensitivity_dbm", "implementation_loss_db", "noise_figure_db")
@@ -34,6 +35,26 @@ def loosened(old: Margins, new: Margins) -> Iterator[Finding]:
     for key, change in _eased(before, after, OVERALL_SETTINGS):
         yield Finding("loosened", change, new.layout.written.get(key), key=dotted(key))
     yield from _counts(old.layout, new.layout)
+    yield from _named_links(old, new)
+
+
+def _named_links(old: Margins, new: Margins) -> Iterator[Finding]:
+    """Every link that `served_by` names must pass, so it can ask for more links than `redundancy` does."""
+    needed = {
+        sensor.id: len(sensor.served_by)
+        for sensor in old.layout.sensors
+        if sensor.served_by and len(sensor.served_by) > sensor.requirements.redundancy
+    }
+    affected: dict[Finding, list[Device]] = {}
+    for sensor, count in zip(new.layout.sensors, new.link_count.tolist(), strict=True):
+        if count < needed.get(sensor.id, 0):
+            message = (
+                f"the links that must pass went from the {needed[sensor.id]} of served_by to {count} for {{}}"
+            )
+            source = sensor.written.get("served_by", sensor.source)
+            finding = Finding("loosened", message, source, change="sensors.{}.served_by")
+            affected.setdefault(finding, []).append(sensor)
+    return (about(sensors, finding) for finding, sensors in affected.items())
 
 
 def _counts(old: Layout, new: Layout) -> Iterator[Finding]:
@@ -55,6 +76,7 @@ def _devices(
     """A new device is held against the baseline's defaults, unless the baseline had one just like it.
 
     `plan` renames and moves access points, so a new one is held against the nearest that went, if any did.
+    If none did, it is also held against what all of the baseline's have in common.
     """
     now = margins.layout
     by_id, known = {device.id: device for device in old}, set(map(_profile, old))
@@ -71,16 +93,31 @@ def _devices(
         held = before or was.defaults
         pair = _profile(held), _profile(device), _by_sensitivity(held, device)
         if pair not in changes:
-            changes[pair] = list(_changes(held, device, margins.network.has_interference))
+            interfered = margins.network.has_interference
+            found = dict(_changes(held, device, interfered))
+            if before is None and isinstance(device, AccessPoint):
+                found = _unlike_all(was.access_points, device, interfered) | found
+            changes[pair] = list(found.items())
         for key, change in changes[pair]:
             had_own = held.written.get(key) != was.defaults.written.get(key)
             has_own = device.written.get(key) != now.defaults.written.get(key)
             source = device.written.get(key) or (device.source if had_own else None)
             cause = None if had_own or has_own or not SETTINGS[key].block else dotted(key)
-            affected.setdefault(Finding("loosened", f"{change} for {{}}", source, key=cause), []).append(
-                device
-            )
+            if before is None and cause and _values(was.defaults)[key] == _values(now.defaults)[key]:
+                source, cause = device.source, None
+            path = f"{'access_points' if isinstance(device, AccessPoint) else 'sensors'}.{{}}.{dotted(key)}"
+            finding = Finding("loosened", f"{change} for {{}}", source, key=cause, change=path)
+            affected.setdefault(finding, []).append(device)
     return (about(devices, finding) for finding, devices in affected.items())
+
+
+def _unlike_all(old: Sequence[AccessPoint], new: AccessPoint, interfered: bool) -> dict[str, str]:
+    """Return, by key, where a new access point is better than every old one of its air interface."""
+    peers = {point.radio: point for point in old if point.radio.air_interface == new.radio.air_interface}
+    found = [dict(_changes(peer, new, interfered)) for peer in peers.values()]
+    if not found:
+        return {}
+    return {key: change for key, change in found[0].items() if all(key in each for each in found)}
 
 
 def _profile(device: Device | Settings) -> object:
@@ -121,7 +158,19 @@ def _changes(before: Device | Settings, after: Device, interfered: bool) -> Iter
         if interfered and now_db > was_db and now_dbm < was_dbm + now_db - was_db - _ROUNDING_DB:
             change = f"went from {was_db:g} to {now_db:g}, which makes interference count for less,"
             yield "noise_figure_db", f"noise_figure_db {change}"
-    yield from _eased(old, new, SETTINGS)
+    yield from _peak_gain(before.radio, after.radio)
+    yield from _eased(old, {key: value for key, value in new.items() if key != "peak_gain_dbi"}, SETTINGS)
+
+
+def _peak_gain(before: Radio, after: Radio) -> Iterator[Change]:
+    """Less peak gain eases EIRP and interference. Where none is stated, only a beam's is warned of."""
+    was_dbi, now_dbi = before.highest_gain_dbi, after.highest_gain_dbi
+    if now_dbi >= was_dbi:
+        return
+    if before.peak_gain_dbi is not None or was_dbi > MOST_GAIN_DBI:
+        stated = before.peak_gain_dbi is not None or after.peak_gain_dbi is not None
+        key = "peak_gain_dbi" if stated else "antenna_gain_dbi"
+        yield key, f"peak_gain_dbi went from {was_dbi:g} to {now_dbi:g}{'' if stated else ' in effect'}"
 
 
 def _sensitivity_dbm(radio: Radio, tested: Radio) -> float:
