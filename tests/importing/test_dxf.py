@@ -1,12 +1,22 @@
 import math
+import random
+import re
 import runpy
 import shlex
 from pathlib import Path
 
 import ezdxf
 import pytest
+import shapely
+from ezdxf.entities import MText
+from ezdxf.math import Bezier4P, Vec2
+from ezdxf.render.forms import cube
+from ezdxf.xclip import XClip
 
 WALLS = ("--outline", "WALLS", "--height", "2.2")
+ON_M, ON_WALLS, ON_SEATS = {"layer": "M"}, {"layer": "WALLS"}, {"layer": "SEATS"}
+MONUMENTS = (*WALLS, "--monuments", "M")
+
 EXAMPLE = (
     *("--outline", "CABIN_OUTLINE", "--monuments", "MONUMENTS", "--seats", "SEAT_*", "--height", "2.22"),
     *("--sensors", "SMOKE_DETECTOR", "--sensors", "door_sensor"),
@@ -263,6 +273,7 @@ def test_a_linked_drawing_is_reported_and_not_opened(imported):
     put(plan, "OTHER", (0, 0))
     result = imported(saved(document), *WALLS)
     assert (result.seats, "1 linked drawing" in result.said) == ({}, True)
+    assert imported("in.dxf", *WALLS, "--monuments", "WALLS").unread == 1
 
 
 @pytest.mark.parametrize(("version", "form"), [("R2000", "asc"), ("R2018", "asc"), ("R2018", "bin")])
@@ -282,7 +293,7 @@ def test_spaces_after_names_and_objects_of_unknown_kinds(imported):
     file.write_text(file.read_text().replace("\nPOINT\n", "\nAEC_WALL\n").replace("\n", " \n"))
     result = imported(file, *WALLS, "--sensors", "S", "--monuments", "M")
     assert result.sensors == {"S": (3, 0, 1)}
-    assert "not read: AEC_WALL" in result.said
+    assert ("Not read: AEC_WALL on the layer M" in result.said, result.unread) == (True, 1)
 
 
 def nested(document, plan, levels, copies):
@@ -330,6 +341,8 @@ def test_drawings_that_are_refused(not_imported, spoil, words):
     [
         (lambda data: data[: len(data) // 2], "cut short"),
         (lambda data: data.replace(b"VERTEX\n", b"VERTEX\nx\n", 1), "damaged"),
+        (lambda data: data.replace(b"\n10.0\n", b"\n10,5\n"), "decimal points"),
+        (lambda data: data.replace(b" 10\n10.0\n 20\n2.0\n", b" 10\n10.0\n"), "lacks its x or y"),
         (lambda data: b"AC1032" + data[:9], "DWG"),
         (lambda data: b"", "empty"),
         (lambda data: data + b" " * 2**25, "32 MiB"),
@@ -351,3 +364,368 @@ def test_real_drawings(run, imported, not_imported, shared):
     house = folder / "house_floorplan.dxf", "--outline", "A-FOOTPRINT", "--height", "2.5"
     assert "--unit in makes it" in not_imported(*house)  # it claims millimetres
     assert len(imported(*house, "--unit", "in", "--sensors", "FIXT-OVALBATH=1").sensors) == 3
+
+
+# Whatever a drawing shows on a chosen layer, or in a chosen block, is read or is named.
+
+
+def without_walls():
+    document, plan = drawing()
+    plan.delete_all_entities()
+    return document, plan
+
+
+def kit(document):
+    """A block with a sensor, a seat and a monument at each end of the cabin."""
+    block = document.blocks.new("KIT")
+    for name, x_m in (("front", 1), ("rear", 8)):
+        put(block, "S", (x_m, 0, 1), {"ID": name})
+        put(block, "SEAT", (x_m, 1))
+    box(block, 4, -1, 6, 0, "M")
+    return block
+
+
+@pytest.mark.parametrize(
+    ("change", "sensors", "span_m"),
+    [
+        (lambda clip: None, ["front"], (4, 5)),
+        (lambda clip: clip.disable_clipping(), ["front", "rear"], (4, 6)),
+        (
+            lambda clip: clip.invert_clipping_path([(-9, -9), (19, 9)], ignore_acad_compatibility=True),
+            ["rear"],
+            (5, 6),
+        ),
+    ],
+    ids=["clipped", "switched off", "inverted"],
+)
+def test_a_clip_hides_what_it_hides_in_cad(imported, change, sensors, span_m):
+    document, plan = drawing()
+    clip = XClip(put(plan, kit(document).name, (0, 0)))
+    clip.set_block_clipping_path([(0, -2), (5, 2)])
+    change(clip)
+    result = imported(saved(document), *MONUMENTS, "--sensors", "S", "--seats", "SEAT")
+    assert (list(result.sensors), len(result.seats)) == (sensors, len(sensors))
+    assert result.monuments["KIT"][::3] == span_m
+    assert ("1 device that a clip hides" in result.said) == (len(sensors) == 1)
+
+
+def test_a_clip_moves_with_its_block_and_holds_within_another(imported):
+    document, plan = drawing()
+    outer = document.blocks.new("OUTER")
+    XClip(put(outer, kit(document).name, (10, 0), xscale=-1)).set_block_clipping_path([(0, -2), (5, 2)])
+    XClip(put(plan, "OUTER", (0, 0))).set_block_clipping_path([(5.5, -2), (10, 2)])
+    result = imported(saved(document), *MONUMENTS, "--sensors", "S")
+    assert (result.sensors, result.monuments["KIT"][::3]) == ({"front": (9, 0, 1)}, (5.5, 6))
+
+
+def test_a_device_in_a_block_on_a_frozen_layer_is_named(imported):
+    document, plan = drawing()
+    document.layers.add("OPTION_B").freeze()
+    put(document.blocks.new("OPTION"), "S", (3, 0, 1), {"ID": "rear"}, layer="DEV")
+    put(plan, "OPTION", (0, 0), layer="OPTION_B")
+    said = imported(saved(document), *WALLS, "--sensors", "S").said
+    assert "frozen still count: OPTION_B, with rear on them" in said
+    assert "no option names" not in said
+
+
+def test_an_attribute_of_several_lines(imported):
+    document, plan = drawing(version="R2018")
+    attribute = put(plan, "S", (3, 0, 1), {"REDUNDANCY": "2"}).get_attrib("REDUNDANCY")
+    text = MText.new(dxfattribs={"char_height": 1})
+    text.text = "{\\C1;2}"
+    attribute.set_mtext(text)
+    attribute.dxf.text = ""
+    assert imported(saved(document), *WALLS, "--sensors", "S").layout.sensors[0].requirements.redundancy == 2
+
+
+def test_every_attribute_is_used_or_named(imported):
+    document, plan = drawing()
+    box(document.blocks.new("SHELL"), 0, 0, 1, 1)
+    put(document.blocks.new("LAV"), "SHELL", (0, 0))
+    put(plan, "LAV", (1, 0), {"ID": "lav", "LOSS_DB": "30", "HEIGHT": "1.2"}, **ON_M)
+    put(plan, "SEAT", (4, 0), {"SEAT": "3A", "CLASS": "J"})
+    put(plan, "S", (6, 0, 1), {"FER": "1e-6"}).add_attrib("FER", "1e-3")
+    result = imported(saved(document), *MONUMENTS, "--seats", "SEAT", "--sensors", "S")
+    assert [(each.id, each.loss_db) for each in result.layout.cabin.monuments] == [("lav", 30)]
+    assert "where it stands: HEIGHT." in result.said
+    assert "named like: CLASS, FER=1E-6." in result.said
+
+
+@pytest.mark.parametrize("form", ["asc", "bin"])
+def test_names_in_the_escapes_of_old_asian_releases(imported, form):
+    document, plan = drawing(version="R2000")
+    escaped = "".join("\\M+5" + each.encode("gbk").hex().upper() for each in "\u70df\u611f")
+    put(plan, "S", (3, 0, 1), {"ID": escaped})
+    assert list(imported(saved(document, fmt=form), *WALLS, "--sensors", "S").sensors) == ["\u70df\u611f"]
+
+
+def multiline(plan):
+    plan.add_mline([(4, 1.4), (6, 1.4)], dxfattribs=ON_M).set_scale_factor(0.8)  # it lies under its line
+
+
+def thin_sides(plan):
+    corners = [(4, 0.61), (5.99, 0.61), (5.99, 1.39), (4, 1.39)]
+    for side in zip(corners, corners[1:] + corners[:1], strict=True):
+        plan.add_lwpolyline(side, dxfattribs=ON_M | {"const_width": 0.02})
+
+
+@pytest.mark.parametrize(
+    "draw",
+    [
+        lambda plan: plan.add_lwpolyline([(4, 1), (6, 1)], dxfattribs=ON_M | {"const_width": 0.8}),
+        lambda plan: plan.add_lwpolyline([(4, 1, 0.8, 0.2), (6, 1, 0, 0)], "xyse", dxfattribs=ON_M),
+        lambda plan: plan.add_polyline2d(
+            [(4, 1), (5, 1), (6, 1)], dxfattribs=ON_M | {"default_start_width": 0.8, "default_end_width": 0.8}
+        ),
+        lambda plan: plan.add_lwpolyline(
+            [(4.1, 0.7), (5.9, 0.7), (5.9, 1.3), (4.1, 1.3)],
+            close=True,
+            dxfattribs=ON_M | {"const_width": 0.2},
+        ),
+        multiline,
+        thin_sides,
+    ],
+)
+def test_a_line_with_a_width_covers_it(imported, draw):
+    document, plan = drawing()
+    draw(plan)
+    result = imported(saved(document), *MONUMENTS)
+    assert (result.monuments, result.unread) == ({"M": pytest.approx((4, 0.6, 0, 6, 1.4, 2.2), abs=0.011)}, 0)
+
+
+def solid(layout, layer="0"):
+    layout.add_3dsolid(dxfattribs={"layer": layer}).sat = ["700 0 1 0"]
+
+
+def in_a_seat(document, plan):
+    box(document.blocks["SEAT"], -0.2, 0, 1.5, 0.8, "M")
+
+
+def in_a_sensor(document, plan):
+    box(document.blocks["S"], -0.5, -0.5, 0.5, 0.5, "M")
+
+
+@pytest.mark.parametrize(
+    ("draw", "words"),
+    [
+        (lambda _, plan: solid(plan, "M"), "3DSOLID on the layer M"),
+        (lambda _, plan: cube().translate(5).render_mesh(plan, dxfattribs=ON_M), "MESH on the layer M"),
+        (
+            lambda _, plan: cube().translate(5).render_polyface(plan, dxfattribs=ON_M),
+            "POLYLINE on the layer M",
+        ),
+        (lambda _, plan: plan.add_hatch(dxfattribs=ON_M), "HATCH on the layer M"),
+        (lambda _, plan: box(plan, 1, -1.5, 9, 1.5, "M"), "over half the cabin"),
+        (lambda document, plan: put(plan, document.blocks.new("G2").name, (5, 0), **ON_M), "G2: it is empty"),
+        (lambda _, plan: plan.add_line((5, -2), (5, 2), dxfattribs=ON_WALLS), "a partition may be drawn so"),
+        (in_a_seat, "the block SEAT"),
+        (in_a_sensor, "the block S:"),
+    ],
+)
+def test_what_may_be_a_monument_and_is_not_read_stops_check(imported, draw, words):
+    document, plan = drawing()
+    box(plan, 0, 1.6, 0.4, 2, "M")
+    put(plan, "SEAT", (2, 0))
+    put(plan, "S", (3, 0, 1))
+    draw(document, plan)
+    result = imported(saved(document), *MONUMENTS, "--seats", "SEAT", "--sensors", "S")
+    assert (result.unread, words in result.said) == (1, True)
+
+
+def placed_twice(document, plan):
+    box(document.blocks.new("LAV"), 0, 0, 1, 1)
+    put(plan, "LAV", (2, 0), **ON_M)
+    put(plan, "LAV", (4, 0), layer="OTHER")
+
+
+def exploded_seat(document, plan):
+    put(plan, "SEAT", (2, 0), layer="CHAIRS")
+    box(plan, 3, 0, 3.6, 0.5, "CHAIRS")
+
+
+def drawn_far_from_its_point(document, plan):
+    document.blocks["S"][0].dxf.center = (4.05, 0)
+
+
+@pytest.mark.parametrize(
+    ("draw", "words"),
+    [
+        (lambda _, plan: put(plan, "S", (5, 0, 1), invisible=1), "1 invisible object: S"),
+        (lambda document, _: box(document.paperspace(), 0, 0, 1, 1, "M"), "paper sheet"),
+        (
+            lambda _, plan: plan.add_leader([(3, 0), (4, 1)], dxfattribs=ON_M),
+            "annotation on the chosen layers",
+        ),
+        (lambda _, plan: plan.add_text("G4", dxfattribs=ON_M), "in no monument: G4"),
+        (lambda _, plan: plan.add_line((-1, 0), (11, 0), dxfattribs=ON_WALLS), "along the centre line"),
+        (lambda _, plan: box(plan, 0.1, -1.9, 9.9, 1.9, "WALLS"), "the wall's thickness"),
+        (lambda _, plan: box(plan, 0, 3, 1, 4, "WALLS"), "outside the cabin"),
+        (lambda document, _: solid(document.blocks["SEAT"]), "could not be read: 3DSOLID"),
+        (placed_twice, "no option names: LAV (1)"),
+        (exploded_seat, "no option names: CHAIRS"),
+        (drawn_far_from_its_point, "drawn 4.00 m from there"),
+    ],
+)
+def test_the_rest_is_named_and_does_not_stop_check(imported, draw, words):
+    document, plan = drawing()
+    box(plan, 0, 1.6, 0.4, 2, "M")
+    put(plan, "SEAT", (7, 0))
+    put(plan, "S", (3, 0, 1))
+    options = *MONUMENTS, "--seats", "SEAT", "--sensors", "S"
+    assert "Left out" not in imported(saved(document), *options).said
+    draw(document, plan)
+    result = imported(saved(document), *options)
+    assert (result.unread, words in result.said) == (0, True)
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_every_line_among_the_monuments_ends_up_in_one(imported, seed):
+    draw, lines = random.Random(seed), []
+    document, plan = drawing()
+    for _ in range(8):
+        x_m, y_m, depth_m = draw.uniform(0.5, 8), draw.uniform(-1.5, 0.5), draw.choice([0, 0.0002, 1, 1])
+        corners = [(x_m + draw.random(), y_m + depth_m * draw.random()) for _ in range(draw.randint(2, 5))]
+        is_closed, width_m = draw.random() < 0.5, draw.choice([0, 0, 0.002, 0.1])
+        plan.add_lwpolyline(corners, close=is_closed, dxfattribs=ON_M | {"const_width": width_m})
+        lines.append(shapely.LineString(corners + corners[:1] if is_closed else corners))
+    result = imported(saved(document), *MONUMENTS)
+    covered = shapely.union_all([each.volume.outline for each in result.layout.cabin.monuments]).buffer(0.015)
+    assert (all(map(covered.covers, lines)), result.unread) == (True, 0)
+
+
+def test_walls_that_are_a_multiline(imported):
+    document, plan = without_walls()
+    plan.add_mline([(0, -2), (10, -2), (10, 2), (0, 2)], close=True, dxfattribs=ON_WALLS).set_scale_factor(
+        0.05
+    )
+    assert imported(saved(document), *WALLS).layout.cabin.volume.high == (10, 2, 2.2)
+
+
+def test_a_spline_fitted_wall_is_its_curve_and_not_its_frame(imported):
+    document, plan = without_walls()
+    frame = Vec2.list([(3, -2), (0, -2), (0, 2), (3, 2)])
+    nose = plan.add_polyline2d([], dxfattribs=ON_WALLS | {"flags": 4, "smooth_type": 6})
+    for vertices, flags in ((frame[:1], 16), (Bezier4P(frame).approximate(8), 8), (frame[1:], 16)):
+        nose.append_vertices(vertices, dxfattribs={"flags": flags})
+    plan.add_lwpolyline([(3, 2), (10, 2), (10, -2), (3, -2)], dxfattribs=ON_WALLS)
+    assert imported(saved(document), *WALLS).layout.cabin.volume.low[0] == (3 + 3) / 8
+
+
+OUTER_FACE = [(1, -2.1), (-0.1, -2.1), (-0.1, 2.1), (10.1, 2.1), (10.1, -2.1), (1.8, -2.1)]
+INNER_FACE = [(1.8, -2), (10, -2), (10, 2), (0, 2), (0, -2), (1, -2)]
+
+
+@pytest.mark.parametrize(
+    ("lines", "gap"),
+    [
+        ([[*OUTER_FACE, *INNER_FACE, OUTER_FACE[0]]], "from (1, -2.1) to (1.8, -2.1)"),
+        ([INNER_FACE], "from (1, -2) to (1.8, -2)"),
+        ([INNER_FACE, [(4, -1), (7, -1), (7, 1), (4, 1), (4, -1)]], "from (1, -2) to (1.8, -2)"),
+    ],
+    ids=["thick", "thin", "round a closed shape"],
+)
+def test_a_gap_in_the_walls_is_named(not_imported, lines, gap):
+    document, plan = without_walls()
+    for line in lines:
+        plan.add_lwpolyline(line, dxfattribs=ON_WALLS)
+    assert gap in not_imported(saved(document), *WALLS)
+
+
+@pytest.mark.parametrize(
+    ("units", "metre", "words"),
+    [(5, 1 / 0.0254, "--unit in makes it 10.00 by 4.00 m"), (1, 70, "--unit cm makes it 7.00 by 2.80 m")],
+)
+def test_a_unit_that_gives_a_rare_width_is_doubted(imported, units, metre, words):
+    assert words in imported(saved(drawing(units, metre)[0]), *WALLS).said
+    said = imported(saved(drawing(4, 1000)[0]), *WALLS).said
+    assert ("the unit is mm" in said, "check the unit" in said) == (True, False)
+
+
+@pytest.mark.parametrize(
+    "spoil",
+    [
+        lambda text: text.replace("1e+20", "1.0E 20"),
+        lambda text: re.sub(r"\nLINE\n  5\n\w+\n", "\nLINE\n  5\n\n", text),
+        lambda text: text.replace(" 20\n-2.0\n 30\n0.0\n 11\n4.0\n", " 11\n4.0\n 20\n-2.0\n"),
+        lambda text: text.replace("  0\nENDSEC\n", "", 1),
+        lambda text: text.replace("  0\nEOF\n", ""),
+        lambda text: text.replace("\n 70\n1\n", "\n 70\n1.0\n"),
+    ],
+    ids=["exponent", "handle", "order", "ENDSEC", "EOF", "integer"],
+)
+def test_a_sloppy_file_is_read_whole(imported, spoil):
+    document, plan = drawing(version="R12")
+    plan.add_line((4, -2), (4, 0), dxfattribs=ON_M)
+    file = Path(saved(document))
+    text = file.read_text()
+    assert spoil(text) != text
+    file.write_text(spoil(text))
+    result = imported(file, *MONUMENTS, "--unit", "m")
+    assert (result.monuments, result.unread) == ({"M": (3.995, -2.005, 0, 4.005, 0.005, 2.2)}, 0)
+
+
+def test_objects_that_recovery_would_drop_stop_check(imported):
+    document, plan = drawing()
+    box(plan, 1, 0, 2, 1, "M")
+    plan.add_line((4, -2), (4, 0), dxfattribs=ON_M)
+    file = Path(saved(document))
+    file.write_text(file.read_text().replace("  0\nLINE\n", "  0\nENDSEC\n  0\nLINE\n"))
+    result = imported(file, *MONUMENTS)
+    assert (result.unread, "outside its sections" in result.said) == (1, True)
+
+
+def plain_seats(plan, x_m, ys_m):
+    for y_m in ys_m:
+        box(plan, x_m - 0.25, y_m - 0.24, x_m + 0.25, y_m + 0.24, "SEATS")
+
+
+def seats_with_parts(plan, x_m, ys_m):
+    plain_seats(plan, x_m, ys_m)
+    for y_m in ys_m:
+        box(plan, x_m + 0.25, y_m - 0.22, x_m + 0.36, y_m + 0.22, "SEATS")
+        plan.add_circle((x_m, y_m), 0.1, dxfattribs=ON_SEATS)
+
+
+def seats_in_a_frame(plan, x_m, ys_m):
+    plain_seats(plan, x_m, ys_m)
+    box(plan, x_m - 0.3, ys_m[0] - 0.3, x_m + 0.35, ys_m[-1] + 0.3, "SEATS")
+
+
+def a_divided_bench(plan, x_m, ys_m):
+    box(plan, x_m - 0.25, ys_m[0] - 0.25, x_m + 0.25, ys_m[-1] + 0.25, "SEATS")
+    for y_m in ys_m[1:]:
+        plan.add_line((x_m - 0.25, y_m - 0.25), (x_m + 0.25, y_m - 0.25), dxfattribs=ON_SEATS)
+
+
+def open_seats(plan, x_m, ys_m):
+    for y_m in ys_m:
+        corners = [(-0.25, -0.22), (0.25, -0.22), (0.25, 0.22), (-0.25, 0.22)]
+        plan.add_lwpolyline([(x_m + x, y_m + y) for x, y in corners], dxfattribs=ON_SEATS)
+
+
+@pytest.mark.parametrize(
+    "draw", [plain_seats, seats_with_parts, seats_in_a_frame, a_divided_bench, open_seats]
+)
+def test_seats_that_are_shapes_on_a_layer(imported, draw):
+    document, plan = drawing()
+    for x_m in (2, 2.8):
+        draw(plan, x_m, (0.5, 1, 1.5))
+    result = imported(saved(document), *WALLS, "--seats", "seats")
+    assert result.seats == {
+        f"{row}{letter}": pytest.approx((x_m, y_m), abs=0.002)
+        for row, x_m in ((1, 2), (2, 2.8))
+        for letter, y_m in zip("ABC", (0.5, 1, 1.5), strict=True)
+    }
+    assert "Left out" not in result.said
+
+
+def test_texts_name_loose_seats_and_show_where_the_nose_is(run, imported):
+    document, plan = drawing()
+    for name, x_m in (("7AB", 8), ("8AB", 7)):
+        box(plan, x_m - 0.25, 0.5, x_m + 0.25, 1.5, "SEATS")
+        plan.add_text(name, dxfattribs=ON_SEATS | {"insert": (x_m, 1)})
+    plan.add_line((1, -1), (6, -1), dxfattribs=ON_SEATS)
+    assert run("import", saved(document)).out.endswith("--seats SEATS\n")
+    result = imported("in.dxf", *WALLS, "--seats", "SEATS")
+    assert result.seats == {"7A": (2, -1.25), "7B": (2, -0.75), "8A": (3, -1.25), "8B": (3, -0.75)}
+    assert "1 line on the seats' layers, in no seat" in result.said

@@ -1,11 +1,12 @@
 """What a reader finds in a file, in metres and in the layout's axes."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import shapely
 
+from waicplan.base.arrays import Floats
 from waicplan.base.wording import counted, some
 
 Place = tuple[float, float]
@@ -58,12 +59,20 @@ class Unread(NamedTuple):
     places_m: tuple[Place, ...] = ()
 
 
+class Backdrop(NamedTuple):
+    """A drawing's lines, each as rows of [x, y]. It is not whole if some were too many, or damaged."""
+
+    lines_m: list[Floats]
+    is_whole: bool = True
+
+
 @dataclass
 class Imported:
     """A cabin, with sentences on what had to be `assumed` and what was `left_out`.
 
     A missing monument would flatter the links through it. So whatever may be one is not just left out: it is
     in `unread_monuments`, and becomes an entry that `check` refuses. `to_do` has what the user should verify.
+    A drawing can `render` itself, which is slow and only needed for a picture.
     """
 
     name: str
@@ -79,6 +88,7 @@ class Imported:
     unread_monuments: list[Unread] = field(default_factory=list)
     to_do: list[str] = field(default_factory=list)
     seats_outside: int = 0
+    render: Callable[[], Backdrop] | None = None
 
     def leave_out(self, noun: str, names: Sequence[str], why: str) -> None:
         if names:

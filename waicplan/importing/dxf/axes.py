@@ -15,7 +15,9 @@ from waicplan.importing.lengths import length_text
 from waicplan.inputs.quantities import LENGTH_UNITS
 from waicplan.layout.schema import MAX_CABIN_LENGTH_M, MAX_CABIN_WIDTH_M
 
+_UNITS = ("m", "cm", "mm", "in", "ft")
 _USUAL_WIDTH_M = (1.3, 8.0)  # an assumption, wide enough for any airliner; only used to doubt a unit
+_COMMON_WIDTH_M = (2.0, 6.6)  # an assumption too: a unit that gives another width is used, but doubted
 _LAST_FRONT_STATION_M = 100
 
 
@@ -32,7 +34,7 @@ def unit_doubt(drawing: Drawing, outline: shapely.Polygon) -> Doubt | None:
     width, (least_m, most_m) = _size(outline)[1], _USUAL_WIDTH_M
     if drawing.unit and least_m <= width * UNITS_M[drawing.unit] <= most_m:
         return None
-    widths_m = {unit: width * LENGTH_UNITS[unit] for unit in ("m", "cm", "mm", "in", "ft")}
+    widths_m = {unit: width * LENGTH_UNITS[unit] for unit in _UNITS}
     usual = [unit for unit, width_m in widths_m.items() if least_m <= width_m <= most_m]
     options = [
         f"--unit {unit} makes it {_size_text(outline, LENGTH_UNITS[unit])}"
@@ -59,6 +61,21 @@ def unit_m(drawing: Drawing, outline: shapely.Polygon, given_m: float | None) ->
         hint = f"a cabin is 0.5 to {MAX_CABIN_WIDTH_M} m wide, so check --unit and --outline"
         raise refusal("implausible-length", message, drawing.source, hint)
     return size_m
+
+
+def size_doubt(drawing: Drawing, outline: shapely.Polygon) -> str:
+    """Return what to check if the drawing's unit gives a rare width, or another unit a common one."""
+    name, size_m = UNIT_NAMES[drawing.unit or 0], UNITS_M[drawing.unit or 0]
+    width, (least_m, most_m) = _size(outline)[1], _COMMON_WIDTH_M
+    others = [
+        f"--unit {unit} makes it {_size_text(outline, LENGTH_UNITS[unit])}"
+        for unit in _UNITS
+        if unit != name and least_m <= width * LENGTH_UNITS[unit] <= most_m
+    ]
+    stated = f"check the unit, as the cabin is {_size_text(outline, size_m)} in the drawing's {name}"
+    if others:
+        return f"{stated}, but {', and '.join(others)}"
+    return "" if least_m <= width * size_m <= most_m else f"{stated}, which is a rare width"
 
 
 def _is_allowed(outline: shapely.Polygon, size_m: float) -> bool:

@@ -11,7 +11,7 @@ NOSES_DEGREES = {"left": 0.0, "down": 90.0, "right": 180.0, "up": 270.0}  # the 
 
 
 class Choices(NamedTuple):
-    """Names or patterns of layers and blocks. A block's may end in `=COUNT` or `=HEIGHT`."""
+    """Names or patterns of layers and blocks. A seat's or a device's may end in `=COUNT` or `=HEIGHT`."""
 
     outline: Sequence[str] = ()
     monuments: Sequence[str] = ()
@@ -31,18 +31,37 @@ def short_name(name: str) -> str:
     return re.split(r"\$[0-9]+\$", name)[-1]
 
 
+def matching(typed: str, names: Iterable[str]) -> tuple[list[str], str]:
+    """Return the names that a pattern matches, and what follows `=` in it. Letter case is ignored."""
+    known = sorted(set(names))
+    pattern, _, value = (typed, "", "") if typed in known else typed.partition("=")
+    exact = [name for name in known if name.lower() == pattern.strip().lower()]
+    wild = re.compile(".*".join(map(re.escape, re.split(r"\*+", pattern.strip()))), re.IGNORECASE)
+    alike = [name for name in known if wild.fullmatch(name) or wild.fullmatch(short_name(name))]
+    return exact or alike, value.strip()
+
+
 def chosen(patterns: Iterable[str], names: Iterable[str], noun: str, source: Source) -> dict[str, str]:
-    """Each name that a pattern matches, with what follows `=` in that pattern. Letter case is ignored."""
+    """Each name that a pattern matches, with what follows `=` in that pattern."""
     known, found = sorted(set(names)), dict[str, str]()
     for typed in patterns:
-        pattern, _, value = (typed, "", "") if typed in known else typed.partition("=")
-        matches = [name for name in known if name.lower() == pattern.strip().lower()]
-        wild = re.compile(".*".join(map(re.escape, re.split(r"\*+", pattern.strip()))), re.IGNORECASE)
-        matches = matches or [
-            name for name in known if wild.fullmatch(name) or wild.fullmatch(short_name(name))
-        ]
+        matches, value = matching(typed, known)
         if not matches:
-            hint = did_you_mean(pattern, known) if known else f"it has no {noun}s in its model space"
+            pattern = typed.partition("=")[0]
+            hint = did_you_mean(pattern, known) if known else f"its model space has no {noun}"
             raise refusal("bad-usage", f"the drawing uses no {noun} {quoted(pattern)}", source, hint)
-        found |= dict.fromkeys(matches, value.strip())
+        found |= dict.fromkeys(matches, value)
     return found
+
+
+def blocks_and_layers(
+    patterns: Sequence[str], blocks: Sequence[str], layers: Sequence[str], source: Source
+) -> tuple[list[str], list[str]]:
+    """Sort patterns into those that name blocks, and those that name layers.
+
+    A name may be both. A pattern with `*` that finds blocks means no layer, as it would catch too much.
+    """
+    chosen(patterns, [*blocks, *layers], "block or layer", source)
+    of_blocks = [each for each in patterns if matching(each, blocks)[0]]
+    others = [each for each in patterns if each not in of_blocks or "*" not in each]
+    return of_blocks, [each for each in others if matching(each, layers)[0]]

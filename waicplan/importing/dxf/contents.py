@@ -12,7 +12,7 @@ from waicplan.base.findings import InputError
 from waicplan.importing.dxf import axes
 from waicplan.importing.dxf.choices import short_name
 from waicplan.importing.dxf.drawing import UNIT_NAMES, Drawing
-from waicplan.importing.dxf.regions import largest_area
+from waicplan.importing.dxf.regions import enclosure
 from waicplan.importing.dxf.scene import Scene
 
 _OUTLINE = r"outline|cabin|contour|kontur|fuselage|hull|lining|footprint|boundary|floor|wall|area"
@@ -67,6 +67,8 @@ def _options(drawing: Drawing) -> tuple[list[str], axes.Doubt | None]:
         blocks = [free.pop(name) for name in _like(words, free)]
         innermost = [block for block in blocks if block.placed.keys().isdisjoint(blocks)]
         chosen[:0] = [word for block in innermost for word in (option, block.name)]
+    if "--seats" not in chosen:
+        chosen[:0] = [word for name in _like(_BLOCKS["--seats"], model.layers) for word in ("--seats", name)]
     doubt = axes.unit_doubt(drawing, outline)
     return options + chosen + (["--unit", doubt.unit] if doubt and doubt.unit else []), doubt
 
@@ -78,8 +80,8 @@ def _outline(drawing: Drawing, layers: list[str]) -> tuple[str, shapely.Polygon]
         areas = {}
         for layer in candidates[:_MOST_TRIED]:
             with suppress(InputError):  # a drawing that is too intricate is still listed
-                if found := largest_area([curve.points for curve in scene.curves_on([layer])]):
-                    areas[layer] = found[0]
+                if area := enclosure([curve.points for curve in scene.curves_on([layer])])[0]:
+                    areas[layer] = area
         if areas:
             return max(areas.items(), key=lambda item: item[1].area)
     return None

@@ -7,16 +7,17 @@ import shapely
 from waicplan.base.arrays import Floats
 from waicplan.base.findings import InputError
 from waicplan.base.wording import quoted
+from waicplan.importing.dxf.attributes import HEIGHT_TAGS, NAME_TAGS, Attributes
 from waicplan.importing.dxf.choices import short_name
 from waicplan.importing.dxf.regions import GAP_M
-from waicplan.importing.dxf.scene import NAME_TAGS, Item, first_of
+from waicplan.importing.dxf.scene import Item
 from waicplan.importing.dxf.seats import seat_name
 from waicplan.importing.imported import Device, Imported, Place
 from waicplan.inputs.quantities import LENGTH_UNITS, quantity
 from waicplan.inputs.values import Length
 
-_HEIGHT_TAGS = ("z", "height")
 _LOWEST_M, _HIGHEST_M = 0.02, 15  # a bare height outside these is not in the drawing's unit
+_FARTHEST_SYMBOL_M = 0.3
 
 
 def devices(
@@ -27,31 +28,43 @@ def devices(
     unit_m: float,
 ) -> list[Device]:
     """An attribute named like one of `keys` sets it, on the device's own block or on one that holds it."""
-    found, unread, doubtful, overruled = [], set[str](), [], []
+    found, clipped, doubtful, overruled = [], [], [], []
     for item in items:
+        name, typed = _name(item), item.own.take(HEIGHT_TAGS)
+        settings = {tag: item.inherited.take([tag]) for tag in item.inherited.tags() if tag in keys}
+        if not item.instance.shows(item.instance.point):
+            clipped.append(name)
+            continue
         x_m, y_m, drawn_m, _ = (item.instance.point @ matrix).tolist()
-        typed = first_of(item.attributes, _HEIGHT_TAGS)
         if item.value:
             z_m: float | None = Length(0, _HIGHEST_M).parse(item.value, "the height after the block's name")
-            overruled += [_name(item)] * (bool(typed) or abs(drawn_m) >= _LOWEST_M)
+            if typed or abs(drawn_m) >= _LOWEST_M:
+                overruled.append(name)
         elif not typed:
             z_m = drawn_m if abs(drawn_m) >= _LOWEST_M else None  # a flat drawing has everything at z = 0
         elif (z_m := _stated_height_m(typed, unit_m)) is None:
             doubtful.append(quoted(typed))
-        tags = item.instance.attributes | dict(item.attributes)
-        settings = {tag: text for tag, text in tags.items() if tag in keys}
-        unread |= item.attributes.keys() - {*settings, *NAME_TAGS, *_HEIGHT_TAGS}
-        found.append(Device(_name(item), _within(cabin.outline, x_m, y_m), z_m, settings))
+        found.append(Device(name, _within(cabin.outline, x_m, y_m), z_m, settings))
+    cabin.leave_out("device", clipped, "that a clip hides")
     cabin.leave_out("height", doubtful, "that cannot be in the drawing's unit")
     cabin.leave_out("height", overruled, "in the drawing, as the option gives one")
-    cabin.leave_out("attribute", sorted(tag.upper() for tag in unread), "that no layout key is named like")
     return found
+
+
+def doubt_far_symbol(cabin: Imported, name: str, offsets_m: Floats) -> None:
+    """A device stands at its insertion point. `offsets_m` are its symbol's corners from there, as rows."""
+    symbol = shapely.MultiPoint(offsets_m[:, :2]).convex_hull
+    if len(offsets_m) and (distance_m := symbol.distance(shapely.Point(0, 0))) > _FARTHEST_SYMBOL_M:
+        cabin.to_do.append(
+            f"check where each {name} is: it stands at the block's insertion point, "
+            f"but is drawn {distance_m:.2f} m from there"
+        )
 
 
 def _name(item: Item) -> str:
     """One that is part of a seat's block is named after that seat too."""
-    name, holder = first_of(item.attributes, NAME_TAGS), item.instance.parent
-    seat = holder and seat_name(Item(holder, holder.own_attributes, ""))
+    name, holder = item.own.take(NAME_TAGS), item.instance.parent
+    seat = holder and seat_name(Attributes([holder]), Attributes(holder.lineage()))
     return (name or short_name(item.instance.block.name)) + (f"-{seat[0]}{seat[1]}" if seat else "")
 
 

@@ -1,6 +1,5 @@
 """A DXF file to its blocks, which are counted before any is expanded."""
 
-import io
 import logging
 import re
 from collections import Counter, defaultdict
@@ -10,20 +9,22 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 import numpy as np
-from ezdxf.document import Drawing as Document
+import shapely
 from ezdxf.entities.dxfentity import DXFTagStorage
-from ezdxf.filemanagement import dxf_stream_info
-from ezdxf.lldxf.tagger import binary_tags_loader
+from ezdxf.lldxf import encoding
+from ezdxf.xclip import XClip
 
 from waicplan.base import limits
 from waicplan.base.arrays import Floats
 from waicplan.base.findings import InputError, Source, refusal
 from waicplan.base.wording import quoted
-from waicplan.importing.formats import BINARY_DXF
-from waicplan.inputs.text import InputFile, decode
+from waicplan.importing.dxf.loading import load
+from waicplan.inputs.text import InputFile
 
 MOST_REFERENCES = 100_000
+MOST_CLIP_CORNERS = 500_000
 _FARTHEST = 1e12
+_PLANE = shapely.box(-_FARTHEST, -_FARTHEST, _FARTHEST, _FARTHEST)
 INHERITED_LAYER = "0"  # what a block has on this layer is on the layer of each reference to it
 
 # The values of $INSUNITS that a cabin could be drawn in.
@@ -36,6 +37,7 @@ class Block:
     """A block's definition, or the model space. `entities` has all but the references, by layer.
 
     `layers` counts the entities of each layer, and `placed` the references to each block, at any depth.
+    `invisible` counts its own entities that are not shown, by layer and by kind or block.
     """
 
     name: str
@@ -45,7 +47,15 @@ class Block:
     constants: dict[str, str] = field(default_factory=dict)
     layers: Counter[str] = field(default_factory=Counter)
     placed: Counter["Block"] = field(default_factory=Counter)
+    invisible: Counter[tuple[str, str]] = field(default_factory=Counter)
     depth: int = 0
+
+
+class Clip(NamedTuple):
+    """A boundary, as rows of [x, y, 0, 1] in its block's axes. It shows what is inside, unless inverted."""
+
+    corners: Floats
+    is_inverted: bool
 
 
 class Reference(NamedTuple):
@@ -55,6 +65,7 @@ class Reference(NamedTuple):
     layer: str
     insert: Any
     copies: int
+    clip: Clip | None
 
     @property
     def attributes(self) -> dict[str, str]:
@@ -67,19 +78,26 @@ class Reference(NamedTuple):
             yield np.array(list(insert.matrix44().rows())), np.array([*point, 1.0])
 
 
-class Instance(NamedTuple):
-    """A block where it stands in the model space. It has the `attributes` of those that hold it, too."""
+@dataclass(eq=False)
+class Instance:
+    """A block where it stands in the model space.
+
+    If it or a block that holds it is clipped, `window` is the area in which it shows. `used_tags` are those
+    of its `attributes` that have reached the cabin.
+    """
 
     block: Block
     matrix: Floats
     point: Floats
     layer: str
-    own_attributes: dict[str, str]
+    attributes: dict[str, str]
     parent: "Instance | None" = None
+    window: Any = None
+    used_tags: set[str] = field(default_factory=set)
 
-    @property
-    def attributes(self) -> dict[str, str]:
-        return (self.parent.attributes if self.parent else {}) | self.own_attributes
+    def shows(self, point: Floats) -> bool:
+        """Return whether no clip hides a point, given in the drawing's axes."""
+        return self.window is None or bool(shapely.intersects_xy(self.window, point[0], point[1]))
 
     def lineage(self) -> Iterator["Instance"]:
         """Itself, and each reference that holds it, from the innermost out."""
@@ -92,12 +110,17 @@ class Instance(NamedTuple):
 
 
 class Drawing:
-    """`unit` is a key of UNITS_M, or None. `hidden` has the layers that are off or frozen."""
+    """`unit` is a key of UNITS_M, or None. `hidden` has the layers that are off or frozen.
+
+    `on_paper` has the layer and the kind or block of each object outside the model space, and
+    `clipped_by_height` the blocks whose clip has a front or back plane.
+    """
 
     def __init__(self, file: InputFile) -> None:
-        self.source = Source(file.path)
+        self.source, self._clip_corners = Source(file.path), 0
         with self.reading():
-            self._document = document = _document(file)
+            document, self.strays = load(file)
+            self.document = document
             stated = b"$INSUNITS" in file.data.replace(b"\0", b"")  # or else ezdxf supplies a default
             code = document.header.get("$INSUNITS") if stated else None
             self.unit: int | None = code if code in UNITS_M else None
@@ -106,6 +129,14 @@ class Drawing:
                 plain(layer.dxf.name) for layer in document.layers if layer.is_off() or layer.is_frozen()
             }
             self._blocks: dict[str, Block] = {}
+            self.clipped_by_height: list[str] = []
+            sheets = (layout for layout in document.layouts if layout.is_any_paperspace)
+            self.on_paper = [
+                (self._layer(entity), _label(entity))
+                for sheet in sheets
+                for entity in sheet
+                if entity.dxftype() != "VIEWPORT"
+            ]
             self.model = self._filled(Block(""), document.modelspace(), ())
 
     @contextmanager
@@ -141,8 +172,45 @@ class Drawing:
                 layer = parent.layer_of(reference.layer)
                 for matrix, point in copies:
                     placed = self.finite(self.finite(np.vstack([matrix, point])) @ parent.matrix)
-                    found.append(Instance(reference.block, placed[:4], placed[4], layer, attributes, parent))
+                    window = self._window(reference.clip, placed[:4], parent.window)
+                    found.append(
+                        Instance(reference.block, placed[:4], placed[4], layer, attributes, parent, window)
+                    )
         return found
+
+    def _window(self, clip: Clip | None, matrix: Floats, outer: Any) -> Any:
+        """Return what a placed clip leaves of the `outer` window. None is the whole plane."""
+        if clip is None:
+            return outer
+        self._clip_corners += len(clip.corners) + shapely.get_num_coordinates(outer)
+        if self._clip_corners > MOST_CLIP_CORNERS:
+            message = f"the clips of its blocks are past the limit of {MOST_CLIP_CORNERS:,} corners"
+            raise refusal("too-large", message, self.source, "export a simpler drawing")
+        boundary = shapely.Polygon(self.finite(clip.corners @ matrix)[:, :2])
+        inside = shapely.make_valid(boundary, method="structure", keep_collapsed=False)
+        outer = _PLANE if outer is None else outer
+        return outer.difference(inside) if clip.is_inverted else outer.intersection(inside)
+
+    def _clip(self, insert: Any, name: str) -> Clip | None:
+        clip = XClip(insert)
+        if not clip.is_clipping_enabled:
+            return None
+        planes: Any = clip.get_spatial_filter()
+        if planes.dxf.has_front_clipping_plane or planes.dxf.has_back_clipping_plane:
+            self.clipped_by_height.append(name)
+        path = clip.get_block_clipping_path()
+        boundary = path.inner_polygon() if clip.is_inverted_clip else path.vertices
+        corners = [(each.x, each.y) for each in boundary]
+        if len(corners) == 2:
+            (x0, y0), (x1, y1) = corners
+            corners = [(x0, y0), (x1, y0), (x1, y1), (x0, y1)]
+        if len(corners) < 3:
+            raise ValueError(f"the clip of the block {quoted(name)} has no boundary")
+        return Clip(np.array([(x, y, 0, 1) for x, y in corners]), clip.is_inverted_clip)
+
+    def _layer(self, entity: Any) -> str:
+        typed = _properties(entity).get("layer", INHERITED_LAYER)
+        return self._spellings.setdefault(typed.lower(), plain(typed))
 
     def _block(self, name: str, holders: tuple[str, ...]) -> Block:
         key = name.lower()
@@ -153,7 +221,7 @@ class Drawing:
             message = f"blocks are nested past the limit of {limits.NESTING} levels"
             raise refusal("too-large", message, self.source, "explode the outer ones")
         if key not in self._blocks:
-            layout = self._document.blocks.get(name)
+            layout = self.document.blocks.get(name)
             if layout is None or layout.block is None:
                 message = f"the block {quoted(name)} is used, but is not in the drawing"
                 raise refusal("unreadable-file", message, self.source, "export it again, with its blocks")
@@ -169,19 +237,18 @@ class Drawing:
         record = layout.block_record
         if record.has_xdata("AcDbBlockRepBTag"):
             handle = record.get_xdata("AcDbBlockRepBTag").get_first_value(1005, "")
-            record = self._document.entitydb.get(handle) or record
+            record = self.document.entitydb.get(handle) or record
         return str(record.dxf.name)
 
     def _filled(self, block: Block, entities: Any, holders: tuple[str, ...]) -> Block:
         references = 0
         for entity in entities:
-            # ezdxf keeps an entity of a kind that it does not know as bare tags
-            known = not isinstance(entity, DXFTagStorage)
-            properties = entity.dxfattribs() if known else entity.graphic_properties()
-            if entity.dxftype() == "ATTDEF" or properties.get("invisible"):
+            if entity.dxftype() == "ATTDEF":
                 continue
-            typed = properties.get("layer", INHERITED_LAYER)
-            layer = self._spellings.setdefault(typed.lower(), plain(typed))
+            layer = self._layer(entity)
+            if _properties(entity).get("invisible"):
+                block.invisible[layer, _label(entity)] += 1
+                continue
             if entity.dxftype() != "INSERT":
                 block.entities[layer].append(entity)
                 block.layers[layer] += 1
@@ -195,7 +262,7 @@ class Drawing:
                 )
                 raise refusal("too-large", message, self.source, "export only the layers that are needed")
             copies = max(entity.mcount, 1)
-            block.references.append(Reference(inner, layer, entity, copies))
+            block.references.append(Reference(inner, layer, entity, copies, self._clip(entity, inner.name)))
             block.depth = max(block.depth, inner.depth + 1)
             block.layers[layer] += copies
             block.placed[inner] += copies
@@ -207,34 +274,29 @@ class Drawing:
 
 def plain(text: str) -> str:
     """Text with its escapes for other scripts resolved, and a mark for each byte that cannot be read."""
-    text = re.sub(r"\\U\+([0-9A-Fa-f]{4})", lambda escape: chr(int(escape[1], 16)), text)
+    if encoding.has_dxf_unicode(text):
+        text = encoding.decode_dxf_unicode(text)
+    text = encoding.decode_mif_to_unicode(text)
     return text.encode(errors="replace").decode().strip()
 
 
+def _properties(entity: Any) -> Any:
+    """ezdxf keeps an entity of a kind that it does not know as bare tags."""
+    return entity.graphic_properties() if isinstance(entity, DXFTagStorage) else entity.dxfattribs()
+
+
+def _label(entity: Any) -> str:
+    return plain(entity.dxf.get("name", "")) if entity.dxftype() == "INSERT" else str(entity.dxftype())
+
+
 def _attributes(entities: Any) -> dict[str, str]:
-    """The filled ones, by their tags in lower case with `_` between words."""
-    texts = {
-        "_".join(re.findall(r"[^\W_]+", plain(each.dxf.tag).lower())): each.dxf.text for each in entities
-    }
-    return {tag: plain(text) for tag, text in texts.items() if text.strip()}
-
-
-def _document(file: InputFile) -> Document:
-    data = file.data
-    if b"EOF" not in data[-4096:].replace(b"\0", b""):
-        message = "the drawing is cut short: it does not end in EOF"
-        raise refusal("unreadable-file", message, Source(file.path), "copy or export it again")
-    if data.startswith(BINARY_DXF):
-        return Document.load(binary_tags_loader(data))
-    if data.startswith((b"\xef\xbb\xbf", b"\xff\xfe", b"\xfe\xff")) or b"\0" in data[:4]:
-        text = decode(file).text
-    else:
-        text = data.decode(dxf_stream_info(_lines(data.decode("latin-1"))).encoding, "surrogateescape")
-    return Document.read(_lines(text))
-
-
-def _lines(text: str) -> io.StringIO:
-    """With a space after its name, ezdxf would pass over a section or an entity in silence."""
-    return io.StringIO(
-        "".join(line.rstrip(" \t\n") + "\n" for line in io.StringIO(text.lstrip(), newline=None))
-    )
+    """The filled ones, by their tags in lower case with `_` between words. Of a repeated tag, the last."""
+    found: dict[str, str] = {}
+    for entity in entities:
+        tag = "_".join(re.findall(r"[^\W_]+", plain(entity.dxf.tag).lower()))
+        text = plain(" ".join(entity.plain_mtext().split()) or entity.dxf.text)
+        if text and found.get(tag, text) != text:
+            found[f"{tag}={found[tag]}"] = found[tag]  # no key is named so, and it will be listed as unread
+        if text:
+            found[tag] = text
+    return found

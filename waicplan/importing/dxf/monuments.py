@@ -1,43 +1,31 @@
 """Monuments, from what is drawn on their layers."""
 
 from collections.abc import Collection
+from typing import Any
 
-import numpy as np
 import shapely
 
 from waicplan.base.arrays import Floats
 from waicplan.base.wording import counted
+from waicplan.importing.dxf.attributes import NAME_TAGS, Attributes
 from waicplan.importing.dxf.choices import short_name
-from waicplan.importing.dxf.curves import Curve, is_curve
-from waicplan.importing.dxf.drawing import plain
-from waicplan.importing.dxf.regions import GAP_M, regions, smoothed
-from waicplan.importing.dxf.scene import NAME_TAGS, Scene, first_of
-from waicplan.importing.imported import Imported, Obstacle
-
-_TEXTS = ("TEXT", "MTEXT")
-_NOTES = (*_TEXTS, "DIMENSION", "ARC_DIMENSION", "LEADER", "MULTILEADER", "POINT", "XLINE", "RAY", "WIPEOUT")
+from waicplan.importing.dxf.curves import covered_area
+from waicplan.importing.dxf.regions import GAP_M, outside, padded_union, place_of, regions, smoothed
+from waicplan.importing.dxf.shapes import Shapes
+from waicplan.importing.dxf.walls import THICKEST_WALL_M
+from waicplan.importing.imported import Imported, Obstacle, Unread
 
 
-def add_monuments(cabin: Imported, scene: Scene, layers: Collection[str], matrix: Floats) -> None:
+def add_monuments(cabin: Imported, shapes: Shapes, wall_layers: Collection[str], matrix: Floats) -> None:
     """Each enclosed area is a monument. So is each line in none, as to drop it would flatter the links."""
-    curves = scene.curves_on(layers)
-    lines_m = [(curve.points @ matrix)[:, :2] for curve in curves]
-    found = regions(lines_m, largest=cabin.outline.area / 2)
+    found = regions(shapes.lines_m, largest=cabin.outline.area / 2)
     walls = cabin.outline.exterior.buffer(2 * GAP_M)
-    loose = [line for line in found.loose if not walls.covers(line)]
-    open_lines = [line for line in loose if not line.is_closed]
-    thin = [
-        shapely.Polygon(line.buffer(GAP_M, cap_style="square", join_style="mitre").exterior)
-        for line in open_lines
-    ]
-    edges = shapely.STRtree([shapely.LineString(line) for line in lines_m])
-    texts, places = _labels(scene, layers, matrix)
-    for area in [*sorted(found.areas, key=lambda area: area.bounds), *thin]:
-        rim = area.exterior.buffer(2 * GAP_M, join_style="mitre")
-        shapely.prepare(rim)
-        own = max(edges.query(rim), key=lambda index: _length_within_m(lines_m[index], rim))
-        label = next((texts[index] for index in sorted(places.query(area, "covers"))), "")
-        cabin.monuments.append(_monument(area, curves[own], label))
+    areas = _widened(found.areas, _bands(shapes, wall_layers, cabin.outline, matrix))
+    open_lines = outside(outside(found.loose, walls), padded_union(areas))
+    thin = [_filled(line.buffer(GAP_M, cap_style="square", join_style="mitre")) for line in open_lines]
+    areas = [*sorted(areas, key=lambda area: area.bounds), *thin]
+    cabin.monuments += (_monument(area, shapes) for area in areas)
+
     if cabin.monuments:
         cabin.assumed.append("monuments reach from floor to ceiling (give a lower one its z:)")
     if thin:
@@ -47,42 +35,62 @@ def add_monuments(cabin: Imported, scene: Scene, layers: Collection[str], matrix
         )
     if found.inner:
         cabin.left_out.append(f"{counted(found.inner, 'shape')} inside a monument, taken as its details")
-    if zones := len(loose) - len(open_lines):
-        cabin.left_out.append(
-            f"{counted(zones, 'shape')} on the monuments' layers, over half the cabin in size"
-        )
-    blocks = {(instance.block, layer) for instance, layer in scene.contents(layers)}
-    others = (each for block, layer in blocks for each in block.entities[layer] if not is_curve(each))
-    kinds = sorted(each.dxftype() for each in others if each.dxftype() not in _NOTES)
-    cabin.leave_out("object", kinds, "on the monuments' layers, of a kind that is not read")
-    if kinds or not cabin.monuments:
-        cabin.to_do.append(
-            "add any monument that is missing, as links through it would look better than they are"
-        )
+    cabin.leave_out("text", shapes.texts_outside(areas), "on the monuments' layers, in no monument")
+    _note_uncovered(cabin, list(shapes.tree.geometries), padded_union(areas, 2 * GAP_M))
 
 
-def _length_within_m(line_m: Floats, area: shapely.Polygon) -> float:
-    """Of the line's pieces whose middles are in the area."""
-    within = shapely.intersects_xy(area, (line_m[:-1] + line_m[1:]) / 2)
-    return float(np.hypot(*np.diff(line_m, axis=0).T)[within].sum())
+def _note_uncovered(cabin: Imported, lines: list[Any], monuments: Any) -> None:
+    """Hold the result against the drawing: every line must have become part of a monument or of the walls."""
+    rim = cabin.outline.exterior
+    rest = outside([line for line in lines if line.length > GAP_M], monuments | rim.buffer(2 * GAP_M))
+    inner = outside(rest, monuments | rim.buffer(THICKEST_WALL_M))
+    inner = [line for line in inner if line.intersects(cabin.outline)]
+    if len(rest) > len(inner):
+        count = counted(len(rest) - len(inner), "line")
+        cabin.left_out.append(f"{count} on the monuments' layers, along the walls or round them")
+    if inner:
+        name = f"{counted(len(inner), 'line')} on the monuments' layers"
+        why = "no monument came of this, as happens to a shape over half the cabin in size"
+        cabin.unread_monuments.append(Unread(name, why, tuple(map(place_of, inner))))
 
 
-def _monument(area: shapely.Polygon, edge: Curve, label: str) -> Obstacle:
-    tags, block = edge.owner.own_attributes, edge.owner.block.name
-    name = first_of(tags, NAME_TAGS) or label or short_name(block.partition("*")[0] or edge.layer)
-    return Obstacle(name, smoothed(area), None, tags.get("loss_db", ""))
+def _bands(
+    shapes: Shapes, wall_layers: Collection[str], outline: shapely.Polygon, matrix: Floats
+) -> list[tuple[Any, shapely.Polygon]]:
+    """Return each line that is drawn wider than a partition, with the area that its width covers."""
+    bands = []
+    for curve, line in zip(shapes.curves, shapes.tree.geometries, strict=True):
+        is_wall = curve.layer in wall_layers and outline.exterior.buffer(2 * GAP_M).covers(line)
+        if len(curve.faces) and not is_wall:
+            for part in shapely.get_parts(covered_area(curve.faces @ matrix)):
+                if not part.buffer(-GAP_M).is_empty and _filled(part).area <= outline.area / 2:
+                    bands.append((line, _filled(part)))
+    return bands
 
 
-def _labels(scene: Scene, layers: Collection[str], matrix: Floats) -> tuple[list[str], shapely.STRtree]:
-    """The texts on the layers, and their places."""
-    texts, places_m = [], []
-    with scene.drawing.reading():
-        for instance, layer in scene.contents(layers):
-            scene.curves.spend(len(entities := instance.block.entities[layer]))
-            for entity in entities:
-                if entity.dxftype() in _TEXTS and (words := plain(entity.plain_text()).split()):
-                    at = entity.dxf.insert
-                    at = entity.ocs().to_wcs(at) if entity.dxftype() == "TEXT" else at
-                    texts.append(" ".join(words))
-                    places_m.append(shapely.Point((np.array([*at, 1]) @ instance.matrix @ matrix)[:2]))
-    return texts, shapely.STRtree(places_m)
+def _widened(areas: list[shapely.Polygon], bands: list[tuple[Any, shapely.Polygon]]) -> list[shapely.Polygon]:
+    """A band widens the area whose edge or detail it is. Any other is an area of its own."""
+    tree, widened = shapely.STRtree([padded_union([area]) for area in areas]), list(areas)
+    for line, band in bands:
+        holders = [
+            index for index in tree.query(line, "covered_by").tolist() if areas[index].intersects(band)
+        ]
+        joined = widened[holders[0]] | band if holders else None
+        if isinstance(joined, shapely.Polygon):
+            widened[holders[0]] = _filled(joined)
+        else:
+            widened.append(band)
+    return widened
+
+
+def _filled(area: Any) -> shapely.Polygon:
+    return shapely.Polygon(area.exterior)
+
+
+def _monument(area: shapely.Polygon, shapes: Shapes) -> Obstacle:
+    edge = shapes.edge_of(area)
+    attributes = Attributes(edge.owner.lineage())
+    own_name = Attributes([edge.owner]).take(NAME_TAGS)
+    fallback = short_name(edge.owner.block.name.partition("*")[0] or edge.layer)
+    name = own_name or next(iter(shapes.texts_in(area)), "") or attributes.take(NAME_TAGS) or fallback
+    return Obstacle(name, smoothed(area), None, attributes.take(["loss_db"]))

@@ -1,58 +1,89 @@
-"""A seat plan, to a cabin: walls and monuments from layers, and seats and devices from blocks."""
+"""A seat plan, to a cabin: walls and monuments from layers, devices from blocks, and seats from either."""
 
 from collections.abc import Collection, Sequence
+from functools import partial
 from pathlib import PurePath
 
 import shapely
 
 from waicplan.base.arrays import Floats
-from waicplan.base.findings import refusal
-from waicplan.base.wording import counted, quoted, some
 from waicplan.importing.dxf import axes
-from waicplan.importing.dxf.choices import NOSES_DEGREES, Choices
-from waicplan.importing.dxf.devices import devices
-from waicplan.importing.dxf.drawing import Drawing
+from waicplan.importing.dxf.choices import NOSES_DEGREES, Choices, blocks_and_layers
+from waicplan.importing.dxf.devices import devices, doubt_far_symbol
+from waicplan.importing.dxf.drawing import UNIT_NAMES, Drawing
+from waicplan.importing.dxf.leftovers import Chosen, note_leftovers
+from waicplan.importing.dxf.loose_seats import add_loose_seats
 from waicplan.importing.dxf.monuments import add_monuments
-from waicplan.importing.dxf.regions import largest_area, smoothed
+from waicplan.importing.dxf.regions import smoothed
 from waicplan.importing.dxf.scene import Item, Scene
 from waicplan.importing.dxf.seats import add_seats, seat_name
-from waicplan.importing.imported import Imported
+from waicplan.importing.dxf.shapes import Shapes, texts_on
+from waicplan.importing.dxf.walls import note_other_lines, read_outline
+from waicplan.importing.imported import Backdrop, Imported
+from waicplan.importing.seat_naming import row_and_letters
 from waicplan.layout.schema import ACCESS_POINT_COLUMNS, SENSOR_COLUMNS
 
 
 def read_dxf(drawing: Drawing, choices: Choices) -> Imported:
-    scene = Scene(drawing)
+    scene, model = Scene(drawing), drawing.model
     sensors, points = scene.take(choices.sensors), scene.take(choices.access_points)
     device_blocks = set(scene.taken)
-    seats = scene.take(choices.seats)
+    block_names = [block.name for block in model.placed]
+    of_blocks, of_layers = blocks_and_layers(choices.seats, block_names, list(model.layers), drawing.source)
+    seats, seat_layers = scene.take(of_blocks), scene.layers(of_layers)
     wall_layers, monument_layers = scene.layers(choices.outline), scene.layers(choices.monuments)
-    walls = [curve.points for curve in scene.curves_on(wall_layers)]
-    if not (enclosed := largest_area(walls)):
-        message = f"the lines on {some(list(map(quoted, wall_layers)))} enclose no area"
-        hint = "close the outline at both ends and across its doors, or give --outline for each of its layers"
-        raise refusal("bad-import", message, drawing.source, hint)
-    outline, others = enclosed
-    unit_m = axes.unit_m(drawing, outline, choices.unit_m)
-    floor = min(points[:, 2].min() for points in walls)
-    matrix, assumed = _to_layout(outline, floor, unit_m, seats, choices.nose)
 
+    walls = scene.curves_on(wall_layers)
+    outline = read_outline(scene, wall_layers, walls)
+    unit_m = axes.unit_m(drawing, outline, choices.unit_m)
+    floor = min(curve.points[:, 2].min() for curve in walls)
+    matrix, assumed = _to_layout(outline, floor, unit_m, _rows(scene, seats, seat_layers), choices.nose)
     path = PurePath(drawing.source.path)
     cabin = Imported(path.stem, f"{path.name} (DXF)", smoothed(_moved(outline, matrix)), assumed=assumed)
-    if others:
-        cabin.left_out.append(f"{counted(others, 'smaller area')} on the outline's layer")
+    cabin.render = partial(_render, drawing, matrix)
+    if choices.unit_m is None:
+        cabin.assumed.insert(0, f"the unit is {UNIT_NAMES[drawing.unit or 0]}, as the drawing states")
+        if doubt := axes.size_doubt(drawing, outline):
+            cabin.to_do.append(doubt)
+
     add_seats(cabin, seats, device_blocks, scene.curves, matrix)
-    add_monuments(cabin, scene, monument_layers, matrix)
+    add_loose_seats(cabin, Shapes(scene, seat_layers, matrix), seat_layers)
+    monuments = Shapes(scene, monument_layers, matrix)
+    add_monuments(cabin, monuments, wall_layers, matrix)
+    also_monuments = {(curve.owner, curve.layer) for curve in monuments.curves}
+    note_other_lines(
+        cabin, [each for each in walls if (each.owner, each.layer) not in also_monuments], matrix
+    )
     cabin.sensors = devices(cabin, sensors, SENSOR_COLUMNS, matrix, unit_m)
     cabin.access_points = devices(cabin, points, ACCESS_POINT_COLUMNS, matrix, unit_m)
-    _note_the_rest(cabin, scene, {*wall_layers, *monument_layers})
+    for block, instance in {item.instance.block: item.instance for item in (*sensors, *points)}.items():
+        corners = scene.curves.corners(block, device_blocks) @ instance.matrix
+        doubt_far_symbol(cabin, block.name, (corners - instance.point) @ matrix)
+
+    layers = {*wall_layers, *monument_layers, *seat_layers}
+    note_leftovers(cabin, scene, Chosen(layers, monument_layers, device_blocks), matrix)
+    if not cabin.monuments and not cabin.unread_monuments:
+        cabin.to_do.append(
+            "add any monument that is missing, as links through it would look better than they are"
+        )
     return cabin
 
 
+def _rows(scene: Scene, seats: Sequence[Item], seat_layers: Collection[str]) -> list[tuple[int, Floats]]:
+    """Return the row number and the place of each seat that has a name."""
+    names = [(seat_name(seat.own, seat.inherited), seat.instance.point) for seat in seats]
+    names += ((row_and_letters(text), point) for text, point in texts_on(scene, seat_layers))
+    return [(name[0], point) for name, point in names if name]
+
+
 def _to_layout(
-    outline: shapely.Polygon, floor: float, unit_m: float, seats: Sequence[Item], nose: str | None
+    outline: shapely.Polygon,
+    floor: float,
+    unit_m: float,
+    rows: Sequence[tuple[int, Floats]],
+    nose: str | None,
 ) -> tuple[Floats, list[str]]:
     """The matrix from the drawing's axes to the layout's, and what was assumed for it."""
-    rows = [(name[0], seat.instance.point) for seat in seats if (name := seat_name(seat))]
     degrees, way = (NOSES_DEGREES[nose], "") if nose else axes.aft_degrees(outline, rows)
     matrix = axes.rotation(degrees)
     matrix[:3] *= unit_m
@@ -65,21 +96,7 @@ def _moved(outline: shapely.Polygon, matrix: Floats) -> shapely.Polygon:
     return shapely.transform(outline, lambda points: points @ matrix[:2, :2] + matrix[3, :2])
 
 
-def _note_the_rest(cabin: Imported, scene: Scene, layers: Collection[str]) -> None:
-    model = scene.drawing.model
-    used = {*layers, *(each.layer for each in scene.instances if each.block in scene.taken)}
-    if hidden := sorted(scene.drawing.hidden & used):
-        cabin.assumed.append(f"layers that are off or frozen still count: {some(hidden, 6)}")
-    linked = [block.name for block in model.placed if block.is_external]
-    cabin.leave_out("linked drawing", linked, "(never opened; bind it before the export)")
-    if linked:
-        cabin.to_do.append("add any monument that is in a linked drawing")
-    read = {each.block for each, _ in scene.contents(layers)} | scene.taken
-    read |= {inner for block in scene.taken for inner in block.placed}
-    rest = [
-        f"{block.name} ({count})"
-        for block, count in model.placed.most_common()
-        if block not in read and read.isdisjoint(block.placed) and not block.is_external
-    ]
-    cabin.leave_out("block", rest, "that no option names")
-    cabin.leave_out("layer", sorted(model.layers.keys() - used), "that no option names")
+def _render(drawing: Drawing, matrix: Floats) -> Backdrop:
+    from waicplan.importing.dxf.backdrop import backdrop  # its libraries come with the extra for pictures
+
+    return backdrop(drawing, matrix)

@@ -24,15 +24,19 @@ class Regions(NamedTuple):
 
 
 def regions(curves: Sequence[Floats], gap: float = GAP_M, largest: float = np.inf) -> Regions:
-    """`curves` are rows of [x, y], and `gap` is in their unit. An area over `largest` is passed over."""
+    """`curves` are rows of [x, y], and `gap` is in their unit. No area is over `largest`."""
     lines = [shapely.LineString(curve).simplify(gap / 20, preserve_topology=False) for curve in curves]
     closed, unclosed = list[Floats](), list[Floats]()
     for points in (shapely.get_coordinates(line) for line in lines if line.length > gap / 100):
         is_closed = len(points) > 3 and np.hypot(*(points[0] - points[-1])) <= gap
         (closed if is_closed else unclosed).append(points)
     _require_untangled(closed, gap)
-    rings = [shapely.Polygon(points[:-1]) for points in closed]
-    drawn = _areas(shapely.make_valid(np.array(rings, dtype=object), method="structure"), gap)
+    drawn = []
+    for points in closed:
+        enclosed = _areas(shapely.make_valid(shapely.Polygon(points[:-1]), method="structure"), gap)
+        drawn += enclosed
+        if not enclosed:  # it is too thin to be more than a line
+            unclosed.append(points)
     areas, inner = _outermost([area for area in drawn if area.area <= largest], gap)
     zones = [shapely.LineString(area.exterior) for area in drawn if area.area > largest]
 
@@ -45,7 +49,7 @@ def regions(curves: Sequence[Floats], gap: float = GAP_M, largest: float = np.in
         faces = _outside([face for face in faces if face.area <= largest], areas, gap)
         areas, more = _outermost(areas + faces, gap)
         inner += more
-    return Regions(areas, inner, _outside(rest, areas, gap) + zones)
+    return Regions(areas, inner, _outside(rest, areas, gap))
 
 
 def _areas(shapes: Any, gap: float) -> list[shapely.Polygon]:
@@ -68,11 +72,24 @@ def _outermost(areas: Sequence[shapely.Polygon], gap: float) -> tuple[list[shape
     return [area for index, area in enumerate(areas) if index not in inner], len(inner)
 
 
-def _outside(shapes: list[Any], areas: Sequence[shapely.Polygon], gap: float) -> list[Any]:
-    """The shapes that the areas together do not cover."""
-    covered = shapely.union_all(_padded(areas, gap))
-    shapely.prepare(covered)
-    return [shape for shape in shapes if not shapely.covers(covered, _pieces(shape)).all()]
+def padded_union(areas: Sequence[Any], gap: float = GAP_M) -> Any:
+    return shapely.union_all(_padded(areas, gap))
+
+
+def outside(shapes: Sequence[Any], area: Any) -> list[Any]:
+    """Return the shapes that the area does not wholly cover."""
+    shapely.prepare(area)
+    return [shape for shape in shapes if not shapely.covers(area, _pieces(shape)).all()]
+
+
+def _outside(shapes: Sequence[Any], areas: Sequence[shapely.Polygon], gap: float) -> list[Any]:
+    return outside(shapes, padded_union(areas, gap))
+
+
+def place_of(line: Any) -> tuple[float, float]:
+    """Return the point half way along a line."""
+    middle = line.interpolate(0.5, normalized=True)
+    return middle.x, middle.y
 
 
 def _pieces(shape: Any) -> Any:
@@ -83,13 +100,15 @@ def _pieces(shape: Any) -> Any:
     return shapely.linestrings(np.stack([points[:-1], points[1:]], axis=1))
 
 
-def largest_area(curves: Sequence[Floats]) -> tuple[shapely.Polygon, int] | None:
-    """The largest area that the curves enclose, whatever their unit, and how many others there are."""
+def enclosure(curves: Sequence[Floats]) -> tuple[shapely.Polygon | None, list[shapely.LineString]]:
+    """Return the largest area that the curves enclose, in any unit, and the lines that are in none."""
     flat = [curve[:, :2] for curve in curves]
     longest = max((float(np.ptp(curve, axis=0).max()) for curve in flat), default=0)
-    areas = regions(flat, gap=longest * 3e-4).areas if longest else []  # 6 mm for a wall 20 m long
-    parts = [shapely.Polygon(part.exterior) for part in shapely.get_parts(shapely.union_all(areas))]
-    return (max(parts, key=lambda part: part.area), len(parts) - 1) if parts else None
+    if not longest:
+        return None, []
+    found = regions(flat, gap=longest * 3e-4)  # 6 mm for a wall 20 m long
+    parts = [shapely.Polygon(part.exterior) for part in shapely.get_parts(shapely.union_all(found.areas))]
+    return max(parts, key=lambda part: part.area, default=None), found.loose
 
 
 def smoothed(area_m: shapely.Polygon) -> shapely.Polygon:

@@ -1,22 +1,25 @@
 """A drawing with its blocks in place, from which layers and blocks are picked."""
 
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from typing import NamedTuple
 
 from waicplan.base.findings import refusal
 from waicplan.base.wording import quoted
+from waicplan.importing.dxf.attributes import Attributes
 from waicplan.importing.dxf.choices import chosen
 from waicplan.importing.dxf.curves import Curve, Curves
 from waicplan.importing.dxf.drawing import INHERITED_LAYER, Block, Drawing, Instance
 
-NAME_TAGS = ("id", "sensor_id", "name", "tag", "label")
-
 
 class Item(NamedTuple):
-    """A seat or a device. `value` is what followed `=` in the option that chose it."""
+    """A seat or a device. `value` is what followed `=` in the option that chose it.
+
+    It has its `own` attributes, and `inherited` has those of the blocks that hold it as well.
+    """
 
     instance: Instance
-    attributes: Mapping[str, str]
+    own: Attributes
+    inherited: Attributes
     value: str
 
 
@@ -25,8 +28,9 @@ class Scene:
         self.drawing, self.curves, self.instances = drawing, Curves(drawing), drawing.instances()
         self.taken: set[Block] = set()
 
-    def layers(self, patterns: Sequence[str]) -> Collection[str]:
-        return chosen(patterns, self.drawing.model.layers, "layer", self.drawing.source).keys()
+    def layers(self, patterns: Sequence[str]) -> dict[str, str]:
+        """Return each layer that is named, with what follows `=` in its option."""
+        return chosen(patterns, self.drawing.model.layers, "layer", self.drawing.source)
 
     def take(self, patterns: Sequence[str]) -> list[Item]:
         """Each place of the blocks that are named. Their lines are then no walls.
@@ -47,17 +51,20 @@ class Scene:
         for instance in self.instances:
             if instance.block in inner:
                 parts = [each for each in instance.lineage() if each.block in single]
-                attributes = {tag: text for each in parts for tag, text in each.own_attributes.items()}
                 value = next(filter(None, (values[each.block.name] for each in parts)), "")
-                items.append(Item(instance, attributes, value))
+                inherited = Attributes([*reversed(parts), *instance.lineage()])
+                items.append(Item(instance, Attributes(reversed(parts)), inherited, value))
         return items
+
+    def is_taken(self, instance: Instance) -> bool:
+        """Return whether the instance is a seat or a device, or is part of one."""
+        return any(each.block in self.taken for each in instance.lineage())
 
     def contents(self, layers: Collection[str]) -> Iterator[tuple[Instance, str]]:
         """Each instance with each of its block's layers that is meant. A block on a layer counts whole."""
         for instance in self.instances if layers else ():
-            lineage = list(instance.lineage())
-            if not any(each.block in self.taken for each in lineage):
-                whole = any(each.layer in layers and each.layer != INHERITED_LAYER for each in lineage)
+            if not self.is_taken(instance):
+                whole = stands_on(instance, layers)
                 for layer in instance.block.entities:
                     if whole or instance.layer_of(layer) in layers:
                         yield instance, layer
@@ -68,5 +75,6 @@ class Scene:
         ]
 
 
-def first_of(attributes: Mapping[str, str], tags: Sequence[str]) -> str:
-    return next((attributes[tag] for tag in tags if tag in attributes), "")
+def stands_on(instance: Instance, layers: Collection[str]) -> bool:
+    """Return whether the instance, or a block that holds it, is placed on one of the layers."""
+    return any(each.layer in layers and each.layer != INHERITED_LAYER for each in instance.lineage())

@@ -1,0 +1,193 @@
+"""All that a drawing holds and that did not reach the cabin.
+
+This goes through every object of every placed block, and does not depend on why a reader passed one over.
+"""
+
+from collections import Counter
+from collections.abc import Collection, Iterable
+from contextlib import suppress
+from typing import Any, NamedTuple
+
+import numpy as np
+from ezdxf import bbox
+
+from waicplan.base.arrays import Floats
+from waicplan.base.wording import counted, some
+from waicplan.importing.dxf.attributes import HEIGHT_TAGS, NAME_TAGS, Attributes
+from waicplan.importing.dxf.curves import TEXTS
+from waicplan.importing.dxf.drawing import INHERITED_LAYER, Block, Instance
+from waicplan.importing.dxf.scene import Scene, stands_on
+from waicplan.importing.imported import Imported, Place, Unread
+from waicplan.layout.schema import ACCESS_POINT_COLUMNS, SENSOR_COLUMNS
+
+_LARGEST_SYMBOL_M = 0.6  # an assumption: a device's block that is larger may also draw what it is mounted in
+_MOST_PLACES = 100  # of each kind of unread object
+
+
+class Chosen(NamedTuple):
+    """The layers that any option names, those of the monuments, and the blocks of the devices."""
+
+    layers: Collection[str]
+    monument_layers: Collection[str]
+    device_blocks: Collection[Block]
+
+
+def note_leftovers(cabin: Imported, scene: Scene, chosen: Chosen, matrix: Floats) -> None:
+    on_layers = dict.fromkeys(scene.contents(chosen.layers))
+    taken = [each for each in scene.instances if scene.is_taken(each)]
+    read = on_layers | dict.fromkeys((each, layer) for each in taken for layer in each.block.entities)
+    used = dict.fromkeys(holder for each in (*taken, *(at for at, _ in read)) for holder in each.lineage())
+
+    _note_hidden_layers(cabin, scene, read, used)
+    _note_unread_objects(cabin, scene, chosen, on_layers, matrix)
+    _note_monuments_in_items(cabin, scene, chosen, taken, matrix)
+    _note_blocks_with_no_content(cabin, scene, chosen, matrix)
+    _note_objects_not_in_view(cabin, scene, chosen)
+    _note_attributes(cabin, used)
+
+    blocks = Counter(
+        each.block.name for each in scene.instances[1:] if each not in used and not each.block.is_external
+    )
+    cabin.leave_out(
+        "block", [f"{name} ({count})" for name, count in blocks.most_common()], "that no option names"
+    )
+    layers = {
+        each.layer_of(layer)
+        for each in scene.instances
+        for layer in each.block.entities
+        if (each, layer) not in read
+    }
+    cabin.leave_out("layer", sorted(layers), "with objects that no option names")
+
+
+def _note_hidden_layers(
+    cabin: Imported, scene: Scene, read: Iterable[tuple[Instance, str]], used: Collection[Instance]
+) -> None:
+    layers = {each.layer_of(layer) for each, layer in read} | {each.layer for each in used}
+    if not (hidden := scene.drawing.hidden & layers):
+        return
+    sentence = f"layers that are off or frozen still count: {some(sorted(hidden), 6)}"
+    items = Counter(
+        Attributes([each]).take(NAME_TAGS) or each.block.name
+        for each in used
+        if each.block in scene.taken and any(holder.layer in hidden for holder in each.lineage())
+    )
+    if items:
+        names = [name if count == 1 else f"{name} ({count})" for name, count in items.items()]
+        sentence += f", with {some(names, 6)} on them"
+    cabin.assumed.append(sentence)
+
+
+def _note_unread_objects(
+    cabin: Imported, scene: Scene, chosen: Chosen, on_layers: Iterable[tuple[Instance, str]], matrix: Floats
+) -> None:
+    """Name what gave no curve, wherever curves were traced. Among the monuments, it may be one."""
+    counts, places_m, among_monuments = Counter[str](), dict[str, list[Place]](), set()
+    for instance, layer in scene.contents(chosen.monument_layers):
+        among_monuments.add((instance.block, layer))
+        scene.curves.spend(len(unread := scene.curves.tracing(instance.block, layer).unread))
+        for entity in unread:
+            kind = f"{entity.dxftype()} on the layer {instance.layer_of(layer)}"
+            counts[kind] += 1
+            if counts[kind] <= _MOST_PLACES:
+                places_m.setdefault(kind, []).extend(_middle_m(entity, instance.matrix @ matrix))
+    for kind, count in counts.items():
+        name = kind if count == 1 else f"{count:,} times {kind}"
+        why = "this kind of object is not read, or this one is damaged"
+        cabin.unread_monuments.append(Unread(name, why, tuple(places_m[kind])))
+
+    traced = scene.curves.traced
+    others = [each.dxftype() for key in traced if key not in among_monuments for each in traced[key].unread]
+    cabin.leave_out("object", others, "of the walls, seats or devices that could not be read")
+    tracings = [traced[key] for key in dict.fromkeys((each.block, layer) for each, layer in on_layers)]
+    notes = [note.dxftype() for tracing in tracings for note in tracing.notes if note.dxftype() not in TEXTS]
+    cabin.leave_out("annotation", notes, "on the chosen layers")
+    cabin.leave_out("block", [block.name for block in scene.curves.clipped], "in part, where a clip hides it")
+
+
+def _middle_m(entity: Any, matrix: Floats) -> list[Place]:
+    """Return the middle of an entity, if ezdxf can tell it."""
+    with suppress(Exception):
+        place_m = np.array([*bbox.extents([entity], fast=True).center, 1]) @ matrix
+        if np.isfinite(place_m).all():
+            return [(place_m[0], place_m[1])]
+    return []
+
+
+def _note_monuments_in_items(
+    cabin: Imported, scene: Scene, chosen: Chosen, taken: Iterable[Instance], matrix: Floats
+) -> None:
+    """A seat's or a device's lines are no monuments. Yet a suite's shell or a lavatory may be among them."""
+    places_m: dict[str, list[Place]] = {}
+    for instance in taken:
+        layers = {instance.layer_of(layer) for layer in instance.block.entities}
+        if any(each.block in chosen.device_blocks for each in instance.lineage()):
+            among = stands_on(instance, chosen.monument_layers) or not layers.isdisjoint(
+                chosen.monument_layers
+            )
+            corners_m = scene.curves.corners(instance.block, chosen.device_blocks) @ instance.matrix @ matrix
+            doubtful = among and len(corners_m) > 0 and np.ptp(corners_m, axis=0).max() > _LARGEST_SYMBOL_M
+        else:
+            doubtful = not (layers - {instance.layer}).isdisjoint(chosen.monument_layers)
+        if doubtful:
+            places_m.setdefault(instance.block.name, []).append(_insertion_m(instance, matrix))
+    for name, places in places_m.items():
+        why = "it is a seat or a device, so its lines on the monuments' layers made no monument"
+        cabin.unread_monuments.append(Unread(f"the block {name}", why, tuple(places)))
+
+
+def _note_blocks_with_no_content(cabin: Imported, scene: Scene, chosen: Chosen, matrix: Floats) -> None:
+    """A linked drawing has layers of its own, so wherever it stands, it may hold monuments."""
+    places_m: dict[Block, list[Place]] = {}
+    for instance in scene.instances[1:]:
+        block = instance.block
+        is_empty = not (block.layers or block.invisible or instance.attributes or scene.is_taken(instance))
+        if block.is_external or (is_empty and stands_on(instance, chosen.monument_layers)):
+            places_m.setdefault(block, []).append(_insertion_m(instance, matrix))
+    for block, places in places_m.items():
+        if not block.is_external:
+            cabin.unread_monuments.append(Unread(f"the block {block.name}", "it is empty", tuple(places)))
+        elif chosen.monument_layers:
+            why = "another file is never opened (bind it before the export)"
+            cabin.unread_monuments.append(Unread(f"the linked drawing {block.name}", why))
+        else:
+            cabin.leave_out("linked drawing", [block.name], "(never opened; bind it before the export)")
+
+
+def _note_objects_not_in_view(cabin: Imported, scene: Scene, chosen: Chosen) -> None:
+    drawing, names = scene.drawing, {block.name for block in scene.taken}
+    invisible = []
+    for instance in scene.instances:
+        whole = instance.block.invisible and (stands_on(instance, chosen.layers) or scene.is_taken(instance))
+        for (layer, name), count in instance.block.invisible.items():
+            if whole or instance.layer_of(layer) in chosen.layers or name in names:
+                invisible.append((name, count))
+    if invisible:
+        objects = counted(sum(count for _, count in invisible), "invisible object")
+        cabin.left_out.append(f"{objects}: {some(list(dict(invisible)), 6)}")
+    on_paper = [name for layer, name in drawing.on_paper if layer in chosen.layers or name in names]
+    cabin.leave_out("object", on_paper, "on a paper sheet, and not in the model space")
+    cabin.leave_out("clip", drawing.clipped_by_height, "by height, so that all heights count")
+    if drawing.strays:
+        name = f"{counted(drawing.strays.total(), 'object')} on the layers {some(sorted(drawing.strays), 6)}"
+        why = "the file is damaged, and has objects outside its sections (export it again)"
+        layers = {layer.lower() for layer in (*chosen.monument_layers, INHERITED_LAYER)}
+        if chosen.monument_layers and any(layer.lower() in layers for layer in drawing.strays):
+            cabin.unread_monuments.append(Unread(name, why))
+        else:
+            cabin.to_do.append(f"add what is missing of {name}: {why}")
+
+
+def _note_attributes(cabin: Imported, used: Iterable[Instance]) -> None:
+    tags = {tag for each in used for tag in each.attributes.keys() - each.used_tags}
+    known = {*SENSOR_COLUMNS, *ACCESS_POINT_COLUMNS, *NAME_TAGS, *HEIGHT_TAGS, "loss_db"}
+    for some_tags, why in (
+        (tags & known, "that another overrules, or that does not apply where it stands"),
+        (tags - known, "that no layout key is named like"),
+    ):
+        cabin.leave_out("attribute", sorted(tag.upper() for tag in some_tags), why)
+
+
+def _insertion_m(instance: Instance, matrix: Floats) -> Place:
+    x_m, y_m, *_ = (instance.point @ matrix).tolist()
+    return x_m, y_m
