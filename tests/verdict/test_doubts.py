@@ -201,3 +201,35 @@ def test_a_compartment_is_unmeasured_until_it_has_a_path_loss_model(layout, chec
     assert (
         rules(checked(layout(extra=f"channel: survey.yaml\n{hold}"))) == ["unmeasured-compartment"] * warned
     )
+
+
+LOSSY = "extra_loss_db: 3"
+
+
+@pytest.mark.parametrize(
+    ("points", "extra", "warned"),
+    [
+        ({"a": LOSSY, "b": "extra_loss_db: 2", "c": ""}, "", ["c"]),
+        ({"a": LOSSY, "ap-1": "", "ap-2": ""}, "", ["ap-1", "ap-2"]),
+        ({"a": "radio: {sensitivity_dbm: -80}", "b": "radio: {noise_figure_db: 10}", "c": ""}, "", ["c"]),
+        ({"a": LOSSY, "b": LOSSY, "c": "extra_loss_db: 0"}, "", []),
+        ({"a": LOSSY, "b": LOSSY, "c": ""}, "planning: {extra_loss_db: 0}", []),
+        ({"a": LOSSY, "b": LOSSY, "c": "", "d": "", "e": ""}, "", []),
+        ({"a": LOSSY, "b": ""}, "", []),
+        ({"a": f"{LOSSY}, fixed: true", "ap-1": ""}, "", []),
+        ({"a": "radio: {antenna_gain_dbi: 3}", "b": "radio: {antenna_gain_dbi: 3}", "c": ""}, "", []),
+    ],
+)
+def test_an_access_point_without_the_drawback_of_the_others(layout, checked, points, extra, warned):
+    entries = [f"{{id: {name}, at: [{x}, 0, 2], {keys}}}" for x, (name, keys) in enumerate(points.items())]
+    result = checked(layout(("{id: ap, at: [5, 0, 2.15]}", "\n  - ".join(entries)), extra=extra))
+    assert [(each["rule"], *each["ids"]) for each in result["findings"]] == [
+        ("unlike-the-others", name) for name in warned
+    ]
+
+
+def test_the_gate_does_not_pass_a_better_radio_that_keep_added(layout, run, checked):
+    far = (SENSOR, f"{SENSOR}\n  - {{id: door, at: [29, 0, 1]}}")
+    path = layout(("length: 10", "length: 30"), far, ("id: ap", f"id: ap, {LOSSY}"))
+    assert run("plan", path, "--keep", "-o", path).status == 0
+    assert rules(checked(path, "--strict")) == ["unlike-the-others"]

@@ -96,3 +96,59 @@ def test_without_git_there_is_no_verdict(layout, run, monkeypatch):
     monkeypatch.setenv("PATH", "")
     result = run("check", layout(), "--baseline", "git:HEAD")
     assert (result.status, "cannot run git" in result.err) == (2, True)
+
+
+@pytest.mark.parametrize("still_linked", [True, False])
+def test_a_step_up_from_a_linked_folder_is_taken_from_its_target(commit, layout, checked, still_linked):
+    """As text, link/../tables/new.csv is the other table, which never had the sensor that goes."""
+    Path("deep/inner").mkdir(parents=True)
+    Path("deep/tables").mkdir()
+    Path("deep/tables/new.csv").write_text(STRICT + "4,0,1,1e-4\n")
+    Path("link").symlink_to("deep/inner")
+    layout(TABLE, name="link/b.yaml")
+    commit()
+    Path("deep/tables/new.csv").write_text(STRICT)
+    if not still_linked:
+        Path("link").unlink()
+        layout(TABLE, name="link/b.yaml")
+    assert checked("link/b.yaml", "--baseline", "git:HEAD")["baseline"]["sensors"]["removed"] == ["new-2"]
+
+
+def test_a_path_starts_here_or_at_the_top_but_not_at_both(cabin, commit, layout, run, checked, monkeypatch):
+    layout(extra="requirements: {fer: 1e-4}", name="twice.yaml")
+    layout(name="my cabins/twice.yaml")
+    commit()
+    monkeypatch.chdir("my cabins")
+    for path in ("a.yaml", cabin):
+        assert checked("a.yaml", "--baseline", f"git:HEAD:{path}")["findings"] == []
+    refusal = run("check", "twice.yaml", "--baseline", "git:HEAD:twice.yaml")
+    assert (refusal.status, "./twice.yaml for the first, or ../twice.yaml" in refusal.err) == (2, True)
+    for path, loosened in (("./twice.yaml", 0), ("../twice.yaml", 1)):
+        assert (
+            len(checked("twice.yaml", "--baseline", f"git:HEAD:{path}")["baseline"]["loosened"]) == loosened
+        )
+
+
+@pytest.mark.parametrize("revision", ["HEAD@{2090-01-01 10:00}", "HEAD@{2090-01-01 10:00}:my cabins/a.yaml"])
+def test_a_colon_in_braces_is_part_of_the_revision(cabin, commit, checked, revision):
+    commit()
+    Path("tables/new.csv").write_text(LAX)
+    assert checked(cabin, "--baseline", f"git:{revision}")["baseline"]["loosened"] == EASED
+
+
+def test_a_table_in_a_submodule_is_that_of_the_revision(cabin, commit, checked, run):
+    for command in ("init -q", "add -A", "commit -qm strict"):
+        git(f"-C tables {command}")
+    commit()
+    Path("tables/new.csv").write_text(LAX)
+    git("-C tables commit -qam lax")
+    commit()
+    assert checked(cabin, "--baseline", "git:HEAD^")["baseline"]["loosened"] == EASED
+    shutil.rmtree("tables/.git")
+    assert "check out the submodule tables" in run("check", cabin, "--baseline", "git:HEAD^").err
+
+
+def test_a_link_to_itself_is_no_file(commit, layout, run):
+    Path("loop.yaml").symlink_to("loop.yaml")
+    commit()
+    assert "is not a file in" in run("check", layout(), "--baseline", "git:HEAD:loop.yaml").err

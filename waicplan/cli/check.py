@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from waicplan.base.findings import InputError, Source, refusal
+from waicplan.base.rules import ON_REQUEST
 from waicplan.cli import options, output
 
 if TYPE_CHECKING:
@@ -90,18 +91,19 @@ def check(
     ]
     output.complain(list(dict.fromkeys(refused)))
     output.protect(written, read)
+    for_github = printed is CheckFormat.github
     if printed is CheckFormat.table:
         from waicplan.report.text import check_table
 
         with output.screen() as screen:
             check_table.render(screen, results, show_all, failures)
     else:
-        output.emit(_document(printed, results, all_links))
+        output.emit(_document(printed, results, show_all, all_links, for_github))
     output.warn(
         (finding for result in results for finding in result.findings if not finding.accepted), show_all
     )
     for file, kind in written.items():
-        output.save(file, output.encoded(_document(kind, results, all_links)))
+        output.save(file, output.encoded(_document(kind, results, show_all, all_links, for_github)))
     passed = all(result.passed for result in results)
     raise typer.Exit(output.BAD_INPUT if refused else output.PASSED if passed else output.NOT_MET)
 
@@ -117,6 +119,20 @@ def _destinations(format: CheckFormat, files: Sequence[Path]) -> tuple[CheckForm
     return format, {file: _BY_SUFFIX[file.suffix.lower()] for file in files}
 
 
-def _document(format: CheckFormat, results: "Sequence[Result]", all_links: bool) -> str:
+def _document(
+    format: CheckFormat, results: "Sequence[Result]", show_all: bool, all_links: bool, for_github: bool
+) -> str:
+    """JSON and CSV are for programs, and always have every note."""
     render = import_module(f"waicplan.report.formats.as_{format}").render
-    return str(render(results, all_links) if format is CheckFormat.json else render(results))
+    if format is CheckFormat.json:
+        return str(render(results, all_links))
+    if format is not CheckFormat.csv and not show_all:
+        results = list(map(_without_notes_on_request, results))
+    if format is CheckFormat.sarif:
+        return str(render(results, for_github))
+    return str(render(results))
+
+
+def _without_notes_on_request(result: "Result") -> "Result":
+    shown = (finding for finding in result.findings if finding.rule not in ON_REQUEST or finding.accepted)
+    return result._replace(findings=tuple(shown))

@@ -3,12 +3,14 @@
 import os
 import sys
 import time
+from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, TextIO
 
 from waicplan.base.findings import Finding, Source, refusal
+from waicplan.base.rules import ON_REQUEST
 from waicplan.base.wording import counted, printable
 
 if TYPE_CHECKING:
@@ -76,12 +78,25 @@ def complain(findings: Sequence[Finding]) -> None:
 def warn(findings: Iterable[Finding], show_all: bool = False) -> None:
     """The warnings and notes, other than what-ifs, which each result states itself."""
     cautions = [finding for finding in findings if finding.severity != "error" and finding.rule != "what-if"]
-    shown = cautions if show_all else cautions[:_MOST_WARNINGS]
+    if not show_all:
+        cautions = [finding for finding in cautions if finding.rule not in ON_REQUEST]
+    shown = cautions if show_all else _most_telling(cautions)
     complain(
         [finding._replace(source=finding.source and finding.source._replace(excerpt="")) for finding in shown]
     )
     if len(cautions) > len(shown):
         tell(f"... and {counted(len(cautions) - len(shown), 'more warning')}; `check --all` lists them")
+
+
+def _most_telling(cautions: Sequence[Finding]) -> list[Finding]:
+    """Return as many as fit, in their order. Warnings go before notes, and no rule crowds out another."""
+    seen: Counter[str] = Counter()
+    ranks = []
+    for number, finding in enumerate(cautions):
+        ranks.append((finding.standing != "warning", seen[finding.rule], number))
+        seen[finding.rule] += 1
+    numbers = sorted(number for _, _, number in sorted(ranks)[:_MOST_WARNINGS])
+    return [cautions[number] for number in numbers]
 
 
 def save(path: Path, data: bytes) -> None:

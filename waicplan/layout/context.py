@@ -36,14 +36,32 @@ class ColumnChoice:
         return self._reason(column)
 
 
+class Folders:
+    """Where the files that a layout names come from. These are the ones on disk."""
+
+    def read(self, path: str, named_at: Source | None) -> InputFile:
+        return read_file(path, named_at)
+
+    def real_path(self, path: str) -> str:
+        """Return the absolute path, with every link followed."""
+        return os.path.realpath(path)
+
+    def shortened(self, path: str) -> str:
+        """Return the path without its `..` steps, unless a link would make that another file."""
+        short = os.path.normpath(path)
+        if short == path or "\0" in path or self.real_path(short) != self.real_path(path):
+            return path
+        return short
+
+
 class Context:
     def __init__(
         self,
         file: InputFile,
-        read: Callable[[str, Source | None], InputFile] = read_file,
+        folders: Folders | None = None,
         columns: ColumnChoice | None = None,
     ) -> None:
-        self._read = read
+        self._folders = folders or Folders()
         self.columns = columns or ColumnChoice()
         self.mapped: set[tuple[str, str]] = set()  # a table's path, and a key that `columns:` maps in it
         self.unread: list[UnreadColumns] = []  # judged last, when the access points' ids are known
@@ -58,11 +76,9 @@ class Context:
 
     def open(self, name: str, named_at: Source) -> InputFile:
         """Read a file that the layout names, relative to the layout."""
-        path = os.path.join(self._folder, name.replace("\\", "/"))
-        if "\0" not in path and os.path.realpath(os.path.normpath(path)) == os.path.realpath(path):
-            path = os.path.normpath(path)
+        path = self._folders.shortened(os.path.join(self._folder, name.replace("\\", "/")))
         if path not in self.files:
-            self.files[path] = self._read(os.path.join(".", path) if path == "-" else path, named_at)
+            self.files[path] = self._folders.read(os.path.join(".", path) if path == "-" else path, named_at)
             self.report(encoding_findings(self.files[path]))
         return self.files[path]
 

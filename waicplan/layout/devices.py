@@ -13,7 +13,7 @@ from waicplan.inputs.fields import Record
 from waicplan.inputs.values import Scalar
 from waicplan.layout import shapes
 from waicplan.layout.context import Context, sound
-from waicplan.layout.model import AccessPoint, Sensor
+from waicplan.layout.model import AccessPoint, Sensor, TableEntry
 from waicplan.layout.places import Place, at_seats
 from waicplan.layout.schema import ACCESS_POINT_COLUMNS, SENSOR_COLUMNS
 from waicplan.layout.seats.seat_map import SeatMap
@@ -32,6 +32,7 @@ class DeviceReader:
         self.seat_map, self.context = seat_map, context
         self.counts: dict[str, tuple[int, Source]] = {}
         self.miscounts: list[Finding] = []
+        self.table_entries: list[TableEntry] = []
 
     def sensors(self) -> tuple[Sensor, ...]:
         if self.layout.get("sensors") == []:
@@ -89,6 +90,9 @@ class DeviceReader:
                 places = self._places(entry, columns)
                 placed += ((index, place) for place in places)
                 self._require_count(entry, places)
+                if "file" in entry:
+                    rows = tuple(place.settings for place in places)
+                    self.table_entries.append(TableEntry(entry["file"], written_in(entry), rows))
             if len(placed) > most:
                 message = f"with this entry, {key} is past the limit of {most:,}"
                 self.context.problems.add(Finding("too-large", message, entry.source(), "split the layout"))

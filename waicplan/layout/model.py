@@ -52,6 +52,14 @@ class AccessPoint(NamedTuple):
     address: str | None = None
 
 
+class TableEntry(NamedTuple):
+    """A `file:` entry of devices: where its own settings are `written`, and what each row ends up with."""
+
+    file: str
+    written: Written
+    rows: tuple[Settings, ...]
+
+
 class Interferer(NamedTuple):
     id: str
     received_dbm: float
@@ -135,6 +143,7 @@ class Layout:
     acceptances: tuple[Acceptance, ...] = field(repr=False)
     network: NetworkSettings = field(repr=False)
     counts: Mapping[str, tuple[int, Source]] = field(repr=False)  # each `count`, by its entry's file or id
+    table_entries: tuple[TableEntry, ...] = field(repr=False)
     compartment_channels: tuple[Channel | None, ...] = field(repr=False)  # None where it takes the cabin's
 
     @property

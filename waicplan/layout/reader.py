@@ -1,7 +1,7 @@
 """A layout file to a Layout, or to every reason why not."""
 
 import os
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 
 from waicplan.base.findings import Finding, InputError, Source, refusal
 from waicplan.base.wording import quoted
@@ -12,7 +12,7 @@ from waicplan.layout import schema
 from waicplan.layout.accept import read_acceptances
 from waicplan.layout.cabin import read_cabin
 from waicplan.layout.channel import read_channel
-from waicplan.layout.context import ColumnChoice, Context
+from waicplan.layout.context import ColumnChoice, Context, Folders
 from waicplan.layout.devices import DeviceReader
 from waicplan.layout.model import Layout
 from waicplan.layout.network import less_foreign_names, read_network
@@ -30,12 +30,12 @@ def load(path: str | os.PathLike[str], *, overrides: Iterable[str] = ()) -> Layo
 def read_layout(
     file: InputFile,
     overrides: tuple[str, ...] = (),
-    read: Callable[[str, Source | None], InputFile] = read_file,
+    folders: Folders | None = None,
 ) -> Layout:
-    """`read` fetches the files that it names."""
+    """`folders` has the files that it names, if those are not on disk."""
 
     def read_with(columns: ColumnChoice) -> Layout:
-        return _read(file, overrides, Context(file, read, columns))
+        return _read(file, overrides, Context(file, folders, columns))
 
     every_column = ColumnChoice()
     try:
@@ -97,6 +97,7 @@ def _read(file: InputFile, overrides: tuple[str, ...], context: Context) -> Layo
         acceptances=read_acceptances(record),
         network=network,
         counts=devices.counts,
+        table_entries=tuple(devices.table_entries),
         compartment_channels=channels,
     )
 

@@ -27,7 +27,7 @@ OVERALL_SETTINGS = declared(Overall, "requirements")
 _BLOCKS = tuple(dict.fromkeys(setting.block for setting in SETTINGS.values() if setting.block))
 _ATTRIBUTES = {key: setting.attribute for key, setting in SETTINGS.items()}
 _EVERY_KIND = ""
-_RECEIVER_KEYS = {"sensitivity_dbm", "implementation_loss_db"}  # two ways to say one thing
+RECEIVER_KEYS = {"sensitivity_dbm", "implementation_loss_db"}  # two ways to say one thing
 
 
 class _Typed(NamedTuple):
@@ -78,8 +78,8 @@ def refined(settings: Settings, values: Mapping[str, Any], written: Written) -> 
         return settings
     kind = values.get("kind", Narrowband.name if "bandwidth_mhz" in values else settings.radio.kind)
     common, own = (dict(settings.typed.get(part, {})) for part in (_EVERY_KIND, kind))
-    if _RECEIVER_KEYS & values.keys() or _changes(own, values, "bandwidth_mhz"):
-        own = {key: typed for key, typed in own.items() if key not in _RECEIVER_KEYS}
+    if RECEIVER_KEYS & values.keys() or _changes(own, values, "bandwidth_mhz"):
+        own = {key: typed for key, typed in own.items() if key not in RECEIVER_KEYS}
     for key, value in values.items():
         (own if SETTINGS[key].of_kind else common)[key] = _Typed(value, written[key])
     typed = common | own
@@ -144,7 +144,7 @@ def _misfits(radio: Radio, values: Mapping[str, Any]) -> Iterable[Fault]:
             takers = [kind.name for kind in KINDS.values() if key in kind.keys]
             message = f"{key} is for {' or '.join(takers)}, but this radio is {radio.kind}"
             yield Fault((key,), message, f"remove it, or add kind: {takers[0]}")
-    if values.keys() >= _RECEIVER_KEYS:
+    if values.keys() >= RECEIVER_KEYS:
         message = "sensitivity_dbm sets the implementation loss, which is given as well"
         yield Fault(("sensitivity_dbm",), message, "remove one")
 

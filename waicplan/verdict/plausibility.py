@@ -14,6 +14,7 @@ from waicplan.geometry.volume import Volume
 from waicplan.layout.model import Channel, Layout
 from waicplan.radios.radio import Radio
 from waicplan.verdict.grouping import Device, about, grouped, layout_key
+from waicplan.verdict.odd_radios import odd_radios
 
 MOST_EIRP_DBM = 10.0
 MOST_GAIN_DBI = 6.0
@@ -53,6 +54,7 @@ def implausible(layout: Layout) -> Iterator[Finding]:
 
     for finding, group in grouped(cases, cause).items():
         yield about((device for _, device in group), finding)
+    yield from odd_radios(layout)
     yield from _under_free_space(layout.channel, layout.cabin.volume)
     for compartment, channel in zip(layout.cabin.compartments, layout.compartment_channels, strict=True):
         if channel and channel.path_loss != layout.channel.path_loss:

@@ -4,35 +4,17 @@ from collections.abc import Iterator
 
 from waicplan.base.findings import Finding, Problems
 from waicplan.inputs.yaml_tree import Node
-from waicplan.layout.model import Layout, positions_m
+from waicplan.layout.model import Layout
 from waicplan.layout.overrides import Override, label
 from waicplan.layout.settings import SETTINGS
-from waicplan.radios.radio import RADIO_SETTINGS
-from waicplan.verdict.grouping import Device, about, dotted, grouped
+from waicplan.verdict.grouping import Device, dotted
+from waicplan.verdict.idle_settings import idle_settings, is_shared, reaches_a_space
 
 
 def unused(layout: Layout) -> Iterator[Finding]:
-    yield from _on_access_points(layout)
+    yield from idle_settings(layout)
     for assignment in layout.overrides:
         yield from _what_if(layout, assignment)
-
-
-def _on_access_points(layout: Layout) -> Iterator[Finding]:
-    """A value that is always the sensor's and that no sensor has, unless it goes with a sensitivity."""
-    radios = {layout.defaults.radio, *(sensor.radio for sensor in layout.sensors)}
-    for key, setting in ((key, setting) for key, setting in RADIO_SETTINGS.items() if setting.sensors_own):
-        used = set(map(setting.value_in, radios))
-        idle = (
-            (point.written[key], point)
-            for point in layout.access_points
-            if key in point.written
-            and "sensitivity_dbm" not in point.written
-            and setting.value_in(point.radio) not in used
-        )
-        for source, group in grouped(idle, lambda pair: pair[0]).items():
-            message = f"{{}}: an access point's {key} has no effect: it is the sensor's in both directions"
-            finding = Finding("unused-setting", message, source, "set it on the sensors")
-            yield about((point for _, point in group), finding)
 
 
 def _what_if(layout: Layout, assignment: str) -> Iterator[Finding]:
@@ -45,18 +27,16 @@ def _what_if(layout: Layout, assignment: str) -> Iterator[Finding]:
             hint = f"use --set channel={override.text}"
             yield Finding("unused-setting", message, layout.source, hint, key=path)
     key = path.removeprefix("channel.")
-    if key in layout.channel.written and all(
-        _has_own(layout, space, key) for space in _spaces_in_use(layout)
-    ):
+    if key in layout.channel.written and not reaches_a_space(layout, key):
         message = f"{origin} has no effect: every device is in a compartment with its own {key}"
         yield Finding("unused-setting", message, layout.source, f"set compartments.ID.{path}", key=path)
     if path.startswith("planning"):
         return
     for leaf in _leaves(path, override.value):
         key = leaf.rpartition(".")[2]
-        if key not in SETTINGS or leaf.endswith(f"channel.{key}"):
+        if key not in SETTINGS or leaf.endswith((f"channel.{key}", f"columns.{key}")):
             continue
-        shared = key in (*RADIO_SETTINGS, "frequency_mhz") and not SETTINGS[key].sensors_own
+        shared = is_shared(key) or key == "frequency_mhz"
         devices: list[Device] = [*layout.sensors, *(layout.access_points if shared else ())]
         if not any(key in device.written and device.written[key].path == origin for device in devices):
             if leaf == dotted(key) and layout.defaults.written.get(key, layout.source).path == origin:
@@ -66,15 +46,6 @@ def _what_if(layout: Layout, assignment: str) -> Iterator[Finding]:
                 cause, hint = f"no link takes its {key} from it", "set it where the value in force is written"
             message = f"{origin} has no effect: {cause}"
             yield Finding("unused-setting", message, layout.source, hint, key=leaf)
-
-
-def _spaces_in_use(layout: Layout) -> set[int]:
-    return set(layout.cabin.spaces.of(positions_m([*layout.sensors, *layout.access_points])).tolist())
-
-
-def _has_own(layout: Layout, space: int, key: str) -> bool:
-    channel = (None, *layout.compartment_channels)[space]
-    return channel is not None and channel.written[key] != layout.channel.written[key]
 
 
 def _leaves(path: str, node: Node) -> Iterator[str]:

@@ -9,3 +9,6 @@ RULES: dict[str, Rule] = {
     for part in (layouts, tables, cabins, gate, traffic, network, planning, surveys)
     for name, rule in part.RULES.items()
 }
+
+# Notes that sound layouts have too. Reports for people show them only with --all.
+ON_REQUEST = frozenset(("other-columns", "idle-setting"))

@@ -30,6 +30,7 @@ RULES: dict[str, Rule] = {
     "high-power": Rule("warning", "A device radiates a great deal, and the layout sets no limit."),
     "high-gain": Rule("warning", "An antenna has more gain than it can have in every direction."),
     "eirp-limit-raised": Rule("warning", "A device's own EIRP limit is above the layout's."),
+    "unlike-the-others": Rule("warning", "An access point lacks a drawback that the others state."),
     "in-keep-out": Rule("warning", "An access point is inside a keep-out."),
     "unused-setting": Rule("warning", "A setting has no effect on any link."),
     "dropped-setting": Rule("warning", "A what-if replaces a whole mapping, and drops some of its keys."),
@@ -39,6 +40,7 @@ RULES: dict[str, Rule] = {
     "unused-acceptance": Rule("warning", "An entry of accept matches no warning."),
     "spent-acceptance": Rule("note", "An entry of accept, or one of its ids, is no longer needed."),
     "ambiguous-acceptance": Rule("note", "An id under accept fits several changes, and so accepts none."),
+    "idle-setting": Rule("note", "Every device replaces a setting, or has no use for it."),
     "cautious-margin": Rule("note", "A data-sheet radio is wider than the coherence bandwidth."),
     "what-if": Rule("note", "A value was overridden on the command line."),
 }

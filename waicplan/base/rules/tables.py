@@ -7,7 +7,7 @@ RULES: dict[str, Rule] = {
     "ambiguous-number": Rule("error", "A mark in a number may be a decimal mark or a thousands mark."),
     "unread-rows": Rule("warning", "Rows above a header, on another sheet or in a total are not read."),
     "unread-column": Rule("warning", "A table's column looks like a setting or a unit, and is not read."),
-    "other-columns": Rule("note", "A table has further columns of numbers, which are not read."),
+    "other-columns": Rule("note", "A table has further columns, which are not read."),
     "doubtful-row": Rule("warning", "A row is read as a device, but may not be meant as one."),
     "doubtful-unit": Rule(
         "warning", "A table's positions do not seem to be in the unit that they are read in."

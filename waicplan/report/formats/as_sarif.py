@@ -18,7 +18,10 @@ _MOST_RESULTS = 5000  # GitHub stores no more than this, and rejects a run with 
 _LITERAL = str.maketrans({"{": "{{", "}": "}}", "[": "\\[", "]": "\\]", "\\": "\\\\"})
 
 
-def render(results: Sequence[Result]) -> str:
+def render(results: Sequence[Result], for_github: bool = False) -> str:
+    """An accepted warning is a suppressed result. GitHub would keep an alert open for it all the same, so
+    `for_github` moves those results to the run's `accepted` property.
+    """
     found = [
         (result.fails_on(finding), finding, result.path) for result in results for finding in result.findings
     ]
@@ -31,6 +34,11 @@ def render(results: Sequence[Result]) -> str:
         invocation["toolExecutionNotifications"] = [{"level": "warning", "message": {"text": text}}]
     layouts = [result.layout for result in results if isinstance(result, Verdict)]
     files = {_uri(file.path): file.sha256 for layout in layouts for file in layout.files}
+    records = [_result(*item, rules) for item in shown]
+    properties: Record = {"inputs_sha256": {layout.path: layout.inputs_sha256 for layout in layouts}}
+    if for_github:
+        properties["accepted"] = [record for record in records if record["suppressions"]]
+        records = [record for record in records if not record["suppressions"]]
     run = {
         "tool": {"driver": {"name": "waicplan", "version": __version__, "rules": list(map(_rule, rules))}},
         "invocations": [invocation],
@@ -38,8 +46,8 @@ def render(results: Sequence[Result]) -> str:
         "artifacts": [
             {"location": {"uri": uri}, "hashes": {"sha-256": digest}} for uri, digest in files.items()
         ],
-        "results": [_result(*item, rules) for item in shown],
-        "properties": {"inputs_sha256": {layout.path: layout.inputs_sha256 for layout in layouts}},
+        "results": records,
+        "properties": properties,
     }
     return json.dumps({"$schema": _SCHEMA, "version": "2.1.0", "runs": [run]}, indent=2) + "\n"
 

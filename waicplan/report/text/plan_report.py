@@ -3,7 +3,8 @@
 import sys
 from collections.abc import Sequence
 
-from waicplan.base.wording import counted, margin_text, point_text, rounded_up, some
+from waicplan.base.findings import Finding
+from waicplan.base.wording import counted, margin_text, point_text, quoted, rounded_up, some
 from waicplan.layout.model import AccessPoint, Layout
 from waicplan.planner.changes import Changes
 from waicplan.planner.plan import Plan
@@ -18,6 +19,7 @@ from waicplan.report.text.terminal import STYLES, Screen
 
 _UNSERVED = 10
 _KEPT = 12
+_UNREAD = 10
 _FEWER = {"count": "access points", "new radios": "added", "retuned": "retuned", "frequencies": "frequencies"}
 
 
@@ -57,7 +59,23 @@ def as_document(plan: Plan, trade_offs: Sequence[TradeOff] | None) -> str:
 def headline(screen: Screen, plan: Plan) -> None:
     word = "PLAN" if plan.found else "NO PLAN"
     subject = summary.title(plan.layouts[0]) if len(plan.layouts) == 1 else f"a fleet of {len(plan.layouts)}"
-    screen.paragraph(f"{word}  {subject}: {plan.status}", word, STYLES["PASS" if plan.found else "FAIL"])
+    text = f"{word}  {subject}: {plan.status}"
+    if plan.found and (warnings := _warnings(plan)):
+        text += f", with {counted(len(warnings), 'warning')}"
+    screen.paragraph(text, word, STYLES["PASS" if plan.found else "FAIL"])
+
+
+def _warnings(plan: Plan) -> list[Finding]:
+    return [finding for finding in plan.all_findings if finding.standing == "warning"]
+
+
+def _unread_columns(screen: Screen, plan: Plan) -> None:
+    """A column that is not read may be the traffic or a requirement, which the plan then does not meet."""
+    unread = (finding for finding in _warnings(plan) if finding.rule == "unread-column")
+    titles = [quoted(title) for title in dict.fromkeys(name for finding in unread for name in finding.ids)]
+    if titles:
+        text = f"Not read in full, and so not planned for: {some(titles, _UNREAD)}. See the warnings."
+        screen.paragraph(text, "Not read", STYLES["warning"])
 
 
 def render(
@@ -67,6 +85,7 @@ def render(
     first = plan.layouts[0]
     if plan.found:
         screen.paragraph(_claim(plan, interrupted))
+        _unread_columns(screen, plan)
     if len(plan.layouts) > 1:
         screen.paragraph(
             f"Mounts and new radios are those of {first.path}. "
