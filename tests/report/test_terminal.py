@@ -1,6 +1,7 @@
 import random
 import re
 from decimal import Decimal
+from pathlib import Path
 
 import pytest
 
@@ -96,3 +97,30 @@ def test_models_say_where_they_were_measured(run):
     out = " ".join(run("models").out.split())
     assert "a321-breakpoint * breakpoint 45.55 0.75 3.32 4.12 0.93" in out
     assert "other aircraft: Boeing 737-200" in out
+
+
+def with_table(layout, text):
+    Path("new.csv").write_text(text)
+    return layout(("{id: s1, at: [3, 0, 1]}", "{file: new.csv}"))
+
+
+@pytest.mark.parametrize(
+    "command", ["check", "plan", "check -f markdown", "check -f github", "check -f sarif"]
+)
+def test_a_note_on_other_columns_waits_for_all(layout, run, command):
+    arguments = [*command.split(), with_table(layout, "id,x,y,z,ATA\na,3,0,1,25\n")]
+    assert "ATA" not in "".join(run(*arguments)[1:])
+    assert "ATA" in "".join(run(*arguments, "--all")[1:])
+
+
+def test_a_plan_says_first_that_its_traffic_was_not_read(layout, run):
+    rows = "".join(f"s{number},3,0,1,0.5,2,100\n" for number in range(10))
+    result = run("plan", with_table(layout, f"id,x,y,z,fer,Update rate (s),Max latency (ms)\n{rows}"))
+    assert result.out.startswith("PLAN  cabin.yaml: optimal, with 12 warnings\n")
+    assert '"Update rate (s)", "Max latency (ms)"' in " ".join(result.out.split())
+
+
+def test_many_warnings_of_one_rule_do_not_crowd_out_another(layout, run):
+    rows = "".join(f"s{number},3,0,1,0.5,-20\n" for number in range(10))
+    path = with_table(layout, f"id,x,y,z,fer,tx_power_dbm\n{rows}last,3,0,1,,20\n")
+    assert "high-power" in run("check", path).err

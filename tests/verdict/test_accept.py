@@ -84,6 +84,14 @@ def test_an_accepted_warning_shows_in_every_report(layout, run):
     assert (finding.severity, finding.ids, finding.accepted) == ("warning", ("s1",), "measured on the rig")
 
 
+def test_code_scanning_gets_no_result_for_an_accepted_warning(layout, run):
+    path = layout(GAIN, extra="radio: {noise_figure_db: 0.5}\n" + accept(("high-gain", "s1")))
+    run("check", path, "--format", "github", "-o", "cabin.sarif")
+    (sarif,) = json.loads(Path("cabin.sarif").read_text())["runs"]
+    assert [each["ruleId"] for each in sarif["results"]] == ["implausible-radio"]
+    assert [each["ruleId"] for each in sarif["properties"]["accepted"]] == ["high-gain"]
+
+
 @pytest.mark.parametrize(
     ("entry", "words"),
     [
