@@ -38,6 +38,12 @@ def test_the_commands_that_it_names_run_with_no_editing(run, regional):
     assert [(each[0], run(*each).status) for each in commands] == [("plan", 0), ("check", 0), ("report", 0)]
 
 
+def test_the_picture_needs_no_sensors_and_no_losses(run, regional):
+    assert run("import", regional, "--plot", "read.pdf").status == 0
+    assert Path("read.pdf").read_bytes().startswith(b"%PDF")
+    assert "are one file" in run("import", regional, "--output", "a.svg", "--plot", "a.svg").err
+
+
 def test_no_file_is_replaced_unasked(run, regional):
     Path("regional.yaml").write_text("mine")
     assert "--force" in run("import", regional).err
@@ -61,7 +67,9 @@ def test_irregular_seats_go_in_a_table_which_is_not_replaced_either(run, regiona
     assert len(load("sub/a.yaml").sensors) == 48
 
 
-@pytest.mark.parametrize("option", ["--monument-loss-db=-3", "--height=2220", "--outline=A", "--output=."])
+@pytest.mark.parametrize(
+    "option", ["--monument-loss-db=-3", "--height=2220", "--outline=A", "--output=.", "--plot=a.bmp"]
+)
 def test_options_that_are_refused(run, regional, option):
     assert (run("import", regional, option).status, list(Path().glob("*.yaml"))) == (2, [])
 

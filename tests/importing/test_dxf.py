@@ -4,14 +4,23 @@ import re
 import runpy
 import shlex
 from pathlib import Path
+from xml.etree import ElementTree
 
 import ezdxf
+import numpy as np
 import pytest
 import shapely
 from ezdxf.entities import MText
 from ezdxf.math import Bezier4P, Vec2
 from ezdxf.render.forms import cube
 from ezdxf.xclip import XClip
+from matplotlib.image import imread
+
+from waicplan.importing.dxf import backdrop
+from waicplan.importing.dxf.choices import Choices
+from waicplan.importing.dxf.drawing import Drawing
+from waicplan.importing.dxf.reader import read_dxf
+from waicplan.inputs.text import read_file
 
 WALLS = ("--outline", "WALLS", "--height", "2.2")
 ON_M, ON_WALLS, ON_SEATS = {"layer": "M"}, {"layer": "WALLS"}, {"layer": "SEATS"}
@@ -729,3 +738,43 @@ def test_texts_name_loose_seats_and_show_where_the_nose_is(run, imported):
     result = imported("in.dxf", *WALLS, "--seats", "SEATS")
     assert result.seats == {"7A": (2, -1.25), "7B": (2, -0.75), "8A": (3, -1.25), "8B": (3, -0.75)}
     assert "1 line on the seats' layers, in no seat" in result.said
+
+
+def test_the_picture_names_what_was_read_and_marks_what_was_not(run):
+    document, plan = drawing()
+    put(plan, "S", (3, 0), {"ID": "$x$"})
+    put(plan, "SEAT", (2, 0), {"SEAT": "41K"})
+    cube().translate(5).render_mesh(plan, dxfattribs=ON_M)
+    solid(plan, "M")
+    box(plan, 0, 9, 1, 10, "LEGEND")
+    options = "--outline", "WALLS", "--monuments", "M", "--seats", "SEAT", "--sensors", "S"
+    assert run("import", saved(document), *options, "--plot", "read.svg").status == 0
+    texts = list(ElementTree.parse("read.svg").getroot().itertext())
+    assert {"$x$", "41", "K", "Not read", "The cabin, and all round it"} <= set(texts)
+    assert "place is not known: 1 unread monument" in " ".join(" ".join(texts).split())
+
+
+def test_the_picture_shows_a_shape_that_no_option_names(run):
+    document, plan = drawing()
+    assert run("import", saved(document), *WALLS, "--plot", "before.png").status == 0
+    box(plan, 4, 0, 5, 1, "GALLEY")
+    assert run("import", saved(document), *WALLS, "--plot", "after.png", "--force").status == 0
+    rows, columns = np.nonzero((imread("before.png") != imread("after.png")).any(axis=2))
+    assert np.ptp(rows) == pytest.approx(np.ptp(columns), abs=3)
+    assert np.ptp(rows) > 50
+
+
+def test_the_drawing_lies_under_what_was_read_in_any_axes(run, monkeypatch):
+    document, plan = without_walls()
+    document.header["$INSUNITS"] = 4
+    document.layers.add("M").freeze()
+    whole = document.blocks.new("PLAN")
+    box(whole, 0, -2, 10, 2, "WALLS")
+    box(whole, 4, 0, 5, 1, "M")
+    put(plan, "PLAN", (9e5, 7e5), rotation=33, xscale=1000, yscale=1000)
+    cabin = read_dxf(Drawing(read_file(saved(document))), Choices(["WALLS"], ["M"]))
+    rendered = cabin.render()
+    read = cabin.outline.exterior | cabin.monuments[0].outline.exterior
+    assert shapely.hausdorff_distance(shapely.MultiLineString(rendered.lines_m), read) < 0.001
+    monkeypatch.setattr(backdrop, "MOST_OBJECTS", 2)
+    assert (rendered.is_whole, cabin.render().is_whole) == (True, False)

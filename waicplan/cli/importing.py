@@ -11,11 +11,12 @@ import typer
 
 from waicplan.base import extras
 from waicplan.base.findings import InputError, Problems, Source, refusal
-from waicplan.cli import output
+from waicplan.cli import output, pictures
 
 if TYPE_CHECKING:
     from waicplan.importing.draft import Draft
     from waicplan.importing.dxf.contents import Contents
+    from waicplan.importing.imported import Imported
 
 
 class Nose(StrEnum):
@@ -55,7 +56,9 @@ def import_cabin(
     monuments: Annotated[
         _Names, _option("--monuments", "LAYER", "DXF: galleys, lavatories and partitions.")
     ] = None,
-    seats: Annotated[_Names, _option("--seats", "BLOCK[=COUNT]", "DXF: a seat, or several abreast.")] = None,
+    seats: Annotated[
+        _Names, _option("--seats", "NAME[=COUNT]", "DXF: a block or a layer of seats, each COUNT abreast.")
+    ] = None,
     sensors: Annotated[_Names, _option("--sensors", "BLOCK[=HEIGHT]", "DXF: a sensor.")] = None,
     points: Annotated[_Names, _option("--access-points", "BLOCK[=HEIGHT]", "DXF: an access point.")] = None,
     unit: Annotated[
@@ -65,6 +68,9 @@ def import_cabin(
         Nose | None, typer.Option(case_sensitive=False, help="DXF: which way the nose points on the sheet.")
     ] = None,
     force: Annotated[bool, typer.Option("--force", help="Replace files that exist.")] = False,
+    plot: Annotated[
+        Path | None, _option("--plot", "FILE", "Draw what was read over the drawing: .png, .svg or .pdf.")
+    ] = None,
 ) -> None:
     """Write a layout from a CPACS file or a DXF seat plan.
 
@@ -78,6 +84,10 @@ def import_cabin(
     from waicplan.inputs.text import read_file
     from waicplan.inputs.values import Choice, Length, Number
 
+    if plot:
+        from waicplan.report.pictures.figure import require_picture
+
+        require_picture(plot)
     given = Given(
         None if height is None else Length(0.5, 15).parse(height, "--height"),
         None if loss is None else Number(0, 200, "dB").parse(loss, "--monument-loss-db"),
@@ -108,7 +118,7 @@ def import_cabin(
             drawing = Drawing(source)
             if not choices.outline:
                 _list(contents(drawing), path, layout)
-                if file or any(names):
+                if file or plot or any(names):
                     raise refusal(
                         "bad-usage", "nothing was written", hint="name the walls' layer with --outline"
                     )
@@ -116,9 +126,23 @@ def import_cabin(
             cabin = read_dxf(drawing, choices)
         drafted = draft(cabin, given, table.name)
     problems.settle()
-    output.protect([layout, table if drafted.seat_table else None], [path])
+    output.protect([layout, table if drafted.seat_table else None, plot], [path])
+    if plot and os.path.abspath(plot) == os.path.abspath(layout):
+        raise refusal("bad-usage", "--plot and --output are one file", Source(str(plot)), "rename one")
+    picture = _picture(cabin, drafted, plot) if plot else b""
     _save(drafted, layout, table, force)
+    if plot:
+        output.save(plot, picture)
     _account(drafted, layout)
+
+
+def _picture(cabin: "Imported", drafted: "Draft", file: Path) -> bytes:
+    from waicplan.report.pictures.figure import picture
+    from waicplan.report.pictures.import_plot import ImportPlot
+
+    if file.suffix.lower() != ".svg":
+        pictures.mention_missing_characters([cabin.origin, *drafted.monument_ids, *drafted.device_ids])
+    return picture(ImportPlot(cabin, drafted).draw, file.suffix)
 
 
 def _list(found: "Contents", path: str, layout: Path) -> None:

@@ -1,5 +1,6 @@
 """`waicplan plot`, and the options and steps that `waicplan report` shares with it."""
 
+from collections.abc import Iterable
 from enum import StrEnum
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -9,6 +10,7 @@ import typer
 from waicplan.cli import options, output
 
 if TYPE_CHECKING:
+    from waicplan.layout.model import Layout
     from waicplan.report.pictures.map.sheet import View
     from waicplan.verdict.check import Verdict
 
@@ -62,21 +64,23 @@ def view_of(verdict: "Verdict", height: str | None, second_best: bool, colour_by
 
 
 def mention_fonts(verdict: "Verdict") -> None:
+    mention_missing_characters(_names(verdict.layout))
+
+
+def mention_missing_characters(names: Iterable[str]) -> None:
     from waicplan.report.pictures.fonts import fallback
 
-    layout = verdict.layout
-    named = (
-        layout.access_points,
-        layout.cabin.monuments,
-        layout.cabin.compartments,
-        layout.planning.keep_outs,
-    )
-    if missing := fallback(
-        [layout.name or layout.path, *(each.id for kind in named for each in kind)]
-    ).missing:
+    if missing := fallback(names).missing:
         output.tell(
             f"No installed font has {missing[:10]}, so the map shows boxes: install one, or plot an .svg"
         )
+
+
+def _names(layout: "Layout") -> list[str]:
+    """Return the texts of the user's that a map shows."""
+    cabin = layout.cabin
+    named = layout.access_points, cabin.monuments, cabin.compartments, layout.planning.keep_outs
+    return [layout.name or layout.path, *(each.id for kind in named for each in kind)]
 
 
 def finish(verdict: "Verdict", file: Path, content: bytes) -> None:

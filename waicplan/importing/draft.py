@@ -35,13 +35,18 @@ class Given(NamedTuple):
 
 
 class Draft(NamedTuple):
-    """The layout and its seat table, if it has one. `account` has sentences under headings."""
+    """The layout and its seat table, if it has one. `account` has sentences under headings.
+
+    The rest is as the layout names it. `device_ids` has the sensors, and then the access points.
+    """
 
     layout: str
     seat_table: str
     account: dict[str, list[str]]
     to_do: list[str]
     seats: list[Seat]
+    monument_ids: list[str]
+    device_ids: list[str]
 
 
 def draft(cabin: Imported, given: Given, table_name: str) -> Draft:
@@ -56,7 +61,9 @@ def draft(cabin: Imported, given: Given, table_name: str) -> Draft:
         cabin.assumed.append("some seats' widths, which only serve to draw them")
     body = [f"format: {schema.FORMAT}", f"name: {_text(cabin.name)}", "", "cabin:", *_walls(cabin)]
     body += _listed("  seating", written.entries)
-    body += _monuments(cabin, given)
+    unread = ["unread"] * len(cabin.unread_monuments)
+    monument_ids = _unique([*(monument.name for monument in cabin.monuments), *unread])
+    body += _monuments(cabin, monument_ids, given)
     ids = _unique(device.name for device in (*cabin.sensors, *cabin.access_points))
     points = list(map(_device, cabin.access_points, ids[len(cabin.sensors) :]))
     if points:
@@ -73,7 +80,8 @@ def draft(cabin: Imported, given: Given, table_name: str) -> Draft:
     head = _comment(f"Imported from {cabin.origin}.")
     for heading in ("Assumed", "Left out"):
         head += (line for each in account.get(heading, ()) for line in _comment(f"{heading}: {each}."))
-    return Draft("\n".join([*head, *body, ""]), written.table, account, _to_do(cabin, given), seats)
+    text, read_ids = "\n".join([*head, *body, ""]), monument_ids[: len(cabin.monuments)]
+    return Draft(text, written.table, account, _to_do(cabin, given), seats, read_ids, ids)
 
 
 def _keep_what_is_inside(cabin: Imported) -> None:
@@ -170,11 +178,11 @@ def _walls(cabin: Imported) -> list[str]:
     return [*lines, f"  height: {length_text(cabin.height_m)}"]
 
 
-def _monuments(cabin: Imported, given: Given) -> list[str]:
+def _monuments(cabin: Imported, names: list[str], given: Given) -> list[str]:
     """Return the lines of the list. Each unread monument ends it with a comment, and a place to fill in."""
     loss_db = TO_FILL_IN if given.monument_loss_db is None else f"{given.monument_loss_db:g}"
     read, unread = cabin.monuments, cabin.unread_monuments
-    ids = _unique([*(each.name for each in read), *["unread"] * len(unread)])
+    ids = list(map(scalar_text, names))
     entries = [
         f"{{id: {name}, {_shape(monument, cabin.height_m)}, loss_db: {_typed(monument.loss_db or loss_db)}}}"
         for monument, name in zip(read, ids[: len(read)], strict=True)
@@ -218,7 +226,7 @@ def _sensors(cabin: Imported, ids: list[str], seats: Sequence[Seat], given: Give
 
 
 def _device(device: Device, name: str) -> str:
-    parts = [f"id: {name}", f"at: {lengths_text((*device.place_m, device.z_m))}"]
+    parts = [f"id: {scalar_text(name)}", f"at: {lengths_text((*device.place_m, device.z_m))}"]
     blocks = defaultdict(list)
     for key, value in device.settings.items():
         blocks[SETTINGS[key].block if key in SETTINGS else ""].append(f"{key}: {_typed(value)}")
@@ -228,7 +236,7 @@ def _device(device: Device, name: str) -> str:
 
 
 def _unique(names: Iterable[str]) -> list[str]:
-    """Ids as YAML. Those that share a name are numbered."""
+    """Return an id for each name. Those that share a name are numbered."""
     names = [printable(name.strip())[:_LONGEST_NAME] for name in names]
     times, numbers, ids = Counter(names), Counter[str](), []
     for name in names:
@@ -236,7 +244,7 @@ def _unique(names: Iterable[str]) -> list[str]:
         while times[unique] > (unique == name):
             numbers[name] += 1
             unique = f"{name}-{numbers[name]}"
-        ids.append(scalar_text(unique))
+        ids.append(unique)
     return ids
 
 

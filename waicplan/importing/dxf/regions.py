@@ -86,10 +86,12 @@ def _outside(shapes: Sequence[Any], areas: Sequence[shapely.Polygon], gap: float
     return outside(shapes, padded_union(areas, gap))
 
 
-def place_of(line: Any) -> tuple[float, float]:
-    """Return the point half way along a line."""
-    middle = line.interpolate(0.5, normalized=True)
-    return middle.x, middle.y
+def place_of(line: Any, area: Any = None) -> tuple[float, float]:
+    """Return a point on a line: the middle of one of its pieces, and of one in the area if there is such."""
+    points = shapely.get_coordinates(line)
+    middles = (points[:-1] + points[1:]) / 2
+    index = shapely.intersects_xy(area, middles).argmax() if area else len(middles) // 2
+    return float(middles[index, 0]), float(middles[index, 1])
 
 
 def _pieces(shape: Any) -> Any:

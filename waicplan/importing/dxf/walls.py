@@ -65,7 +65,7 @@ def note_other_lines(cabin: Imported, curves: Sequence[Curve], matrix: Floats) -
     if partitions:
         name = f"{counted(len(partitions), 'line')} on the outline's layers, inside the cabin"
         why = "a partition may be drawn so (name that layer after --monuments too, to read it as one)"
-        cabin.unread_monuments.append(Unread(name, why, tuple(map(place_of, partitions))))
+        cabin.unread_monuments.append(Unread(name, why, tuple(place_of(line, core) for line in partitions)))
 
 
 def _is_not_the_cabin(outline: shapely.Polygon, loose: Sequence[Any], hull: Any) -> bool:

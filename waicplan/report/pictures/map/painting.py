@@ -41,7 +41,7 @@ def background(axes: Axes, scene: Scene, coverage: Coverage, colouring: Colourin
     first, last = np.searchsorted(coverage.xs_m, [left_m, right_m]).tolist()
     columns = slice(max(first - 1, 0), last + 1)
     grid = coverage.xs_m[columns], coverage.ys_m
-    hull = Polygon(_corners_m(scene.spaces[0], scene.panel), transform=axes.transData)
+    hull = Polygon(corners_m(scene.spaces[0], scene.panel), transform=axes.transData)
 
     def fill(field: Floats, level: float, colour: str, edge_pt: float = 0, hatch: str | None = None) -> None:
         if (most := field[:, columns].max()) >= level:
@@ -72,8 +72,8 @@ def furniture(axes: Axes, scene: Scene) -> None:
         axes.add_collection(PolyCollection(seats, fc=(1, 1, 1, 0.2), ec=(0, 0, 0, 0.4), lw=0.4, zorder=1))
     hull: dict[str, Any] = {"facecolor": "none", "edgecolor": INK, "linewidth": 1.2}
     for shapes, style in ((scene.monuments, MONUMENT), (scene.keep_outs, KEPT_OUT), (scene.spaces, hull)):
-        corners_m = [_corners_m(shape, scene.panel) for shape in shapes]
-        axes.add_collection(PolyCollection(corners_m, zorder=2, **style))
+        outlines_m = [corners_m(shape, scene.panel) for shape in shapes]
+        axes.add_collection(PolyCollection(outlines_m, zorder=2, **style))
 
 
 def devices(axes: Axes, scene: Scene, passing: Bools, colouring: Colouring) -> None:
@@ -98,7 +98,7 @@ def devices(axes: Axes, scene: Scene, passing: Bools, colouring: Colouring) -> N
         axes.plot(*points_pt[colours == colour].T, color=colour, zorder=5, **style)
 
 
-def _corners_m(shape: Shape, panel: Panel) -> Floats:
+def corners_m(shape: Shape, panel: Panel) -> Floats:
     (x0, _, z0), (x1, _, z1) = shape.volume.low, shape.volume.high
     outline = shapely.box(x0, z0, x1, z1) if panel.space is None else shape.volume.outline
     return np.asarray(shapely.get_coordinates(outline))

@@ -88,6 +88,12 @@ def panels(cabin: Cabin) -> list[Panel]:
     return found + _cut("From the side", None, spaces.low, spaces.high, side_scale)
 
 
+def whole_panel(title: str, stretch_m: tuple[float, float], across_m: tuple[float, float]) -> Panel:
+    """Return one panel that shows all of an area from above."""
+    length_m, width_m = stretch_m[1] - stretch_m[0], across_m[1] - across_m[0]
+    return Panel(title, 0, stretch_m, across_m, min(_fitting(length_m, length_m), _TALLEST_PT / width_m))
+
+
 def _fitting(length_m: float, longest_m: float) -> float:
     """The scale at which a length fills whole panels."""
     return ROOM_PT / (length_m / min(math.ceil(length_m / longest_m), _MOST_CUTS) + 2 * _OVERLAP_M)

@@ -1,12 +1,15 @@
 """A layout's things, sorted by the panel that shows them."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from waicplan.base.arrays import Floats, Ints
+from waicplan.geometry.cabin import Cabin
 from waicplan.geometry.seats import Seat
 from waicplan.geometry.volume import Volume
+from waicplan.layout.model import KeepOut
 from waicplan.report.pictures.map.panels import Panel
 from waicplan.verdict.margins import Margins
 
@@ -37,10 +40,29 @@ class Scene(NamedTuple):
 
 
 def scenes(margins: Margins, panels: list[Panel]) -> list[Scene]:
-    layout, cabin, devices = margins.layout, margins.layout.cabin, margins.budgets[0].devices
+    layout, devices, tightest = margins.layout, margins.budgets[0].devices, margins.tightest()
+    first, found = devices.first_access_point, []
+    for scene in bare_scenes(layout.cabin, layout.planning.keep_outs, panels):
+        shown = scene.panel.shows(devices.position_m, devices.space)
+        sensors, points = tightest[shown[tightest]], np.flatnonzero(shown[first:])
+        places_m = devices.position_m[sensors][:, [0, scene.panel.upward]].round(3)
+        sensors = sensors[np.sort(np.unique(places_m, axis=0, return_index=True)[1])][::-1]
+        found.append(
+            scene._replace(
+                sensors=sensors,
+                sensors_m=devices.position_m[sensors],
+                access_points=points,
+                access_points_m=devices.position_m[first + points],
+            )
+        )
+    return found
+
+
+def bare_scenes(cabin: Cabin, keep_outs: Sequence[KeepOut], panels: list[Panel]) -> list[Scene]:
+    """Return the scenes with no devices in them."""
     spaces = [Shape("", cabin.volume), *(Shape(each.id, each.volume) for each in cabin.compartments)]
     seats_m = np.array([(seat.x_m, seat.y_m, seat.floor_m + 0.01) for seat in cabin.seats]).reshape(-1, 3)
-    seat_spaces, tightest, first = cabin.spaces.of(seats_m), margins.tightest(), devices.first_access_point
+    seat_spaces, nobody, nowhere_m = cabin.spaces.of(seats_m), np.empty(0, np.intp), np.empty((0, 3))
 
     rows: dict[tuple[int, int], list[Seat]] = {}
     for number in seats_m[:, 1].argsort(kind="stable"):
@@ -51,23 +73,19 @@ def scenes(margins: Margins, panels: list[Panel]) -> list[Scene]:
 
     def scene(panel: Panel) -> Scene:
         room = None if panel.space is None else spaces[panel.space].volume
-        shown = panel.shows(devices.position_m, devices.space)
-        sensors, points = tightest[shown[tightest]], np.flatnonzero(shown[first:])
-        places_m = devices.position_m[sensors][:, [0, panel.upward]].round(3)
-        sensors = sensors[np.sort(np.unique(places_m, axis=0, return_index=True)[1])][::-1]
         monuments = [Shape(m.id, m.volume) for m in cabin.monuments if room in (None, m.space)]
-        keep_outs = [Shape(k.id, k.volume) for k in layout.planning.keep_outs if _meets(k.volume, room)]
+        kept_out = [Shape(k.id, k.volume) for k in keep_outs if _meets(k.volume, room)]
         return Scene(
             panel,
             _reaching(panel, spaces if panel.space is None else [spaces[panel.space]]),
             _reaching(panel, monuments),
-            _reaching(panel, keep_outs),
+            _reaching(panel, kept_out),
             [cabin.seats[n] for n in np.flatnonzero(panel.shows(seats_m, seat_spaces))],
             row_ends.get(panel.space, []),
-            sensors,
-            devices.position_m[sensors],
-            points,
-            devices.position_m[first + points],
+            nobody,
+            nowhere_m,
+            nobody,
+            nowhere_m,
         )
 
     return list(map(scene, panels))
