@@ -9,9 +9,13 @@ from waicplan.links import worst_case
 CABIN = "cabin: {length: 40, width: 3.7, height: 2.22, monuments: [%s]}\n"
 
 
-def one_link(layout, sensor_m, point_m, monuments=(), extra=""):
+def one_sensor(layout, sensor_m, point_m, monuments=(), extra=""):
     devices = f"sensors: [{{id: s, at: {sensor_m}}}]\naccess_points: [{{id: ap, at: {point_m}}}]\n"
-    return check(layout(text=CABIN % ", ".join(monuments) + devices, extra=extra)).sensors[0].links[0]
+    return check(layout(text=CABIN % ", ".join(monuments) + devices, extra=extra)).sensors[0]
+
+
+def one_link(*arguments, **options):
+    return one_sensor(*arguments, **options).links[0]
 
 
 def test_a_long_partition_counts_behind_monuments_that_start_later_and_end_sooner(layout):
@@ -43,7 +47,7 @@ def test_a_search_that_runs_out_of_boxes_keeps_its_monuments(layout, monkeypatch
 def test_the_worse_of_two_models_counts_in_either_order(layout, network, models):
     def margin_db(listed):
         extra = f"{network}channel: {{path_loss: [{listed}]}}"
-        return one_link(layout, [2, 0, 1], [30, 0, 2], extra=extra).margin_db
+        return one_sensor(layout, [2, 0, 1], [30, 0, 2], extra=extra).margin_db
 
     alone_db = [margin_db(model) for model in models]
     assert abs(alone_db[0] - alone_db[1]) > 1

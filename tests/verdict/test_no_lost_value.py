@@ -215,3 +215,21 @@ def test_a_default_that_every_device_replaces_is_only_a_note(layout, checked):
     assert [(each["rule"], each["severity"]) for each in checked(path)["findings"]] == [
         ("idle-setting", "note")
     ]
+
+
+SEATS, SENSOR = "{rows: 1-8, x: 1, pitch: 31 in, seats: ABC DEF}", "{id: s1, at: [3, 0, 1]}"
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "rule"),
+    [
+        (SENSOR, "{file: plan.csv, z: 1, offset: [0, 0, 0.5]}", "unused-setting"),
+        (SENSOR, "{file: plan.csv, z: 1, columns: {x: x (ft)}}", "doubtful-unit"),
+        (SEATS, "{file: plan.csv, offset: [0, 0, 0.5]}", "idle-setting"),
+        ("sensors:", "channel: {file: survey.yaml, extra_loss_db: 1}\nsensors:", "idle-setting"),
+    ],
+)
+def test_a_value_that_is_no_devices_setting_gets_a_finding_too(layout, checked, old, new, rule):
+    Path("plan.csv").write_text("seat,x,y\n4C,3,-0.5\n")
+    Path("survey.yaml").write_text("extra_loss_db: 2")
+    assert [finding["rule"] for finding in checked(layout((old, new)))["findings"]] == [rule]

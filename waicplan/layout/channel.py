@@ -1,8 +1,9 @@
 """The `channel:` block."""
 
+from collections.abc import Iterator
 from typing import Any
 
-from waicplan.base.findings import Source, refusal
+from waicplan.base.findings import Finding, Source, refusal
 from waicplan.channel.delay import DELAY_KEYS, Delay
 from waicplan.channel.path_loss import PATH_LOSS_KEYS, PathLoss
 from waicplan.inputs.fields import Record
@@ -20,8 +21,18 @@ def read_channel(layout: Record, context: Context, inherited: Channel | None = N
     if isinstance(block, str):
         return _refined(channel, _included(block, layout.source("channel"), context), context)
     if block and "file" in block:
-        channel = _refined(channel, _included(block["file"], block.source("file"), context), context)
+        included = _included(block["file"], block.source("file"), context)
+        channel = _refined(channel, included, context)
+        if included and block.source("file").line:  # what `--set` gave has warnings of its own
+            context.report(_replaced(included, block))
     return _refined(channel, block, context)
+
+
+def _replaced(included: Record, block: Record) -> Iterator[Finding]:
+    for key in included:
+        if key in block and block.source(key).line:
+            message = f"the {key} of {block['file']} has no effect, as this one takes its place"
+            yield Finding("idle-setting", message, block.source(key), "remove one", others=(block["file"],))
 
 
 def _included(name: str, named_at: Source, context: Context) -> Record | None:

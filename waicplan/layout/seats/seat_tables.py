@@ -39,6 +39,11 @@ def table_seats(entry: Record, hull: Volume, room: int, context: Context) -> lis
         message = f"the cabin is past the limit of {limits.SEATS:,} seats"
         raise refusal("too-large", message, entry.source("file"), "check that this is the right table")
     context.report(_other_floors(located.table))
+    if entry.get("offset", (0, 0, 0))[2]:
+        message = "the z of offset has no effect, as seats stand on the floor"
+        context.problems.add(
+            located.table.warning("idle-setting", message, entry.source("offset"), "make it 0")
+        )
     read = [_seat(located, row, hull, context.problems) for row in located.table.rows]
     seats = [seat for seat in read if seat]
     return _fitted(seats, hull) if len(seats) == len(read) else None

@@ -60,6 +60,7 @@ class CoordinateTable:
         context.report((*self.table.findings, *unread_rows(self.table)))
         context.report(self.table.stale_results(self.columns.values()))
         context.report(table_units.other_statements(self.table, used))
+        context.report(self._units_of_the_mapping())
 
     def metres(self, key: str, row: Row) -> float:
         """A row's length. On an axis it is reversed and shifted as the entry says."""
@@ -83,6 +84,17 @@ class CoordinateTable:
             yield self.table.warning(
                 "doubtful-unit", message, where, "check whether it is in a larger unit, such as m"
             )
+
+    def _units_of_the_mapping(self) -> Iterator[Finding]:
+        """Warn where `columns` names a length's header with a unit that the column is not read in."""
+        for key, length in self._lengths.items():
+            unit = column_from(self._headers[key]).unit
+            if LENGTH_UNITS.get(unit, length.scale) != length.scale:
+                message = (
+                    f"columns gives {key} in {unit}, but it is read in {table_units.unit_name(length.scale)}"
+                )
+                hint = "write the header as the table has it, and state a unit that it lacks with unit:"
+                yield self.table.warning("doubtful-unit", message, self.entry["columns"].source(key), hint)
 
     def _column(self, key: str) -> Column | None:
         table, header = self.table, self._headers[key]

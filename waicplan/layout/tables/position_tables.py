@@ -139,6 +139,11 @@ class _RowReader:
             yield self.table.warning(
                 "unused-setting", message, self.entry.source("offset"), "give the table x and y columns"
             )
+        if "z" not in self.columns and self.entry.get("offset", (0, 0, 0))[2]:
+            message = "the z of offset has no effect, as the entry's own z is not moved"
+            yield self.table.warning(
+                "unused-setting", message, self.entry.source("offset"), "make it 0, and work it into z:"
+            )
 
     def _is_by_seat(self, row: Row) -> bool:
         if "seat" not in self.columns:
