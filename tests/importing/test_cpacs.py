@@ -305,3 +305,11 @@ def test_encodings(imported, encoding):
     file = Path(cpacs(part("galley", "K\xfcche: #1", moved(5, -1)), CUBOID.format(""), prologue=declared))
     file.write_bytes(file.read_text("utf-8").encode(encoding))
     assert list(imported(file).monuments) == ["K\xfcche: #1"]
+
+
+@pytest.mark.parametrize(("top", "expected"), [(2.2, 2.5), (2, 2)])
+def test_a_higher_ceiling_opens_no_gap_over_a_monument_and_a_gap_is_named(imported, top, expected):
+    galley = OLD_GALLEY.format("").replace("<height>2<", f"<height>{top}<")
+    result = imported(cpacs(galley), "--height", "2.5")
+    assert [each[-1] for each in result.monuments.values()] == [expected]
+    assert ("a link can pass over" in result.said) == (expected < 2.5)

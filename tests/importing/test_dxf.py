@@ -778,3 +778,69 @@ def test_the_drawing_lies_under_what_was_read_in_any_axes(run, monkeypatch):
     assert shapely.hausdorff_distance(shapely.MultiLineString(rendered.lines_m), read) < 0.001
     monkeypatch.setattr(backdrop, "MOST_OBJECTS", 2)
     assert (rendered.is_whole, cabin.render().is_whole) == (True, False)
+
+
+def with_a_galley():
+    """A drawing with a block, 1 m square, whose loss is 25 dB."""
+    document, plan = drawing()
+    box(document.blocks.new("GALLEY"), 0, 0, 1, 1)
+    return document, plan, lambda: put(plan, "GALLEY", (4, 0), {"ID": "g", "LOSS_DB": "25"}, **ON_M)
+
+
+@pytest.mark.parametrize("block_first", [False, True])
+def test_a_monument_that_is_drawn_twice_keeps_its_blocks_loss(imported, block_first):
+    document, plan, place = with_a_galley()
+    steps = [lambda: box(plan, 4, 0, 5, 1, "M"), place]
+    for step in reversed(steps) if block_first else steps:
+        step()
+    result = imported(saved(document), *MONUMENTS)
+    assert [(each.id, each.loss_db) for each in result.layout.cabin.monuments] == [("g", 25)]
+    assert not result.unread
+
+
+@pytest.mark.parametrize("is_drawn", [False, True])
+def test_a_loss_that_reaches_no_monument_stops_check(imported, is_drawn):
+    document, plan, place = with_a_galley()
+    if not is_drawn:
+        document.blocks["GALLEY"].delete_all_entities()
+    box(plan, 3, -1, 6, 1.5, "M")
+    place()
+    result = imported(saved(document), *MONUMENTS)
+    assert result.unread == 1
+    assert "LOSS_DB 25 of the block GALLEY" in result.said
+
+
+@pytest.mark.parametrize(("sensor_x", "unread"), [(5.5, 1), (4, 0), (8, 0)])
+def test_a_line_between_two_devices_in_one_monument_stops_check(imported, sensor_x, unread):
+    document, plan = drawing()
+    box(plan, 3, 0, 6, 1.5, "M")
+    plan.add_line((4.5, 0), (4.5, 1.5), dxfattribs=ON_M)
+    document.blocks.new("AP")
+    put(plan, "AP", (3.5, 1))
+    put(plan, "S", (sensor_x, 1))
+    result = imported(saved(document), *MONUMENTS, "--sensors", "S=2", "--access-points", "AP=2")
+    assert result.unread == unread
+    assert "1 shape inside a monument" in result.said
+
+
+def test_every_value_after_a_name_counts_or_is_refused(imported, not_imported):
+    document, plan = drawing()
+    box(plan, 3, 0, 4, 1, "M")
+    box(plan, 6, 0, 7, 1, "N")
+    put(plan, "S", (1, 1))
+    path = saved(document)
+    result = imported(path, *WALLS, "--monuments", "M=25", "--monuments", "N")
+    assert [each.loss_db for each in result.layout.cabin.monuments] == [25, 3]
+    for names in (("S=0.2", "S*=2"), ("S*=2", "S=0.2"), ("S*=0.2", "S")):
+        assert imported(path, *WALLS, "--sensors", names[0], "--sensors", names[1]).sensors["S"][2] == 0.2
+    Path("out.yaml").unlink()
+    assert "both 1 and 2" in not_imported(path, *WALLS, "--sensors", "S=1", "--sensors", "s=2")
+    assert "takes no value" in not_imported(path, "--outline", "WALLS=2.2")
+    assert "not a number" in not_imported(path, *WALLS, "--monuments", "M=steel")
+
+
+def test_a_percent_sign_in_a_tag_belongs_to_its_value(imported):
+    document, plan = drawing()
+    put(plan, "S", (1, 1), {"FER(%)": "0.01", "OUTAGE%": "0.5%"})
+    required = imported(saved(document), *WALLS, "--sensors", "S=2").layout.sensors[0].requirements
+    assert (required.fer, required.outage) == (1e-4, 0.005)

@@ -54,7 +54,8 @@ def import_cabin(
     ] = None,
     outline: Annotated[_Names, _option("--outline", "LAYER", "DXF: the cabin's walls.")] = None,
     monuments: Annotated[
-        _Names, _option("--monuments", "LAYER", "DXF: galleys, lavatories and partitions.")
+        _Names,
+        _option("--monuments", "LAYER[=DB]", "DXF: galleys, lavatories and partitions, and their loss."),
     ] = None,
     seats: Annotated[
         _Names, _option("--seats", "NAME[=COUNT]", "DXF: a block or a layer of seats, each COUNT abreast.")

@@ -24,6 +24,7 @@ from waicplan.layout.settings import SETTINGS
 _LINE = 110
 _SAME_PLACE_DECIMALS = 2
 _LONGEST_NAME = 80
+_ROUNDING_M = 0.0005  # lengths are written to the millimetre
 
 
 class Given(NamedTuple):
@@ -50,8 +51,10 @@ class Draft(NamedTuple):
 
 
 def draft(cabin: Imported, given: Given, table_name: str) -> Draft:
-    cabin.height_m = given.height_m or cabin.height_m
+    if given.height_m:
+        _set_height(cabin, given.height_m)
     _keep_what_is_inside(cabin)
+    _note_low_monuments(cabin)
     seats = named_seats(cabin)
     if given.seat_sensor_height_m is not None and not seats:
         message = "no seats were read, so no sensors can be put at them"
@@ -82,6 +85,30 @@ def draft(cabin: Imported, given: Given, table_name: str) -> Draft:
         head += (line for each in account.get(heading, ()) for line in _comment(f"{heading}: {each}."))
     text, read_ids = "\n".join([*head, *body, ""]), monument_ids[: len(cabin.monuments)]
     return Draft(text, written.table, account, _to_do(cabin, given), seats, read_ids, ids)
+
+
+def _set_height(cabin: Imported, height_m: float) -> None:
+    """Move the ceiling. A monument that reached the file's own ceiling still reaches this one."""
+    for index, monument in enumerate(cabin.monuments):
+        if monument.z_m and _reaches_the_ceiling(monument, cabin.height_m):
+            low_m, high_m = monument.z_m
+            cabin.monuments[index] = monument._replace(z_m=(low_m, max(high_m, height_m)))
+    cabin.height_m = height_m
+
+
+def _reaches_the_ceiling(monument: Obstacle, height_m: float | None) -> bool:
+    if monument.z_m is None:
+        return True
+    return height_m is not None and monument.z_m[1] >= height_m - _ROUNDING_M
+
+
+def _note_low_monuments(cabin: Imported) -> None:
+    low = [each.name for each in cabin.monuments if not _reaches_the_ceiling(each, cabin.height_m)]
+    if low and cabin.height_m:
+        cabin.assumed.append(
+            f"a link can pass over a monument that ends below the ceiling: {some(low, 6)} "
+            "(remove the z: of any that is closed at the top)"
+        )
 
 
 def _keep_what_is_inside(cabin: Imported) -> None:
@@ -203,7 +230,7 @@ def _shape(monument: Obstacle, height_m: float | None) -> str:
     x0, y0, x1, y1 = monument.outline.bounds
     text = f"x: {lengths_text((x0, x1))}, y: {lengths_text((y0, y1))}"
     text = text if _is_box(monument.outline) else f"outline: {_corners(monument.outline)}"
-    if monument.z_m and (monument.z_m[0] > 0.0005 or not height_m or monument.z_m[1] < height_m - 0.0005):
+    if monument.z_m and (monument.z_m[0] > _ROUNDING_M or not _reaches_the_ceiling(monument, height_m)):
         text += f", z: {lengths_text(monument.z_m)}"
     return text
 

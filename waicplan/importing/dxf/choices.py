@@ -11,7 +11,7 @@ NOSES_DEGREES = {"left": 0.0, "down": 90.0, "right": 180.0, "up": 270.0}  # the 
 
 
 class Choices(NamedTuple):
-    """Names or patterns of layers and blocks. A seat's or a device's may end in `=COUNT` or `=HEIGHT`."""
+    """Names or patterns of layers and blocks. Each but the outline's may end in `=VALUE`."""
 
     outline: Sequence[str] = ()
     monuments: Sequence[str] = ()
@@ -42,16 +42,28 @@ def matching(typed: str, names: Iterable[str]) -> tuple[list[str], str]:
 
 
 def chosen(patterns: Iterable[str], names: Iterable[str], noun: str, source: Source) -> dict[str, str]:
-    """Each name that a pattern matches, with what follows `=` in that pattern."""
-    known, found = sorted(set(names)), dict[str, str]()
+    """Return each name that a pattern matches, with what follows `=` in that pattern.
+
+    A value after the name itself overrules one after a pattern with `*`. Others must agree.
+    """
+    known = sorted(set(names))
+    found: dict[str, str] = {}
+    given: dict[tuple[str, bool], str] = {}  # by name, and by whether a `*` matched it
     for typed in patterns:
         matches, value = matching(typed, known)
         if not matches:
             pattern = typed.partition("=")[0]
             hint = did_you_mean(pattern, known) if known else f"its model space has no {noun}"
             raise refusal("bad-usage", f"the drawing uses no {noun} {quoted(pattern)}", source, hint)
-        found |= dict.fromkeys(matches, value)
-    return found
+        found |= dict.fromkeys(matches, "")
+        if not value:
+            continue
+        is_wild = "*" in typed.partition("=")[0]
+        for name in matches:
+            if given.setdefault((name, is_wild), value) != value:
+                message = f"the {noun} {quoted(name)} is given both {given[name, is_wild]} and {value}"
+                raise refusal("bad-usage", message, source, "give it one value")
+    return {name: given.get((name, False)) or given.get((name, True), "") for name in found}
 
 
 def blocks_and_layers(

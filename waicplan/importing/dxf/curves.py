@@ -3,7 +3,7 @@
 Tracing sorts every object into one of three kinds: it gives curves, it is a note, or it is unread.
 """
 
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass, field
 from itertools import pairwise
 from typing import Any, NamedTuple
@@ -43,6 +43,11 @@ class Curve(NamedTuple):
     faces: Floats
     layer: str
     owner: Instance
+
+    def value_in(self, by_layer: Mapping[str, str]) -> str:
+        """Return the value of its own layer, or else that of the nearest block that holds it."""
+        layers = (self.layer, *(holder.layer for holder in self.owner.lineage()))
+        return next((by_layer[layer] for layer in layers if layer in by_layer), "")
 
 
 @dataclass

@@ -295,6 +295,8 @@ def _attributes(entities: Any) -> dict[str, str]:
     for entity in entities:
         tag = "_".join(re.findall(r"[^\W_]+", plain(entity.dxf.tag).lower()))
         text = plain(" ".join(entity.plain_mtext().split()) or entity.dxf.text)
+        if "%" in entity.dxf.tag and text[-1:].isdigit():  # as under the tag FER(%)
+            text += "%"
         if text and found.get(tag, text) != text:
             found[f"{tag}={found[tag]}"] = found[tag]  # no key is named so, and it will be listed as unread
         if text:

@@ -41,6 +41,7 @@ def note_leftovers(cabin: Imported, scene: Scene, chosen: Chosen, matrix: Floats
     _note_hidden_layers(cabin, scene, read, used)
     _note_unread_objects(cabin, scene, chosen, on_layers, matrix)
     _note_monuments_in_items(cabin, scene, chosen, taken, matrix)
+    _note_unused_losses(cabin, scene, chosen, matrix)
     _note_blocks_with_no_content(cabin, scene, chosen, matrix)
     _note_objects_not_in_view(cabin, scene, chosen)
     _note_attributes(cabin, used)
@@ -134,6 +135,24 @@ def _note_monuments_in_items(
     for name, places in places_m.items():
         why = "it is a seat or a device, so its lines on the monuments' layers made no monument"
         cabin.unread_monuments.append(Unread(f"the block {name}", why, tuple(places)))
+
+
+def _note_unused_losses(cabin: Imported, scene: Scene, chosen: Chosen, matrix: Floats) -> None:
+    """Name each block among the monuments whose loss reached none, as when a larger shape surrounds it."""
+    passed_on = {
+        holder for each in scene.instances if "loss_db" in each.used_tags for holder in each.lineage()
+    }
+    drawn = {holder for each, _ in scene.contents(chosen.monument_layers) for holder in each.lineage()}
+    places_m: dict[str, list[Place]] = {}
+    for instance in scene.instances:
+        if "loss_db" not in instance.attributes or instance in passed_on or scene.is_taken(instance):
+            continue
+        if instance in drawn or stands_on(instance, chosen.monument_layers):
+            name = f"LOSS_DB {instance.attributes['loss_db']} of the block {instance.block.name}"
+            places_m.setdefault(name, []).append(_insertion_m(instance, matrix))
+    for name, places in places_m.items():
+        why = "this block does not draw the edge of a monument, so none has its loss"
+        cabin.unread_monuments.append(Unread(name, why, tuple(places)))
 
 
 def _note_blocks_with_no_content(cabin: Imported, scene: Scene, chosen: Chosen, matrix: Floats) -> None:

@@ -32,9 +32,7 @@ def add_loose_seats(cabin: Imported, shapes: Shapes, counts: Mapping[str, str]) 
 
     wide = 0
     for area in areas:
-        edge = shapes.edge_of(area)
-        layers = (edge.layer, *(holder.layer for holder in edge.owner.lineage()))
-        count = next((counts[layer] for layer in layers if layer in counts), "")
+        count = shapes.edge_of(area).value_in(counts)
         for seat in [area] if count else _seats_in(area, shapes):
             name = _name(seat, shapes)
             label = f"{name[0]}{name[1]}" if name else ""

@@ -1,6 +1,6 @@
 """Monuments, from what is drawn on their layers."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from typing import Any
 
 import shapely
@@ -14,17 +14,26 @@ from waicplan.importing.dxf.regions import GAP_M, outside, padded_union, place_o
 from waicplan.importing.dxf.shapes import Shapes
 from waicplan.importing.dxf.walls import THICKEST_WALL_M
 from waicplan.importing.imported import Imported, Obstacle, Unread
+from waicplan.inputs.values import Loss
 
 
-def add_monuments(cabin: Imported, shapes: Shapes, wall_layers: Collection[str], matrix: Floats) -> None:
-    """Each enclosed area is a monument. So is each line in none, as to drop it would flatter the links."""
+def add_monuments(
+    cabin: Imported, shapes: Shapes, losses: Mapping[str, str], wall_layers: Collection[str], matrix: Floats
+) -> None:
+    """Add a monument for each enclosed area, and for each line in none, as to drop it would flatter links.
+
+    `losses` has what followed `=` for each of the monuments' layers. The cabin already has its devices.
+    """
+    for layer, loss_db in losses.items():
+        if loss_db:
+            Loss("").parse(loss_db, f"the loss after {layer}")
     found = regions(shapes.lines_m, largest=cabin.outline.area / 2)
     walls = cabin.outline.exterior.buffer(2 * GAP_M)
     areas = _widened(found.areas, _bands(shapes, wall_layers, cabin.outline, matrix))
     open_lines = outside(outside(found.loose, walls), padded_union(areas))
     thin = [_filled(line.buffer(GAP_M, cap_style="square", join_style="mitre")) for line in open_lines]
     areas = [*sorted(areas, key=lambda area: area.bounds), *thin]
-    cabin.monuments += (_monument(area, shapes) for area in areas)
+    cabin.monuments += (_monument(area, shapes, losses) for area in areas)
 
     if cabin.monuments:
         cabin.assumed.append("monuments reach from floor to ceiling (give a lower one its z:)")
@@ -33,10 +42,36 @@ def add_monuments(cabin: Imported, shapes: Shapes, wall_layers: Collection[str],
             f"{counted(len(thin), 'open line')} on the monuments' layers: each is a partition "
             f"{2000 * GAP_M:g} mm thick, at the end of the list (remove any that is not)"
         )
-    if found.inner:
-        cabin.left_out.append(f"{counted(found.inner, 'shape')} inside a monument, taken as its details")
+    _note_details(cabin, shapes, found.areas)
     cabin.leave_out("text", shapes.texts_outside(areas), "on the monuments' layers, in no monument")
     _note_uncovered(cabin, list(shapes.tree.geometries), padded_union(areas, 2 * GAP_M))
+
+
+def _note_details(cabin: Imported, shapes: Shapes, areas: list[shapely.Polygon]) -> None:
+    """Name the lines inside monuments, which no link pays for.
+
+    That is safe while a link pays for the monument itself. A link with both ends inside does not, and the
+    monument may be only a frame round the real ones. So a line between such ends is an unread monument.
+    """
+    count = 0
+    for area in areas:
+        within = shapes.tree.geometries[shapes.tree.query(padded_union([area]), "covers")]
+        details = outside(list(within), area.exterior.buffer(2 * GAP_M))
+        count += len(details)
+        sensors = [each for each in cabin.sensors if shapely.intersects_xy(area, *each.place_m)]
+        points = [each for each in cabin.access_points if shapely.intersects_xy(area, *each.place_m)]
+        if not (details and sensors and points):
+            continue
+        for point in points:
+            paths = shapely.MultiLineString([(point.place_m, sensor.place_m) for sensor in sensors])
+            between = [line for line in details if line.intersects(paths)]
+            if between:
+                name = f"{counted(len(between), 'line')} between {point.name} and a sensor"
+                why = "both are in one monument, whose inner lines made no monument of their own"
+                cabin.unread_monuments.append(Unread(name, why, tuple(map(place_of, between))))
+                break
+    if count:
+        cabin.left_out.append(f"{counted(count, 'shape')} inside a monument, taken as its details")
 
 
 def _note_uncovered(cabin: Imported, lines: list[Any], monuments: Any) -> None:
@@ -87,10 +122,10 @@ def _filled(area: Any) -> shapely.Polygon:
     return shapely.Polygon(area.exterior)
 
 
-def _monument(area: shapely.Polygon, shapes: Shapes) -> Obstacle:
+def _monument(area: shapely.Polygon, shapes: Shapes, losses: Mapping[str, str]) -> Obstacle:
     edge = shapes.edge_of(area)
     attributes = Attributes(edge.owner.lineage())
     own_name = Attributes([edge.owner]).take(NAME_TAGS)
     fallback = short_name(edge.owner.block.name.partition("*")[0] or edge.layer)
     name = own_name or next(iter(shapes.texts_in(area)), "") or attributes.take(NAME_TAGS) or fallback
-    return Obstacle(name, smoothed(area), None, attributes.take(["loss_db"]))
+    return Obstacle(name, smoothed(area), None, attributes.take(["loss_db"]) or edge.value_in(losses))

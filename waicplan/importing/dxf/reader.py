@@ -7,6 +7,7 @@ from pathlib import PurePath
 import shapely
 
 from waicplan.base.arrays import Floats
+from waicplan.base.findings import refusal
 from waicplan.importing.dxf import axes
 from waicplan.importing.dxf.choices import NOSES_DEGREES, Choices, blocks_and_layers
 from waicplan.importing.dxf.devices import devices, doubt_far_symbol
@@ -32,6 +33,8 @@ def read_dxf(drawing: Drawing, choices: Choices) -> Imported:
     of_blocks, of_layers = blocks_and_layers(choices.seats, block_names, list(model.layers), drawing.source)
     seats, seat_layers = scene.take(of_blocks), scene.layers(of_layers)
     wall_layers, monument_layers = scene.layers(choices.outline), scene.layers(choices.monuments)
+    if any(wall_layers.values()):
+        raise refusal("bad-usage", "--outline takes no value", drawing.source, "remove = and what follows")
 
     walls = scene.curves_on(wall_layers)
     outline = read_outline(scene, wall_layers, walls)
@@ -48,14 +51,14 @@ def read_dxf(drawing: Drawing, choices: Choices) -> Imported:
 
     add_seats(cabin, seats, device_blocks, scene.curves, matrix)
     add_loose_seats(cabin, Shapes(scene, seat_layers, matrix), seat_layers)
+    cabin.sensors = devices(cabin, sensors, SENSOR_COLUMNS, matrix, unit_m)
+    cabin.access_points = devices(cabin, points, ACCESS_POINT_COLUMNS, matrix, unit_m)
     monuments = Shapes(scene, monument_layers, matrix)
-    add_monuments(cabin, monuments, wall_layers, matrix)
+    add_monuments(cabin, monuments, monument_layers, wall_layers, matrix)
     also_monuments = {(curve.owner, curve.layer) for curve in monuments.curves}
     note_other_lines(
         cabin, [each for each in walls if (each.owner, each.layer) not in also_monuments], matrix
     )
-    cabin.sensors = devices(cabin, sensors, SENSOR_COLUMNS, matrix, unit_m)
-    cabin.access_points = devices(cabin, points, ACCESS_POINT_COLUMNS, matrix, unit_m)
     for block, instance in {item.instance.block: item.instance for item in (*sensors, *points)}.items():
         corners = scene.curves.corners(block, device_blocks) @ instance.matrix
         doubt_far_symbol(cabin, block.name, (corners - instance.point) @ matrix)

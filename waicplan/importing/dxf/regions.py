@@ -16,10 +16,9 @@ _BATCH = 100
 
 
 class Regions(NamedTuple):
-    """Outermost areas. `inner` counts those inside another, and `loose` has the lines that are in none."""
+    """Outermost areas. `loose` has the lines that are in none."""
 
     areas: list[shapely.Polygon]
-    inner: int
     loose: list[shapely.LineString]
 
 
@@ -37,7 +36,7 @@ def regions(curves: Sequence[Floats], gap: float = GAP_M, largest: float = np.in
         drawn += enclosed
         if not enclosed:  # it is too thin to be more than a line
             unclosed.append(points)
-    areas, inner = _outermost([area for area in drawn if area.area <= largest], gap)
+    areas = _outermost([area for area in drawn if area.area <= largest], gap)
     zones = [shapely.LineString(area.exterior) for area in drawn if area.area > largest]
 
     # The rest may enclose more, alone or against those areas, as a lavatory does against a galley's wall.
@@ -47,9 +46,8 @@ def regions(curves: Sequence[Floats], gap: float = GAP_M, largest: float = np.in
     if rest := _joined(list(map(shapely.get_coordinates, rest)), gap):
         faces = _areas(shapely.polygonize([shapely.union_all([*rest, *edges], grid_size=gap / 1000)]), gap)
         faces = _outside([face for face in faces if face.area <= largest], areas, gap)
-        areas, more = _outermost(areas + faces, gap)
-        inner += more
-    return Regions(areas, inner, _outside(rest, areas, gap))
+        areas = _outermost(areas + faces, gap)
+    return Regions(areas, _outside(rest, areas, gap))
 
 
 def _areas(shapes: Any, gap: float) -> list[shapely.Polygon]:
@@ -62,14 +60,14 @@ def _padded(areas: Sequence[shapely.Polygon], gap: float) -> Any:
     return shapely.buffer(np.array(areas, dtype=object), gap, join_style="mitre")
 
 
-def _outermost(areas: Sequence[shapely.Polygon], gap: float) -> tuple[list[shapely.Polygon], int]:
-    """Those that are inside no other, and how many are."""
+def _outermost(areas: Sequence[shapely.Polygon], gap: float) -> list[shapely.Polygon]:
+    """Return the areas that are inside no other, largest first."""
     areas = sorted(areas, key=lambda area: -area.area)
     tree, inner = shapely.STRtree(areas), set[int]()
     for index, padded in enumerate(_padded(areas, gap)):
         if index not in inner:
             inner.update(held for held in tree.query(padded, "covers").tolist() if held > index)
-    return [area for index, area in enumerate(areas) if index not in inner], len(inner)
+    return [area for index, area in enumerate(areas) if index not in inner]
 
 
 def padded_union(areas: Sequence[Any], gap: float = GAP_M) -> Any:

@@ -11,6 +11,8 @@ from waicplan.importing.dxf.drawing import plain
 from waicplan.importing.dxf.regions import GAP_M
 from waicplan.importing.dxf.scene import Scene
 
+_SAME_EDGE = 0.95  # of the longest: curves that follow this much of an edge draw the same shape
+
 
 class Shapes:
     """`lines_m` has rows of [x, y] for each of `curves`, and `tree` has them as lines."""
@@ -24,11 +26,18 @@ class Shapes:
         self._places = shapely.STRtree([shapely.Point((point @ matrix)[:2]) for _, point in found])
 
     def edge_of(self, area: shapely.Polygon) -> Curve:
-        """Return the curve that makes most of the area's edge."""
+        """Return the curve that makes most of the area's edge.
+
+        A shape may be drawn twice, as by a block and a hatch. The one in a block with attributes then counts.
+        """
         rim = area.exterior.buffer(2 * GAP_M, join_style="mitre")
         shapely.prepare(rim)
         near = self.tree.query(rim).tolist() or self.tree.query_nearest(area).tolist()
-        return self.curves[int(max(near, key=lambda index: _length_within_m(self.lines_m[index], rim)))]
+        lengths_m = {index: _length_within_m(self.lines_m[index], rim) for index in near}
+        longest_first = sorted(near, key=lambda index: -lengths_m[index])
+        least_m = _SAME_EDGE * max(lengths_m.values())
+        alike = [self.curves[index] for index in longest_first if lengths_m[index] >= least_m]
+        return next((curve for curve in alike if curve.owner.attributes), alike[0])
 
     def texts_in(self, area: shapely.Polygon) -> list[str]:
         return [self._texts[index] for index in sorted(self._places.query(area, "covers"))]
