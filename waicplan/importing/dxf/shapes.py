@@ -36,7 +36,7 @@ class Shapes:
         lengths_m = {index: _length_within_m(self.lines_m[index], rim) for index in near}
         longest_first = sorted(near, key=lambda index: -lengths_m[index])
         least_m = _SAME_EDGE * max(lengths_m.values())
-        alike = [self.curves[index] for index in longest_first if lengths_m[index] >= least_m]
+        alike: list[Curve] = [self.curves[index] for index in longest_first if lengths_m[index] >= least_m]
         return next((curve for curve in alike if curve.owner.attributes), alike[0])
 
     def texts_in(self, area: shapely.Polygon) -> list[str]:
