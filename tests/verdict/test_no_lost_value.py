@@ -233,3 +233,11 @@ def test_a_value_that_is_no_devices_setting_gets_a_finding_too(layout, checked, 
     Path("plan.csv").write_text("seat,x,y\n4C,3,-0.5\n")
     Path("survey.yaml").write_text("extra_loss_db: 2")
     assert [finding["rule"] for finding in checked(layout((old, new)))["findings"]] == [rule]
+
+
+@pytest.mark.parametrize(("z", "rules"), [("[0, 1.3]", ["unused-setting"]), ("[-1.4, -0.5]", [])])
+def test_a_monument_that_misses_its_compartment_is_warned_of(layout, z, rules):
+    net = f"{{id: net, x: [7, 7.2], z: {z}, loss_db: 20}}"
+    hold = f"{{id: hold, x: [6, 9], y: [-1, 1], z: [-1.4, -0.1], loss_db: 10, monuments: [{net}]}}"
+    loaded = load(layout(("sensors:", f"compartments: [{hold}]\nsensors:")))
+    assert [finding.rule for finding in loaded.findings] == rules

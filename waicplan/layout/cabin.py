@@ -1,12 +1,13 @@
 """The `cabin:` block, with the seats and monuments of the compartments too."""
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 import shapely
 
 from waicplan.base import limits
-from waicplan.base.findings import refusal
+from waicplan.base.findings import Finding, refusal
 from waicplan.geometry.cabin import Cabin, Monument
 from waicplan.geometry.spaces import Spaces
 from waicplan.geometry.volume import Volume
@@ -78,11 +79,23 @@ def _monuments(blocks: list[tuple[Record, Volume]], spaces: Spaces, context: Con
         for index, record in sound(block.get("monuments", ())):
             with context.problems.at():
                 monuments.append(_monument(record, f"{prefix}monument-{index + 1}", home, spaces))
+                if "id" in block:
+                    context.report(_misplaced(monuments[-1], block["id"], home))
     if len(monuments) > limits.MONUMENTS:
         message = f"there are {len(monuments):,} monuments in all, and the limit is {limits.MONUMENTS:,}"
         raise refusal("too-large", message, hint="remove some")
     context.require_unique("the monument id", ((monument.id, monument.source) for monument in monuments))
     return tuple(monuments)
+
+
+def _misplaced(monument: Monument, compartment: str, home: Volume) -> Iterator[Finding]:
+    """Warn of a compartment's monument that is elsewhere, as when its z was counted from the floor there."""
+    volume = monument.volume
+    shared_m = min(volume.high[2], home.high[2]) - max(volume.low[2], home.low[2])
+    if shared_m <= 0 or not volume.outline.intersects(home.outline):
+        message = f"{monument.id} is listed under {compartment}, but is wholly outside it"
+        hint = f"a monument's z counts from the cabin's floor; {compartment} spans {home.extents_text()}"
+        yield Finding("unused-setting", message, monument.source, hint, others=(monument.id,))
 
 
 def _monument(record: Record, unnamed: str, home: Volume, spaces: Spaces) -> Monument:
