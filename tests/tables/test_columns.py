@@ -73,6 +73,12 @@ def test_a_setting_is_read_however_it_is_headed(with_column, title, cell, settin
         ("Bandwidth (MHz)", "20"),
         ("Period (months)", "6"),
         ("served_by", "galley bus"),
+        ("Limit (dB)", ">6"),
+        ("Seconds", "10"),
+        ("Required links", "2"),
+        ("Failure prob.", "1e-6"),
+        ("Radio", "IEEE 802.15.4"),
+        ("Protocol", "Zigbee"),
     ],
 )
 def test_a_column_that_looks_like_a_setting_is_warned_of(with_column, title, cell):
@@ -148,6 +154,7 @@ def test_a_bad_value_under_a_key_is_refused(with_table, refused, title, cell):
         ("Report rate (Hz)", "2", "period"),
         ("Max latency (ms)", "2", "deadline"),
         ("Max PER", "0.01", "fer"),
+        ("PHY", "802.11a", "kind"),
         ("Data rate (Mbps)", "12", "rate_mbps"),
         ("Power margin (dB)", "2", "min_margin_db"),
         ("Antenna loss (dB)", "2", "extra_loss_db"),
@@ -196,6 +203,13 @@ def test_a_column_of_access_points_ids_is_warned_of(with_table, cells, warned):
         ("redundancy: Links", "Links (min)", "2", "redundancy", 2),
         ("tx_power_dbm: Out", "Out (mW)", "0.1", "tx_power_dbm", -10),
         ("min_margin_db: Extra loss", "Extra loss (dB)", "4", "extra_loss_db", 0),
+        ("tx_power_dbm: Out (mW) max", "Out (mW) max", "0.1", "tx_power_dbm", -10),
+        ("tx_power_dbm: mW out", "mW out", "0.1", "tx_power_dbm", -10),
+        ("tx_power_dbm: Milliwatts sent", "Milliwatts sent", "0.1", "tx_power_dbm", -10),
+        ("fer: PER (%) (max)", "PER (%) (max)", "0.01", "fer", 1e-4),
+        ("period: Reports", "Reports (1/s)", "4", "period_us", 250_000),
+        ("extra_loss_db: Loss at 4300 MHz", "Loss at 4300 MHz", "4", "extra_loss_db", 4),
+        ("min_margin_db: Margin at 1% PER", "Margin at 1% PER", "4", "min_margin_db", 4),
         ("hop_mhz: Step", "Step (GHz)", "0.04", "hop_mhz", 40),
         ("rejection_db: ACR", "ACR (dB)", "30/45", "rejection_db", (30, 45)),
         ("served_by: Hub", "Hub", "ap", "served_by", ("ap",)),
@@ -227,3 +241,16 @@ def test_columns_maps_a_setting(with_column, mapping, title, cell, setting, valu
 def test_a_mapping_that_cannot_be_followed_is_refused(with_table, refused, mapping, title, cell, words):
     (finding,) = refused(with_table(f"id,x,y,z,{title}\na,3,0,1,{cell}\n", f"columns: {{{mapping}}}"))
     assert words in finding["message"]
+
+
+@pytest.mark.parametrize(
+    ("key", "title"),
+    [("frame_bytes", "Payload kB"), ("frame_bytes", "Bits sent"), ("temperature_c", "T \xb0F")],
+)
+def test_a_mapped_column_in_a_foreign_unit_is_refused(with_table, refused, key, title):
+    path = with_table(f"id,x,y,z,{title}\na,3,0,1,100\n", f"columns: {{{key}: {title}}}")
+    assert "cannot be in" in refused(path)[0]["message"]
+
+
+def test_a_unit_in_the_middle_of_an_axis_header_is_warned_of(read):
+    assert read("id,x,y,Z (ft) approx\na,3,0,2\n", "columns: {z: Z (ft) approx}")[1] == ["doubtful-unit"]

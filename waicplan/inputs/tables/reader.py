@@ -9,9 +9,10 @@ from waicplan.base.findings import Finding, Source, refusal
 from waicplan.base.wording import quoted, some
 from waicplan.inputs.quantities import LENGTH_UNITS
 from waicplan.inputs.tables import row_kinds
-from waicplan.inputs.tables.cells import UNITS, Row, is_value
+from waicplan.inputs.tables.cells import Row, is_value
 from waicplan.inputs.tables.grids import Grid, grids
 from waicplan.inputs.tables.table import ID_HEADERS, Column, Table, column_from, matching
+from waicplan.inputs.tables.units import UNITS, same_unit
 from waicplan.inputs.text import InputFile, encoding_findings
 
 _HEADER_SEARCH_ROWS = 100
@@ -152,15 +153,11 @@ def _with_units(head: Table, row: Row, units: dict[int, str]) -> Table:
     for column in head.columns:
         unit, suffix = units.get(column.number, ""), column.name.rpartition("_")
         titled = column.unit or (suffix[2] if suffix[0] and suffix[2] in _UNIT_ENDINGS else "")
-        if titled in UNITS and unit in UNITS and _meaning(titled) != _meaning(unit):
+        if titled in UNITS and unit in UNITS and not same_unit(titled, unit):
             message = f"this row gives {quoted(column.title)} in {unit}"
             raise refusal("bad-table", message, head.source(row, column), "correct it, or the header")
         columns.append(column if titled else column._replace(unit=unit))
     return replace(head, columns=columns)
-
-
-def _meaning(unit: str) -> float | str:
-    return LENGTH_UNITS.get(unit) or unit.replace("dbi", "db").replace("it/s", "ps").replace("/s", "ps")
 
 
 def _without_hash(table: Table) -> Table:

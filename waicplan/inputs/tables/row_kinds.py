@@ -5,7 +5,8 @@ from collections import Counter
 from collections.abc import Collection, Sequence
 from enum import Enum
 
-from waicplan.inputs.tables.cells import UNITS, Row, is_error, is_seat, is_value
+from waicplan.inputs.tables.cells import Row, is_error, is_seat, is_value
+from waicplan.inputs.tables.units import UNITS
 
 _NO_UNIT = ("-", "--", "\u2013", "\u2014", "/", "n/a", "none", "text", "count", "number", "ratio")
 _SUMMARY = (

@@ -4,7 +4,8 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from waicplan.inputs.tables.cells import UNITS, Row, is_length
+from waicplan.inputs.tables.cells import Row
+from waicplan.inputs.tables.units import UNITS, is_length
 
 _UNIT_OF = r"units?|uom|einheit(?:en)?|ma(?:ss|\xdf)einheit|unit\xe9s?|unidad(?:es)?|\u5355\u4f4d"
 _PLACES = r"coordinates?|coords|positions?|locations|distances?|koordinaten|x\W*y\W*z"

@@ -10,6 +10,7 @@ from waicplan.inputs.quantities import LENGTH_UNITS, plain_dashes
 from waicplan.inputs.tables.grids import Row
 from waicplan.inputs.tables.reader import read_table
 from waicplan.inputs.tables.table import Column, Table, column_from, matching
+from waicplan.inputs.tables.units import units_in_header
 from waicplan.layout.context import Context
 from waicplan.layout.tables import table_units
 from waicplan.layout.tables.unread import unread_rows
@@ -88,7 +89,8 @@ class CoordinateTable:
     def _units_of_the_mapping(self) -> Iterator[Finding]:
         """Warn where `columns` names a length's header with a unit that the column is not read in."""
         for key, length in self._lengths.items():
-            unit = column_from(self._headers[key]).unit
+            named = [column_from(self._headers[key]).unit, *units_in_header(self._headers[key])]
+            unit = next((unit for unit in named if unit in LENGTH_UNITS), "")
             if LENGTH_UNITS.get(unit, length.scale) != length.scale:
                 message = (
                     f"columns gives {key} in {unit}, but it is read in {table_units.unit_name(length.scale)}"

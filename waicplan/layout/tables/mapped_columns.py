@@ -7,11 +7,12 @@ from waicplan.base.findings import refusal
 from waicplan.base.wording import did_you_mean, quoted
 from waicplan.inputs.fields import Record
 from waicplan.inputs.quantities import plain_dashes
-from waicplan.inputs.tables.cells import UNITS
 from waicplan.inputs.tables.table import Column, Table, column_from
+from waicplan.inputs.tables.units import UNITS, unit_after_number, units_in_header
 from waicplan.inputs.values import Number, Parts, Scalar
 
 _REMARKS = ("-", "#", "no.", "count", "max", "max.", "min", "min.", "typ", "typ.", "target", "required")
+_PER_SECOND = {"1/s": "hz", "/s": "hz"}
 _OTHER_FREQUENCIES = {"khz": 0.001, "ghz": 1000.0}
 
 
@@ -85,13 +86,18 @@ def _plain(title: str) -> str:
 
 
 def _unit(column: Column, field: Number) -> str:
-    """Return the unit in a header's brackets or in its last word, as in `latency_ms` or just `ms`."""
-    if column.unit in field.units or (column.unit and column.unit not in _REMARKS):
-        return column.unit
-    last = column.name.rpartition("_")[2]
-    if last in UNITS and last not in _REMARKS:
-        return last
-    return ""
+    """Return the unit that a header states, wherever it stands: `Power (mW) max`, `latency_ms` or `ms`.
+
+    Of several, one that the field can be in comes first. The unit of a number, as in `at 1% PER`, is none.
+    """
+    named = [unit for unit in units_in_header(column.title) if unit not in _REMARKS]
+    is_of_a_number = column.unit == "%" and "%" in column.title and "%" not in named
+    if column.unit in field.units or (column.unit and column.unit not in _REMARKS and not is_of_a_number):
+        return _PER_SECOND.get(column.unit, column.unit)
+    *_, before, last = ["", *column.name.split("_")]
+    if last in UNITS and last not in _REMARKS and unit_after_number(before) is None:
+        named.insert(0, last)
+    return next((unit for unit in named if unit in field.units), named[0] if named else "")
 
 
 def _same_unit(ours: str, theirs: str, field: Number) -> bool:

@@ -7,8 +7,9 @@ from typing import Any, NamedTuple
 from waicplan.base.findings import Finding, InputError, refusal
 from waicplan.base.wording import counted, quoted
 from waicplan.inputs.quantities import LENGTH_UNITS
-from waicplan.inputs.tables.cells import UNITS, Row, Uncalculated, unit_after_number
+from waicplan.inputs.tables.cells import Row, Uncalculated
 from waicplan.inputs.tables.table import Column, matching
+from waicplan.inputs.tables.units import UNITS, unit_after_number
 from waicplan.inputs.values import Duration, Length, Number, Scalar
 from waicplan.layout.context import ColumnChoice, OptionalColumn
 from waicplan.layout.tables.coordinates import CoordinateTable

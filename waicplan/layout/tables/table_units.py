@@ -6,11 +6,10 @@ from waicplan.base.findings import Finding, InputError, refusal
 from waicplan.base.wording import quoted
 from waicplan.inputs.fields import Record
 from waicplan.inputs.quantities import LENGTH_UNITS
-from waicplan.inputs.tables.cells import is_length
 from waicplan.inputs.tables.table import Column, Table
+from waicplan.inputs.tables.units import UNIT_HEADER_WORDS, is_length
 
 _UNIT_HEADERS = ("unit", "units")
-_UNIT_WORDS = frozenset((*_UNIT_HEADERS, "uom", "einheit", "unit\xe9", "unidad"))
 # Assumptions about where no real set of devices lies: all within these reaches of its origin, in metres.
 _SLIVER_M = {"x": 2.5, "y": 0.15, "z": 0.15}
 _TENTH_OF_A_CABIN_M = {"x": 4.0, "y": 0.3, "z": 0.3}
@@ -91,7 +90,7 @@ def other_statements(table: Table, used: Collection[float]) -> Iterator[Finding]
             "doubtful-unit", message, table.source(stated.row), "correct the line, or the unit"
         )
     for column in table.columns if used else ():
-        named = not _UNIT_WORDS.isdisjoint(column.name.split("_"))
+        named = not UNIT_HEADER_WORDS.isdisjoint(column.name.split("_"))
         if not named and not is_length(table.text(table.rows[0], column)):
             continue
         units = [(row, unit) for row in table.rows if (unit := table.text(row, column).rstrip("."))]

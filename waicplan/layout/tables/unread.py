@@ -6,8 +6,9 @@ from typing import NamedTuple
 
 from waicplan.base.findings import Finding
 from waicplan.base.wording import quoted, some
-from waicplan.inputs.tables.cells import RADIO_UNITS, TIME_UNITS, UNITS, Uncalculated, unit_after_number
+from waicplan.inputs.tables.cells import Uncalculated
 from waicplan.inputs.tables.table import Column, Table, column_from
+from waicplan.inputs.tables.units import RADIO_UNITS, TIME_UNITS, UNITS, unit_after_number, units_in_header
 from waicplan.inputs.values import Scalar
 from waicplan.layout.schema import ACCESS_POINT_COLUMNS, SENSOR_COLUMNS
 from waicplan.layout.tables.mapped_columns import mapping_text, takes_unit
@@ -17,9 +18,9 @@ _OTHERWISE = "if not, rename it or accept this warning"
 # The words that give a setting away. The first key that has one of a title's words and takes its unit is
 # suggested.
 _TELLING_WORDS = {
-    "fer": "fer ber bler plr error errors",
+    "fer": "fer ber bler plr error errors prob probability",
     "outage": "outage availability reliability pdr",
-    "redundancy": "redundancy redundant redundanz aps",
+    "redundancy": "redundancy redundant redundanz aps links",
     "min_margin_db": "margin snr sinr",
     "max_eirp_dbm": "eirp erp",
     "tx_power_dbm": "power pwr tx ptx txp txpwr txpow pout sendeleistung",
@@ -53,6 +54,9 @@ _HARMLESS_PERCENTAGES = frozenset(("battery", "charge", "humidity", "progress", 
 _TELLING_UNITS = RADIO_UNITS | TIME_UNITS - {"min", "h"} | {"%"}
 _UNMISTAKABLE_UNITS = RADIO_UNITS - {"w"} | {"ms"}
 _RATE_WORDS = frozenset(("rate", "update", "refresh", "report", "reporting", "sample", "sampling"))
+_RADIO_KIND = re.compile(
+    r"(ieee ?)?802\.(11|15)\S*( tsch)?|zigbee|tsch|wirelesshart|o-?qpsk|ofdm|narrowband|wi-?fi"
+)
 _NOTHING = frozenset(("-", "?", "n/a", "none", "any", "auto", "tbd"))
 
 
@@ -81,6 +85,8 @@ class UnreadColumns(NamedTuple):
                 continue
             if _mostly_names(cells, served_from):
                 hint = f"it holds access points' ids: {self._remedy(column, 'served_by')}"
+            elif "kind" not in self.read and _mostly_radio_kinds(cells):
+                hint = f"it holds kinds of radio: {self._remedy(column, 'kind')}"
             else:
                 hint = self._suspicion(column, cells)
             if hint:
@@ -108,7 +114,8 @@ class UnreadColumns(NamedTuple):
             return "if it is the devices' height, map it with columns: {z: ...} in place of z:"
         if cell_units and words & _PLACE_WORDS:
             return "if it moves the devices, work it into x, y and z; if not, rename it"
-        if named or (cell_units and stated & _TELLING_UNITS and not words & _HARMLESS_PERCENTAGES):
+        has_figures = bool(cell_units) or any(re.search("[0-9]", cell) for cell in cells)
+        if named or (has_figures and stated & _TELLING_UNITS and not words & _HARMLESS_PERCENTAGES):
             unit = min(stated & _TELLING_UNITS or stated)
             keys = [key for key in _TELLING_WORDS if key in self.fields and _takes(key, unit)]
             such = f" such as {' or '.join(keys[:3])}" if keys else ""
@@ -166,6 +173,13 @@ def _mostly_names(cells: Collection[str], names: set[str]) -> bool:
     return naming > 0 and 2 * naming >= len(texts)
 
 
+def _mostly_radio_kinds(cells: Collection[str]) -> bool:
+    """Return whether at least half of the different cells are no more than the name of a kind of radio."""
+    texts = {cell.strip().lower() for cell in cells} - _NOTHING
+    naming = sum(bool(_RADIO_KIND.fullmatch(text)) for text in texts)
+    return naming > 0 and 2 * naming >= len(texts)
+
+
 def _words(column: Column) -> set[str]:
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z][a-z])", " ", column.title[:200])
     return {*re.findall(r"[^\W\d_]+", spaced.lower()), *column.name.split("_")}
@@ -175,7 +189,7 @@ def _header_units(column: Column, words: set[str]) -> set[str]:
     """Return what a header may state as a unit. `W` or `Sec` alone is more likely a width or a section."""
     if column.unit:
         return {column.unit}
-    units = words & _UNMISTAKABLE_UNITS
+    units = words & _UNMISTAKABLE_UNITS | {*units_in_header(column.title)}
     if "_" in column.name or (column.title.islower() and column.name in TIME_UNITS):
         units.add(column.name.rpartition("_")[2])
     return units

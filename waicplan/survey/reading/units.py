@@ -5,12 +5,12 @@ from collections.abc import Iterator, Sequence
 from waicplan.base.findings import Finding, refusal
 from waicplan.base.wording import quoted
 from waicplan.inputs.quantities import LENGTH_UNITS
-from waicplan.inputs.tables.cells import UNITS, Row, is_value, unit_after_number
+from waicplan.inputs.tables.cells import Row, is_value
 from waicplan.inputs.tables.stated_units import stated_units
 from waicplan.inputs.tables.table import Column, Table, column_from
+from waicplan.inputs.tables.units import UNIT_HEADER_WORDS, UNITS, same_unit, unit_after_number
 from waicplan.survey.reading import columns
 
-_UNIT_WORDS = {"unit", "units", "uom", "einheit", "unit\xe9", "unidad"}
 _FILLER_WORDS = {"of", "measure", "measurement", "length"}
 _TAKEN_AS_READ = {"db", "dbm", "dbi", *columns.FREQUENCY.units}
 
@@ -28,7 +28,7 @@ def other_units(table: Table, distance: Column) -> Iterator[Finding]:
     """Warn of a title or comment that names another unit than the one that distances are read in."""
     read_in = distance.unit or "m"
     for unit, row, _ in table.stated_units:
-        if _differ(unit, read_in):
+        if not same_unit(unit, read_in):
             message = f"this line says {unit}, but {quoted(distance.title)} is read in {read_in}"
             yield Finding("doubtful-unit", message, table.source(row), "check the unit in the header")
 
@@ -43,13 +43,14 @@ def require_same_header(table: Table, row: Row, distance: Column) -> None:
         before = _meaning(table.columns)
         # A unit that is not repeated stays as it was.
         changed = _meaning(found).keys() != before.keys() or any(
-            unit and _differ(unit, before[key] or (distance.unit or "m" if unit in LENGTH_UNITS else unit))
+            unit
+            and not same_unit(unit, before[key] or (distance.unit or "m" if unit in LENGTH_UNITS else unit))
             for key, unit in _meaning(found).items()
         )
     else:
         stated = [each.unit for each in stated_units(row) if each.certain or not filled[0].startswith("#")]
         stated += {_unit_in(row, distance)} & UNITS
-        changed = any(_differ(unit, distance.unit or "m") for unit in stated)
+        changed = any(not same_unit(unit, distance.unit or "m") for unit in stated)
     if changed:
         message = f"this row changes the columns or units of the header on line {table.header.line}"
         hint = "put each table in a file of its own, and give both"
@@ -67,9 +68,9 @@ class UnitColumns:
     def _holds_units(self, column: Column) -> bool:
         """`Unit` may as well head the numbers of devices, so the cells decide."""
         words = column.name.split("_") if column.name else []
-        if words and _UNIT_WORDS.isdisjoint(words):
+        if words and UNIT_HEADER_WORDS.isdisjoint(words):
             return False
-        about = "_".join(word for word in words if word not in _UNIT_WORDS | _FILLER_WORDS)
+        about = "_".join(word for word in words if word not in UNIT_HEADER_WORDS | _FILLER_WORDS)
         cells = {_unit_in(row, column) for row in self._table.rows} - {"", column.title.lower()}
         if about:
             return bool(cells) and any(about in heading.names.split() for heading in columns.READ)
@@ -84,7 +85,7 @@ class UnitColumns:
         found, typed = "", unit_after_number(row.text(self._distance.number))
         for column in self._columns:
             unit, other = _unit_in(row, column), typed or found or self._distance.unit
-            if unit in LENGTH_UNITS and not (other and _differ(unit, other)):
+            if unit in LENGTH_UNITS and (not other or same_unit(unit, other)):
                 found = unit
                 continue
             if unit in LENGTH_UNITS:
@@ -103,10 +104,6 @@ class UnitColumns:
 
 def _unit_in(row: Row, column: Column) -> str:
     return row.text(column.number).lower().strip("()[].# ")
-
-
-def _differ(unit: str, other: str) -> bool:
-    return LENGTH_UNITS.get(unit, unit) != LENGTH_UNITS.get(other, other)
 
 
 def _meaning(header: Sequence[Column]) -> dict[tuple[str, int], str]:
