@@ -39,7 +39,9 @@ requirements:
   min_margin_db: 1
   min_separation: 1  # between access points
   position_tolerance: 5 cm  # of every device, as installed
-  max_load: 80%  # an assumption: it leaves time for beacons and for growth
+  max_load: 80%  # an assumption: it leaves time for joining and for growth
+
+network: {beacon_period: 10 s}  # an assumption
 
 traffic: {period: 10 s}  # an assumption, as are the periods below; for every sensor that states none
 
@@ -71,9 +73,9 @@ planning:
     - {id: ceiling, from: [4.75, 0, 2.15], to: [37, 0, 2.15], spacing: 0.25}
 
 access_points:
-  - {id: ap-1, at: [4.75, 0, 2.15], frequency_mhz: 4342.5}  # planned: 1.7 m fwd of row 1
-  - {id: ap-2, at: [8, 0, 2.15], frequency_mhz: 4342.5}  # planned: row 3
-  - {id: ap-3, at: [18.25, 0, 2.15], frequency_mhz: 4342.5}  # planned: row 15
-  - {id: ap-4, at: [25, 0, 2.15], frequency_mhz: 4242.5}  # planned: row 24
-  - {id: ap-5, at: [34.25, 0, 2.15], frequency_mhz: 4242.5}  # planned: row 34
-  - {id: ap-6, at: [35.25, 0, 2.15], frequency_mhz: 4242.5}  # planned: 1.4 m aft of row 34
+  - {id: ap-1, at: [4.75, 0, 2.15], frequency_mhz: 4202.5}  # planned: 1.7 m fwd of row 1
+  - {id: ap-2, at: [8, 0, 2.15], frequency_mhz: 4202.5}  # planned: row 3
+  - {id: ap-3, at: [18.25, 0, 2.15], frequency_mhz: 4202.5}  # planned: row 15
+  - {id: ap-4, at: [23.5, 0, 2.15], frequency_mhz: 4302.5}  # planned: row 22
+  - {id: ap-5, at: [34, 0, 2.15], frequency_mhz: 4302.5}  # planned: row 34
+  - {id: ap-6, at: [35.25, 0, 2.15], frequency_mhz: 4302.5}  # planned: 1.4 m aft of row 34

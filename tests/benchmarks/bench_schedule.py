@@ -9,16 +9,16 @@ from pathlib import Path
 from waicplan.network.schedule.build import build_schedule
 
 sys.path.append(str(Path(__file__).parents[1] / "network"))
-from made_up_traffic import MIXES, Mix, drawn
+from made_up_traffic import FIVE_CHANNELS_MHZ, MIXES, Mix, drawn
 from schedule_replay import faults, senders_of
 
 SEEDS = 10
 
 
 def served(mix, seed, percent):
-    demands, step_mhz = drawn(mix, seed, percent / 100)
-    schedule = build_schedule(demands, step_mhz)
-    if schedule.found and faults(senders_of(demands, schedule), step_mhz):
+    demands = drawn(mix, seed, percent / 100)
+    schedule = build_schedule(demands)
+    if schedule.found and faults(senders_of(demands, schedule)):
         sys.exit(f"a wrong schedule: {mix}, seed {seed}, {percent}%")
     return schedule.found
 
@@ -38,16 +38,18 @@ def show_loads():
 def show_costs():
     for links in (450, 4_500, 45_000):
         mixes = {
-            "four periods, hopping": Mix(links, 300, 4, attempts=(4,), groups=4, hops_mhz=(50,)),
+            "four periods, hopping": Mix(
+                links, 300, 4, attempts=(4,), groups=4, hops_mhz=(40,), sequence_mhz=FIVE_CHANNELS_MHZ
+            ),
             "all at once": MIXES["all at once"]._replace(sensors=links // 2),
         }
         for name, mix in mixes.items():
             problem = drawn(mix, 0, 0.66)
             started = time.process_time()
-            assert build_schedule(*problem).found
+            assert build_schedule(problem).found
             seconds = time.process_time() - started
             tracemalloc.start()
-            build_schedule(*problem)
+            build_schedule(problem)
             megabytes = tracemalloc.get_traced_memory()[1] / 2**20
             tracemalloc.stop()
             print(

@@ -20,7 +20,12 @@ today = SimpleNamespace(**runpy.run_path(HERE / "interface.py"))
 # c2bab90 understated interference, so the margins of these layouts were wrong.
 WITH_INTERFERENCE = ("a321-tsch", "network", "three-sequences", "near-interferer", "out-of-band-interferer")
 # Where its verdict was wrong, the exit status that is right.
-CORRECTED_STATUS = {}
+CORRECTED_STATUS = {
+    "mixed-hops": 1,  # a sensor was credited with channels that its sequence does not have
+    "no-room-for-the-ack": 1,
+    "near-interferer": 1,
+    "out-of-band-interferer": 0,  # it was counted in full
+}
 
 
 def each(part):

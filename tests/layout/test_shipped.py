@@ -32,13 +32,20 @@ def test_init_gives_a_layout_that_passes_with_the_access_points_that_plan_choose
 
 def test_taking_away_any_access_point_fails_the_sensors_that_needed_it(root, layout, checked):
     text = (root / "layouts/a321.yaml").read_text()
-    for point in checked(root / "layouts/a321.yaml")["access_points"]:
+    whole = checked(root / "layouts/a321.yaml")
+
+    def served_by(sensor):
+        return [link["access_point"] for link in sensor["links"][: sensor["redundancy"]]]
+
+    for point in whole["access_points"]:
         (line,) = [line for line in text.splitlines(True) if f"id: {point['id']}," in line]
         result = checked(layout((line, ""), text=text))
         failing = {sensor["id"] for sensor in result["sensors"] if not sensor["passed"]}
         assert failing
         assert failing == {name for finding in result["findings"] for name in finding["sensors"]}
-        assert failing == {*point["on_failure"]["lost"], *point["on_failure"]["weakened"]}
+        named = {*point["on_failure"]["lost"], *point["on_failure"]["weakened"]}
+        assert failing <= named
+        assert named == {sensor["id"] for sensor in whole["sensors"] if point["id"] in served_by(sensor)}
 
 
 def test_init_does_not_overwrite(run):

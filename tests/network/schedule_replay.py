@@ -2,7 +2,6 @@
 
 import math
 from collections import defaultdict
-from fractions import Fraction
 from itertools import combinations, pairwise
 from typing import NamedTuple
 
@@ -27,16 +26,16 @@ class Sender(NamedTuple):
     period_us: int
     deadline_us: float
     hop_mhz: float
+    channels_mhz: tuple[float, ...]  # from ASN 0
     rows: list[Row]
 
 
-def faults(senders, step_mhz=0):
+def faults(senders):
     """Every broken rule, in words."""
     found = []
-    grid_us = max((sender.slot_us for sender in senders), default=0) if step_mhz else None
     sharing = defaultdict(list)
     for sender in senders:
-        found += [f"{sender}: {fault}" for fault in own_faults(sender, grid_us, step_mhz)]
+        found += [f"{sender}: {fault}" for fault in own_faults(sender)]
         sharing["group", sender.group] += sender.rows
         sharing["sensor", sender.sensor] += sender.rows
     return found + [f"rows of {who} overlap" for who, rows in sharing.items() if overlap(rows)]
@@ -47,11 +46,11 @@ def worst_delay_us(rows):
     return rows[-1].start_us + rows[-1].every_us + rows[-1].length_us - rows[0].start_us
 
 
-def own_faults(sender, grid_us, step_mhz):
+def own_faults(sender):
     rows = sender.rows
     if len(rows) != sender.attempts or len({row.every_us for row in rows}) != 1:
         yield "not one row for each attempt, with one interval"
-    if any(row.length_us != (grid_us or sender.slot_us) for row in rows):
+    if any(row.length_us != sender.slot_us for row in rows):
         yield "wrong length"
     if any(a.start_us >= b.start_us for a, b in pairwise(rows)):
         yield "attempts out of order"
@@ -61,14 +60,21 @@ def own_faults(sender, grid_us, step_mhz):
         yield "too seldom"
     if worst_delay_us(rows) > sender.deadline_us:
         yield "too late"
-    if grid_us:
-        if any(row.start_us % grid_us or row.every_us % grid_us for row in rows):
-            yield "off the grid"
-        step, hop = Fraction(str(step_mhz)), Fraction(str(sender.hop_mhz))
-        for turn in range(2):
-            tuned = [(row.start_us + turn * row.every_us) // grid_us * step % 200 for row in rows]
-            if any(min(abs(a - b), 200 - abs(a - b)) < hop for a, b in combinations(tuned, 2)):
-                yield "attempts too near in frequency"
+    if len(sender.channels_mhz) > 1 and any(
+        row.start_us % sender.slot_us or row.every_us % sender.slot_us for row in rows
+    ):
+        yield "off the grid"
+    slots = [row.start_us // sender.slot_us for row in rows]
+    if not keeps_apart(slots, rows[0].every_us // sender.slot_us, sender.channels_mhz, sender.hop_mhz):
+        yield "attempts too near in frequency"
+
+
+def keeps_apart(slots, slotframe, channels_mhz, hop_mhz):
+    """Whichever cell a frame starts in, its attempts are on channels that are `hop_mhz` apart."""
+    asns = [repeat * slotframe + slot for repeat in range(len(channels_mhz) + 1) for slot in slots]
+    tuned_mhz = [channels_mhz[asn % len(channels_mhz)] for asn in asns]
+    frames = (tuned_mhz[first : first + len(slots)] for first in range(len(asns)))
+    return all(abs(a - b) >= hop_mhz for frame in frames for a, b in combinations(frame, 2))
 
 
 def overlap(rows):
@@ -89,10 +95,11 @@ def overlap(rows):
 
 def senders_of(demands, schedule):
     """The scheduler's arrays, a link at a time."""
-    columns = (
-        column.tolist() for column in (*demands, schedule.start_us, schedule.length_us, schedule.every_us)
-    )
-    return [
-        Sender(*asked, [Row(start_us, length_us, every_us) for start_us in starts_us if start_us >= 0])
-        for *asked, starts_us, length_us, every_us in zip(*columns, strict=True)
-    ]
+    arrays = (*demands.arrays[:-1], schedule.start_us, schedule.length_us, schedule.slotframe_us)
+    senders = []
+    for *asked, sequence, starts_us, length_us, every_us in zip(
+        *(each.tolist() for each in arrays), strict=True
+    ):
+        rows = [Row(start_us, length_us, every_us) for start_us in starts_us if start_us >= 0]
+        senders.append(Sender(*asked, demands.sequences[sequence], rows))
+    return senders

@@ -71,7 +71,7 @@ def test_an_overload_names_what_fills_the_group_and_its_remedy_works(layout):
     [
         (["traffic: {period: 1 s, deadline: 15 ms}"], "make the deadline at least 20 ms"),
         (
-            ["traffic: {period: 4 ms}, radio: {slot: 1 ms, frame_bytes: 9}", "traffic: {period: 1 h}"],
+            ["traffic: {period: 4 ms}, radio: {slot: 1 ms, frame_bytes: 8}", "traffic: {period: 1 h}"],
             "not fit",
         ),
         (["traffic: {period: 1 s, deadline: 25 ms}"] * 2, "needs more than all of its time"),
@@ -112,19 +112,6 @@ def test_a_frequency_that_is_not_allowed_fails(layout):
 def test_every_link_that_served_by_names_must_pass(layout, names, passed):
     changes = ("length: 10", "length: 40"), ("[3, 0, 1]", f"[3, 0, 1], served_by: {names}")
     assert check(layout(*changes, extra="  - {id: far, at: [39, 0, 2]}")).passed == passed
-
-
-@pytest.mark.parametrize(
-    ("own", "period", "lost"),
-    [("", "25 ms", []), ("", "15 ms", ["s1"]), (", served_by: ap", "25 ms", ["s1"])],
-)
-def test_a_sensor_falls_back_only_where_it_may_and_there_is_room(layout, own, period, lost):
-    sensors = (SENSOR, f"{{id: s1, at: [5.5, 0, 1]{own}}}\n  - {{id: s2, at: [7, 0, 1]}}")
-    extra = (
-        "  - {id: b, at: [7, 0, 2.15], frequency_mhz: 4390}\n"
-        f"radio: {{slot: 10 ms}}\ntraffic: {{period: {period}}}"
-    )
-    assert Margins(load(layout(TUNED, sensors, extra=extra))).duties()[0].lost == lost
 
 
 @pytest.mark.parametrize(

@@ -1,4 +1,7 @@
-"""Interference, against the formulas written out one device at a time."""
+"""Interference, against the formulas written out one device at a time.
+
+The allowance for an interferer's fading and shadowing is set to 3 dB here. `test_monte_carlo.py` tests it.
+"""
 
 import json
 import math
@@ -7,6 +10,7 @@ import numpy as np
 import pytest
 
 from waicplan import load
+from waicplan.network import allowance
 from waicplan.verdict.margins import Margins
 
 NOISE_DBM = -92.747  # k T F B at 25 C, 9 dB and 16.25 MHz
@@ -14,8 +18,16 @@ SECOND = "  - {id: aft, at: [9, 0, 2.15], frequency_mhz: %s}\n"
 TUNED = ("2.15]}", "2.15], frequency_mhz: 4210}")
 
 
+@pytest.fixture(autouse=True)
+def allowance_of_3_db(monkeypatch):
+    monkeypatch.setattr(allowance, "allowance_db", lambda *_: 3.0)
+
+
 def path_loss_db(start, end):
-    distance_m = max(math.dist(start, end), 1)
+    """That of an interferer, which under 1 m falls as in free space."""
+    if math.dist(start, end) < 1:
+        return 45.55 + 20 * math.log10(max(math.dist(start, end), 0.03486))
+    distance_m = math.dist(start, end)
     return 45.55 + 7.5 * math.log10(distance_m) + 25.7 * max(math.log10(distance_m / 4.12), 0)
 
 
@@ -68,10 +80,11 @@ def test_each_other_group_adds_its_strongest_member(layout, seed, hop_mhz):
         return sender["radio"]["tx_power_dbm"] + gains_db - loss_db + 3
 
     def expected_db(receiver, other, own_mhz):
-        powers_dbm = [-101] if hop_mhz or 4225 < own_mhz < 4375 else []
+        powers_dbm = [-101 if hop_mhz or 4225 < own_mhz < 4375 else -101 - 26]
         for mhz, group in members.items():
             senders = [each for each in group if each is not receiver and each is not other]
-            apart = min(abs(mhz - own_mhz), 200 - abs(mhz - own_mhz)) if hop_mhz else abs(mhz - own_mhz)
+            slots = range(5 if hop_mhz else 1)
+            apart = min(abs((mhz + 40 * n) % 200 - (own_mhz + 40 * n) % 200) for n in slots)
             if apart:
                 powers_dbm.append(
                     max(heard_dbm(each, receiver) for each in senders) - (26 if apart == 20 else 40)
@@ -95,19 +108,72 @@ def test_one_frequency_takes_turns(layout):
 
 
 @pytest.mark.parametrize(
-    ("frequency", "span", "counts"),
+    ("frequency", "span", "rejection_db"),
     [
-        (", frequency_mhz: 4210", "from_mhz: 4219, to_mhz: 4300", True),
-        (", frequency_mhz: 4210", "from_mhz: 4220, to_mhz: 4300", False),
-        (", frequency_mhz: 4210", "from_mhz: 4300, to_mhz: 4219", True),
-        (", frequency_mhz: 4210", "from_mhz: 4212, to_mhz: 4212", True),
-        ("", "from_mhz: 4380, to_mhz: 4385", True),  # the channel could be any
+        (", frequency_mhz: 4210", "from_mhz: 4219, to_mhz: 4300", 0),
+        (", frequency_mhz: 4210", "from_mhz: 4220, to_mhz: 4300", 26),
+        (", frequency_mhz: 4210", "from_mhz: 4239, to_mhz: 4300", 26),
+        (", frequency_mhz: 4210", "from_mhz: 4240, to_mhz: 4300", 40),
+        (", frequency_mhz: 4210", "from_mhz: 4100, to_mhz: 4200", 26),
+        (", frequency_mhz: 4210", "from_mhz: 4300, to_mhz: 4219", 0),
+        (", frequency_mhz: 4210", "from_mhz: 4212, to_mhz: 4212", 0),
+        ("", "from_mhz: 4380, to_mhz: 4385", 0),  # the channel could be any
+        (", frequency_mhz: 4210", "from_mhz: 3700, to_mhz: 3980", 40),
     ],
 )
-def test_an_interferer_counts_on_the_channels_that_it_overlaps(layout, frequency, span, counts):
-    extra = f"network: {{interferers: [{{id: alt, received_dbm: -95, {span}}}]}}"
+def test_an_interferer_is_rejected_only_off_the_channel(layout, frequency, span, rejection_db):
+    extra = f"network: {{interferers: [{{id: alt, received_dbm: -60, {span}}}]}}"
     found = both_ways_db(layout(("2.15]", "2.15]" + frequency), extra=extra))
-    assert found == pytest.approx([raised_db([-95] * counts)] * 2, abs=0.005)
+    assert found == pytest.approx([raised_db([-60 - rejection_db])] * 2, abs=0.005)
+
+
+@pytest.mark.parametrize(("from_mhz", "rejection_db"), [(3700, 40), (4265, 26), (4280, 0)])
+def test_the_worst_channel_of_the_sequence_counts(layout, from_mhz, rejection_db):
+    interferer = f"{{received_dbm: -60, from_mhz: {from_mhz}, to_mhz: {from_mhz + 5}}}"
+    extra = f"network: {{hopping_sequence_mhz: [4210, 4290, 4390], interferers: [{interferer}]}}"
+    assert both_ways_db(layout(TUNED, extra=extra)) == pytest.approx(
+        [raised_db([-60 - rejection_db])] * 2, abs=0.005
+    )
+
+
+@pytest.mark.parametrize(("sequence", "rejection_db"), [("4210, 4390, 4290", 40), ("4210, 4390, 4370", 26)])
+def test_the_worst_slot_of_two_groups_counts(layout, sequence, rejection_db):
+    extra = SECOND % 4390 + f"network: {{hopping_sequence_mhz: [{sequence}]}}"
+    expected_db = raised_db([-20 + 3 - rejection_db - path_loss_db([0], [4])])
+    assert both_ways_db(layout(TUNED, extra=extra))[0] == pytest.approx(expected_db, abs=0.005)
+
+
+@pytest.mark.parametrize(("apart_m", "gain_db"), [(1, 0), (0.25, 12.04), (0.01, 29.15), (0, 29.15)])
+def test_a_near_interferer_grows_down_to_half_a_wavelength(layout, apart_m, gain_db):
+    extra = (SECOND % 4390).replace("[9,", f"[{5 + apart_m},")
+    expected_db = raised_db([-20 + 3 - 40 - 45.55 + gain_db])
+    assert both_ways_db(layout(TUNED, extra=extra))[0] == pytest.approx(expected_db, abs=0.01)
+
+
+def test_interference_has_the_peak_gain_at_both_ends(layout):
+    extra = SECOND % 4230 + "radio: {antenna_gain_dbi: -1, peak_gain_dbi: 4}"
+    expected_db = raised_db([-20 + 8 + 3 - 26 - path_loss_db([0], [4])])
+    assert both_ways_db(layout(TUNED, extra=extra))[0] == pytest.approx(expected_db, abs=0.005)
+
+
+def test_between_two_spaces_the_model_with_less_loss_counts(layout):
+    lossy = "{shape: linear, l0_db: 60, n0: 3, sigma_db: 0.93}"
+    hold = (
+        f"{{id: hold, x: [2, 10], y: [-1, 1], z: [-1.4, -0.2], loss_db: 2, channel: {{path_loss: {lossy}}}}}"
+    )
+    extra = (SECOND % 4230).replace("[9, 0, 2.15]", "[5, 0, -0.85]") + f"compartments: [{hold}]"
+    expected_db = raised_db([-20 + 3 - 26 - 2 - path_loss_db([0], [3])])
+    assert both_ways_db(layout(TUNED, extra=extra))[0] == pytest.approx(expected_db, abs=0.005)
+
+
+@pytest.mark.parametrize("tolerance_m", [0, 0.05])
+def test_a_monument_round_both_ends_shields_nothing(layout, tolerance_m):
+    galley = ("  seating", "  monuments: [{x: [4, 9.5], loss_db: 30}]\n  seating")
+    points = (SECOND % 4230).replace("2.15", "1.5")
+    extra = points + f"requirements: {{position_tolerance: {tolerance_m}}}"
+    expected_db = raised_db([-20 + 3 - 26 - path_loss_db([0], [4 - 2 * tolerance_m])])
+    found_db = both_ways_db(layout(TUNED, ("0, 2.15", "0, 1.5"), galley, extra=extra))
+    assert found_db[0] == pytest.approx(expected_db, abs=0.005)
 
 
 def test_an_interferer_may_come_nearer_by_the_tolerance(layout):
@@ -126,6 +192,7 @@ def test_a_monument_shields_only_if_it_is_sure_to_be_in_the_way(layout, edge_m, 
 
 def test_the_source_is_named(layout):
     extra = SECOND % 4230 + "network: {interferers: [{id: alt, received_dbm: -110}]}"
-    heard = Margins(load(layout(TUNED, extra=extra))).heard(0, 0, uplink=True)
+    first = np.array([0])
+    (heard,) = Margins(load(layout(TUNED, extra=extra))).sources(first, first, np.array([True]))
     assert [(each.id, each.frequency_mhz) for each in heard] == [("aft", 4230), ("alt", None)]
     assert heard[0].received_dbm == pytest.approx(-43 - path_loss_db([0], [4]))

@@ -19,10 +19,14 @@ sensors:
   - {id: galley, at: [10, 1, 1], traffic: {period: 1 h}}
 access_points:
   - {id: fwd, at: [3, 0, 2.15], frequency_mhz: 4202.5}
-  - {id: aft, at: [9, 0, 2.15], frequency_mhz: 4302.5}
+  - {id: aft, at: [9, 0, 2.15], frequency_mhz: 4282.5}
 """
-TIMES_US = {"smoke": (1_000_000, 210_000), "=door": (730_000, math.inf), "galley": (3_600_000_000, math.inf)}
+TIMES_US = {"smoke": (1_000_000, 210_000), "=door": (730_000, math.inf), "galley": (655_350_000, math.inf)}
 HEADER = "sensor,access_point,frequency_mhz,attempt,start_us,length_us,every_us"
+
+
+def channels_mhz(first_mhz):
+    return tuple(4200 + (first_mhz - 4200 + 40 * asn) % 200 for asn in range(5))
 
 
 def senders(rows):
@@ -31,7 +35,15 @@ def senders(rows):
         links.setdefault((row["sensor"], row["frequency_mhz"]), []).append(row)
     assert all([row["attempt"] for row in ours] == [1, 2, 3] for ours in links.values())
     return [
-        Sender(*link, 3, 10_000, *TIMES_US[link[0]], 40, [Row(*map(row.get, Row._fields)) for row in ours])
+        Sender(
+            *link,
+            3,
+            10_000,
+            *TIMES_US[link[0]],
+            40,
+            channels_mhz(link[1]),
+            [Row(*map(row.get, Row._fields)) for row in ours],
+        )
         for link, ours in links.items()
     ]
 
@@ -42,7 +54,7 @@ def test_the_exported_rows_replay_and_give_the_delays_that_check_reports(run, la
     document = json.loads(Path("rows.json").read_text())
     assert document == run("schedule", name, "--format", "json").json
     replayed = senders(document["rows"])
-    assert (len(replayed), document["step_mhz"], faults(replayed, 40)) == (4, 40, [])
+    assert (len(replayed), document["step_mhz"], faults(replayed)) == (4, 40, [])
     for sensor in checked(name)["sensors"]:
         delays_us = [worst_delay_us(each.rows) for each in replayed if each.sensor == sensor["id"]]
         assert sensor["worst_delay_ms"] == max(delays_us) / 1000
@@ -124,5 +136,51 @@ def test_the_picture_names_the_lanes_and_stays_small_beside_a_long_slot(run, lay
         == 0
     )
     picture = Path("rows.svg").read_text()
-    assert all(text in picture for text in (">fwd<", "4302.5 MHz, load 50.0%", "deadline 210 ms: smoke"))
+    assert all(text in picture for text in (">fwd<", "4282.5 MHz, load 50.0%", "deadline 210 ms: smoke"))
     assert len(picture) < 2_000_000
+
+
+BEACONS = "network: {beacon_period: 10 s}\n"
+
+
+def test_the_tsch_export_lists_both_ends_of_every_cell(run, layout):
+    name = layout(("[2, 1, 1]", '[2, 1, 1], address: "00:12"'), text=TWO_GROUPS, extra=BEACONS)
+    result = run("schedule", name, "-f", "tsch")
+    export = result.json
+    nodes = {node["id"]: node for node in export["nodes"]}
+    assert (export["slot_us"], export["hopping_sequence_mhz"]) == (10_000, list(channels_mhz(4202.5)))
+    door = nodes["=door"]
+    assert (door["role"], door["max_retries"], door["time_source"]) == ("sensor", 2, "fwd")
+    assert (door["tx_power_dbm"], door["address"]) == (-20, "00:12")
+    assert {cell["channel_offset"] for cell in nodes["aft"]["cells"]} == {2}
+    for name, node in nodes.items():
+        for cell in node["cells"]:
+            if cell["neighbor"] is None:
+                assert (cell["option"], cell["type"]) == ("tx", "beacon")
+                continue
+            other_end = {"option": "rx" if cell["option"] == "tx" else "tx"}
+            other_end["neighbor"] = name if cell["type"] == "data" else None
+            assert cell | other_end in nodes[cell["neighbor"]]["cells"]
+    most_cells = max(len(node["cells"]) for node in nodes.values())
+    most_slotframes = max(len({cell["slotframe"] for cell in node["cells"]}) for node in nodes.values())
+    assert (export["table_sizes"]["cells"], export["table_sizes"]["slotframes"]) == (
+        most_cells,
+        most_slotframes,
+    )
+    assert f"{most_cells} cells" in result.err
+
+
+@pytest.mark.parametrize(
+    ("changes", "extra", "remedy"),
+    [
+        ([], "", "beacon_period: 10 s"),
+        ([("4282.5", "4302.5")], BEACONS, "plan --keep"),
+        ([(", attempts: 3, hop_mhz: 40", "")], BEACONS, "hopping_sequence_mhz: [4202.5, 4282.5]"),
+    ],
+)
+def test_what_tsch_cannot_express_is_refused_only_by_the_export(run, layout, changes, extra, remedy):
+    name = layout(*changes, text=TWO_GROUPS, extra=extra)
+    result = run("schedule", name, "-f", "tsch", "-o", "nodes.json")
+    assert result.status == 2 and "not-exportable" in result.err and remedy in result.err
+    assert not Path("nodes.json").exists()
+    assert run("check", name).status != 2

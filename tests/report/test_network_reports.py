@@ -81,14 +81,13 @@ def test_low_margins_hide_no_overload_and_blame_no_faint_interference(root, run)
 
 def test_interference_is_shown_with_its_source(layout, run, checked):
     """An interferer as strong as the noise, -92.75 dBm, takes 3.01 dB."""
-    extra = (
-        "network: {interferers: [{id: altimeter, received_dbm: -92.75}]}\nrequirements: {min_margin_db: 1}"
-    )
+    altimeter = "{id: altimeter, received_dbm: -92.75, to_mhz: 4300}"
+    extra = f"network: {{interferers: [{altimeter}]}}\nrequirements: {{min_margin_db: 1}}"
     path = layout(extra=extra)
     out = words(run("explain", path, "s1").out)
     assert "- Interference 3.01 dB" in out
     assert "Interference from altimeter (-92.8 dBm)" in out
-    assert "use a frequency clear of altimeter" in checked(path)["findings"][0]["message"]
+    assert "use a frequency further from altimeter" in checked(path)["findings"][0]["message"]
     message = checked(layout(*TWO_GROUPS))["findings"][0]["message"]
     assert "on 4230 MHz; put the two groups further apart" in message
     assert "tx_power_dbm" not in message
@@ -140,15 +139,16 @@ def test_what_a_remedy_offers_is_earned(layout, checked, radio):
             "radio: {tx_power_dbm: 0}\n"
             + HOLD.replace(
                 "15",
-                "15, channel: {delay: {shape: log, gamma0_ns: 20, slope_ns: 1, sigma_ns: 1, "
-                "measured_m: [1, 2]}}",
+                "15, channel: {path_loss: a321-linear, delay: {shape: log, gamma0_ns: 20, slope_ns: 1, "
+                "sigma_ns: 1, measured_m: [1, 2]}}",
             ),
             "outside-measured-range",
         ),
     ],
 )
 def test_a_warning_that_can_be_accepted(layout, checked, changes, extra, rule):
-    (finding,) = checked(layout(*changes, extra=extra), "--strict")["findings"]
+    findings = checked(layout(*changes, extra=extra), "--strict")["findings"]
+    (finding,) = [each for each in findings if each["severity"] != "note"]
     assert finding["rule"] == rule
     entry = f"\naccept: [{{rule: {rule}, ids: {finding['ids']}, reason: known}}]"
     assert checked(layout(*changes, extra=extra + entry), "--strict")["passed"]

@@ -109,6 +109,7 @@ CASES = {
     "*.monuments.loss_db": Case(6, 5),
     "compartments.loss_db": Case(15, 14),
     "network.frequencies_mhz": Case([4210], [4210, 4230]),
+    "network.beacon_period": Case("10 s", "20 s"),
     "network.interferers.received_dbm": Case(-110, -111),
     "network.interferers.from_mhz": Case(4235, 4236),
     "network.interferers.to_mhz": Case(4365, 4364),
@@ -167,6 +168,7 @@ CANNOT_EASE = {
         for key in ("at", "seat", "z", "file", "sheet", "unit", "offset", "columns.*")
     },
     "access_points.frequency_mhz": "It is the design that the verdict tests, with its interference.",
+    "network.hopping_sequence_mhz": "It is the design that the verdict tests, with its interference.",
     "sensors.served_by": "Which links it names is the design that the verdict tests. How many is compared.",
     **{
         f"access_points.radio.{key}": "It is the sensor's."

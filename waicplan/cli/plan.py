@@ -135,7 +135,10 @@ def _write(result: "Plan", destinations: list[Path]) -> None:
     from waicplan.layout.writer import rewritten
 
     pairs = list(zip(result.layouts, destinations, strict=False))
-    contents = [rewritten(layout, result.access_points, str(file)) for layout, file in pairs]
+    contents = [
+        rewritten(layout, result.access_points, str(file), verdict.layout.network.hopping_sequence_mhz)
+        for (layout, file), verdict in zip(pairs, result.verdicts, strict=False)
+    ]
     for (layout, file), content in zip(pairs, contents, strict=True):
         if (
             result.keep

@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from waicplan.base.findings import Source, refusal
+from waicplan.base.findings import InputError, Source, refusal
 from waicplan.cli import options, output
 
 
@@ -14,6 +14,7 @@ class ScheduleFormat(StrEnum):
     table = "table"
     csv = "csv"
     json = "json"
+    tsch = "tsch"
 
 
 def schedule(
@@ -25,16 +26,22 @@ def schedule(
         ),
     ] = None,
     format: Annotated[
-        ScheduleFormat, typer.Option("--format", "-f", case_sensitive=False, help="How to give the result.")
+        ScheduleFormat,
+        typer.Option(
+            "--format", "-f", case_sensitive=False, help="How to give it; tsch configures every node."
+        ),
     ] = ScheduleFormat.table,
     picture: options.PlotFile = None,
     show_all: Annotated[bool, typer.Option("--all", help="List every row and finding.")] = False,
     overrides: options.Overrides = None,
 ) -> None:
-    """Show when each sensor sends, and export it."""
+    """Show when each sensor sends, and export it.
+
+    For example: waicplan schedule cabin.yaml --format tsch --output nodes.json
+    """
     from waicplan.layout.reader import load
     from waicplan.report.pictures import figure
-    from waicplan.report.schedule import rows, table
+    from waicplan.report.schedule import rows, table, tsch
     from waicplan.verdict.check import judge
 
     printed, written = _formats(format, file)
@@ -47,7 +54,13 @@ def schedule(
         raise refusal("missing-key", "there is no traffic to schedule", layout.source, hint)
     verdict = judge(layout)
     found = rows.whole_schedule(verdict)
-    documents = {ScheduleFormat.csv: rows.as_csv, ScheduleFormat.json: rows.as_json}
+    if ScheduleFormat.tsch in (printed, written) and (obstacles := tsch.obstacles(verdict.margins.network)):
+        raise InputError(*obstacles)
+    documents = {
+        ScheduleFormat.csv: rows.as_csv,
+        ScheduleFormat.json: rows.as_json,
+        ScheduleFormat.tsch: tsch.as_json,
+    }
     if printed is ScheduleFormat.table:
         with output.screen() as screen:
             table.render(screen, verdict, show_all)
@@ -55,6 +68,8 @@ def schedule(
         output.complain([finding for finding in verdict.findings if finding.severity == "error"])
         if found is not None or printed is ScheduleFormat.json:
             output.emit(documents[printed](verdict))
+        if found is not None and printed is ScheduleFormat.tsch:
+            output.tell(tsch.table_sizes_text(verdict.margins.network))
     output.warn((finding for finding in verdict.findings if not finding.accepted), show_all)
     if found is None and (written or picture):
         output.tell("Nothing was written, as there is no schedule.")

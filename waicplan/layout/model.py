@@ -69,14 +69,17 @@ class Interferer(NamedTuple):
 
 
 class NetworkSettings(NamedTuple):
-    """`frequencies_mhz` are those that may be used, or None for all."""
+    """The `network:` block. `frequencies_mhz` are those that may be used, or None for all."""
 
     frequencies_mhz: tuple[float, ...] | None = None
     interferers: tuple[Interferer, ...] = ()
     written: Written = NOTHING
+    hopping_sequence_mhz: tuple[float, ...] | None = None
+    beacon_period_us: int | None = None
 
     def usable_mhz(self, radio: Radio) -> tuple[float, ...]:
-        allowed = self.frequencies_mhz
+        """Return the channels that an access point with this radio may have as its `frequency_mhz`."""
+        allowed = self.hopping_sequence_mhz or self.frequencies_mhz
         return tuple(each for each in radio.centres_mhz if allowed is None or each in allowed)
 
 
@@ -145,6 +148,12 @@ class Layout:
     counts: Mapping[str, tuple[int, Source]] = field(repr=False)  # each `count`, by its entry's file or id
     table_entries: tuple[TableEntry, ...] = field(repr=False)
     compartment_channels: tuple[Channel | None, ...] = field(repr=False)  # None where it takes the cabin's
+    removed_access_points: tuple[AccessPoint, ...] = field(default=(), repr=False)  # by a what-if
+
+    @property
+    def devices(self) -> tuple[Sensor | AccessPoint, ...]:
+        """The sensors, and then the access points."""
+        return (*self.sensors, *self.access_points)
 
     @property
     def has_traffic(self) -> bool:
@@ -152,14 +161,16 @@ class Layout:
         return any(sensor.traffic.period_us for sensor in self.sensors[:1])
 
     @property
+    def is_configured(self) -> bool:
+        """Whether it gives traffic or frequencies, so that each radio is set up for its serving links."""
+        is_tuned = any(point.frequency_mhz for point in self.access_points)
+        return self.has_traffic or is_tuned or self.network.hopping_sequence_mhz is not None
+
+    @property
     def is_network(self) -> bool:
         """Whether its links depend on each other, and are not judged one by one."""
-        return bool(
-            self.has_traffic
-            or self.network.interferers
-            or any(point.frequency_mhz for point in self.access_points)
-            or any(sensor.served_by for sensor in self.sensors)
-        )
+        is_assigned = any(sensor.served_by for sensor in self.sensors)
+        return self.is_configured or is_assigned or bool(self.network.interferers)
 
     @property
     def source(self) -> Source:

@@ -47,9 +47,12 @@ def read_network(
     interferers = tuple(_interferer(record, index) for index, record in sound(block.get("interferers", ())))
     context.require_unique("the interferer id", ((each.id, each.source) for each in interferers))
     allowed = tuple(sorted(set(block["frequencies_mhz"]))) if "frequencies_mhz" in block else None
-    network = NetworkSettings(allowed, interferers, {key: block.source(key) for key in block})
+    sequence = tuple(block["hopping_sequence_mhz"]) if "hopping_sequence_mhz" in block else None
+    written = {key: block.source(key) for key in block}
+    network = NetworkSettings(allowed, interferers, written, sequence, block.get("beacon_period"))
     found = (
-        *_outside_the_band(interferers),
+        *_hopping_sequence(network, [*sensors, *points]),
+        *_idle_beacons(network, sensors),
         *_allowed_frequencies(network, (sensor.radio for sensor in sensors)),
         *_hops_over_the_band(network, sensors),
         *_incomplete_traffic(sensors),
@@ -72,17 +75,40 @@ def _interferer(record: Record, index: int) -> Interferer:
     return Interferer(name, record["received_dbm"], low, high, record.source())
 
 
-def _outside_the_band(interferers: Iterable[Interferer]) -> Iterator[Finding]:
-    for each in interferers:
-        if each.to_mhz <= band.LOW_MHZ or each.from_mhz >= band.HIGH_MHZ:
-            message = f"{each.id} is outside the band of {band.LOW_MHZ:g} to {band.HIGH_MHZ:g} MHz"
-            yield Finding(
-                "unused-setting",
-                message,
-                each.source,
-                "state the part of it that falls in the band",
-                others=(each.id,),
-            )
+def _hopping_sequence(network: NetworkSettings, devices: Iterable[Sensor | AccessPoint]) -> Iterator[Finding]:
+    """Yield what is wrong with a stated sequence. Each entry must be a channel of every radio, once."""
+    sequence_mhz = network.hopping_sequence_mhz
+    if sequence_mhz is None:
+        return
+    source = network.written["hopping_sequence_mhz"]
+    if not sequence_mhz:
+        yield Finding(
+            "empty-input", "hopping_sequence_mhz is empty", source, "list its channels, or remove it"
+        )
+    radios = {device.radio.air_interface: device.radio for device in devices}
+    for place, channel_mhz in enumerate(sequence_mhz):
+        for radio in radios.values():
+            if channel_mhz not in radio.centres_mhz:
+                message = (
+                    f"hopping_sequence_mhz has {channel_mhz:g} MHz, which is not the centre of a channel"
+                )
+                hint = _channels_text(radio)
+                if len(radios) > 1:
+                    hint += "; every radio must follow the one sequence, so use one kind, or remove it"
+                yield Finding("out-of-range", message, source, hint)
+        if channel_mhz in sequence_mhz[:place]:
+            message = f"hopping_sequence_mhz has {channel_mhz:g} MHz twice, so two groups could meet on it"
+            yield Finding("bad-value", message, source, "list each channel once")
+        if network.frequencies_mhz is not None and channel_mhz not in network.frequencies_mhz:
+            message = f"hopping_sequence_mhz has {channel_mhz:g} MHz, which frequencies_mhz leaves out"
+            yield Finding("conflicting-keys", message, source, "use only the frequencies listed there")
+
+
+def _idle_beacons(network: NetworkSettings, sensors: Iterable[Sensor]) -> Iterator[Finding]:
+    if network.beacon_period_us and not any(any(sensor.traffic) for sensor in sensors):
+        message = "beacon_period is not checked, as no sensor has traffic and so there is no schedule"
+        source, hint = network.written["beacon_period"], "add traffic: {period: ...}"
+        yield Finding("unused-setting", message, source, hint, key="network.beacon_period")
 
 
 def _channels_text(radio: Radio) -> str:
@@ -96,7 +122,7 @@ def _allowed_frequencies(network: NetworkSettings, radios: Iterable[Radio]) -> I
         return
     source, distinct = network.written["frequencies_mhz"], list(dict.fromkeys(radios))
     for radio in distinct:
-        if not network.usable_mhz(radio):
+        if set(network.frequencies_mhz).isdisjoint(radio.centres_mhz):
             message = f"frequencies_mhz has no channel for {radio.air_interface}"
             yield Finding("out-of-range", message, source, _channels_text(radio))
     centres = {centre for radio in distinct for centre in radio.centres_mhz}
@@ -107,9 +133,11 @@ def _allowed_frequencies(network: NetworkSettings, radios: Iterable[Radio]) -> I
 
 
 def _hops_over_the_band(network: NetworkSettings, sensors: Iterable[Sensor]) -> Iterator[Finding]:
+    if network.hopping_sequence_mhz is not None:
+        return
     if network.frequencies_mhz and any(sensor.radio.hop_mhz for sensor in sensors):
         message = "the network hops round the whole band, so frequencies_mhz only limits where a group starts"
-        hint = "to keep off the other frequencies, make hop_mhz 0"
+        hint = "to keep off the other frequencies, give network.hopping_sequence_mhz"
         yield Finding("hops-over-the-band", message, network.written["frequencies_mhz"], hint)
 
 

@@ -34,8 +34,20 @@ class Override(NamedTuple):
         if not text or not all(steps) or len(steps) > limits.NESTING:
             hint = "write KEY=VALUE, as in radio.tx_power_dbm=-17"
             raise refusal("bad-usage", "this is not an assignment", Source(label(assignment)), hint)
-        value = parse(Document(label(assignment), text, numbered=False), problems)
-        return cls(steps, text, value, problems, folder)
+        document = Document(label(assignment), text, numbered=False)
+        if text.lower() not in ("null", "~"):
+            return cls(steps, text, parse(document, problems), problems, folder)
+        if len(steps) != 2 or steps[0].lower() != "access_points":
+            hint = "give a value; null removes only an access point, as in access_points.fwd=null"
+            raise refusal("empty-input", f"{path} is given no value", Source(label(assignment)), hint)
+        return cls(steps, text, Node("null", document, (0, 0), (0, 0), flow=False), problems, folder)
+
+    @property
+    def removed_access_point(self) -> str | None:
+        """The id in `access_points.ID=null`. That may be a table's row, so it is removed after reading."""
+        if len(self.steps) == 2 and self.steps[0].lower() == "access_points" and self.value.is_null:
+            return self.steps[1]
+        return None
 
     def applied_to(self, node: Node, depth: int = 0) -> Node:
         """A copy of the tree with the value set. Other aliases of the same anchor keep their values."""

@@ -18,6 +18,7 @@ from waicplan.layout.model import Layout
 from waicplan.layout.network import less_foreign_names, read_network
 from waicplan.layout.overrides import Override
 from waicplan.layout.planning import read_planning
+from waicplan.layout.removals import without_removed
 from waicplan.layout.seats.seat_map import SeatMap
 from waicplan.layout.settings import Settings, overall_of, refined_by
 
@@ -53,9 +54,14 @@ def _read(file: InputFile, overrides: tuple[str, ...], context: Context) -> Layo
     problems = context.problems
     root = parse(Document(file.path, decode(file).text), problems)
     _require_layout(root)
+    removals = []
     for assignment in overrides:
         with problems.at():
-            root = Override.parse(assignment, problems, os.path.dirname(file.path)).applied_to(root)
+            override = Override.parse(assignment, problems, os.path.dirname(file.path))
+            if override.removed_access_point:
+                removals.append(override)
+            else:
+                root = override.applied_to(root)
         message = f"--set {assignment} was used, so this is not the layout as saved"
         problems.add(Finding("what-if", message, Source(file.path, 1)))
     _require_known_format(root)
@@ -80,7 +86,7 @@ def _read(file: InputFile, overrides: tuple[str, ...], context: Context) -> Layo
     network = read_network(record, sensors, access_points, context)
     findings = problems.settle()
     assert cabin and planning and sensors
-    return Layout(
+    layout = Layout(
         path=file.path,
         name=record.get("name", ""),
         cabin=cabin,
@@ -100,6 +106,7 @@ def _read(file: InputFile, overrides: tuple[str, ...], context: Context) -> Layo
         table_entries=tuple(devices.table_entries),
         compartment_channels=channels,
     )
+    return without_removed(layout, removals) if removals else layout
 
 
 def _require_layout(root: Node) -> None:

@@ -11,6 +11,7 @@ from waicplan.inputs.quantities import LENGTH_UNITS
 from waicplan.inputs.setting import Setting
 from waicplan.inputs.values import (
     Choice,
+    Duration,
     Flag,
     Length,
     Lengths,
@@ -26,6 +27,7 @@ from waicplan.layout.accept import ACCEPT
 from waicplan.layout.seats.seat_schema import SEAT, SEATING, SELECTOR
 from waicplan.layout.settings import OVERALL_SETTINGS, SETTINGS
 from waicplan.layout.traffic import FREQUENCY
+from waicplan.radios import band
 from waicplan.radios.radio import RADIO_SETTINGS
 
 FORMAT = 1
@@ -147,6 +149,12 @@ _INTERFERER = Keys(
 _NETWORK = Keys(
     {
         "frequencies_mhz": Items(FREQUENCY, "The centres that may be used; default all", limits.FREQUENCIES),
+        "hopping_sequence_mhz": Items(
+            Number(band.LOW_MHZ, band.HIGH_MHZ, "MHz", "Centre of a channel"),
+            "The channels, in the order of the slots; by default, steps of hop_mhz",
+            band.MOST_CHANNELS,
+        ),
+        "beacon_period": Duration("Longest time between two beacons of an access point"),
         "interferers": Items(_INTERFERER, "Other transmitters in the band", limits.INTERFERERS, partial=True),
     }
 )

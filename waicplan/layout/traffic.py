@@ -23,7 +23,7 @@ class Traffic(NamedTuple):
 
 
 FREQUENCY = Number(
-    band.LOW_MHZ, band.HIGH_MHZ, "MHz", "Centre of its channel; in a hopping network, the first"
+    band.LOW_MHZ, band.HIGH_MHZ, "MHz", "Centre of its channel; in a hopping network, the one in slot 0"
 )
 
 

@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
 from waicplan.base.findings import InputError, Problems, refusal
@@ -16,17 +17,31 @@ from waicplan.layout.reader import read_layout
 _FILE_KEYS = ("file", "channel")
 
 
-def rewritten(layout: Layout, points: Sequence[AccessPoint], destination: str) -> bytes:
+def rewritten(
+    layout: Layout,
+    points: Sequence[AccessPoint],
+    destination: str,
+    sequence_mhz: Sequence[float] | None = None,
+) -> bytes:
     """The layout's file for `destination`, with `points` and any overrides in it, in its own encoding.
 
-    The result is read back, and refused unless it says just what was planned.
+    `sequence_mhz` is a hopping sequence to state. The result is read back, and refused unless it says just
+    what was planned.
     """
     text, encoding, mark = decode(layout.files[0])
-    original = text
+    original, assignments = text, list(layout.overrides)
+    if sequence_mhz and tuple(sequence_mhz) != layout.network.hopping_sequence_mhz:
+        assignments.append(
+            f"network.hopping_sequence_mhz=[{', '.join(f'{each:g}' for each in sequence_mhz)}]"
+        )
+        layout = replace(layout, network=layout.network._replace(hopping_sequence_mhz=tuple(sequence_mhz)))
     try:
-        for assignment in layout.overrides:
-            text = _with_override(text, Override.parse(assignment, Problems(), os.path.dirname(layout.path)))
-        text = with_access_points(text, layout, points)
+        for assignment in assignments:
+            override = Override.parse(assignment, Problems(), os.path.dirname(layout.path))
+            if not override.removed_access_point:
+                text = _with_override(text, override)
+        as_written = replace(layout, access_points=layout.access_points + layout.removed_access_points)
+        text = with_access_points(text, as_written, points)
         text = _with_paths_from(text, layout, os.path.dirname(destination))
         data = layout.files[0].data if text == original else mark + text.encode(encoding)
         faithful = _meaning(result := read_layout(InputFile(destination, data)), result.access_points)
@@ -57,6 +72,7 @@ def _meaning(layout: Layout, points: Sequence[AccessPoint]) -> object:
         layout.channel._replace(written={}),
         [channel and channel._replace(written={}) for channel in layout.compartment_channels],
         layout.overall,
+        layout.network.hopping_sequence_mhz,
     )
 
 

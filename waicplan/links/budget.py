@@ -58,7 +58,7 @@ class Budget:
         self.devices = Devices(layout)
         self.paths = Paths(layout.cabin, self.devices)
         self.channels = space_channels(layout, model)
-        self._needs = Needs(layout, self.devices)
+        self.needs = Needs(layout, self.devices)
         self._interference: Interference | None = None
 
     def under(self, interference: Interference) -> "Budget":
@@ -158,7 +158,7 @@ class Budget:
         receivers = np.stack([sensors, self._pairs(sensors, access_points).points])
         needed_db = (self.devices.sensitivity_snr_db + self.devices.implementation_loss_db)[receivers]
         for row, receiver in zip(needed_db, receivers, strict=True):
-            for need, links in self._needs.groups(self._needs.of(sensors, receiver), sensors.shape):
+            for need, links in self.needs.groups(self.needs.of(sensors, receiver), sensors.shape):
                 row[links] += need.kind.required_snr_db(need.frames, need.fer, gamma_ns[links])
         return np.asarray(needed_db.max(axis=0))
 
@@ -206,10 +206,10 @@ class Budget:
         """From the sensor, and to it."""
         devices, (sensors, points, up_db, down_db) = self.devices, pairs
         path_loss_db = channel.model.path_loss.most_loss_db(path.near_m, path.far_m)
-        up_needs, down_needs = self._needs.of(sensors, points), self._needs.of(sensors, sensors)
-        up = down = self._needs.hardest(up_needs, channel.model, path.near_m, path.far_m)
+        up_needs, down_needs = self.needs.of(sensors, points), self.needs.of(sensors, sensors)
+        up = down = self.needs.hardest(up_needs, channel.model, path.near_m, path.far_m)
         if (up_needs != down_needs).any():
-            down = self._needs.hardest(down_needs, channel.model, path.near_m, path.far_m)
+            down = self.needs.hardest(down_needs, channel.model, path.near_m, path.far_m)
         device_loss_db = devices.extra_loss_db[sensors] + devices.extra_loss_db[points]
 
         def way(sender: Ints, receiver: Ints, interference_db: Floats, hardest: tuple[Floats, Floats]) -> Way:
@@ -240,8 +240,8 @@ class Budget:
         )
         awgn_db, shadowing_db, fer, outage = np.empty((4, *shape))
         bound, ideal_db = np.full(shape, "", dtype="U5"), way.ideal_snr_db
-        needs = self._needs.of(pairs.sensors, pairs.points if uplink else pairs.sensors)
-        for need, rows in self._needs.groups(needs, shape):
+        needs = self.needs.of(pairs.sensors, pairs.points if uplink else pairs.sensors)
+        for need, rows in self.needs.groups(needs, shape):
             awgn_db[rows] = need.kind.awgn_snr_db(need.frames, need.fer)
             shadowing_db[rows] = model.path_loss.sigma_db * normal.exceeded_with(need.outage)
             fer[rows] = need.kind.error_rate(need.frames, ideal_db[rows], gamma_ns[rows])

@@ -22,7 +22,7 @@ class Devices:
     """The sensors, and then from `first_access_point` on the access points. Only sensors have a tolerance."""
 
     def __init__(self, layout: Layout) -> None:
-        self.all: tuple[Sensor | AccessPoint, ...] = (*layout.sensors, *layout.access_points)
+        self.all: tuple[Sensor | AccessPoint, ...] = layout.devices
         self.first_access_point = len(layout.sensors)
         self.position_m = positions_m(self.all)
         self.radios, self.radio_of = numbered(device.radio for device in self.all)

@@ -44,7 +44,7 @@ class Needs:
         )
         receivers = [devices.radios[first] for first in np.unique(reception_of, return_index=True)[1]]
         self._receiver_of = reception_of[devices.radio_of]
-        self._needs, numbers = numbered(
+        self.all, numbers = numbered(
             Need(devices.radios[radio].phy, devices.radios[radio].frames(receiver), fer, outage)
             for radio, fer, outage in senders
             for receiver in receivers
@@ -60,7 +60,7 @@ class Needs:
         """Each need, with the index that picks its links from an array of this shape."""
         present = np.flatnonzero(np.bincount(numbers.ravel()))
         for number in present:
-            yield self._needs[number], np.broadcast_to(numbers == number, shape) if len(present) > 1 else ...
+            yield self.all[number], np.broadcast_to(numbers == number, shape) if len(present) > 1 else ...
 
     def hardest(
         self, numbers: Ints, model: ChannelModel, near_m: Floats, far_m: Floats

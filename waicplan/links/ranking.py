@@ -28,6 +28,24 @@ class Ranking(NamedTuple):
         sensors, ranks = np.nonzero(self.first(counts))
         return sensors, self.access_points[sensors, ranks]
 
+    def among(self, access_points: Ints) -> "Ranking":
+        """Return the ranking with each column's number replaced by the access point in that column."""
+        return self._replace(access_points=np.append(access_points, -1)[self.access_points])
+
+
+def ranked(margins_db: Floats, count: int) -> Ranking:
+    """Return the `count` best columns of each row of a matrix. Of level links, the earlier column wins."""
+    rows = np.arange(len(margins_db))
+    ranking = Ranking(np.full((len(rows), count), -1), np.full((len(rows), count), -np.inf))
+    left_db = margins_db.round(_DECIMALS)
+    for rank in range(min(count, margins_db.shape[1])):
+        columns = left_db.argmax(axis=1)
+        linked = left_db[rows, columns] > -np.inf
+        ranking.access_points[:, rank] = np.where(linked, columns, -1)
+        ranking.margins_db[:, rank] = np.where(linked, margins_db[rows, columns], -np.inf)
+        left_db[rows, columns] = -np.inf
+    return ranking
+
 
 def best(
     budgets: Sequence[Budget], count: int, among: Ints | None = None, only: Ints | None = None
@@ -44,20 +62,13 @@ def best(
     wanted = np.arange(shape[0]) if only is None else np.unique(only)
     for part in chunks(len(wanted), len(among) if count else 0, _HELD_PAIRS):
         sensors = wanted[part]
-        rows, columns, margins_db = _contenders(budgets, sensors, among, min(count, len(among)))
-        order = np.lexsort((columns, -margins_db.round(_DECIMALS), rows))
-        rows, columns, margins_db = rows[order], columns[order], margins_db[order]
-        rank = np.arange(len(rows)) - np.searchsorted(rows, rows)
-        kept = rank < count
-        ranking.access_points[sensors[rows[kept]], rank[kept]] = among[columns[kept]]
-        ranking.margins_db[sensors[rows[kept]], rank[kept]] = margins_db[kept]
+        margins_db = _contenders_db(budgets, sensors, among, min(count, len(among)))
+        ranking.access_points[sensors], ranking.margins_db[sensors] = ranked(margins_db, count).among(among)
     return ranking
 
 
-def _contenders(
-    budgets: Sequence[Budget], sensors: Ints, among: Ints, count: int
-) -> tuple[Ints, Ints, Floats]:
-    """The pairs that may be among a sensor's best, as row, column and margin.
+def _contenders_db(budgets: Sequence[Budget], sensors: Ints, among: Ints, count: int) -> Floats:
+    """Return the margins, with shape (sensors, among), but minus infinity for some that are not the best.
 
     A monument only lowers a margin. So a link that, even when clear, is below the true margins of `count`
     others needs no tracing.
@@ -77,8 +88,8 @@ def _contenders(
     floor_db = margins_db.reshape(-1, count).min(axis=1, keepdims=True) - 10.0**-_DECIMALS
     clear_db[rows, columns] = -np.inf
     more_rows, more_columns = np.nonzero((clear_db >= floor_db) & (clear_db > -np.inf))
+    contenders_db = np.full(clear_db.shape, -np.inf)
+    contenders_db[rows, columns] = margins_db
     if len(more_rows):
-        rows, columns = np.concatenate([rows, more_rows]), np.concatenate([columns, more_columns])
-        margins_db = np.concatenate([margins_db, traced_db(more_rows, more_columns)])
-    linked = margins_db > -np.inf
-    return rows[linked], columns[linked], margins_db[linked]
+        contenders_db[more_rows, more_columns] = traced_db(more_rows, more_columns)
+    return contenders_db

@@ -1,135 +1,211 @@
-"""What the other groups and the user's interferers add to the noise at each end of a link."""
+"""How much margin the other groups and the user's interferers take from each end of a link."""
 
-from collections.abc import Iterator
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from waicplan.base.arrays import Bools, Floats, Ints
-from waicplan.layout.model import Interferer, NetworkSettings
-from waicplan.links.budget import Budget
-from waicplan.links.devices import numbered
-from waicplan.network.coupling import Coupling
-from waicplan.network.groups import occupied_mhz, rejection_db
+from waicplan.links.budget import Budget, chunks
+from waicplan.network.allowance import Allowance
+from waicplan.network.channels import (
+    Relation,
+    distinct_rejections,
+    group_members,
+    interferer_sums_mw,
+    leakage,
+    on_worst_channel_mw,
+)
+from waicplan.network.coupling import Coupling, Effort
 from waicplan.network.model import Network
-from waicplan.radios.radio import Radio
 
-_NEGLIGIBLE_DB = 50.0  # under the noise: a bound that low adds 0.00004 dB, and saves finding the member
+EXACT_DEVICES = 1_500  # with more, tracing every member through every monument would take minutes
 
-# With more devices, tracing every member through every monument would take minutes. A bound that leaves the
-# monuments out, and so is cautious, then stands in 20 dB under the noise, or after 54 members to each side.
-EXACT_DEVICES = 1_500
-_LARGE_LAYOUT = 20.0, 54
+# How far under the noise a group is only bounded, and how many members to each side are looked at.
+_EXACT_EFFORT = 50.0, np.inf  # a bound that low adds 0.00004 dB
+_LARGE_LAYOUT_EFFORT = 20.0, 54
+_POWERS_AT_ONCE = 2_000_000  # of link and tuning
 
 
-class Heard(NamedTuple):
-    """One source at one receiver, after rejection: an interferer, or the strongest member of a group."""
+class Receptions(NamedTuple):
+    """One end of each of some links, as the receiver. Every array has shape (receptions,).
+
+    `receiver` and `partner`, the other end, index `Devices`. `rejection` numbers the receiver's row of
+    `Receivers.leakage`. `allowance` is a factor, and `reference_mw` is the receiver's noise.
+    """
+
+    receiver: Ints
+    partner: Ints
+    rejection: Ints
+    allowance: Floats
+    reference_mw: Floats
+
+
+class InterferenceSource(NamedTuple):
+    """An interferer, or the strongest member of a group, as it adds to one receiver's noise."""
 
     id: str
     received_dbm: float
     frequency_mhz: float | None  # of the group; None for an interferer
+    relation: Relation | None = None  # of the group
 
 
-def reaches(
-    interferer: Interferer, radio: Radio, frequency_mhz: float | None, hopping: bool, network: NetworkSettings
-) -> bool:
-    """Whether it is on a channel. Where no frequency is given, the channel may be any that is allowed."""
-    channels = (
-        occupied_mhz(radio, each)
-        for each in ([frequency_mhz] if frequency_mhz else network.usable_mhz(radio))
-    )
-    return hopping or any(interferer.from_mhz < high and interferer.to_mhz > low for low, high in channels)
+class Receivers:
+    """How the devices of one budget suffer from interference, whoever serves whom.
+
+    `spacing_mhz` is that of the channel plan. `leakage` has shape (distinct rejections, relations).
+    """
+
+    def __init__(self, budget: Budget, spacing_mhz: float) -> None:
+        self._devices = budget.devices
+        self._allowance = Allowance(budget, spacing_mhz)
+        self.coupling = Coupling(budget, self._allowance.excess_db)
+        radios, radio_of = budget.devices.radios, budget.devices.radio_of
+        self.rejections = distinct_rejections(budget.layout)
+        numbers = {rejection_db: number for number, rejection_db in enumerate(self.rejections)}
+        self.rejection_of: Ints = np.array([numbers[radio.rejection_db] for radio in radios])[radio_of]
+        self.leakage = np.array([leakage(rejection_db) for rejection_db in self.rejections])
+        reference_dbm = np.array([radio.interference_reference_dbm for radio in radios])
+        self.reference_mw: Floats = 10 ** (reference_dbm[radio_of] / 10)
+
+    def of_links(self, sensors: Ints, access_points: Ints) -> Receptions:
+        """Return the receptions of some links: all at their access points, and then all at their sensors."""
+        points = access_points + self._devices.first_access_point
+        receivers, partners = np.concatenate([points, sensors]), np.concatenate([sensors, points])
+        allowance_db = self._allowance.of_links_db(sensors, points)
+        return Receptions(
+            receivers,
+            partners,
+            self.rejection_of[receivers],
+            10 ** (allowance_db / 10),
+            self.reference_mw[receivers],
+        )
+
+    def leaked_mw(self, receptions: Receptions, strongest_mw: Floats, relation: Ints) -> Floats:
+        """Return allowance * leakage * power: what the strongest sender on each tuning adds to the noise.
+
+        `strongest_mw`, `relation` and the result have shape (tunings, receptions).
+        """
+        return strongest_mw * self.leakage[receptions.rejection, relation] * receptions.allowance
+
+
+def interference_db(
+    receptions: Receptions, leaked_mw: Floats, groups: Sequence[Ints], outside_mw: Floats
+) -> Floats:
+    """Return the margin that interference takes, with shape (receptions,):
+
+        10 log10(1 + (interferers + sum over the groups of their strongest member) / noise)
+
+    `leaked_mw` is from `Receivers.leaked_mw`, and `groups` lists each group's rows of it. One member of a
+    group sends at a time, and the strongest is taken to do so always. `outside_mw` is the interferers' sum.
+    """
+    total_mw = outside_mw
+    for tunings in groups:
+        total_mw = total_mw + leaked_mw[tunings].max(axis=0)
+    return noise_rise_db(total_mw, receptions.reference_mw)
+
+
+def noise_rise_db(interference_mw: Floats, noise_mw: Floats) -> Floats:
+    """Return 10 log10(1 + interference / noise)."""
+    return np.asarray(10 * np.log10(1 + interference_mw / noise_mw))
 
 
 class Interference:
-    """Under one budget's channel. A link that is not serving is taken as on its access point's frequency."""
+    """The interference in one network, under one budget's channel models.
+
+    A link that does not serve is taken to be on its access point's channels.
+    """
 
     def __init__(self, budget: Budget, network: Network) -> None:
-        self._layout, self._devices, self._network = budget.layout, budget.devices, network
-        self._coupling = Coupling(budget)
-        points = self._layout.access_points
-        # A cell is one radio kind on one frequency. A group has several only where channels overlap.
-        _, self._cell_of = numbered((point.frequency_mhz, point.radio.air_interface) for point in points)
-        self._firsts = np.unique(self._cell_of, return_index=True)[1]
-        self._cells = [points[first] for first in self._firsts]
+        self._devices, self._network, self._plan = budget.devices, network, network.channels
+        self._receivers = Receivers(budget, self._plan.spacing_mhz)
+        self._groups = group_members(self._plan.group_of_tuning)
+        interferers, rejections = network.layout.network.interferers, self._receivers.rejections
+        self._outside_mw = np.array(
+            [interferer_sums_mw(interferers, each, rejections) for each in self._plan.tunings]
+        )
 
     def __call__(self, sensors: Ints, access_points: Ints) -> tuple[Floats, Floats]:
-        """`10 log10(1 + interference / noise)` at the access points, and at the sensors."""
-        points = access_points + self._devices.first_access_point
-        receivers, others = np.concatenate([points, sensors]), np.concatenate([sensors, points])
-        noise_dbm, over_noise = self._devices.noise_dbm[receivers], np.zeros(len(receivers))
-        for power_dbm, _ in self._sources(receivers, others, np.tile(access_points, 2)):
-            over_noise += 10 ** ((power_dbm - noise_dbm) / 10)
-        up_db, down_db = 10 * np.log10(1 + over_noise).reshape(2, -1)
-        return up_db, down_db
+        """Return `interference_db` at the links' access points and at their sensors, each (links,)."""
+        taken_db = np.empty((2, len(sensors)))
+        for part in chunks(len(sensors), len(self._plan.tunings), _POWERS_AT_ONCE):
+            receptions = self._receivers.of_links(sensors[part], access_points[part])
+            own = np.tile(self._plan.tuning_of[access_points[part]], 2)
+            leaked_mw, _ = self._leaked_mw(receptions, own)
+            outside_mw = self._outside_mw[own, receptions.rejection]
+            taken_db[:, part] = interference_db(receptions, leaked_mw, self._groups, outside_mw).reshape(
+                2, -1
+            )
+        return taken_db[0], taken_db[1]
 
-    def heard(self, sensors: Ints, access_points: Ints, uplink: Bools) -> list[list[Heard]]:
-        """For flat arrays of links, the sources at each one's receiver, strongest first."""
-        points = access_points + self._devices.first_access_point
-        receivers, others = np.where(uplink, points, sensors), np.where(uplink, sensors, points)
-        found: list[list[Heard]] = [[] for _ in sensors]
-        for power_dbm, source in self._sources(receivers, others, access_points):
-            for link in np.flatnonzero(power_dbm > -np.inf).tolist():
-                if isinstance(source, Interferer):
-                    name, frequency_mhz = source.id, None
-                else:
-                    device, cell = source[:, link]
-                    name, frequency_mhz = self._devices.all[device].id, self._cells[cell].frequency_mhz
-                found[link].append(Heard(name, float(power_dbm[link]), frequency_mhz))
-        return [sorted(each, key=lambda heard: -heard.received_dbm) for each in found]
-
-    def _sources(
-        self, receivers: Ints, others: Ints, access_points: Ints
-    ) -> Iterator[tuple[Floats, Interferer | Ints]]:
-        """Each source's power at each receiver, with the interferer or a row of devices and one of cells."""
-        layout, network, own = self._layout, self._network, self._cell_of[access_points]
-        for interferer in layout.network.interferers:
-            hit = [
-                reaches(interferer, cell.radio, cell.frequency_mhz, network.hopping, layout.network)
-                for cell in self._cells
-            ]
-            yield np.where(np.array(hit, dtype=bool)[own], interferer.received_dbm, -np.inf), interferer
-        for group in range(len(network.groups)) if len(network.groups) > 1 else ():
-            power_dbm, source = np.full(len(receivers), -np.inf), np.zeros((2, len(receivers)), dtype=np.intp)
-            rows = np.flatnonzero(network.group_of[access_points] != group)
-            for cell in np.flatnonzero(network.group_of[self._firsts] == group).tolist():
-                cell_dbm, device = self._strongest(cell, receivers[rows], others[rows], own[rows])
-                stronger = cell_dbm > power_dbm[rows]
-                ours = rows[stronger]
-                power_dbm[ours], source[0, ours], source[1, ours] = cell_dbm[stronger], device[stronger], cell
-            yield power_dbm, source
-
-    def _strongest(self, cell: int, receivers: Ints, others: Ints, own_cells: Ints) -> tuple[Floats, Ints]:
-        devices, network, sender = self._devices, self._network, self._cells[cell]
-        member = np.concatenate([np.zeros(devices.first_access_point, dtype=bool), self._cell_of == cell])
-        member[network.sensors[self._cell_of[network.access_points] == cell]] = True
-        cases, case_of = _distinct(devices.radio_of[receivers], own_cells)
-        rejected_db = np.array(
-            [
-                rejection_db(
-                    devices.radios[radio],
-                    self._cells[own].frequency_mhz or 0.0,
-                    sender.radio,
-                    sender.frequency_mhz or 0.0,
-                    network.hopping,
-                )
-                for radio, own in cases.tolist()
-            ]
-        )[case_of]
-        # Most links to one access point hear the same member, so each receiver is looked at once.
-        questions, question_of = _distinct(receivers, np.where(member[others], others, receivers))
-        least_db = np.full(len(questions), np.inf)
-        np.minimum.at(least_db, question_of, rejected_db)
-        faint_db, most_seen = (_NEGLIGIBLE_DB, np.inf) if len(devices.all) <= EXACT_DEVICES else _LARGE_LAYOUT
-        floor_dbm = devices.noise_dbm[questions[:, 0]] + least_db - faint_db
-        power_dbm, source = self._coupling.strongest(
-            np.flatnonzero(member), questions[:, 0], questions[:, 1], floor_dbm, most_seen
+    def sources(self, sensors: Ints, access_points: Ints, uplink: Bools) -> list[list[InterferenceSource]]:
+        """Return what interferes with one direction of each link, strongest first."""
+        chosen = np.arange(len(sensors)) + np.where(uplink, 0, len(sensors))
+        receptions = Receptions._make(
+            each[chosen] for each in self._receivers.of_links(sensors, access_points)
         )
-        return power_dbm[question_of] - rejected_db, source[question_of]
+        own = self._plan.tuning_of[access_points]
+        pairs = list(zip(own.tolist(), receptions.rejection.tolist(), strict=True))
+        outside = {pair: self._interferers_at(*pair) for pair in set(pairs)}
+        found = [list(outside[pair]) for pair in pairs]
 
+        leaked_mw, members = self._leaked_mw(receptions, own)
+        for tunings in self._groups:
+            strongest = tunings[leaked_mw[tunings].argmax(axis=0)]
+            for link, tuning in enumerate(strongest.tolist()):
+                if leaked_mw[tuning, link] > 0:
+                    source = InterferenceSource(
+                        self._devices.all[members[tuning, link]].id,
+                        float(10 * np.log10(leaked_mw[tuning, link])),
+                        self._plan.tunings[tuning].channels_mhz[0],
+                        Relation(self._plan.relation[own[link], tuning]),
+                    )
+                    found[link].append(source)
+        return [sorted(sources, key=lambda source: -source.received_dbm) for sources in found]
 
-def _distinct(firsts: Ints, seconds: Ints) -> tuple[Ints, Ints]:
-    """The distinct pairs as rows, and which of them each pair is."""
-    span = seconds.max(initial=0) + 1
-    keys, which = np.unique(firsts * span + seconds, return_inverse=True)
-    return np.column_stack(np.divmod(keys, span)), which
+    def _interferers_at(self, tuning: int, rejection: int) -> list[InterferenceSource]:
+        interferers = self._network.layout.network.interferers
+        rejection_db = self._receivers.rejections[rejection]
+        powers_dbm = 10 * np.log10(on_worst_channel_mw(interferers, self._plan.tunings[tuning], rejection_db))
+        return [
+            InterferenceSource(interferer.id, power_dbm, None)
+            for interferer, power_dbm in zip(interferers, powers_dbm.tolist(), strict=True)
+        ]
+
+    def _leaked_mw(self, receptions: Receptions, own: Ints) -> tuple[Floats, Ints]:
+        """Return `Receivers.leaked_mw`, and the member that each power is from. `own` are the tunings."""
+        relation = self._plan.relation[own].T
+        share = self._receivers.leaked_mw(receptions, np.ones(()), relation)
+        strongest_mw, members = np.zeros(relation.shape), np.zeros(relation.shape, dtype=np.intp)
+        for tuning in range(len(relation)):
+            rows = np.flatnonzero(relation[tuning] != Relation.SAME_GROUP)
+            if len(rows):
+                ends = receptions.receiver[rows], receptions.partner[rows]
+                noticed_dbm = 10 * np.log10(receptions.reference_mw[rows] / share[tuning, rows])
+                power_dbm, members[tuning, rows] = self._strongest(tuning, *ends, noticed_dbm)
+                strongest_mw[tuning, rows] = 10 ** (power_dbm / 10)
+        return strongest_mw * share, members
+
+    def _strongest(
+        self, tuning: int, receivers: Ints, partners: Ints, noticed_dbm: Floats
+    ) -> tuple[Floats, Ints]:
+        """Return `Coupling.strongest` for the devices on a tuning. `noticed_dbm` would equal the noise."""
+        devices, network = self._devices, self._network
+        is_member = np.zeros(len(devices.all), dtype=bool)
+        is_member[devices.first_access_point :] = self._plan.tuning_of == tuning
+        is_member[network.sensors[self._plan.tuning_of[network.access_points] == tuning]] = True
+
+        # A partner matters only if it is a member, so most links of one receiver need just one search.
+        excepted = np.where(is_member[partners], partners, receivers)
+        searches, search_of = np.unique(receivers * len(devices.all) + excepted, return_inverse=True)
+        level_dbm = np.full(len(searches), np.inf)
+        np.minimum.at(level_dbm, search_of, noticed_dbm)
+        faint_db, most_neighbours = (
+            _EXACT_EFFORT if len(devices.all) <= EXACT_DEVICES else _LARGE_LAYOUT_EFFORT
+        )
+        power_dbm, member = self._receivers.coupling.strongest(
+            np.flatnonzero(is_member),
+            *np.divmod(searches, len(devices.all)),
+            Effort(level_dbm - faint_db, most_neighbours),
+        )
+        return power_dbm[search_of], member[search_of]

@@ -1,25 +1,26 @@
-"""The network at work: who serves whom, the groups that take turns, their loads, and their schedule."""
+"""The network of one layout: its serving links, channels, groups, loads and schedule."""
 
-import math
-from collections.abc import Sequence
-from functools import cached_property, lru_cache
+from functools import cached_property
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from waicplan.base.arrays import Floats, Ints
-from waicplan.layout.model import Layout, Sensor
-from waicplan.links.devices import numbered
-from waicplan.network.groups import group_numbers, hop_step_mhz
+from waicplan.layout.model import Layout
+from waicplan.network import eirp, hopping, load
+from waicplan.network.channels import channel_plan, group_members
+from waicplan.network.hopping import Channels
 
 if TYPE_CHECKING:
+    from waicplan.network.cells import Cells
     from waicplan.network.schedule.model import Demands, Schedule
-
-_ROUNDING = 1e-9
 
 
 class Group(NamedTuple):
-    """`frequency_mhz` is its lowest, and None if none is given. `load` is None without traffic."""
+    """Access points that take turns.
+
+    `frequency_mhz` is the lowest of theirs, and None if none is given. `load` is None without traffic.
+    """
 
     frequency_mhz: float | None
     access_points: Ints
@@ -27,80 +28,60 @@ class Group(NamedTuple):
     eirp_dbm: float
 
 
-def slots_us(sensors: Sequence[Sensor]) -> Ints:
-    """Each sensor's slot. In a hopping network, all are as long as the longest."""
-    radios, radio_of = numbered(sensor.radio for sensor in sensors)
-    own_us = np.array([radio.slot_length_us for radio in radios], dtype=np.intp)[radio_of]
-    return np.full_like(own_us, own_us.max()) if hop_step_mhz(sensors) else own_us
-
-
-def link_loads(sensors: Sequence[Sensor]) -> Floats:
-    """The share of a group's time that one serving link of each sensor takes. They must have traffic."""
-    rates = [sensor.radio.attempts / min(filter(None, sensor.traffic)) for sensor in sensors]
-    return np.asarray(rates * slots_us(sensors), dtype=float)
-
-
-def demands(everyone: Sequence[Sensor], sensors: Ints, groups: Ints) -> "Demands":
-    """What the scheduler must place, for links from these sensors in these groups."""
-    from waicplan.network.schedule.model import NO_DEADLINE, Demands
-
-    rows = [
-        (each.radio.attempts, each.traffic.period_us, each.traffic.deadline_us or NO_DEADLINE)
-        for each in everyone
-    ]
-    attempts, period_us, deadline_us = np.array(rows)[sensors].T
-    hop_mhz = np.array([each.radio.hop_mhz for each in everyone])[sensors]
-    return Demands(sensors, groups, attempts, slots_us(everyone)[sensors], period_us, deadline_us, hop_mhz)
-
-
-@lru_cache(maxsize=1)
-def _schedule(columns: tuple[tuple[float, ...], ...], step_mhz: float) -> "Schedule":
-    """A layout, its baseline and its variants mostly ask for the same one."""
-    from waicplan.network.schedule.build import build_schedule
-    from waicplan.network.schedule.model import Demands
-
-    *whole, hop_mhz = columns
-    return build_schedule(Demands._make([*np.array(whole, dtype=np.intp), np.array(hop_mhz)]), step_mhz)
-
-
 class Network:
-    """`sensors` and `access_points` are the serving links, sensor by sensor, as indices into the layout's."""
+    """A layout at work. `sensors` and `access_points`, with shape (links,), are the serving links.
+
+    They index the layout's devices, and run sensor by sensor with each one's best link first. The scheduler
+    is imported only for a layout with traffic, which keeps the simplest `check` quick.
+    """
 
     def __init__(self, layout: Layout, sensors: Ints, access_points: Ints) -> None:
         self.layout, self.sensors, self.access_points = layout, sensors, access_points
-        self.step_mhz = hop_step_mhz(layout.sensors)
-        self.hopping = self.step_mhz > 0
-        self.group_of = group_numbers(layout.access_points, self.hopping)
+        self.hops = hopping.hops(layout)
+        self.channels = channel_plan(layout, layout.access_points)
+        self.group_of = self.channels.group_of
+
+    def channels_mhz(self, access_point: int) -> Channels:
+        """Return an access point's channel at ASN 0, 1, 2 and so on, until that repeats."""
+        return self.channels.tunings[int(self.channels.tuning_of[access_point])].channels_mhz
+
+    @cached_property
+    def hopping_sequence_mhz(self) -> Channels | None:
+        """The one sequence that every access point follows, or None if they follow several."""
+        if stated := self.layout.network.hopping_sequence_mhz:
+            return stated
+        sequences = {hopping.from_lowest(tuning.channels_mhz) for tuning in self.channels.tunings}
+        return sequences.pop() if len(sequences) == 1 else None
 
     @cached_property
     def link_load(self) -> Floats | None:
-        """Of each serving link."""
-        return link_loads(self.layout.sensors)[self.sensors] if self.layout.has_traffic else None
+        """The load of each serving link, or None without traffic."""
+        return load.link_loads(self.layout)[self.sensors] if self.layout.has_traffic else None
 
     @cached_property
     def access_point_load(self) -> Floats | None:
+        """The load of each access point, or None without traffic."""
         if self.link_load is None:
             return None
-        return np.bincount(self.access_points, self.link_load, len(self.group_of)).astype(float)
+        of_beacons = load.beacon_load(self.layout)
+        return load.access_point_loads(self.link_load, self.access_points, len(self.group_of), of_beacons)
 
     @cached_property
     def groups(self) -> list[Group]:
-        points, load = self.layout.access_points, self.access_point_load
-        eirp_dbm = np.array([point.radio.eirp_dbm for point in points])
+        """The groups, from the lowest frequency to the highest."""
+        points, members = self.layout.access_points, group_members(self.group_of)
         sensors_dbm = np.array([sensor.radio.eirp_dbm for sensor in self.layout.sensors])
-        np.maximum.at(eirp_dbm, self.access_points, sensors_dbm[self.sensors])
-        members = (
-            np.flatnonzero(self.group_of == number) for number in range(self.group_of.max(initial=-1) + 1)
-        )
-        return [
-            Group(
-                min(filter(None, (points[index].frequency_mhz for index in ours)), default=None),
-                ours,
-                None if load is None else math.fsum(load[ours]),
-                float(eirp_dbm[ours].max()),
-            )
-            for ours in members
-        ]
+        points_dbm = np.array([point.radio.eirp_dbm for point in points])
+        loudest_dbm = eirp.loudest_dbm(points_dbm, sensors_dbm[self.sensors], self.access_points)
+        eirps_dbm = eirp.group_eirps_dbm(loudest_dbm, members).tolist()
+        loads: list[float | None] = [None] * len(members)
+        if self.access_point_load is not None:
+            loads = load.group_loads(self.access_point_load, members).tolist()
+        groups = []
+        for ours, group_load, eirp_dbm in zip(members, loads, eirps_dbm, strict=True):
+            frequencies_mhz = filter(None, (points[index].frequency_mhz for index in ours))
+            groups.append(Group(min(frequencies_mhz, default=None), ours, group_load, eirp_dbm))
+        return groups
 
     @property
     def has_interference(self) -> bool:
@@ -109,28 +90,43 @@ class Network:
 
     @property
     def total_eirp_dbm(self) -> float | None:
-        """Every group sends at once, each with its loudest member."""
-        total_mw = math.fsum(10 ** (group.eirp_dbm / 10) for group in self.groups)
-        return 10 * math.log10(total_mw) if total_mw else None
+        """What all groups radiate at once, or None if there is no access point."""
+        if not self.groups:
+            return None
+        return eirp.total_eirp_dbm(np.array([group.eirp_dbm for group in self.groups]))
 
-    def is_over(self, load: float | None) -> bool:
-        return load is not None and load > self.layout.overall.max_load + _ROUNDING
+    def is_overloaded(self, group: Group) -> bool:
+        return group.load is not None and load.is_over(group.load, self.layout.overall.max_load)
 
     @cached_property
     def demands(self) -> "Demands":
-        return demands(self.layout.sensors, self.sensors, self.group_of[self.access_points])
+        """What the scheduler must place: the serving links, and after them the beacons."""
+        from waicplan.network.demands import network_demands
+
+        return network_demands(self.layout, self.sensors, self.access_points, self.channels)
 
     @cached_property
     def schedule(self) -> "Schedule | None":
-        """None without traffic, or if a group is overloaded. Otherwise it says whether one was found."""
-        if not self.layout.has_traffic or any(self.is_over(group.load) for group in self.groups):
+        """The scheduler's answer to `demands`; None without traffic, or if a group is overloaded."""
+        if not self.layout.has_traffic or any(map(self.is_overloaded, self.groups)):
             return None
-        return _schedule(tuple(tuple(column.tolist()) for column in self.demands), self.step_mhz)
+        from waicplan.network.schedule.build import remembered_schedule
+
+        return remembered_schedule(self.demands)
+
+    @cached_property
+    def cells(self) -> "Cells | None":
+        """Every cell of the schedule, or None if there is no schedule."""
+        if self.schedule is None or not self.schedule.found:
+            return None
+        from waicplan.network.cells import cells_of
+
+        return cells_of(self.schedule, self.sensors, self.access_points, self.channels, self.layout)
 
     @cached_property
     def worst_delay_ms(self) -> Floats:
-        """For each sensor, over its serving links; NaN where there is no schedule."""
+        """Each sensor's worst delay over its serving links; NaN where there is no schedule."""
         delay_ms = np.full(len(self.layout.sensors), np.nan)
         if self.schedule is not None and self.schedule.found:
-            np.fmax.at(delay_ms, self.sensors, self.schedule.worst_delay_us / 1000)
+            np.fmax.at(delay_ms, self.sensors, self.schedule.worst_delay_us[: len(self.sensors)] / 1000)
         return delay_ms

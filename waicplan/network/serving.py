@@ -1,41 +1,86 @@
-"""Who serves whom, where the whole network is judged and so each sensor has one set of serving links."""
+"""Who serves whom.
+
+A sensor sends every frame over its serving links. They are the links that its `served_by` names, or else its
+`redundancy` best ones, ranked without interference and under the worst channel model. If two links have the
+same margin, the access point nearer the nose serves, so that the order in the file decides nothing.
+"""
 
 from collections.abc import Sequence
 
 import numpy as np
 
-from waicplan.base.arrays import Ints
-from waicplan.layout.model import Layout
-from waicplan.links.budget import Budget
-from waicplan.links.ranking import Ranking, best
+from waicplan.base.arrays import Bools, Floats, Ints
+from waicplan.layout.model import AccessPoint, Layout
+from waicplan.links.budget import Budget, chunks
+from waicplan.links.ranking import Ranking, best, ranked
 
 
 def link_counts(layout: Layout) -> Ints:
-    """How many links each sensor sends over."""
+    """Return how many links each sensor sends over, with shape (sensors,)."""
     return np.array([len(each.served_by or ()) or each.requirements.redundancy for each in layout.sensors])
 
 
-def serving_first(budgets: Sequence[Budget], count: int) -> Ranking:
-    """Each sensor's `count` best links without interference, but with those that `served_by` names first.
+def nose_to_tail(access_points: Sequence[AccessPoint]) -> Ints:
+    """Return the access points' indices in the order that decides between links of the same margin."""
+    keys = [(point.position_m, point.id) for point in access_points]
+    return np.array(sorted(range(len(keys)), key=keys.__getitem__), dtype=np.intp)
 
-    Level links go by their access points' positions, so that the order in the file decides nothing.
+
+def may_serve(layout: Layout, sensors: Ints, access_points: Ints) -> Bools:
+    """Return which pairs `served_by` leaves open, with shape (sensors, access points)."""
+    column_of = {
+        layout.access_points[point].id: column for column, point in enumerate(access_points.tolist())
+    }
+    allowed = np.ones((len(sensors), len(access_points)), dtype=bool)
+    for row, sensor in enumerate(sensors.tolist()):
+        if names := layout.sensors[sensor].served_by:
+            allowed[row] = False
+            allowed[row, [column_of[name] for name in names if name in column_of]] = True
+    return allowed
+
+
+def serving_links(margins_db: Floats, counts: Ints) -> tuple[Ints, Ints]:
+    """Return the row and the column of each serving link, sensor by sensor.
+
+    `margins_db` has shape (sensors, access points), with the access points from nose to tail, and is minus
+    infinity where a pair may not be a link. `counts` is `link_counts`.
     """
-    layout, points = budgets[0].layout, budgets[0].layout.access_points
-    order = sorted(range(len(points)), key=lambda index: (points[index].position_m, points[index].id))
-    ranking = best(budgets, count, np.array(order, dtype=np.intp))
-    number = {point.id: index for index, point in enumerate(points)}
-    named = [(index, sensor.served_by) for index, sensor in enumerate(layout.sensors) if sensor.served_by]
-    pairs = [(index, number[name]) for index, names in named for name in names if name in number]
-    sensors, chosen = np.array(pairs, dtype=np.intp).reshape(-1, 2).T
-    links: dict[int, list[tuple[float, int]]] = {index: [] for index, _ in named}
-    if pairs:
-        margins_db = np.min([budget.margin_db(sensors, chosen) for budget in budgets], axis=0)
-        for (index, point), margin_db in zip(pairs, margins_db.tolist(), strict=True):
-            links[index] += [(margin_db, point)] * (margin_db > -np.inf)
-    for index, names in named:
-        ours, taken = sorted(links[index], key=lambda link: -link[0]), {point for _, point in links[index]}
-        others = zip(ranking.margins_db[index].tolist(), ranking.access_points[index].tolist(), strict=True)
-        rest = [link for link in others if link[1] not in taken] if len(ours) == len(names) else []
-        row = [*ours, *rest, *[(-np.inf, -1)] * count][:count]
-        ranking.margins_db[index], ranking.access_points[index] = zip(*row, strict=True)
+    return ranked(margins_db, int(counts.max())).pairs(counts)
+
+
+def serving_first(budgets: Sequence[Budget], count: int) -> Ranking:
+    """Return each sensor's first `count` links: those that serve it, and then its best others.
+
+    The links are those of `serving_links`, but the margins of a large layout are never all held at once.
+    """
+    layout = budgets[0].layout
+    order = nose_to_tail(layout.access_points)
+    ranking = best(budgets, count, order)
+    assigned = np.flatnonzero([sensor.served_by is not None for sensor in layout.sensors])
+    for part in chunks(len(assigned), len(order)):
+        _put_named_first(ranking, assigned[part], _named_links(budgets, assigned[part], order, count), layout)
     return ranking
+
+
+def _named_links(budgets: Sequence[Budget], sensors: Ints, order: Ints, count: int) -> Ranking:
+    """Return the links that these sensors name in `served_by`, best first."""
+    rows, columns = np.nonzero(may_serve(budgets[0].layout, sensors, order))
+    margins_db = np.full((len(sensors), len(order)), -np.inf)
+    if len(rows):
+        by_model_db = [budget.margin_db(sensors[rows], order[columns]) for budget in budgets]
+        margins_db[rows, columns] = np.min(by_model_db, axis=0)
+    return ranked(margins_db, count).among(order)
+
+
+def _put_named_first(ranking: Ranking, sensors: Ints, named: Ranking, layout: Layout) -> None:
+    """Rewrite these sensors' rows. A sensor that lacks a link that it names gets no other in its place."""
+    count = ranking.access_points.shape[1]
+    for row, sensor in enumerate(sensors.tolist()):
+        points, margins_db = named.access_points[row], named.margins_db[row]
+        found = np.count_nonzero(points >= 0)
+        if found == len(layout.sensors[sensor].served_by or ()):
+            others = ~np.isin(ranking.access_points[sensor], points[:found])
+            points = np.concatenate([points[:found], ranking.access_points[sensor, others]])
+            margins_db = np.concatenate([margins_db[:found], ranking.margins_db[sensor, others]])
+        ranking.access_points[sensor] = points[:count]
+        ranking.margins_db[sensor] = margins_db[:count]

@@ -8,6 +8,7 @@ from waicplan.base.wording import point_text, some
 from waicplan.geometry.volume import Volume
 from waicplan.layout.model import AccessPoint, Layout
 from waicplan.layout.shapes import extents_text
+from waicplan.network import hopping
 from waicplan.radios.radio import RADIO_SETTINGS, Radio
 
 _SAME_M = 0.01
@@ -114,6 +115,13 @@ def installed_in(layout: Layout, points: Sequence[AccessPoint], own_mounts: bool
         return point._replace(radio=point.radio._replace(**inherited), written=written)
 
     return replace(layout, access_points=tuple(map(local, points)))
+
+
+def with_sequence(layout: Layout, sequence_mhz: tuple[float, ...] | None) -> Layout:
+    """Return the layout with the hopping sequence that a plan states, if there is one and the layout hops."""
+    if sequence_mhz is None or not hopping.hops(layout):
+        return layout
+    return replace(layout, network=layout.network._replace(hopping_sequence_mhz=sequence_mhz))
 
 
 def _identity(point: AccessPoint) -> object:

@@ -10,12 +10,13 @@ import numpy as np
 from waicplan.base.arrays import Ints
 from waicplan.base.findings import Finding, refusal
 from waicplan.layout.model import AccessPoint, Layout
+from waicplan.network.hopping import Channels
 from waicplan.planner.changes import Changes, changes, radios_not_kept, tables_not_kept
 from waicplan.planner.clock import Clock
 from waicplan.planner.costs import Objective, cost_objective
 from waicplan.planner.coverage import Coverage
 from waicplan.planner.diagnosis import Unserved, badly_assigned, diagnose, too_far
-from waicplan.planner.fleet import installed_in, under_every_limit
+from waicplan.planner.fleet import installed_in, under_every_limit, with_sequence
 from waicplan.planner.network.relevance import network_matters
 from waicplan.planner.program import Cap
 from waicplan.planner.rows import KnownRows
@@ -25,6 +26,7 @@ from waicplan.planner.task import MARGIN, Solution, Status, Task, covering
 from waicplan.verdict.check import Verdict, judge
 from waicplan.verdict.failures import crowded, over_eirp
 from waicplan.verdict.margins import finite
+from waicplan.verdict.network.failures import short_slots
 
 
 class Plan(NamedTuple):
@@ -65,6 +67,20 @@ class Plan(NamedTuple):
     @property
     def access_points(self) -> tuple[AccessPoint, ...]:
         return self.verdicts[0].layout.access_points if self.verdicts else ()
+
+    @property
+    def hopping_sequence_mhz(self) -> Channels | None:
+        """The sequence that the groups hop through, or None if they do not hop through one."""
+        networks = (verdict.margins.network for verdict in self.verdicts)
+        return next((network.hopping_sequence_mhz for network in networks if network.hops), None)
+
+    @property
+    def states_a_sequence(self) -> bool:
+        """Whether the plan gives a layout a `hopping_sequence_mhz` that it did not have."""
+        pairs = zip(self.layouts, self.verdicts, strict=False)
+        return any(
+            old.network.hopping_sequence_mhz != new.layout.network.hopping_sequence_mhz for old, new in pairs
+        )
 
     @property
     def loads(self) -> list[float | None]:
@@ -130,7 +146,7 @@ class Planner:
         if solution.chosen is None:
             return plan._replace(status="unknown", findings=[self._out_of_time()])
         out_of_time = solution.status != "optimal" and not self.search.clock.left_s
-        verdicts = self.verdicts(solution.chosen, solution.frequencies_mhz)
+        verdicts = self.verdicts(solution.chosen, solution.frequencies_mhz, solution.hopping_sequence_mhz)
         if not all(verdict.passed for verdict in verdicts):
             raise RuntimeError("the plan that was found does not pass check")
         cost, points = task.objectives[0].of(solution.chosen), verdicts[0].layout.access_points
@@ -160,11 +176,24 @@ class Planner:
             return self.sites.quotas
         return [*self.sites.quotas, Cap(self.search.count.weights, max_access_points - len(self.sites.fixed))]
 
-    def installed(self, points: Sequence[AccessPoint]) -> list[Layout]:
-        return [installed_in(layout, points, layout is self.layouts[0]) for layout in self.layouts]
+    def installed(
+        self,
+        chosen: Ints,
+        frequencies_mhz: Mapping[int, float] | None = None,
+        sequence_mhz: Channels | None = None,
+    ) -> list[Layout]:
+        """Return the layouts with access points on these sites, and with any hopping sequence given."""
+        points = self.sites.installed(chosen, frequencies_mhz)
+        layouts = (installed_in(layout, points, layout is self.layouts[0]) for layout in self.layouts)
+        return [with_sequence(layout, sequence_mhz) for layout in layouts]
 
-    def verdicts(self, chosen: Ints, frequencies_mhz: Mapping[int, float] | None = None) -> list[Verdict]:
-        return list(map(judge, self.installed(self.sites.installed(chosen, frequencies_mhz))))
+    def verdicts(
+        self,
+        chosen: Ints,
+        frequencies_mhz: Mapping[int, float] | None = None,
+        sequence_mhz: Channels | None = None,
+    ) -> list[Verdict]:
+        return list(map(judge, self.installed(chosen, frequencies_mhz, sequence_mhz)))
 
     def faults(self) -> list[Finding]:
         """What no choice of sites can mend: a fault in the input, or of a sensor or a fixed access point."""
@@ -173,6 +202,7 @@ class Planner:
         faults = list(crowded(replace(self.layouts[0], access_points=fixed, overall=overall)))
         for layout in self.layouts:
             faults += over_eirp(replace(layout, access_points=fixed))
+            faults += short_slots(layout)
             faults += (finding for finding in layout.findings if finding.severity == "error")
         return list(dict.fromkeys(faults))
 
@@ -193,7 +223,8 @@ class Planner:
         if not before or usable < len(before) or usable > (plan.max_access_points or usable):
             return None
         verdicts = self.verdicts(sites.standing)
-        if not all(verdict.passed for verdict in verdicts):
+        rules = {finding.rule for verdict in verdicts for finding in verdict.findings if not finding.accepted}
+        if "several-sequences" in rules or not all(verdict.passed for verdict in verdicts):
             return None
         return plan._replace(
             status="optimal",

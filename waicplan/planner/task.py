@@ -30,6 +30,11 @@ class Task(NamedTuple):
     margin_first: bool
     start: Ints
 
+    @property
+    def keeps(self) -> bool:
+        """Whether it asks for the smallest change to what is installed."""
+        return self.objectives[0].name != "cost"
+
 
 class Solution(NamedTuple):
     """No plan has less of the first objective than `bound`. `frequencies_mhz` are by site.
@@ -43,6 +48,7 @@ class Solution(NamedTuple):
     bound: float = 0.0
     unproven: str | None = None
     frequencies_mhz: Mapping[int, float] = {}
+    hopping_sequence_mhz: tuple[float, ...] | None = None  # that the layouts must state
     findings: Sequence[Finding] = ()
 
 

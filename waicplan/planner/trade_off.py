@@ -67,17 +67,19 @@ def _trade_off(planner: Planner, count: int, start: Ints) -> tuple[TradeOff, Int
         widest, also_proven = search.widen(thrifty, required_db, np.zeros_like(required_db), caps)
         proven &= also_proven
     verdicts = planner.verdicts(widest)
-    points = planner.sites.installed(thrifty)
+    layouts = planner.installed(thrifty)
     if reaching and planner.is_network and not _as_covered(verdicts, search.rows.achieved_db(widest).min()):
         solution = planner.solved(planner.task(count))
         proven = solution.status in ("optimal", "infeasible")
         if solution.chosen is not None:
-            verdicts = planner.verdicts(solution.chosen, solution.frequencies_mhz)
-            points = verdicts[0].layout.access_points
+            verdicts = planner.verdicts(
+                solution.chosen, solution.frequencies_mhz, solution.hopping_sequence_mhz
+            )
+            layouts = [verdict.layout for verdict in verdicts]
             change_db = math.ceil(1e-6 - 100 * min(each.margins.spare_db.min() for each in verdicts)) / 100
     worst_db = min(float(verdict.margins.margin_db.min()) for verdict in verdicts)
     row = TradeOff(count, worst_db, all(verdict.passed for verdict in verdicts), proven=proven)
-    return _with_power(row, planner, points, change_db), thrifty
+    return _with_power(row, planner, layouts, change_db), thrifty
 
 
 def _as_covered(verdicts: list[Verdict], covered_db: float) -> bool:
@@ -85,9 +87,9 @@ def _as_covered(verdicts: list[Verdict], covered_db: float) -> bool:
     return all(each.passed and each.margins.margin_db.min() >= covered_db - 1e-9 for each in verdicts)
 
 
-def _with_power(row: TradeOff, planner: Planner, points: Sequence[AccessPoint], change_db: float) -> TradeOff:
+def _with_power(row: TradeOff, planner: Planner, layouts: Sequence[Layout], change_db: float) -> TradeOff:
     """The row with its lowest power, if `check` finds nothing but an EIRP limit against that."""
-    verdicts = [judge(_at_power(layout, change_db)) for layout in planner.installed(points)]
+    verdicts = [judge(_at_power(layout, change_db)) for layout in layouts]
     errors = {finding.rule for each in verdicts for finding in each.findings if finding.severity == "error"}
     if errors <= _EIRP_RULES:
         power_dbm = round(planner.layouts[0].defaults.radio.tx_power_dbm + change_db, 9)

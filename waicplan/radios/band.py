@@ -4,8 +4,10 @@ import math
 
 LOW_MHZ, HIGH_MHZ = 4200.0, 4400.0
 WIDTH_MHZ = HIGH_MHZ - LOW_MHZ
+WAVELENGTH_M = 299_792_458 / 4.3e9  # in the middle of the band
 
 _FINEST_SPACING_MHZ = 5.0
+MOST_CHANNELS = round(WIDTH_MHZ / _FINEST_SPACING_MHZ)
 
 
 def spacing_mhz(width_mhz: float) -> float:

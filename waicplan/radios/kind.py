@@ -54,7 +54,10 @@ class Kind(Hashable, Protocol):
     def noise_bandwidth_hz(self, radio: "Radio") -> float: ...
 
     def airtime_us(self, radio: "Radio") -> int | None:
-        """The shortest slot that holds one attempt, if that is known."""
+        """Return the shortest slot that a layout may state, if that is known. It is the default slot."""
+
+    def exchange_us(self, radio: "Radio") -> int | None:
+        """Return the time for a frame, the turnaround and the acknowledgement, if that is known."""
 
     def ideal_sensitivity_snr_db(self, radio: "Radio") -> float | None:
         """What an ideal receiver needs in a data sheet's test. None if only the data sheet is known."""

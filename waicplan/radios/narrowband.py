@@ -50,6 +50,9 @@ class Narrowband:
     def airtime_us(self, radio: "Radio") -> int | None:
         return None
 
+    def exchange_us(self, radio: "Radio") -> int | None:
+        return None
+
     def ideal_sensitivity_snr_db(self, radio: "Radio") -> float | None:
         return None
 

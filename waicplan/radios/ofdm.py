@@ -12,6 +12,9 @@ from waicplan.radios.kind import Fault, Frames
 if TYPE_CHECKING:
     from waicplan.radios.radio import Radio
 
+# What a radio that just meets the standard rejects at 6 Mb/s, by our conversion of second-hand figures.
+STANDARD_REJECTION_DB = (20.0, 36.0)
+
 _DATA_SHEET_FRAME_BYTES, _DATA_SHEET_FER = 1000, 0.1
 _PREAMBLE_US, _SYMBOL_US, _SPACE_US = 20, 4, 16
 _REPLY_BYTES, _REPLY_RATES_MBPS = 14, (6, 12, 24)
@@ -53,6 +56,9 @@ class Ofdm:
         reply_mbps = max(mbps for mbps in _REPLY_RATES_MBPS if mbps <= radio.rate_mbps)
         symbols = RATES[radio.rate_mbps].symbols(radio.frame_bytes) + RATES[reply_mbps].symbols(_REPLY_BYTES)
         return 2 * (_PREAMBLE_US + _SPACE_US) + _SYMBOL_US * symbols
+
+    def exchange_us(self, radio: "Radio") -> int | None:
+        return self.airtime_us(radio)
 
     def noise_bandwidth_hz(self, radio: "Radio") -> float:
         return NOISE_BANDWIDTH_HZ

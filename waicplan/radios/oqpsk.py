@@ -13,6 +13,8 @@ if TYPE_CHECKING:
     from waicplan.radios.radio import Radio
 
 _BYTE_US = 32
+_TURNAROUND_US = 192  # 12 symbols
+_ACKNOWLEDGEMENT_BYTES = 5  # the shortest that there is
 
 
 class Oqpsk:
@@ -44,6 +46,10 @@ class Oqpsk:
 
     def airtime_us(self, radio: "Radio") -> int | None:
         return (radio.frame_bytes + oqpsk.HEADER_BYTES) * _BYTE_US
+
+    def exchange_us(self, radio: "Radio") -> int | None:
+        acknowledgement_us = (_ACKNOWLEDGEMENT_BYTES + oqpsk.HEADER_BYTES) * _BYTE_US
+        return (self.airtime_us(radio) or 0) + _TURNAROUND_US + acknowledgement_us
 
     def ideal_sensitivity_snr_db(self, radio: "Radio") -> float | None:
         return oqpsk.sensitivity_snr_db()

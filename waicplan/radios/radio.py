@@ -21,6 +21,10 @@ KINDS = {kind.name: kind for kind in _KINDS}
 _BOLTZMANN_J_PER_K = 1.380649e-23
 _DATA_SHEET_TEMPERATURE_C = 25.0  # an assumption: data sheets quote sensitivity at room temperature
 
+# Two assumptions on a radio that is known only by its data sheet; see `interference_reference_dbm`.
+_MOST_CREDITED_NOISE_FIGURE_DB = 9.0
+_LEAST_SIR_DB = 7.0  # about what coherent BPSK needs for one wrong bit in a thousand, at one bit per hertz
+
 
 class Radio(NamedTuple):
     """Only a kind that has no model of an ideal receiver keeps its `sensitivity_dbm`. For the others, a
@@ -154,6 +158,20 @@ class Radio(NamedTuple):
         if self.sensitivity_dbm is None:
             return 0.0
         return self.sensitivity_dbm - self.data_sheet_noise_dbm
+
+    @property
+    def interference_reference_dbm(self) -> float:
+        """The power of interference that takes 3 dB of margin, which for most radios is their noise.
+
+        A data sheet's sensitivity does not say what signal-to-interference ratio (SIR) the radio needs. That
+        is taken as sensitivity - noise, which a worse noise figure would lower. So the noise figure counts
+        only up to 9 dB, and the SIR is at least 7 dB.
+        """
+        if self.sensitivity_dbm is None:
+            return self.noise_dbm
+        uncredited_db = max(self.noise_figure_db - _MOST_CREDITED_NOISE_FIGURE_DB, 0.0)
+        needed_sir_db = max(self.sensitivity_snr_db + uncredited_db, _LEAST_SIR_DB)
+        return self.noise_dbm + self.sensitivity_snr_db - needed_sir_db
 
     def frames(self, receiver: "Radio") -> Frames:
         """What a sensor with this radio exchanges, in the direction that ends at `receiver`."""

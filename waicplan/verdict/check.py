@@ -8,7 +8,8 @@ from waicplan.verdict.acceptance import Acceptances
 from waicplan.verdict.cautions import cautions
 from waicplan.verdict.failures import failures
 from waicplan.verdict.margins import Margins
-from waicplan.verdict.network import network_failures
+from waicplan.verdict.network.doubts import network_doubts
+from waicplan.verdict.network.failures import network_failures
 from waicplan.verdict.placement import misplaced
 from waicplan.verdict.plausibility import implausible
 from waicplan.verdict.unused import unused
@@ -61,6 +62,7 @@ def judge(layout: Layout, *, strict: bool = False, baseline: Margins | None = No
             *layout.findings,
             *failures(margins),
             *network_failures(margins.network),
+            *network_doubts(margins),
             *cautions(margins, acceptances),
             *implausible(layout),
             *misplaced(margins),

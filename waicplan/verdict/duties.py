@@ -6,17 +6,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from waicplan.base.arrays import Bools, Ints
-from waicplan.layout.model import AccessPoint
+from waicplan.base.arrays import Ints
+from waicplan.layout.model import AccessPoint, Layout
 from waicplan.links.ranking import Ranking
 from waicplan.network.model import Network
 
 
 class Duty(NamedTuple):
-    """Without it, the `lost` sensors have no passing link left, and the `weakened` ones too few.
+    """One access point. Without it, `lost` sensors have no passing link left, and `weakened` ones too few.
 
-    A sensor may fall back on its next best link, unless `served_by` names its links or that link's group
-    would be overloaded. `load` is its own links' share of its group's time, and None without traffic.
+    Radios do what they were configured to do, so only a sensor's other serving links count. A layout with no
+    traffic and no frequencies configures nothing: there, a sensor without `served_by` may also use its next
+    best link. `load` is the access point's share of its group's time, and None without traffic.
     """
 
     access_point: AccessPoint
@@ -28,26 +29,20 @@ class Duty(NamedTuple):
 
 
 def duties(network: Network, binding: Ranking, rankings: Sequence[Ranking], link_count: Ints) -> list[Duty]:
+    """Return each access point's duty. `rankings` are by model, and `binding` is each sensor's worst."""
     layout, load = network.layout, network.access_point_load
     points, serving = layout.access_points, binding.first(link_count)
     served = np.bincount(binding.access_points[serving], minlength=len(points))
     worst_db = np.full(len(points), np.inf)
     np.minimum.at(worst_db, binding.access_points[serving], binding.margins_db[serving])
-    required_db = np.array([sensor.requirements.min_margin_db for sensor in layout.sensors])
-    redundancy = np.array([sensor.requirements.redundancy for sensor in layout.sensors])
     lost: list[set[int]] = [set() for _ in points]
     weakened: list[set[int]] = [set() for _ in points]
     for ranking in rankings:
-        passing, serving = ranking.margins_db >= required_db[:, None], ranking.first(link_count)
-        sensors, failed = ranking.pairs(link_count)
-        spare = ranking.access_points[sensors, link_count[sensors]]
-        falls_back = passing[sensors, link_count[sensors]] & _may_fall_back(network, sensors, failed, spare)
-        left = (passing & serving).sum(axis=1)[sensors] - 1 + falls_back
-        hurt = passing[serving] & (left < redundancy[sensors])
-        for sensor, point, count in zip(
-            *(each[hurt].tolist() for each in (sensors, failed, left)), strict=True
-        ):
-            (weakened if count else lost)[point].add(sensor)
+        for sensor, point, links_left in _harmed(layout, ranking, link_count):
+            if links_left:
+                weakened[point].add(sensor)
+            else:
+                lost[point].add(sensor)
 
     def ids(sensors: set[int]) -> list[str]:
         return [layout.sensors[sensor].id for sensor in sorted(sensors)]
@@ -65,13 +60,18 @@ def duties(network: Network, binding: Ranking, rankings: Sequence[Ranking], link
     ]
 
 
-def _may_fall_back(network: Network, sensors: Ints, failed: Ints, spare: Ints) -> Bools:
-    """For each serving link: whether its sensor may move to `spare`, when all of `failed`'s sensors move."""
-    free = np.array([not sensor.served_by for sensor in network.layout.sensors])[sensors] & (spare >= 0)
-    if network.link_load is None or not len(sensors):
-        return np.asarray(free)
-    own, target = network.group_of[failed], network.group_of[spare]
-    moves, move_of = np.unique(failed * len(network.groups) + target, return_inverse=True)
-    added = np.bincount(move_of, network.link_load * (free & (target != own)), len(moves))[move_of]
-    loads = np.array([group.load for group in network.groups], dtype=float)[target] + added
-    return np.asarray(free & ~np.vectorize(network.is_over)(loads))
+def _harmed(layout: Layout, ranking: Ranking, link_count: Ints) -> list[list[int]]:
+    """Return the sensor, the access point and the passing links left, where a failure leaves too few."""
+    required_db = np.array([sensor.requirements.min_margin_db for sensor in layout.sensors])
+    redundancy = np.array([sensor.requirements.redundancy for sensor in layout.sensors])
+    passing, serving = ranking.margins_db >= required_db[:, None], ranking.first(link_count)
+    sensors, failed = ranking.pairs(link_count)
+    links_left = (passing & serving).sum(axis=1)[sensors] - passing[serving]
+    if layout.is_configured:
+        is_harmed = links_left < redundancy[sensors]
+    else:
+        may_choose = np.array([not sensor.served_by for sensor in layout.sensors])
+        links_left += may_choose[sensors] & passing[sensors, link_count[sensors]]
+        is_harmed = passing[serving] & (links_left < redundancy[sensors])
+    harmed: list[list[int]] = np.column_stack([sensors, failed, links_left])[is_harmed].tolist()
+    return harmed

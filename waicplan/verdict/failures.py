@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from waicplan.base.findings import Finding
-from waicplan.base.wording import counted, rounded_up
+from waicplan.base.wording import counted, rounded_up, some
 from waicplan.geometry.separation import distances_m, too_close
 from waicplan.layout.model import AccessPoint, Layout, Sensor, positions_m
 from waicplan.verdict.grouping import about, by_entry, ids, names
@@ -37,6 +37,13 @@ def _too_few(margins: Margins) -> Iterator[Finding]:
     for group in by_entry(sensors, np.flatnonzero(np.isneginf(margins.margin_db))):
         sensor = sensors[group[0]]
         needed, interface = sensor.requirements.redundancy, sensor.radio.air_interface
+        if removed := [
+            each.id for each in layout.removed_access_points if each.id in (sensor.served_by or ())
+        ]:
+            message = f"{names(sensors, group)}: served_by names {some(removed)}, which the what-if removes"
+            hint = "name another access point"
+            yield Finding("too-few-access-points", message, sensor.source, hint, ids(sensors, group))
+            continue
         if speaking[interface] == total:
             rule, cause = "too-few-access-points", f"the layout has only {counted(total, 'access point')}"
             hint = f"add {needed - total} more; `waicplan plan` places them"

@@ -13,6 +13,7 @@ from waicplan.base.wording import some
 from waicplan.layout.model import AccessPoint, Layout, Sensor, positions_m
 from waicplan.layout.overrides import label
 from waicplan.layout.settings import RECEIVER_KEYS, SETTINGS, Settings
+from waicplan.network.hopping import largest_hop_mhz
 from waicplan.radios.narrowband import Narrowband
 from waicplan.radios.radio import RADIO_SETTINGS, Radio
 from waicplan.verdict.extrapolation import channel_in
@@ -105,6 +106,8 @@ def _sensors_own(layout: Layout) -> Iterator[Finding]:
         if not setting.sensors_own:
             continue
         used = set(map(setting.value_in, radios))
+        if key == "hop_mhz":  # if any sensor hops, every access point must hop with it
+            used = {largest_hop_mhz(layout)}
         idle: dict[Source, list[AccessPoint]] = {}
         for point in holders:
             radio, written = point.radio, point.written

@@ -11,7 +11,8 @@ from waicplan.base.findings import Finding
 from waicplan.base.wording import counted, margin_text, quoted, rounded_up, shortfall_text, some
 from waicplan.layout.model import positions_m
 from waicplan.links.gains import Gain, offer_text, on_offer
-from waicplan.network.groups import rejection_db
+from waicplan.network.channels import Relation, leakage
+from waicplan.radios import band
 from waicplan.verdict.grouping import by_entry, ids
 from waicplan.verdict.margins import Margins
 
@@ -97,33 +98,37 @@ class _Words:
         if notable:
             message += f"; interference takes {max(case.interference_db, 0.01):.2f} dB"
             if case.detailed:
-                loudest = margins.heard(index, int(margins.deciding[index]), case.uplink)[0]
+                link = np.array([index]), margins.deciding[[index]], np.array([case.uplink])
+                loudest = margins.sources(*link)[0][0]
                 message += f", most of all from {loudest.id}"
         if loudest and loudest.frequency_mhz:
             message += f" on {loudest.frequency_mhz:g} MHz"
-            if self._could_reject_more(case, loudest.frequency_mhz):
+            if self._could_reject_more(case, loudest.relation):
                 remedies.insert(
                     0, "put the two groups further apart in frequency" + " for a start" * (not enough)
                 )
             else:
                 remedies.append("use a receiver with more rejection_db")
-        elif loudest and enough and not margins.network.hopping:
-            remedies.insert(0, f"use a frequency clear of {loudest.id}")
+        elif loudest and enough and self._leaves_room(loudest.id):
+            choice = "a network.hopping_sequence_mhz" if margins.network.hops else "a frequency"
+            remedies.insert(0, f"use {choice} further from {loudest.id}")
         if not notable or len(margins.network.groups) == 1:
             remedies += self._louder(case)
         remedy = ", or ".join(remedies) or "more power is no way out: use a better receiver or a lower rate"
         return message, "; ".join(filter(None, (remedy, offer_text(case.offers))))
 
-    def _could_reject_more(self, case: _Case, their_mhz: float) -> bool:
-        """Beyond the next channel, a wider spacing earns nothing."""
+    def _leaves_room(self, name: str) -> bool:
+        """Return whether an interferer leaves a part of the band free."""
+        interferer = next(each for each in self._layout.network.interferers if each.id == name)
+        return interferer.from_mhz > band.LOW_MHZ or interferer.to_mhz < band.HIGH_MHZ
+
+    def _could_reject_more(self, case: _Case, relation: Relation | None) -> bool:
+        """Return whether a wider spacing would help. Beyond the next channel, it earns nothing."""
         sensor = self._layout.sensors[case.group[0]]
         point = self._layout.access_points[self._margins.deciding[case.group[0]]]
-        receiver = (point if case.uplink else sensor).radio
-        sender = next(each.radio for each in self._layout.access_points if each.frequency_mhz == their_mhz)
-        now_db = rejection_db(
-            receiver, point.frequency_mhz or 0.0, sender, their_mhz, self._margins.network.hopping
-        )
-        return now_db < max(receiver.rejection_db or (0.0,))
+        receiver = point if case.uplink else sensor
+        shares = leakage(receiver.radio.rejection_db)
+        return relation is not None and bool(shares[relation] > shares[Relation.FURTHER])
 
     def _shortfall(self, group: list[int]) -> str:
         margins, sensors = self._margins, self._layout.sensors

@@ -19,7 +19,7 @@ from waicplan.network.serving import link_counts, serving_first
 from waicplan.verdict.duties import Duty, duties
 
 if TYPE_CHECKING:
-    from waicplan.network.interference import Heard, Interference
+    from waicplan.network.interference import Interference, InterferenceSource
 
 
 class Margins:
@@ -97,17 +97,13 @@ class Margins:
         ]
         return Links.merged(parts, groups)
 
-    def heard(self, sensor: int, access_point: int, uplink: bool) -> "list[Heard]":
-        """What interferes with one direction of a link, strongest first."""
-        return self.all_heard(np.array([sensor]), np.array([access_point]), np.array([uplink]))[0]
-
-    def all_heard(self, sensors: Ints, access_points: Ints, uplink: Bools) -> "list[list[Heard]]":
-        """The same for flat arrays of links."""
-        found: list[list[Heard]] = [[] for _ in sensors]
+    def sources(self, sensors: Ints, access_points: Ints, uplink: Bools) -> "list[list[InterferenceSource]]":
+        """Return what interferes with one direction of each link in flat arrays, strongest first."""
+        found: list[list[InterferenceSource]] = [[] for _ in sensors]
         for number, interference in enumerate(self._interference):
             rows = np.flatnonzero(self.binding[sensors] == number)
-            heard = interference.heard(sensors[rows], access_points[rows], uplink[rows])
-            for row, sources in zip(rows.tolist(), heard, strict=True):
+            by_link = interference.sources(sensors[rows], access_points[rows], uplink[rows])
+            for row, sources in zip(rows.tolist(), by_link, strict=True):
                 found[row] = sources
         return found
 

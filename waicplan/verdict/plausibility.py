@@ -11,7 +11,8 @@ import numpy as np
 
 from waicplan.base.findings import Finding
 from waicplan.geometry.volume import Volume
-from waicplan.layout.model import Channel, Layout
+from waicplan.layout.model import Channel, Layout, Sensor
+from waicplan.radios.band import WAVELENGTH_M
 from waicplan.radios.radio import Radio
 from waicplan.verdict.grouping import Device, about, grouped, layout_key
 from waicplan.verdict.odd_radios import odd_radios
@@ -22,10 +23,9 @@ LEAST_NOISE_FIGURE_DB = 1.0
 COLDEST_C = -55.0
 MOST_UNDER_NOISE_DB = 10.0  # which leaves room for some spreading gain
 MOST_REJECTION_DB = 100.0
-LEAST_SLOT_SYMBOLS = 64  # the slot times the bandwidth
+MOST_BITS_PER_HERTZ = 1.0  # each second, for a radio that is known only by its data sheet
+ACKNOWLEDGEMENT_BYTES = 11  # with its preamble, as in 802.15.4
 MOST_UNDER_FREE_SPACE_DB = 15.0  # bachhuber-breakpoint, the lowest built-in model, is up to 14.1 dB under
-
-_WAVELENGTH_M = 299_792_458 / 4.3e9
 
 
 class _Suspect(NamedTuple):
@@ -41,8 +41,10 @@ def implausible(layout: Layout) -> Iterator[Finding]:
     devices: list[Device] = [*layout.sensors, *layout.access_points]
     cases = (
         (suspect, device)
-        for radio, users in grouped(devices, lambda device: device.radio).items()
-        for suspect in _suspects(radio, layout.defaults.radio)
+        for (radio, is_sensor), users in grouped(
+            devices, lambda each: (each.radio, isinstance(each, Sensor))
+        ).items()
+        for suspect in _suspects(radio, layout.defaults.radio, is_sensor)
         for device in users
     )
 
@@ -62,7 +64,7 @@ def implausible(layout: Layout) -> Iterator[Finding]:
                 yield finding._replace(others=(compartment.id,), key=None)
 
 
-def _suspects(radio: Radio, default: Radio) -> Iterator[_Suspect]:
+def _suspects(radio: Radio, default: Radio, is_sensor: bool) -> Iterator[_Suspect]:
     if radio.max_eirp_dbm is None and round(radio.eirp_dbm, 9) > MOST_EIRP_DBM:
         yield _Suspect(
             "high-power",
@@ -88,10 +90,10 @@ def _suspects(radio: Radio, default: Radio) -> Iterator[_Suspect]:
             f"max_eirp_dbm is {own_dbm:g}, above the layout's {layouts_dbm:g}",
             "remove it, so that the layout's limit holds",
         )
-    yield from _hardware(radio)
+    yield from _hardware(radio, is_sensor)
 
 
-def _hardware(radio: Radio) -> Iterator[_Suspect]:
+def _hardware(radio: Radio, is_sensor: bool) -> Iterator[_Suspect]:
     rule = "implausible-radio"
     if radio.sensitivity_dbm is not None:
         under_db = -radio.sensitivity_snr_db - radio.noise_figure_db
@@ -111,15 +113,28 @@ def _hardware(radio: Radio) -> Iterator[_Suspect]:
     if max(radio.rejection_db or [0.0]) > MOST_REJECTION_DB:
         message = f"a rejection of over {MOST_REJECTION_DB:g} dB is beyond any receiver in one band"
         yield _Suspect(rule, ("rejection_db",), message, "give the data sheet's figures")
-    if radio.slot_us and radio.slot_us * radio.width_mhz < LEAST_SLOT_SYMBOLS:
-        message = f"no frame fits a slot of {radio.slot_us:,} us in {radio.width_mhz:g} MHz"
-        yield _Suspect(rule, ("slot",), message, "check its unit")
+    if radio.rejection_db and radio.rejection_db[0] > radio.rejection_db[1]:
+        message = (
+            "rejection_db rejects the next channel better than further ones, so both are taken as "
+            f"{radio.rejection_db[1]:g} dB"
+        )
+        yield _Suspect(rule, ("rejection_db",), message, "write it as [next channel, any further]")
+    if is_sensor and radio.slot_us and radio.phy.exchange_us(radio) is None:
+        bits = 8 * (radio.frame_bytes + ACKNOWLEDGEMENT_BYTES)
+        needed_us = math.ceil(bits / (MOST_BITS_PER_HERTZ * radio.width_mhz))
+        if radio.slot_us < needed_us:
+            message = (
+                f"a slot of {radio.slot_us:,} us is short for {radio.frame_bytes:,} bytes and an "
+                f"acknowledgement, which take {needed_us:,} us at one bit per hertz of "
+                f"{radio.width_mhz:g} MHz"
+            )
+            yield _Suspect(rule, ("slot",), message, "check slot and frame_bytes against the data sheet")
 
 
 def _under_free_space(channel: Channel, volume: Volume) -> Iterator[Finding]:
     """Over the distances that a space has room for. Free space is Friis's 20 log10(4 pi d / wavelength)."""
     distance_m = np.geomspace(1, min(max(math.dist(volume.low, volume.high), 1), 100), 100)
-    free_space_db = 20 * np.log10(4 * np.pi * distance_m / _WAVELENGTH_M)
+    free_space_db = 20 * np.log10(4 * np.pi * distance_m / WAVELENGTH_M)
     for model in channel.path_loss:
         under_db = free_space_db - model.loss_db(distance_m)
         if under_db.max() > MOST_UNDER_FREE_SPACE_DB:

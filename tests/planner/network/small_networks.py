@@ -9,9 +9,9 @@ from itertools import combinations, groupby, product
 from waicplan.layout.model import AccessPoint, NetworkSettings
 from waicplan.verdict.failures import crowded
 from waicplan.verdict.margins import Margins
-from waicplan.verdict.network import network_failures
+from waicplan.verdict.network.failures import network_failures
 
-OFDM_MHZ, OQPSK_MHZ = (4210, 4230, 4250, 4390), (4202.5, 4207.5, 4212.5, 4397.5)
+OFDM_MHZ, OQPSK_MHZ = (4210, 4230, 4250, 4390), (4202.5, 4207.5, 4262.5, 4397.5)
 
 
 def drawn(seed, sites=5, frequencies=2, installed=0):
@@ -35,7 +35,7 @@ def drawn(seed, sites=5, frequencies=2, installed=0):
             "requirements": {"redundancy": redundancy},
         }
 
-    radio = {"kind": "802.15.4", "attempts": 2, "hop_mhz": 50} if hopping else {}
+    radio = {"kind": "802.15.4", "attempts": 2, "hop_mhz": 5} if hopping else {}
     power_dbm = round(draw.uniform(-31, -24) if hopping else draw.uniform(-20, -13), 1)
     layout = {
         "cabin": {
@@ -47,7 +47,7 @@ def drawn(seed, sites=5, frequencies=2, installed=0):
         "radio": radio
         | {"tx_power_dbm": power_dbm, "rejection_db": [draw.choice([10, 20, 26]), draw.choice([26, 35])]},
         "requirements": {"min_separation": draw.choice([0, 1.2]), "max_load": draw.choice(["80%", "100%"])},
-        "network": {"frequencies_mhz": allowed},
+        "network": {"hopping_sequence_mhz" if hopping else "frequencies_mhz": allowed},
         "sensors": [sensor(number) for number in range(sensors)],
         "planning": {"mounts": [{"at": place(2.1), "cost": draw.choice([1, 1, 2])} for _ in range(sites)]},
         "access_points": [

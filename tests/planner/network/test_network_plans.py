@@ -7,11 +7,12 @@ import numpy as np
 import pytest
 
 from waicplan import load
-from waicplan.network import interference
+from waicplan.network import coupling_matrix, interference
 from waicplan.planner.clock import Clock
-from waicplan.planner.network import case, solution
-from waicplan.planner.network.question import Question
-from waicplan.planner.network.trials import Rules, Trials, worst_db
+from waicplan.planner.network import scenario, solution
+from waicplan.planner.network.evaluator import Evaluator, Rules, worst_db
+from waicplan.planner.network.problem import PlanningProblem
+from waicplan.planner.network.sequences import SequenceChoice
 from waicplan.planner.plan import Planner
 from waicplan.verdict.margins import Margins
 
@@ -76,8 +77,8 @@ def test_three_access_points_get_the_widest_margin_of_all(layout, seed):
 @pytest.mark.parametrize("exact", [True, False])
 def test_the_quick_sums_are_those_of_check_or_cautious(layout, monkeypatch, exact):
     """With a hold, a tolerance, two kinds of radio, two models, and links in two groups."""
-    monkeypatch.setattr(case, "SITE_SLIP_M", 0.0)
-    monkeypatch.setattr(case, "_MOST_EXACT_SENSORS", 1000 * exact)
+    monkeypatch.setattr(scenario, "SITE_SLIP_M", 0.0)
+    monkeypatch.setattr(coupling_matrix, "MOST_EXACT_SENSORS", 1000 * exact)
     other = "radio: {kind: 802.15.4, tx_power_dbm: -3}"
     text = BUSY.replace(
         "z: 1}", f"z: 1, requirements: {{redundancy: 2}}}}\n  - {{id: t, at: [4, 1, 1], {other}}}"
@@ -90,20 +91,20 @@ def test_the_quick_sums_are_those_of_check_or_cautious(layout, monkeypatch, exac
         "network: {interferers: [{received_dbm: -95, to_mhz: 4225}]}\n"
     )
     cabin = load(layout(SLOWER, text=text, extra=extra))
-    question = Question(Planner([cabin], Clock()).task(None))
-    trials, draw = Trials(question, Rules()), random.Random(1)
+    problem = PlanningProblem(Planner([cabin], Clock()).task(None), SequenceChoice())
+    evaluator, draw = Evaluator(problem, Rules()), random.Random(1)
     for _ in range(12):
-        sites = draw.sample(question.free.tolist(), 6)
-        placement = {site: draw.choice(question.band.choices(site)[:9:2]) for site in sites}
-        readings, margins = trials.read(placement), Margins(question.installed(placement)[0])
+        sites = draw.sample(problem.free.tolist(), 6)
+        placement = {site: draw.choice(problem.band.choices(site)[:9:2]) for site in sites}
+        evaluations, margins = evaluator.evaluate(placement), Margins(problem.installed(placement)[0])
         least_db = np.full(len(cabin.sensors), np.inf)
-        for reading in readings:
-            np.minimum.at(least_db, reading.cells.sensor, reading.margins_db)
+        for evaluation in evaluations:
+            np.minimum.at(least_db, evaluation.association.sensors, evaluation.margins_db)
         assert (least_db <= margins.margin_db + 1e-3).all()
         if exact:
             assert least_db == pytest.approx(margins.margin_db, abs=1e-3)
-            assert worst_db(readings) == pytest.approx(margins.worst_margin_db, abs=1e-3)
-        loads = [reading.cells.load[members, 0].sum() for members in reading.neighbours.groups]
+            assert worst_db(evaluations) == pytest.approx(margins.worst_margin_db, abs=1e-3)
+        loads = [evaluation.association.load[members].sum() for members in evaluation.use.groups]
         assert loads == pytest.approx([group.load for group in margins.network.groups])
 
 

@@ -9,5 +9,15 @@ RULES: dict[str, Rule] = {
     "frequency-not-allowed": Rule(
         "error", "An access point is on a frequency that the layout does not allow."
     ),
+    "short-slot": Rule("error", "A slot has no room for the acknowledgement after its frame."),
+    "invalid-schedule": Rule("error", "The verifier found that the scheduler's result breaks a rule."),
+    "several-sequences": Rule("warning", "The access points of one network hop through different sequences."),
+    "assumed-rejection": Rule(
+        "warning", "A sensor passes only on more rejection than the standard asks for."
+    ),
+    "assumed-noise-figure": Rule(
+        "warning", "A sensor passes only because a noise figure hides interference."
+    ),
+    "not-exportable": Rule("error", "A TSCH stack cannot be configured with this layout."),
     "hops-over-the-band": Rule("note", "A hopping network uses more frequencies than those that are listed."),
 }

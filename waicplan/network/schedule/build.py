@@ -1,58 +1,84 @@
-"""From the links' demands to a schedule, or to the reason that there is none."""
+"""From demands to a schedule, or to the reason that there is none."""
 
 from collections.abc import Sequence
 
 import numpy as np
 
-from waicplan.network.schedule.model import Demands, Link, Obstacle, Schedule, Turn
-from waicplan.network.schedule.obstacles import obstacles, timing_of
+from waicplan.network.schedule.model import Bundle, Demand, Demands, Obstacle, Schedule
+from waicplan.network.schedule.obstacles import Timing, obstacles, timing_of
 from waicplan.network.schedule.search import Search
 
+_last: dict[object, Schedule] = {}
 
-def build_schedule(demands: Demands, step_mhz: float = 0.0) -> Schedule:
-    """A schedule in which no two rows of a group overlap, nor two of a sensor.
 
-    With a `step_mhz` above zero the network hops: all links share one grid of slots as long as the longest,
-    and each slot is that much higher than the last.
-    """
-    count = len(demands.sensor)
-    grid, slot_us, hop_hz, span_us, longest_us = timing = timing_of(demands, step_mhz)
+def remembered_schedule(demands: Demands) -> Schedule:
+    """Return `build_schedule(demands)`. A layout, its baseline and its variants mostly ask for the same."""
+    key = (*(array.tobytes() for array in demands.arrays), demands.sequences, demands.grid_us)
+    schedule = _last.get(key) or build_schedule(demands)
+    _last.clear()
+    _last[key] = schedule
+    return schedule
+
+
+def build_schedule(demands: Demands) -> Schedule:
+    """Return a schedule for the demands, which says what stands in the way if none was found."""
+    count = len(demands.sender)
+    timing = timing_of(demands)
     obstacle, rival = obstacles(demands, timing)
-
-    turns: dict[int, Turn] = {}
+    bundles: dict[int, Bundle] = {}
+    keeps_time = np.zeros(count, dtype=bool)
     if not obstacle.any():
-        columns = (longest_us, -span_us, np.arange(count), demands.sensor, demands.attempts, slot_us, span_us)
-        rows = zip(*(column.tolist() for column in (*columns, demands.deadline_us, hop_hz)), strict=True)
-        for groups in _tied_groups([Link(*row) for row in rows], demands.group.tolist()):
-            search = Search(groups, grid)
-            if found := search.run():
-                turns |= found
+        for groups in _tied_groups(_one_by_one(demands, timing), demands.group.tolist()):
+            search = Search(groups, demands.grid_us)
+            if placed := search.run():
+                bundles |= placed.bundles
+                keeps_time[list(placed.time_sources.values())] = True
             else:
-                obstacle[[link.number for link in search.unplaced]] = Obstacle.NO_ROOM
+                obstacle[[demand.row for demand in search.unplaced]] = Obstacle.NO_ROOM
 
-    every_us, worst_delay_us = np.zeros((2, count), np.intp)
+    slotframe_us, worst_delay_us = np.zeros((2, count), np.intp)
     start_us = np.full((count, demands.attempts.max(initial=1)), -1, np.intp)
     if not obstacle.any():
-        ordered = [turns[number] for number in range(count)]
-        every_us[:] = [turn.every_us for turn in ordered]
-        sent = np.arange(start_us.shape[1]) < demands.attempts[:, None]
-        start_us[sent] = [start for turn in ordered for start in turn.starts_us]
-        worst_delay_us = every_us + start_us.max(axis=1) + slot_us - start_us[:, 0]
-    return Schedule(every_us, start_us, slot_us, worst_delay_us, obstacle, span_us, rival)
+        ordered = [bundles[row] for row in range(count)]
+        slotframe_us[:] = [bundle.slotframe_us for bundle in ordered]
+        worst_delay_us[:] = [bundle.worst_delay_us for bundle in ordered]
+        is_sent = np.arange(start_us.shape[1]) < demands.attempts[:, None]
+        start_us[is_sent] = [start for bundle in ordered for start in bundle.starts_us]
+    return Schedule(
+        slotframe_us, start_us, demands.slot_us, worst_delay_us, keeps_time, obstacle, timing.span_us, rival
+    )
 
 
-def _tied_groups(links: Sequence[Link], group: Sequence[int]) -> list[list[list[Link]]]:
-    """The links of each group, with groups that share a sensor gathered together."""
-    members: dict[int, list[Link]] = {}
-    home: dict[int, int] = {}
+def _one_by_one(demands: Demands, timing: Timing) -> list[Demand]:
+    columns = (
+        timing.longest_us,
+        -timing.span_us,
+        np.arange(len(demands.sender)),
+        demands.sender,
+        demands.beacon,
+        demands.attempts,
+        demands.slot_us,
+        timing.span_us,
+        demands.deadline_us,
+    )
+    return list(map(Demand._make, zip(*(column.tolist() for column in columns), timing.rules, strict=True)))
+
+
+def _tied_groups(demands: Sequence[Demand], groups: Sequence[int]) -> list[list[list[Demand]]]:
+    """Return the demands by group, with groups that share a sensor gathered together."""
+    members: dict[int, list[Demand]] = {}
+    first_group: dict[int, int] = {}
     ties = set()
-    for link, number in zip(links, group, strict=True):
-        members.setdefault(number, []).append(link)
-        ties.add((home.setdefault(link.sensor, number), number))
-    tied = {number: {number} for number in members}
+    for demand, group in zip(demands, groups, strict=True):
+        members.setdefault(group, []).append(demand)
+        ties.add((first_group.setdefault(demand.sender, group), group))
+    tied = {group: {group} for group in members}
     for one, other in ties:
         if tied[one] is not tied[other]:
             tied[one] |= tied[other]
             tied |= dict.fromkeys(tied[other], tied[one])
-    sets = sorted(sorted(numbers) for number, numbers in tied.items() if number == min(numbers))
-    return [[members[number] for number in numbers] for numbers in sets]
+    gathered = []
+    for group in sorted(tied):
+        if group == min(tied[group]):
+            gathered.append([members[each] for each in sorted(tied[group])])
+    return gathered

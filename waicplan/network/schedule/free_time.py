@@ -1,6 +1,6 @@
 """The time that a group has left, as windows that repeat.
 
-A window that repeats every p is also m windows that repeat every m p. A link with a long interval takes one
+A window that repeats every p is also m windows that repeat every m p. A long slotframe takes one
 of those, and the other m - 1 are stored as one entry, so nothing grows with the ratio of two intervals. This
 is tree scheduling (Bar-Noy, Dreizin and Patt-Shamir, INFOCOM 2002), with windows of any length.
 """
@@ -20,7 +20,7 @@ class Window(NamedTuple):
     every_us: int
 
     def origins(self, every_us: int, most: int) -> Iterator[int]:
-        """Where its first few stretches start, within a multiple of its own interval."""
+        """Yield where its first few stretches start, within a multiple of its own interval."""
         for number in range(min(most, self.copies * (every_us // self.every_us))):
             repeat, copy = divmod(number, self.copies)
             yield self.start_us + repeat * self.every_us + copy * self.stride_us
@@ -31,16 +31,16 @@ class Window(NamedTuple):
 
 
 class FreeTime:
-    """Windows by their interval, shortest first. Scraps under `least_us` are dropped."""
+    """A group's free windows, by their interval and shortest first. Scraps under `least_us` are dropped."""
 
-    def __init__(self, frame_us: int, least_us: int) -> None:
-        self.windows = {frame_us: [Window(frame_us, 0, 1, frame_us, frame_us)]}
+    def __init__(self, base_us: int, least_us: int) -> None:
+        self.windows = {base_us: [Window(base_us, 0, 1, base_us, base_us)]}
         self._least_us = least_us
         self._ranked_for = 0
         self._ranked: list[int] = []
 
     def intervals(self, longest_us: int) -> list[int]:
-        """The windows' intervals, led by those with a multiple nearest under `longest_us`."""
+        """Return the windows' intervals, led by those with a multiple nearest under `longest_us`."""
         if self._ranked_for != longest_us:
             self.windows = {every_us: windows for every_us, windows in self.windows.items() if windows}
             usable = (every_us for every_us in self.windows if every_us <= longest_us)
@@ -49,7 +49,7 @@ class FreeTime:
         return self._ranked
 
     def fitting(self, every_us: int, length_us: int, most: int) -> list[Window]:
-        """The shortest few windows of one interval that are long enough, and the longest."""
+        """Return the shortest few windows of one interval that are long enough, and the longest."""
         windows = self.windows[every_us]
         first = bisect_left(windows, (length_us,))
         return (
@@ -64,29 +64,39 @@ class FreeTime:
         Only a strip of about `strip_us` changes to the longer interval. The rest keeps the window's own, and
         so stays open to intervals that are no multiple of `every_us`.
         """
-        whole, first, copies, stride, own = window
-        siblings = self.windows[own]
+        own_us = window.every_us
+        siblings = self.windows[own_us]
         del siblings[bisect_left(siblings, window)]
-        repeat, offset = divmod(start_us - first, own)
-        copy, offset = divmod(offset, stride)
-        origin = first + copy * stride
-        low, high = 0, whole
-        left = [(whole, first, copy, stride, own), (whole, origin + stride, copies - copy - 1, stride, own)]
-        if every_us != own:
-            if whole >= 2 * strip_us:
-                low = min(offset, whole - strip_us)
-                high = low + strip_us
-            left += [
-                (low, origin, 1, own, own),
-                (whole - high, origin + high, 1, own, own),
-                (high - low, origin + low, repeat, own, every_us),
-                (high - low, origin + low + (repeat + 1) * own, every_us // own - repeat - 1, own, every_us),
-            ]
-        left += [
-            (offset - low, start_us - offset + low, 1, every_us, every_us),
-            (high - offset - length_us, start_us + length_us, 1, every_us, every_us),
+        repeat, offset_us = divmod(start_us - window.start_us, own_us)
+        copy, offset_us = divmod(offset_us, window.stride_us)
+        origin_us = window.start_us + copy * window.stride_us
+        left = [  # the copies before and after the one that is used
+            Window(window.length_us, window.start_us, copy, window.stride_us, own_us),
+            Window(
+                window.length_us,
+                origin_us + window.stride_us,
+                window.copies - copy - 1,
+                window.stride_us,
+                own_us,
+            ),
         ]
-        kept = [Window(*piece) for piece in left if piece[0] >= self._least_us and piece[2]]
+        low_us, high_us = 0, window.length_us  # the strip, within the stretch
+        if every_us != own_us:
+            if window.length_us >= 2 * strip_us:
+                low_us = min(offset_us, window.length_us - strip_us)
+                high_us = low_us + strip_us
+            width_us, later = high_us - low_us, every_us // own_us - repeat - 1
+            left += [  # both sides of the strip, and the strip's earlier and later repeats
+                Window(low_us, origin_us, 1, own_us, own_us),
+                Window(window.length_us - high_us, origin_us + high_us, 1, own_us, own_us),
+                Window(width_us, origin_us + low_us, repeat, own_us, every_us),
+                Window(width_us, origin_us + low_us + (repeat + 1) * own_us, later, own_us, every_us),
+            ]
+        left += [  # the strip before and after what is taken
+            Window(offset_us - low_us, start_us - offset_us + low_us, 1, every_us, every_us),
+            Window(high_us - offset_us - length_us, start_us + length_us, 1, every_us, every_us),
+        ]
+        kept = [piece for piece in left if piece.length_us >= self._least_us and piece.copies]
         for piece in kept:
             if piece.every_us not in self.windows:
                 self.windows[piece.every_us] = []

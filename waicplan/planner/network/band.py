@@ -3,40 +3,46 @@
 from collections import Counter
 from collections.abc import Collection, Iterable, Sequence
 
-from waicplan.layout.model import AccessPoint, Layout
-from waicplan.links.devices import numbered
+import numpy as np
+
+from waicplan.base.arrays import Floats
+from waicplan.layout.model import Layout
+from waicplan.planner.network.sequences import SequenceChoice
 from waicplan.planner.network.spectrum import UNTUNED, Spectrum
-from waicplan.radios.band import WIDTH_MHZ
 
 Placement = dict[int, float]  # each site's frequency, the fixed sites included
 
 
 class Band:
-    """`tuned_mhz` has the sites with an access point that is on a frequency already.
+    """For layouts whose access points are the sites, of which the first `fixed` must stay.
 
-    It `is_plain` with one kind of radio, as different frequencies are then always different groups. It is
-    `one_group` where no choice of frequencies makes more.
+    `tuned_mhz` has the sites with an access point that is on a frequency already. The band `is_plain` with
+    one kind of radio, as different frequencies are then always different groups. It is `one_group` where no
+    choice of frequencies makes more.
     """
 
-    def __init__(self, layouts: Sequence[Layout], points: Sequence[AccessPoint], fixed: int) -> None:
-        self.spectra = [Spectrum(layout, points) for layout in layouts]
-        self.tuned_mhz = {site: p.frequency_mhz for site, p in enumerate(points) if p.frequency_mhz}
-        self._points, self._fixed = points, fixed
-        self._kind_of: list[int] = numbered(point.radio.air_interface for point in points)[1].tolist()
+    def __init__(self, layouts: Sequence[Layout], fixed: int, sequence: SequenceChoice) -> None:
+        self.spectra = [Spectrum(layout) for layout in layouts]
+        self._points, self._fixed, self._sequence = layouts[0].access_points, fixed, sequence
+        self.tuned_mhz = {site: p.frequency_mhz for site, p in enumerate(self._points) if p.frequency_mhz}
+        self._kind_of = self.spectra[0].kind_of
         self.is_plain = len(set(self._kind_of)) == 1
         radios = {sensor.radio for layout in layouts for sensor in layout.sensors}
-        mixed, hopping = len({r.air_interface for r in radios}) > 1, [each.hopping for each in self.spectra]
+        is_mixed = len({radio.air_interface for radio in radios}) > 1
         self.lacks_rejection = any(radio.rejection_db is None for radio in radios)
-        self.one_group = self.lacks_rejection or (mixed and all(hopping))
-        self._round = any(hopping)
+        self.one_group = self.lacks_rejection or (is_mixed and all(each.hops for each in self.spectra))
         self._usable: dict[int, tuple[float, ...]] = {}
+        self._most_groups: dict[int, int] = {}  # with any sequence
         self._orders: dict[object, list[float]] = {}
-        for kind, point in dict(zip(self._kind_of, points, strict=True)).items():
-            allowed = [layout.network.usable_mhz(point.radio) for layout in layouts]
-            usable = tuple(mhz for mhz in allowed[0] if all(mhz in others for others in allowed))
-            if mixed and self.one_group and not self.tuned_mhz:
-                usable = (UNTUNED,)
-            self._usable[kind] = usable
+        for kind, point in dict(zip(self._kind_of, self._points, strict=True)).items():
+            allowed_mhz = set(point.radio.centres_mhz)
+            for layout in layouts:
+                allowed_mhz &= set(layout.network.usable_mhz(point.radio))
+            usable_mhz = allowed_mhz.intersection(sequence.channels_mhz or allowed_mhz)
+            if is_mixed and self.one_group and not self.tuned_mhz:
+                usable_mhz = {UNTUNED}
+            self._usable[kind] = tuple(sorted(usable_mhz))
+            self._most_groups[kind] = len(point.radio.centres_mhz) if sequence.is_free else len(usable_mhz)
 
     def choices(self, site: int) -> tuple[float, ...]:
         if site < self._fixed and site in self.tuned_mhz:
@@ -49,58 +55,70 @@ class Band:
     def same_kind(self, site: int, other: int) -> bool:
         return self._kind_of[site] == self._kind_of[other]
 
+    def least_outside_mw(self, spectrum: Spectrum) -> Floats:
+        """Return the least that interferers add at each site, with shape (sites, distinct rejections)."""
+        known: dict[object, Floats] = {}
+        rows = []
+        for site, kind in enumerate(self._kind_of):
+            choices_mhz = self.choices(site)
+            if (kind, choices_mhz) not in known:
+                known[kind, choices_mhz] = spectrum.least_outside_mw(
+                    site, choices_mhz, self._sequence.is_free
+                )
+            rows.append(known[kind, choices_mhz])
+        return np.array(rows)
+
     def permits(self, placement: Placement) -> bool:
-        """A layout with several frequencies must state every radio's rejection."""
-        return len(set(placement.values())) <= 1 or not (
-            self.lacks_rejection or any(self._points[site].radio.rejection_db is None for site in placement)
-        )
+        """Return whether a layout could say this: with several frequencies, every radio has a rejection."""
+        if len(set(placement.values())) <= 1:
+            return True
+        return not self.lacks_rejection and all(self._points[site].radio.rejection_db for site in placement)
 
     def may_share(self, sites: Sequence[int]) -> bool:
-        """Whether these sites are of one kind, and could all be on one frequency."""
+        """Return whether these sites are of one kind, and could all be on one frequency."""
         narrowest = min(map(self.choices, sites), key=len)
         return all(self.same_kind(sites[0], site) and self.takes(site, narrowest[0]) for site in sites)
 
     def may_differ(self, blocks: Sequence[Sequence[int]]) -> bool:
-        """Whether there are enough frequencies for the blocks of the last one's kind to have one each."""
+        """Return whether there could be a frequency for each of the blocks of the last one's kind."""
         site = blocks[-1][0]
         alike = sum(self.same_kind(site, block[0]) for block in blocks)
-        return alike <= (1 if self.lacks_rejection else len(self._usable[self._kind_of[site]]))
+        return alike <= (1 if self.lacks_rejection else self._most_groups[self._kind_of[site]])
 
     def fewest_frequencies(self, sites: Iterable[int]) -> int:
-        """That these sites need, if no two of one kind share. Different kinds may have the same centres."""
+        """Return how many these sites need if no two of one kind share. Two kinds may have one grid."""
         most: dict[tuple[float, ...], int] = {}
         for kind, count in Counter(self._kind_of[site] for site in sites).items():
             most[self._usable[kind]] = max(most.get(self._usable[kind], 0), count)
         return sum(most.values())
 
-    def apart_mhz(self, one_mhz: float, other_mhz: float) -> float:
-        apart_mhz = abs(one_mhz - other_mhz)
-        return min(apart_mhz, WIDTH_MHZ - apart_mhz) if self._round else apart_mhz
+    def apart_mhz(self, site: int, one_mhz: float, other_mhz: float) -> float:
+        """Return how near two groups come in any layout, if both had this site's kind of radio."""
+        if not self.is_plain:
+            return abs(one_mhz - other_mhz)
+        return min(spectrum.distance_mhz(site, one_mhz, other_mhz) for spectrum in self.spectra)
 
-    def best_first(self, site: int, used: Collection[float]) -> list[float]:
-        """A site's choices: the unused first, then those with least from interferers, then the furthest."""
-        key = self._kind_of[site], len(choices := self.choices(site)) == 1 and choices, frozenset(used)
+    def best_first(self, site: int, used_mhz: Collection[float]) -> list[float]:
+        """Return a site's choices: the unused first, then the least disturbed, then the furthest."""
+
+        def rank(frequency_mhz: float) -> tuple[float, ...]:
+            outside_mw = sum(spectrum.outside_mw(site, frequency_mhz).sum() for spectrum in self.spectra)
+            nearest_mhz = min((self.apart_mhz(site, frequency_mhz, other) for other in used_mhz), default=0)
+            return frequency_mhz in used_mhz, outside_mw, -nearest_mhz
+
+        key = self._kind_of[site], self.choices(site), frozenset(used_mhz)
         if key not in self._orders:
-            self._orders[key] = sorted(
-                choices,
-                key=lambda mhz: (
-                    mhz in used,
-                    sum(spectrum.outside_mw(site, mhz) for spectrum in self.spectra),
-                    -min((self.apart_mhz(mhz, other) for other in used), default=0),
-                ),
-            )
+            self._orders[key] = sorted(self.choices(site), key=rank)
         return self._orders[key]
 
-    def likeness(self, sites: Sequence[int], frequencies: Sequence[float]) -> object:
-        """Equal for two ways to tune these sites, if no aim and no rule can tell them apart."""
-        cells, kept = list(zip(sites, frequencies, strict=False)), self.tuned_mhz.values()
-        return (
-            *(mhz if mhz in kept else frequencies.index(mhz) for mhz in frequencies),
-            *(spectrum.outside_mw(*cell) for spectrum in self.spectra for cell in cells),
-            *(
-                spectrum.level(*a, *b)
-                for spectrum in self.spectra
-                for n, a in enumerate(cells)
-                for b in cells[:n]
-            ),
-        )
+    def likeness(self, sites: Sequence[int], frequencies_mhz: Sequence[float]) -> object:
+        """Return a value that is equal for two tunings of these sites if no aim or rule tells them apart."""
+        tuned, kept_mhz = list(zip(sites, frequencies_mhz, strict=False)), self.tuned_mhz.values()
+        traits: list[object] = [
+            mhz if mhz in kept_mhz else frequencies_mhz.index(mhz) for mhz in frequencies_mhz
+        ]
+        for spectrum in self.spectra:
+            for number, ours in enumerate(tuned):
+                traits.append(spectrum.outside_mw(*ours).tobytes())
+                traits += (spectrum.relation(*ours, *theirs) for theirs in tuned[:number])
+        return tuple(traits)

@@ -2,53 +2,79 @@
 
 import random
 from collections.abc import Iterator, Sequence
+from enum import Enum, auto
 
 import numpy as np
 
 from waicplan.base.arrays import Ints
 from waicplan.geometry.separation import distances_m
 from waicplan.planner.network.band import Placement
-from waicplan.planner.network.trials import Trials
+from waicplan.planner.network.evaluator import Evaluator
 
 _NEAREST_SITES = 400
 _CHEAPER_SITES = 3
 _NUDGES = 8
 
 
-class Moves:
-    """Drawn from a generator with a fixed seed, so the same question gets the same plan."""
+class _Move(Enum):
+    NUDGE = auto()  # an access point near the trouble, to a site nearby
+    RETURN = auto()  # it, or a new one, to where one is installed today, or else to the trouble
+    FETCH = auto()  # any access point, or a new one, to the trouble
+    REMOVE = auto()
+    RETUNE = auto()
+    RETUNE_GROUP = auto()
 
-    def __init__(self, trials: Trials, seed: int) -> None:
-        self._trials, self._band, self._sites = trials, trials.band, trials.question.sites
+
+_WEIGHTS = {
+    _Move.NUDGE: 50,
+    _Move.RETURN: 10,
+    _Move.FETCH: 20,
+    _Move.REMOVE: 2,
+    _Move.RETUNE: 12,
+    _Move.RETUNE_GROUP: 6,
+}
+
+
+class Moves:
+    """Drawn from a generator with a fixed seed, so the same problem gets the same plan."""
+
+    def __init__(self, evaluator: Evaluator, seed: int) -> None:
+        self._evaluator, self._band, self._sites = evaluator, evaluator.band, evaluator.problem.sites
         self.draw = random.Random(seed)
-        self.free: Ints = trials.question.free
+        self.free: Ints = evaluator.problem.free
         self._first_free = len(self._sites.fixed)
         self._around: dict[tuple[float, ...], list[int]] = {}
 
     def changed(self, placement: Placement, trouble_m: Sequence[float], may_add: bool) -> Placement | None:
-        """One change near a point, or None if the one that was drawn cannot be made."""
-        kind = self.draw.random()
+        """Return the placement with one random change near a point, or None if that cannot be made."""
         line = list(placement)
         order = distances_m(self._sites.positions_m[line], np.array(trouble_m)).argsort(kind="stable")
-        site = line[order[self._rank(len(line), 1.5)]]
-        if kind < 0.5:
-            target = self._near(self._sites.points[site].position_m)
-            return self._moved(placement, site, target, placement[site])
-        if kind < 0.6:
-            standing = self._trials.question.standing
-            target = self.draw.choice(standing) if standing else self._near(trouble_m)
-            return self._moved(placement, None if may_add and kind < 0.55 else site, target, placement[site])
-        if kind < 0.8:
-            leaving = None if may_add and kind < 0.7 else self.draw.choice(line)
-            frequency = self.draw.choice(
-                [placement[site], placement[site if leaving is None else leaving], None]
-            )
-            return self._moved(placement, leaving, self._near(trouble_m), frequency)
-        if kind < 0.82 and site >= self._first_free and len(line) > 1:
-            return without(placement, site)
-        other = placement[line[order[self._rank(len(line), 2)]]]
-        retuned = [site] if kind < 0.94 else [each for each in line if placement[each] == placement[site]]
-        return self.retuned(placement, retuned, self._other_than(placement, site, other))
+        nearest = [line[index] for index in order]
+        site = nearest[self._rank(len(line), 1.5)]
+        (move,) = self.draw.choices(list(_WEIGHTS), list(_WEIGHTS.values()))
+        adds = may_add and self.draw.random() < 0.5
+        match move:
+            case _Move.NUDGE:
+                return self._moved(
+                    placement, site, self._near(self._sites.points[site].position_m), placement[site]
+                )
+            case _Move.RETURN:
+                standing = self._evaluator.problem.standing
+                target = self.draw.choice(standing) if standing else self._near(trouble_m)
+                return self._moved(placement, None if adds else site, target, placement[site])
+            case _Move.FETCH:
+                leaving = None if adds else self.draw.choice(line)
+                frequency = self.draw.choice(
+                    [placement[site], placement[site if leaving is None else leaving], None]
+                )
+                return self._moved(placement, leaving, self._near(trouble_m), frequency)
+            case _Move.REMOVE if site >= self._first_free and len(line) > 1:
+                return without(placement, site)
+        retuned = [site]
+        if move is _Move.RETUNE_GROUP:
+            retuned = [each for each in line if placement[each] == placement[site]]
+        neighbours_mhz = placement[nearest[self._rank(len(line), 2)]]
+        return self.retuned(placement, retuned, self._other_than(placement, site, neighbours_mhz))
 
     def added(self, placement: Placement, trouble_m: Sequence[float]) -> Iterator[Placement]:
         """With one more access point near a point: on its neighbour's frequency, and on one of its own."""
@@ -66,7 +92,7 @@ class Moves:
 
     def cheaper(self, placement: Placement) -> Iterator[Placement]:
         """With one access point taken out, or moved to a cheaper site nearby."""
-        costs = self._trials.question.costs
+        costs = self._evaluator.problem.costs
         for site in (site for site in placement if site >= self._first_free and costs[site]):
             if len(placement) > 1:
                 yield without(placement, site)
@@ -95,9 +121,11 @@ class Moves:
     def restored(self, placement: Placement) -> Iterator[Placement]:
         """With a retuned access point back on its own frequency: alone, or by two groups trading theirs."""
         for site, now in placement.items():
-            own = self._trials.question.own_mhz(placement).get(site, now)
+            own = self._evaluator.problem.own_mhz(placement).get(site, now)
             traded = {each: {own: now, now: own}.get(mhz, mhz) for each, mhz in placement.items()}
-            for restored in ({**placement, site: own}, traded) if own != now else ():
+            if own == now:
+                continue
+            for restored in ({**placement, site: own}, traded):
                 if all(self._band.takes(*entry) for entry in restored.items()):
                     yield restored
 

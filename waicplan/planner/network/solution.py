@@ -10,24 +10,27 @@ from dataclasses import replace
 from itertools import count
 from typing import TypeVar
 
+import numpy as np
+
 from waicplan.layout.model import AccessPoint, Layout, Sensor
 from waicplan.planner.coverage import Coverage
 from waicplan.planner.network import causes
 from waicplan.planner.network.annealing import Annealing
 from waicplan.planner.network.bounds import Bounds
+from waicplan.planner.network.evaluator import Aim, Evaluator, Rules
 from waicplan.planner.network.exhaustive import Exhaustive
-from waicplan.planner.network.question import Question
+from waicplan.planner.network.problem import PlanningProblem
+from waicplan.planner.network.sequences import sequence_choices
 from waicplan.planner.network.spectrum import UNTUNED
-from waicplan.planner.network.trials import Aim, Rules, Trials
 from waicplan.planner.network.tuning import first_placements, spread
 from waicplan.planner.rows import KnownRows
 from waicplan.planner.search import Search
-from waicplan.planner.task import MARGIN, Solution, Task, covering
+from waicplan.planner.task import MARGIN, Solution, Status, Task, covering
 from waicplan.verdict.check import judge
 
 _Device = TypeVar("_Device", Sensor, AccessPoint)
 
-# In the steps that `Trials` counts.
+# In the steps that `Evaluator` counts.
 _ANNEALING_STEPS = 50_000
 _ANNEALING_STEPS_A_PAIR = 12  # of sensor and access point, where that comes to more
 _MOST_ANNEALING_STEPS = 1_000_000
@@ -39,114 +42,133 @@ _SMALL_CASE_SITES = 24
 
 
 def networked(task: Task, covered: Solution) -> Solution:
-    """`covered` answers the task for coverage alone, and has a placement."""
-    question = Question(task)
-    if evident := causes.evident_causes(question):
+    """Return the best plan. `covered` answers the task for coverage alone, and has a placement.
+
+    A longer hopping sequence is tried only where the first one may have had too few channel offsets.
+    """
+    sites, first = task.search.coverage.sites, task.objectives[0]
+    sequence, *longer = sequence_choices(task.layouts, sites, task.keeps)
+    best = _with_sequence(PlanningProblem(task, sequence), covered)
+    if not longer or best.status in ("optimal", "infeasible") or not task.search.clock.left_s:
+        return best
+    if best.chosen is not None:
+        has_spare_offset = len(set(best.frequencies_mhz.values())) < len(sequence.channels_mhz)
+        if has_spare_offset or best.unproven != first.name:
+            return best
+    other = _with_sequence(PlanningProblem(task, longer[0]), covered)
+    if other.chosen is not None and (best.chosen is None or first.of(other.chosen) < first.of(best.chosen)):
+        return other._replace(bound=max(best.bound, other.bound))
+    return best
+
+
+def _with_sequence(problem: PlanningProblem, covered: Solution) -> Solution:
+    """Return the best plan with the problem's hopping sequence."""
+    if evident := causes.evident_causes(problem):
         return Solution("infeasible", findings=evident)
-    if any(case.least_outside_mw.any() for case in question.cases):
-        covered = _covering_under_interferers(question)
+    if any(scenario.least_outside_mw.any() for scenario in problem.scenarios):
+        covered = _covering_under_interferers(problem)
         if covered.chosen is None:
             proven = covered.status == "infeasible"
-            return covered._replace(findings=[causes.interferers_cause(question)] * proven)
-    bounds, trials = Bounds(question, covered), Trials(question, Rules())
-    seeds, clock = count(), question.clock
-    steps = _seek_cheapest(trials, bounds, covered, next(seeds))
-    if not _is_settled(trials, bounds):
-        bounds.raise_cost(_exhaustive(trials, bounds, _PROVING_STEPS).cheapest())
+            return covered._replace(findings=[causes.interferers_cause(problem)] * proven)
+    bounds, evaluator = Bounds(problem, covered), Evaluator(problem, Rules())
+    seeds, clock = count(), problem.clock
+    steps = _seek_cheapest(evaluator, bounds, covered, next(seeds))
+    if not _is_settled(evaluator, bounds):
+        bounds.raise_cost(_exhaustive(evaluator, bounds, _PROVING_STEPS).cheapest())
     for _ in range(min(_RESTARTS, _RESTART_STEPS // (steps + 1))):
-        if clock.left_s and not _is_settled(trials, bounds):
-            _seek_cheapest(trials, bounds, covered, next(seeds))
-    if trials.best is None:
-        if not clock.left_s and not _is_settled(trials, bounds):
+        if clock.left_s and not _is_settled(evaluator, bounds):
+            _seek_cheapest(evaluator, bounds, covered, next(seeds))
+    if evaluator.best is None:
+        if not clock.left_s and not _is_settled(evaluator, bounds):
             return Solution("unknown")
-        eased = None if trials.refused else _eased(trials, covered)
-        while not trials.best and not _is_settled(trials, bounds) and 0 < clock.left_s < math.inf:
-            _seek_cheapest(trials, bounds, covered, next(seeds))  # a time limit is leave to go on looking
-        if trials.best is None:
-            proven = _is_settled(trials, bounds)
+        eased = None if evaluator.refused else _eased(evaluator, covered)
+        while not evaluator.best and not _is_settled(evaluator, bounds) and 0 < clock.left_s < math.inf:
+            _seek_cheapest(evaluator, bounds, covered, next(seeds))  # a time limit is leave to go on looking
+        if evaluator.best is None:
+            proven = _is_settled(evaluator, bounds)
             return Solution(
-                "infeasible" if proven else "unknown", findings=[causes.searched_cause(trials, eased, proven)]
+                "infeasible" if proven else "unknown",
+                findings=[causes.searched_cause(evaluator, eased, proven)],
             )
-    annealing = _annealing(trials, bounds, covered, next(seeds), _MOST_ANNEALING_STEPS / 4)
-    annealing.improve(trials.aims if question.widest else trials.aims[1:])
-    if _open_aim(trials, bounds) or trials.standing.frequencies > 1:
+    annealing = _annealing(evaluator, bounds, covered, next(seeds), _MOST_ANNEALING_STEPS / 4)
+    annealing.improve(evaluator.aims if problem.widest else evaluator.aims[1:])
+    if _open_aim(evaluator, bounds) or evaluator.score.frequencies > 1:
         annealing.settle()
-    return _finished(trials, bounds)
+    return _finished(evaluator, bounds)
 
 
-def _covering_under_interferers(question: Question) -> Solution:
-    """With each receiver worse by what the interferers cost it on its quietest frequency."""
-    least_mw: dict[int, dict[str, float]] = {}
-    for case in question.cases:
-        by_kind = least_mw.setdefault(id(case.layout.sensors), {})
-        for point, outside_mw in zip(case.layout.access_points, case.least_outside_mw.tolist(), strict=True):
-            by_kind[point.radio.air_interface] = min(
-                by_kind.get(point.radio.air_interface, math.inf), outside_mw
-            )
+def _covering_under_interferers(problem: PlanningProblem) -> Solution:
+    """Return the best covering with each receiver worse by the least that the interferers cost it."""
+    scenario_of = {id(scenario.layout.sensors): scenario for scenario in problem.scenarios}
 
-    def adjusted(layout: Layout) -> Layout:
-        def deafened(device: _Device) -> _Device:
-            radio = device.radio
-            over_noise = least_mw[id(layout.sensors)].get(radio.air_interface, 0) / 10 ** (
-                radio.noise_dbm / 10
-            )
-            loss_db = radio.implementation_loss_db + 10 * math.log10(1 + over_noise)
-            return device._replace(radio=radio._replace(implementation_loss_db=loss_db))
-
-        sensors = tuple(deafened(sensor) for sensor in layout.sensors)
-        return replace(
-            layout, sensors=sensors, access_points=tuple(deafened(p) for p in layout.access_points)
+    def deafened(device: _Device, loss_db: float) -> _Device:
+        radio = device.radio
+        return device._replace(
+            radio=radio._replace(implementation_loss_db=radio.implementation_loss_db + loss_db)
         )
 
-    task, sites = question.task, question.sites
-    search = Search(KnownRows(Coverage(task.layouts, sites, adjusted)), sites.separation_m, question.clock)
+    def adjusted(layout: Layout) -> Layout:
+        scenario = scenario_of[id(layout.sensors)]
+        quietest: dict[str, int] = {}  # a site of each kind of radio
+        for site in np.argsort(scenario.least_outside_mw.sum(axis=1)).tolist():
+            quietest.setdefault(layout.access_points[site].radio.air_interface, site)
+        sites = np.array([quietest.get(device.radio.air_interface, 0) for device in layout.devices])
+        losses_db = scenario.least_interference_db(sites, np.arange(len(sites))).tolist()
+        sensors = map(deafened, layout.sensors, losses_db)
+        points = map(deafened, layout.access_points, losses_db[scenario.first_site :])
+        return replace(layout, sensors=tuple(sensors), access_points=tuple(points))
+
+    task, sites = problem.task, problem.sites
+    search = Search(KnownRows(Coverage(task.layouts, sites, adjusted)), sites.separation_m, problem.clock)
     return covering(task._replace(search=search))
 
 
-def _annealing(trials: Trials, bounds: Bounds, covered: Solution, seed: int, most_steps: float) -> Annealing:
+def _annealing(
+    evaluator: Evaluator, bounds: Bounds, covered: Solution, seed: int, most_steps: float
+) -> Annealing:
     assert covered.chosen is not None
-    size = max(len(trials.question.fixed) + len(covered.chosen), bounds.groups)
-    pairs = size * sum(len(case.required_db) for case in trials.cases)
+    size = max(len(evaluator.problem.fixed) + len(covered.chosen), bounds.groups)
+    pairs = size * sum(len(scenario.required_db) for scenario in evaluator.scenarios)
     steps = min(max(_ANNEALING_STEPS, _ANNEALING_STEPS_A_PAIR * pairs), most_steps)
-    return Annealing(trials, bounds, steps, seed)
+    return Annealing(evaluator, bounds, steps, seed)
 
 
-def _first_plan(trials: Trials, bounds: Bounds, covered: Solution, seed: int) -> Annealing:
+def _first_plan(evaluator: Evaluator, bounds: Bounds, covered: Solution, seed: int) -> Annealing:
     assert covered.chosen is not None
-    annealing = _annealing(trials, bounds, covered, seed, _MOST_ANNEALING_STEPS)
-    sites = [*trials.question.fixed, *covered.chosen.tolist()]
-    annealing.first_plan(first_placements(trials, sites, bounds.groups))
+    annealing = _annealing(evaluator, bounds, covered, seed, _MOST_ANNEALING_STEPS)
+    sites = [*evaluator.problem.fixed, *covered.chosen.tolist()]
+    annealing.first_plan(first_placements(evaluator, sites, bounds.groups))
     return annealing
 
 
-def _exhaustive(trials: Trials, bounds: Bounds, steps: float) -> Exhaustive:
-    steps = _SMALL_CASE_STEPS if len(trials.question.free) <= _SMALL_CASE_SITES else steps
-    return Exhaustive(trials, bounds.beside(trials.standing), steps)
+def _exhaustive(evaluator: Evaluator, bounds: Bounds, steps: float) -> Exhaustive:
+    steps = _SMALL_CASE_STEPS if len(evaluator.problem.free) <= _SMALL_CASE_SITES else steps
+    return Exhaustive(evaluator, bounds.beside(evaluator.score), steps)
 
 
-def _is_settled(trials: Trials, bounds: Bounds) -> bool:
+def _is_settled(evaluator: Evaluator, bounds: Bounds) -> bool:
     """Whether no plan is cheaper than the best, or there is none. If the margin comes first, any will do."""
-    if trials.question.widest and trials.best:
+    if evaluator.problem.widest and evaluator.best:
         return True
-    return trials.standing.cost <= bounds.beside(trials.standing).cost
+    return evaluator.score.cost <= bounds.beside(evaluator.score).cost
 
 
-def _seek_cheapest(trials: Trials, bounds: Bounds, covered: Solution, seed: int) -> int:
-    """One run of annealing from the start, which offers its plan to `trials`. Returns its steps."""
-    run = trials if seed == 0 else Trials(trials.question, trials.rules)
+def _seek_cheapest(evaluator: Evaluator, bounds: Bounds, covered: Solution, seed: int) -> int:
+    """One run of annealing from the start, which offers its plan to `evaluator`. Returns its steps."""
+    run = evaluator if seed == 0 else Evaluator(evaluator.problem, evaluator.rules)
     annealing = _first_plan(run, bounds, covered, seed)
-    if not trials.question.widest:
+    if not evaluator.problem.widest:
         annealing.improve([Aim.COST])
     if run.best:
-        trials.offer(run.best)
+        evaluator.offer(run.best)
     return int(run.steps)
 
 
-def _eased(full: Trials, covered: Solution) -> Trials | None:
+def _eased(full: Evaluator, covered: Solution) -> Evaluator | None:
     """A search that finds a plan once the limit on the total EIRP is left out, or interference as well."""
-    limited = any(layout.overall.max_total_eirp_dbm is not None for layout in full.question.task.layouts)
+    limited = any(layout.overall.max_total_eirp_dbm is not None for layout in full.problem.task.layouts)
     for rules in [Rules(True, False)] * limited + [Rules(False, False)]:
-        eased, bounds = Trials(full.question, rules), Bounds(full.question, covered)
+        eased, bounds = Evaluator(full.problem, rules), Bounds(full.problem, covered)
         _first_plan(eased, bounds, covered, 0)
         if eased.best is None:
             _exhaustive(eased, bounds, _LAST_STEPS).cheapest()
@@ -155,29 +177,29 @@ def _eased(full: Trials, covered: Solution) -> Trials | None:
     return None
 
 
-def _open_aim(trials: Trials, bounds: Bounds) -> Aim | None:
+def _open_aim(evaluator: Evaluator, bounds: Bounds) -> Aim | None:
     """The first at which the best plan has not reached its bound."""
-    least = bounds.beside(trials.standing)
-    return next((aim for aim in trials.aims if trials.standing.at(aim) > least.at(aim)), None)
+    least = bounds.beside(evaluator.score)
+    return next((aim for aim in evaluator.aims if evaluator.score.at(aim) > least.at(aim)), None)
 
 
-def _finished(trials: Trials, bounds: Bounds) -> Solution:
-    question = trials.question
-    aim = _open_aim(trials, bounds)
-    if aim and (aim is not Aim.COST or question.widest):
-        aim = None if _exhaustive(trials, bounds, _LAST_STEPS).best() else _open_aim(trials, bounds)
-    spread(trials)
-    assert trials.best is not None
-    placement, first, second = trials.best, question.task.objectives[0], question.task.objectives[1:2]
-    if question.keep and not question.band.tuned_mhz:
+def _finished(evaluator: Evaluator, bounds: Bounds) -> Solution:
+    problem = evaluator.problem
+    aim = _open_aim(evaluator, bounds)
+    if aim and (aim is not Aim.COST or problem.widest):
+        aim = None if _exhaustive(evaluator, bounds, _LAST_STEPS).best() else _open_aim(evaluator, bounds)
+    spread(evaluator)
+    assert evaluator.best is not None
+    placement, first, second = evaluator.best, problem.task.objectives[0], problem.task.objectives[1:2]
+    if problem.keep and not problem.band.tuned_mhz and not problem.sequence.is_stated:
         untuned = dict.fromkeys(placement, UNTUNED)
         placement = (
-            untuned if all(judge(layout).passed for layout in question.installed(untuned)) else placement
+            untuned if all(judge(layout).passed for layout in problem.installed(untuned)) else placement
         )
-    chosen = question.chosen(placement)
+    chosen = problem.chosen(placement)
     bound = (
         bounds.first_objective
-        if aim is Aim.COST or (aim is Aim.MARGIN and question.widest)
+        if aim is Aim.COST or (aim is Aim.MARGIN and problem.widest)
         else first.of(chosen)
     )
     names = {
@@ -187,4 +209,5 @@ def _finished(trials: Trials, bounds: Bounds) -> Solution:
         Aim.MARGIN: MARGIN,
     }
     frequencies_mhz = {site: mhz for site, mhz in placement.items() if mhz != UNTUNED}
-    return Solution("feasible" if aim else "optimal", chosen, bound, aim and names[aim], frequencies_mhz)
+    status: Status = "feasible" if aim else "optimal"
+    return Solution(status, chosen, bound, aim and names[aim], frequencies_mhz, problem.sequence.stated_mhz)

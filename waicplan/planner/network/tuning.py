@@ -6,18 +6,19 @@ from itertools import combinations
 import numpy as np
 
 from waicplan.planner.network.band import Band, Placement
-from waicplan.planner.network.trials import Trials
+from waicplan.planner.network.evaluator import Evaluator
 
 _SPREADING_PASSES = 8
 
 
-def first_placements(trials: Trials, sites: Sequence[int], groups: int) -> Iterator[Placement]:
+def first_placements(evaluator: Evaluator, sites: Sequence[int], groups: int) -> Iterator[Placement]:
     """These sites with a new frequency never, where the last is full, and where it has its even share."""
-    line = trials.in_line(sites)
-    load = np.max([cells.load.max(axis=1) for cells in trials.cells(line)], axis=0)
+    line = evaluator.in_line(sites)
+    load = np.max([association.fullness for association in evaluator.associations(line)], axis=0)
     for room in (np.inf, 1, load.sum() / groups + load.mean() / 2):
-        for keeping in (True, False) if trials.question.standing else (True,):
-            yield _in_runs(trials.band, line, load.tolist(), room, keeping)
+        yield _in_runs(evaluator.band, line, load.tolist(), room, keeping=True)
+        if evaluator.problem.standing:
+            yield _in_runs(evaluator.band, line, load.tolist(), room, keeping=False)
 
 
 def _in_runs(band: Band, line: Sequence[int], load: Sequence[float], room: float, keeping: bool) -> Placement:
@@ -32,7 +33,8 @@ def _in_runs(band: Band, line: Sequence[int], load: Sequence[float], room: float
         if site not in placement:
             taken = dict.fromkeys(placement.values(), 0.0)
             for other, share in zip(line, load, strict=True):
-                taken |= {placement[other]: taken[placement[other]] + share} if other in placement else {}
+                if other in placement:
+                    taken[placement[other]] += share
             nearest = sorted(placement, key=lambda other: abs(line.index(other) - place))
             shared = (placement[other] for other in nearest[: None if room > len(line) else 1 + len(taken)])
             fitting = [mhz for mhz in shared if band.takes(site, mhz) and taken[mhz] + load[place] <= room]
@@ -40,17 +42,19 @@ def _in_runs(band: Band, line: Sequence[int], load: Sequence[float], room: float
     return placement
 
 
-def spread(trials: Trials) -> None:
+def spread(evaluator: Evaluator) -> None:
     """Move the groups as far apart in frequency as they go at no loss.
 
     Rejection is the same for all but the next channel, so this is for what the model leaves out.
     """
-    band = trials.band
+    band = evaluator.band
 
     def gaps_mhz(placement: Placement) -> list[float]:
-        return sorted(band.apart_mhz(*pair) for pair in combinations(set(placement.values()), 2))
+        return sorted(
+            band.apart_mhz(min(placement), *pair) for pair in combinations(set(placement.values()), 2)
+        )
 
-    placement, limit = trials.best, trials.standing
+    placement, limit = evaluator.best, evaluator.score
     if placement is None:
         return
     for _ in range(_SPREADING_PASSES):
@@ -66,8 +70,9 @@ def spread(trials: Trials) -> None:
                 (each for each in moved if gaps_mhz(each) > gaps_mhz(placement)), key=gaps_mhz, reverse=True
             )
             placement = next(
-                (each for each in wider if trials.clock.left_s and trials.is_as_good(each, limit)), placement
+                (each for each in wider if evaluator.clock.left_s and evaluator.is_as_good(each, limit)),
+                placement,
             )
         if placement is before:
             break
-    trials.offer(placement, or_equal=True)
+    evaluator.offer(placement, or_equal=True)

@@ -7,6 +7,7 @@ from waicplan.channel.delay import Delay
 from waicplan.channel.path_loss import PathLoss
 from waicplan.geometry.volume import Volume
 from waicplan.layout.model import AccessPoint, Channel, Layout, Sensor
+from waicplan.layout.traffic import time_text
 from waicplan.radios.radio import Radio
 from waicplan.report.content.budget_lines import needs
 from waicplan.report.content.summary import Rows
@@ -23,9 +24,12 @@ OF_THE_MODEL = (
     "rate. Neither has been compared with measured frame error rates. A data-sheet radio loses a frame when "
     "flat fading takes it under its sensitivity.",
     "Devices on one frequency take turns. Each other frequency interferes all the time, with its strongest "
-    "device, and so does each stated interferer. Nothing else does. With no traffic, capacity is unchecked.",
+    "device, whose fading and shadowing are allowed for. So does each stated interferer, at a steady level. "
+    "Nothing else does. With no traffic, capacity is unchecked.",
+    "With traffic or frequencies, a sensor sends only over its serving links, even if one of them fails.",
     "Antennas have the same gain in every direction. Both directions are computed, and the worse one counts.",
-    "Below 1 m, loss and delay are those at 1 m. The distances that the built-in models were measured over "
+    "Below 1 m, a link's loss and delay are those at 1 m, but an interferer keeps growing as in free space. "
+    "The distances that the built-in models were measured over "
     "are not known, so long links are probably extrapolation.",
     "Echoes beyond the 800 ns guard interval are ignored.",
     "Any EIRP limit is the layout's own. This report claims no certification or regulatory compliance.",
@@ -77,6 +81,14 @@ def _network(layout: Layout) -> Iterator[list[str]]:
         yield ["Total EIRP", f"at most {layout.overall.max_total_eirp_dbm:g} dBm"]
     if layout.network.frequencies_mhz:
         yield ["Frequencies", ", ".join(f"{each:g}" for each in layout.network.frequencies_mhz) + " MHz"]
+    if layout.network.hopping_sequence_mhz:
+        channels = ", ".join(f"{each:g}" for each in layout.network.hopping_sequence_mhz)
+        yield ["Hopping sequence", f"{channels} MHz"]
+    if layout.network.beacon_period_us:
+        yield [
+            "Beacons",
+            f"at least every {time_text(layout.network.beacon_period_us)}, from each access point",
+        ]
     for each in layout.network.interferers:
         yield [
             f"Interferer {each.id}",

@@ -9,6 +9,7 @@ import numpy as np
 from waicplan.base.wording import some
 from waicplan.links.gains import Gain, earned
 from waicplan.links.terms import Links
+from waicplan.network.interference import InterferenceSource
 from waicplan.report.content.records import Record, rounded
 from waicplan.verdict.low_margins import obstacles
 from waicplan.verdict.margins import Margins
@@ -16,25 +17,24 @@ from waicplan.verdict.margins import Margins
 _MOST_SOURCES = 3
 
 
-class Source(NamedTuple):
-    """Of interference, after the receiver's rejection. An interferer has no `frequency_mhz`."""
-
-    id: str
-    received_dbm: float | None
-    frequency_mhz: float | None
-
-
 class Story(NamedTuple):
     """All in the link's worse direction."""
 
     obstacles: list[str]
     earned: list[Gain]
-    heard: list[Source]
+    sources: list[InterferenceSource]
 
     def record(self) -> Record:
         return {
             "earned": [{"measure": each.measure, "gain_db": rounded(each.gain_db)} for each in self.earned],
-            "interference": [each._asdict() for each in self.heard],
+            "interference": [
+                {
+                    "id": each.id,
+                    "received_dbm": rounded(each.received_dbm),
+                    "frequency_mhz": each.frequency_mhz,
+                }
+                for each in self.sources
+            ],
         }
 
 
@@ -52,11 +52,7 @@ def stories(margins: Margins, links: Links) -> list[Story]:
             plain = receiver.antennas == sensor.radio.attempts == 1
             known[case] = [] if plain else earned(sensor, receiver, model, distance_m)
         gains.append(known[case])
-    heard = (
-        [Source(name, rounded(dbm), mhz) for name, dbm, mhz in sources]
-        for sources in margins.all_heard(*pairs, links.uplink)
-    )
-    return list(map(Story, obstacles(margins, *pairs)[0], gains, heard))
+    return list(map(Story, obstacles(margins, *pairs)[0], gains, margins.sources(*pairs, links.uplink)))
 
 
 def story(margins: Margins, index: int, point: int) -> Story:
@@ -79,7 +75,7 @@ def _worded(margins: Margins, index: int, point: int, told: Story) -> dict[str, 
     own = [(each.id, each.radio.extra_loss_db) for each in (sensor, access_point)]
     sources = [
         f"{name} ({power_dbm:.1f} dBm{f', on {mhz:g} MHz' if mhz else ''})"
-        for name, power_dbm, mhz in told.heard
+        for name, power_dbm, mhz, _ in told.sources
     ]
     delay_ms = margins.network.worst_delay_ms[index]
     found = {

@@ -114,7 +114,11 @@ def network_record(margins: Margins) -> Record:
         }
         for group in network.groups
     ]
-    return {"total_eirp_dbm": rounded(network.total_eirp_dbm), "groups": groups}
+    return {
+        "total_eirp_dbm": rounded(network.total_eirp_dbm),
+        "groups": groups,
+        "hopping_sequence_mhz": network.hopping_sequence_mhz if network.hops else None,
+    }
 
 
 def finding_record(finding: Finding) -> Record:

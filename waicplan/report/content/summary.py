@@ -99,7 +99,7 @@ def group_rows(margins: Margins) -> Rows:
             filled = min(math.ceil(group.load / layout.overall.max_load * _BAR_CELLS - 1e-6), _BAR_CELLS)
             row += [
                 percent(group.load),
-                f"[{'#' * filled:.<{_BAR_CELLS}}{'>' if network.is_over(group.load) else ']'}",
+                f"[{'#' * filled:.<{_BAR_CELLS}}{'>' if network.is_overloaded(group) else ']'}",
             ]
         cells.append(row)
     columns = 5 if layout.has_traffic else 3

@@ -28,7 +28,7 @@ def groups(margins: Margins) -> list[GroupRow]:
             [points[index].id for index in group.access_points],
             cells[2],
             group.load,
-            network.is_over(group.load),
+            network.is_overloaded(group),
         )
         for group, cells in zip(network.groups, summary.group_rows(margins).cells, strict=False)
     ]
@@ -54,4 +54,4 @@ def delay_rows(margins: Margins) -> Rows:
         ]
         for traffic, ours in sorted(alike.items(), key=lambda item: min(filter(None, item[0])))
     ]
-    return Rows(("Sensors, slowest first", "Period", "Deadline", "Worst delay ms"), "lrrr", cells)
+    return Rows(("Sensors, most urgent first", "Period", "Deadline", "Worst delay ms"), "lrrr", cells)

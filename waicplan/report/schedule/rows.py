@@ -4,15 +4,19 @@ import csv
 import io
 from typing import NamedTuple
 
+import numpy as np
+
+from waicplan.network.model import Network
 from waicplan.network.schedule.model import Schedule
-from waicplan.report.content.records import finding_record, inputs_record, network_record
+from waicplan.radios import band
+from waicplan.report.content.records import Record, finding_record, inputs_record, network_record
 from waicplan.report.formats.as_csv import safe_cell
 from waicplan.report.formats.as_json import document
 from waicplan.verdict.check import Verdict
 
 
 class Row(NamedTuple):
-    """It repeats for ever. In a hopping network, `frequency_mhz` is its group's in the first slot of all."""
+    """It repeats for ever. In a hopping network, `frequency_mhz` is its group's at ASN 0."""
 
     sensor: str
     access_point: str
@@ -24,9 +28,11 @@ class Row(NamedTuple):
 
 
 def whole_schedule(verdict: Verdict) -> Schedule | None:
-    """None unless every sensor has all of its links, and every link its turn."""
+    """Return the schedule, or None unless every sensor has all of its links and the verifier agrees."""
     network = verdict.margins.network
     linked = len(network.sensors) == verdict.margins.link_count.sum()
+    if any(finding.rule == "invalid-schedule" for finding in verdict.findings):
+        return None
     return network.schedule if linked and network.schedule is not None and network.schedule.found else None
 
 
@@ -40,11 +46,11 @@ def rows(verdict: Verdict) -> list[Row]:
         network.access_points,
         schedule.start_us,
         schedule.length_us,
-        schedule.every_us,
+        schedule.slotframe_us,
     )
     found = []
     for sensor, index, starts_us, length_us, every_us in zip(
-        *(each.tolist() for each in columns), strict=True
+        *(each[: len(network.sensors)].tolist() for each in columns), strict=True
     ):
         name, point = layout.sensors[sensor].id, layout.access_points[index]
         found += [
@@ -70,6 +76,24 @@ def frequency_text(row: Row) -> str:
     return f"{row.frequency_mhz:g}" if row.frequency_mhz else ""
 
 
+def _step_mhz(network: Network) -> float | None:
+    """Return how far every channel moves round the band at each slot, or None if the steps differ."""
+    steps_mhz = set()
+    for tuning in network.channels.tunings:
+        channels_mhz = np.array(tuning.channels_mhz)
+        steps_mhz.update(((np.roll(channels_mhz, -1) - channels_mhz) % band.WIDTH_MHZ).tolist())
+    if len(steps_mhz) > 1:
+        return None
+    return float(max(steps_mhz, default=0.0))
+
+
+def _channel_records(network: Network) -> list[Record]:
+    points = network.layout.access_points
+    return [
+        {"id": point.id, "channels_mhz": network.channels_mhz(index)} for index, point in enumerate(points)
+    ]
+
+
 def as_json(verdict: Verdict) -> str:
     fields = {"path": verdict.path, "passed": verdict.passed, "found": whole_schedule(verdict) is not None}
     return document(
@@ -77,7 +101,8 @@ def as_json(verdict: Verdict) -> str:
         | inputs_record(verdict.layout)
         | network_record(verdict.margins)
         | {
-            "step_mhz": verdict.margins.network.step_mhz,
+            "step_mhz": _step_mhz(verdict.margins.network),
+            "access_points": _channel_records(verdict.margins.network),
             "rows": [row._asdict() for row in rows(verdict)],
             "findings": list(map(finding_record, verdict.findings)),
         }

@@ -5,11 +5,12 @@ from waicplan.network.model import Network
 from waicplan.network.schedule.model import Schedule
 from waicplan.report.content import summary
 from waicplan.report.content.summary import Rows
-from waicplan.report.schedule import rows
+from waicplan.report.schedule import rows, tsch
 from waicplan.report.schedule.kinds import kinds, time_text
 from waicplan.report.text import check_table
 from waicplan.report.text.terminal import STYLES, Screen
 from waicplan.verdict.check import Verdict
+from waicplan.verdict.network.wording import sequence_text
 
 _KINDS = 12
 _LINES_FOR_ERRORS = 20
@@ -25,11 +26,8 @@ def render(screen: Screen, verdict: Verdict, show_all: bool) -> None:
         screen.paragraph("There is no schedule, as some sensors lack their links.")
     else:
         screen.paragraph(summary.capacity_line(margins))
-    if schedule is not None and margins.network.hopping:
-        slot, step_mhz = time_text(int(schedule.length_us[0])), margins.network.step_mhz
-        screen.paragraph(
-            f"After each slot of {slot}, every group steps up by {step_mhz:g} MHz, round the band."
-        )
+    if schedule is not None:
+        _channels_and_beacons(screen, margins.network)
     check_table.what_if(screen, layout.overrides)
     if (groups := summary.group_rows(margins)).cells:
         screen.line()
@@ -43,6 +41,20 @@ def render(screen: Screen, verdict: Verdict, show_all: bool) -> None:
     screen.line((summary.stamp(layout, 12), "dim"))
 
 
+def _channels_and_beacons(screen: Screen, network: Network) -> None:
+    if network.hops:
+        slot = time_text(network.demands.grid_us)
+        if sequence_mhz := network.hopping_sequence_mhz:
+            channels = sequence_text(sequence_mhz)
+            screen.paragraph(f"After each slot of {slot}, every group moves on through {channels}.")
+        else:
+            screen.paragraph(f"After each slot of {slot}, each group moves on through its own sequence.")
+    if period_us := network.layout.network.beacon_period_us:
+        screen.paragraph(f"Each access point sends a beacon at least every {time_text(period_us)}.")
+    if not tsch.obstacles(network):
+        screen.paragraph(tsch.table_sizes_text(network))
+
+
 def _traffic(screen: Screen, network: Network, schedule: Schedule, show_all: bool) -> None:
     every = kinds(network)
     shown = every if show_all else every[:_KINDS]
@@ -52,7 +64,7 @@ def _traffic(screen: Screen, network: Network, schedule: Schedule, show_all: boo
             f"{len(links):,}",
             time_text(traffic.period_us),
             time_text(traffic.deadline_us),
-            time_text(schedule.every_us[links].max()),
+            time_text(schedule.slotframe_us[links].max()),
             time_text(schedule.worst_delay_us[links].max()),
         )
         for traffic, name, links in shown

@@ -36,6 +36,7 @@ def as_document(plan: Plan, trade_offs: Sequence[TradeOff] | None) -> str:
             records.access_point_record(point, first) | {"load": records.load(load)}
             for point, load in zip(plan.access_points, plan.loads, strict=True)
         ],
+        "hopping_sequence_mhz": plan.hopping_sequence_mhz,
         "unserved": list(map(records.unserved_record, plan.unserved)),
         "changes": plan.changes and plan.changes.records(),
         "mounts_from": first.path,
@@ -86,6 +87,9 @@ def render(
     if plan.found:
         screen.paragraph(_claim(plan, interrupted))
         _unread_columns(screen, plan)
+    if plan.states_a_sequence and plan.hopping_sequence_mhz:
+        channels = ", ".join(f"{each:g}" for each in plan.hopping_sequence_mhz)
+        screen.paragraph(f"Every radio must hop through network.hopping_sequence_mhz: [{channels}].")
     if len(plan.layouts) > 1:
         screen.paragraph(
             f"Mounts and new radios are those of {first.path}. "
@@ -108,7 +112,7 @@ def render(
 
 def _claim(plan: Plan, interrupted: bool) -> str:
     count, margin = counted(len(plan.access_points), "access point"), margin_text(plan.worst_margin_db)
-    if plan.changes and plan.changes.none:
+    if plan.changes and plan.changes.none and not plan.states_a_sequence:
         return f"Nothing needs to change: it passes check with its {count}. Worst margin {margin} dB."
     if plan.changes:
         groups = (f"{len(group):,} {name}" for name, group in plan.changes._asdict().items() if group)

@@ -8,6 +8,7 @@ import numpy as np
 from waicplan.base.findings import Finding
 from waicplan.base.wording import some
 from waicplan.layout.model import Interferer, Layout, NetworkSettings
+from waicplan.layout.traffic import time_text
 from waicplan.verdict.grouping import about
 from waicplan.verdict.margins import Margins
 
@@ -15,6 +16,8 @@ from waicplan.verdict.margins import Margins
 def loosened(old: Margins, new: Margins) -> Iterator[Finding]:
     yield from _interferers(old.layout.network, new.layout.network)
     yield from _frequencies(old.layout.network, new.layout.network)
+    yield from _beacons(old.layout.network, new.layout.network)
+    yield from _untuned(old, new)
     if len(new.network.groups) > 1:
         yield from _shielded(old.layout, new)
 
@@ -53,6 +56,25 @@ def _frequencies(old: NetworkSettings, new: NetworkSettings) -> Iterator[Finding
         if added or new.frequencies_mhz is None:
             message = f"{key} now allows {some(added) or 'every frequency'}"
             yield Finding("loosened", message, new.written.get(key), key=f"network.{key}")
+
+
+def _beacons(old: NetworkSettings, new: NetworkSettings) -> Iterator[Finding]:
+    was_us, now_us = old.beacon_period_us, new.beacon_period_us
+    if was_us and (now_us is None or now_us > was_us):
+        change = f"went from {time_text(was_us)} to {time_text(now_us)}" if now_us else "was removed"
+        source = new.written.get("beacon_period")
+        yield Finding("loosened", f"beacon_period {change}", source, key="network.beacon_period")
+
+
+def _untuned(old: Margins, new: Margins) -> Iterator[Finding]:
+    """Without frequencies all access points count as one group, whatever the real ones are tuned to."""
+    points = new.layout.access_points
+    if len(old.network.groups) > 1 and points and not any(point.frequency_mhz for point in points):
+        message = (
+            f"the access points were on {len(old.network.groups)} frequencies and now have none, so neither "
+            "their interference nor their total EIRP is counted"
+        )
+        yield Finding("loosened", message, points[0].source, key="access_points.frequency_mhz")
 
 
 def _shielded(old: Layout, new: Margins) -> Iterator[Finding]:

@@ -7,22 +7,27 @@ import numpy as np
 
 from waicplan.base.arrays import Floats, Ints
 from waicplan.layout.model import AccessPoint, Layout
-from waicplan.planner.fleet import installed_in
+from waicplan.network import hopping
+from waicplan.planner.fleet import installed_in, with_sequence
 from waicplan.planner.network.band import Band, Placement
-from waicplan.planner.network.case import cases_of
+from waicplan.planner.network.scenario import Installation, Scenario, scenarios_of
+from waicplan.planner.network.sequences import SequenceChoice
 from waicplan.planner.task import Task
 
 
-class Question:
-    """`costs` are whole numbers by site, whose sums order plans as the task's objectives do in turn."""
+class PlanningProblem:
+    """A task, with one choice of hopping sequence.
 
-    def __init__(self, task: Task) -> None:
+    `costs` are whole numbers by site, whose sums order plans as the task's objectives do in turn.
+    """
+
+    def __init__(self, task: Task, sequence: SequenceChoice) -> None:
+        self.sequence = sequence
         self.task, self.clock, self.caps, self.widest = task, task.search.clock, task.caps, task.margin_first
         self.sites = sites = task.search.coverage.sites
-        self.keep = task.objectives[0].name != "cost"
+        self.keep = task.keeps
         self.fixed: list[int] = sites.fixed.tolist()
         self.standing: list[int] = sites.standing.tolist()
-        self.free: Ints = sites.free(sites.separation_m)
         self.costs: Floats = np.zeros(len(sites.points))
         for objective in task.objectives:
             self.costs = self.costs * (objective.weights.sum() + 1) + objective.weights
@@ -32,18 +37,28 @@ class Question:
             for site, point in enumerate(sites.points)
         ]
         self._own_mhz = lru_cache(1_000)(self._worked_out_own_mhz)
-        self.band = Band(task.layouts, self._points, len(self.fixed))
-        self.cases = [
-            case
-            for layout, spectrum in zip(self._with(self._points), self.band.spectra, strict=True)
-            for case in cases_of(layout, sites.is_new, spectrum, self.band)
-        ]
+        layouts = self._with(self._points)
+        self.band = Band(layouts, len(self.fixed), sequence)
+        free = sites.free(sites.separation_m)
+        self.free: Ints = free[[bool(self.band.choices(site)) for site in free.tolist()]]
+        self.scenarios: list[Scenario] = []
+        self.has_widest_spacing = True  # whether no other sequence would have a lower allowance
+        for layout, spectrum in zip(layouts, self.band.spectra, strict=True):
+            spacing_mhz = hopping.least_spacing_mhz(
+                sequence.channels_mhz or layout.network.hopping_sequence_mhz or ()
+            )
+            if sequence.is_free and spacing_mhz < hopping.largest_hop_mhz(layout):
+                self.has_widest_spacing = False
+            least_outside_mw = self.band.least_outside_mw(spectrum)
+            self.scenarios += scenarios_of(
+                Installation(layout, sites.is_new, spectrum, least_outside_mw, spacing_mhz)
+            )
 
     def chosen(self, sites: Iterable[int]) -> Ints:
         return np.array(sorted(set(sites) - set(self.fixed)), dtype=np.intp)
 
     def own_mhz(self, sites: Iterable[int]) -> Placement:
-        """The frequencies that these sites have today: of an access point that stays, or that moves there."""
+        """Return the frequencies that these sites have today, from an access point that stays or moves."""
         return self._own_mhz(frozenset(sites)) if self.standing else self.band.tuned_mhz
 
     def _worked_out_own_mhz(self, sites: frozenset[int]) -> Placement:
@@ -62,7 +77,7 @@ class Question:
         )
 
     def _with(self, points: list[AccessPoint]) -> list[Layout]:
-        layouts = self.task.layouts
+        layouts = [with_sequence(layout, self.sequence.stated_mhz) for layout in self.task.layouts]
         return [installed_in(layout, points, layout is layouts[0]) for layout in layouts]
 
 

@@ -1,0 +1,1 @@
+"""Findings on the network as a whole."""
