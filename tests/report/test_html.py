@@ -147,11 +147,11 @@ accept: [{rule: high-gain, ids: [radio.antenna_gain_dbi], reason: "a `panel`, ai
     assert "Reason: a `panel`, aimed" in page.inner_text("#accepted")
     assert "15 dB to enter or leave" in page.inner_text("#assumptions")
     seen = set()
-    for name in ("frequency", "margin", "access-point"):
+    for name in ("frequency", "margin", "power", "access-point"):
         assert page.is_checked(f"[value={name}]") == (name == "frequency")
         page.check(f"[value={name}]")
-        seen.add(page.locator(".strip").last.screenshot())
-    assert len(seen) == 3
+        seen.add(page.locator(".strip").first.screenshot())
+    assert len(seen) == 4
 
 
 def test_findings_are_in_the_flow_of_the_page_with_commands_as_code(opened, layout):

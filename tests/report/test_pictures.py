@@ -17,6 +17,7 @@ from matplotlib.image import imread
 
 from waicplan import check, load
 from waicplan.report.pictures import figure, fonts
+from waicplan.report.pictures.map import style
 from waicplan.report.pictures.map.colouring import colouring
 from waicplan.report.pictures.map.sheet import Sheet, View
 from waicplan.verdict.check import judge
@@ -68,9 +69,10 @@ def drawn(path, **view):
     """The picture, and a function from a point in the first panel to the pixels round it."""
     sheet = Sheet(judge(load(path)), View(**view))
     pixels = imread(io.BytesIO(figure.picture(sheet.draw, ".png")))[..., :3]
+    scale = pixels.shape[1] / sheet.page.width_pt
 
     def around(point_m, reach=0):
-        x, y = (sheet.scenes[0].panel.places_pt(point_m) * pixels.shape[1] / 720).astype(int)
+        x, y = (sheet.page.contents[0].panel.places_pt(point_m) * scale).astype(int)
         return pixels[y - reach : y + reach + 1, x - reach : x + reach + 1].reshape(-1, 3)
 
     return pixels, around
@@ -128,7 +130,7 @@ def test_a_shadow_is_hatched_and_nothing_is_red_under_a_pass(layout):
     shadow, clear = around((7.5, 1.2, 1), 8), around((7.5, -1.2, 1), 8)
     assert np.ptp(shadow, axis=1).max() < 0.02
     assert np.ptp(lightness(shadow)) > 0.2
-    assert (clear[:, 2] > clear[:, 0] + 0.05).all()
+    assert (clear[:, 1] > clear[:, 2] + 0.05).all()
     assert not is_red(pixels).any()
 
 
@@ -139,15 +141,24 @@ def test_a_failing_sensor_stands_out_in_grey_too(layout, by):
     assert lightness(around((8, 1.2, 1))).max() + 0.4 < lightness(around((8.5, 1.2, 1), 8)).mean()
 
 
-def test_classes_differ_by_more_than_hue(layout):
-    margins = judge(
-        load(layout(extra="".join(f"  - {{id: p{n}, at: [{n / 2}, 1, 2]}}\n" for n in range(19))))
-    ).margins
-    steps = lightness([to_rgb(look.colour) for look in colouring(margins, "margin", False).looks])
+@pytest.mark.parametrize("by", ["margin", "power"])
+def test_levels_differ_in_grey_and_each_is_far_lighter_than_a_sensor(layout, by):
+    margins = judge(load(layout())).margins
+    swatches = colouring(margins, {0: coverage(margins, 0)}, by, False).swatches
+    steps = lightness([to_rgb(colour) for _, colour in swatches])
     assert (np.diff(steps) < -0.06).all()
-    looks = colouring(margins, "access-point", False).looks
-    assert len({(look.colour, look.marker) for look in looks}) == 20
-    assert all(one.marker != next_one.marker for one, next_one in pairwise(looks))
+    assert steps.min() > lightness(to_rgb(style.SENSOR["color"])) + 0.5
+
+
+def test_neighbouring_access_points_differ_in_colour_and_each_sensor_has_a_line_to_its_own(layout):
+    shuffled = np.random.default_rng(1).permutation(19).tolist()
+    path = layout(extra="".join(f"  - {{id: p{n}, at: [{n / 2 + 0.1}, 1, 2]}}\n" for n in shuffled))
+    margins = judge(load(path)).margins
+    found = colouring(margins, {0: coverage(margins, 0)}, "access-point", False)
+    points = margins.layout.access_points
+    in_line = sorted(zip([point.position_m for point in points], found.access_point_colours, strict=True))
+    assert all(one != next_one for (_, one), (_, next_one) in pairwise(in_line))
+    assert [points[index].id for index in found.serving] == ["p6"]
 
 
 @pytest.mark.parametrize(("by", "alike"), [("access-point", False), ("frequency", True)])
@@ -163,7 +174,7 @@ def test_each_space_has_a_view_with_only_its_own_things(layout, run):
     deck = "  - {id: upper, x: [1, 9], z: [2.4, 4.4], loss_db: 9, seating: [{rows: 71, x: 3, seats: PQ}]}\n"
     smoke = ("sensors:\n", "sensors:\n  - {id: smoke, at: [3, 0, -0.3]}\n")
     path = layout(WALL, smoke, extra=HOLD + deck)
-    scenes = Sheet(judge(load(path)), View()).scenes
+    scenes = Sheet(judge(load(path)), View()).page.contents
     assert [(s.sensors.tolist(), len(s.seats), len(s.monuments)) for s in scenes[:3]] == [
         ([1], 48, 1),
         ([0], 0, 0),
@@ -192,7 +203,9 @@ def test_no_word_covers_another_or_leaves_the_sheet(root):
 def test_names_with_no_room_are_counted(layout, run):
     crowd = "".join(f"  - {{id: access-point-{n}, at: [{n / 10}, 0, 2]}}\n" for n in range(60))
     run("plot", layout(extra=crowd), "-o", "map.svg")
-    assert "There is no room for 61 names." in " ".join(words("map.svg"))
+    named = sum(word == "ap" or word.startswith("access-point-") for word in words("map.svg"))
+    assert 10 < named < 61
+    assert f"There is no room for {61 - named} names." in " ".join(words("map.svg"))
 
 
 @pytest.fixture

@@ -17,11 +17,17 @@ if TYPE_CHECKING:
 
 class Colours(StrEnum):
     MARGIN = "margin"
+    POWER = "power"
     ACCESS_POINT = "access-point"
     FREQUENCY = "frequency"
 
 
-ColourBy = Annotated[Colours, typer.Option("--colour-by", help="What the map's colours show.")]
+ColourBy = Annotated[
+    Colours, typer.Option("--colour-by", help="What the map's colours show. power is in dBm.")
+]
+Overview = Annotated[
+    bool, typer.Option("--overview", help="Fit the whole aircraft, holds included, on one landscape slide.")
+]
 Height = Annotated[
     str | None,
     typer.Option(metavar="LENGTH", help="Height of the map over each floor; by default the middle sensor's."),
@@ -37,9 +43,13 @@ def plot(
     height: Height = None,
     second_best: SecondBest = False,
     colour_by: ColourBy = Colours.MARGIN,
+    overview: Overview = False,
     overrides: options.Overrides = None,
 ) -> None:
-    """Draw each deck and hold over a map of its coverage, and a side view."""
+    """Draw each deck and hold over a map of its coverage, and a side view.
+
+    Example: waicplan plot a321.yaml --overview --output a321.png
+    """
     from waicplan.report.pictures import figure
 
     figure.require_picture(file)
@@ -48,19 +58,22 @@ def plot(
     from waicplan.verdict.check import judge
 
     verdict = judge(load(path, overrides=overrides or ()))
-    sheet = Sheet(verdict, view_of(verdict, height, second_best, colour_by))
+    sheet = Sheet(verdict, view_of(verdict, height, second_best, colour_by, overview))
     if file.suffix.lower() != ".svg":
         mention_fonts(verdict)
     finish(verdict, file, figure.picture(sheet.draw, file.suffix))
 
 
-def view_of(verdict: "Verdict", height: str | None, second_best: bool, colour_by: Colours) -> "View":
+def view_of(
+    verdict: "Verdict", height: str | None, second_best: bool, colour_by: Colours, overview: bool
+) -> "View":
+    """Return the map's options, once the height is known to be within some space."""
     from waicplan.inputs.values import Length
     from waicplan.report.pictures.map.sheet import View
 
     tallest_m = max(each.high[2] - each.low[2] for each in verdict.layout.cabin.spaces.volumes)
     height_m = None if height is None else Length(0, tallest_m).parse(height, "--height")
-    return View(height_m, second_best, colour_by.value)
+    return View(height_m, second_best, colour_by.value, overview)
 
 
 def mention_fonts(verdict: "Verdict") -> None:
@@ -79,12 +92,18 @@ def mention_missing_characters(names: Iterable[str]) -> None:
 def _names(layout: "Layout") -> list[str]:
     """Return the texts of the user's that a map shows."""
     cabin = layout.cabin
-    named = layout.access_points, cabin.monuments, cabin.compartments, layout.planning.keep_outs
+    named = (
+        layout.sensors,
+        layout.access_points,
+        cabin.monuments,
+        cabin.compartments,
+        layout.planning.keep_outs,
+    )
     return [layout.name or layout.path, *(each.id for kind in named for each in kind)]
 
 
 def finish(verdict: "Verdict", file: Path, content: bytes) -> None:
-    """The file is written either way, and the exit status is still the verdict."""
+    """Write the file whatever the verdict is, and exit with the verdict's status."""
     from waicplan.report.content import summary
 
     output.protect([file], (each.path for each in verdict.layout.files))

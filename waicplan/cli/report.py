@@ -17,10 +17,14 @@ def report(
     height: pictures.Height = None,
     second_best: pictures.SecondBest = False,
     colour_by: pictures.ColourBy = pictures.Colours.MARGIN,
+    overview: pictures.Overview = False,
     strict: options.Strict = False,
     overrides: options.Overrides = None,
 ) -> None:
-    """Write one self-contained page for a design review."""
+    """Write one self-contained page for a design review.
+
+    Example: waicplan report a321.yaml --output review.html
+    """
     if file != output.STDOUT and file.suffix.lower() not in (".html", ".htm"):
         raise refusal("bad-usage", "the report is a web page", Source(str(file)), "end the name in .html")
     extras.require("report", "the report")
@@ -31,6 +35,6 @@ def report(
     options.require_one_stdin([path, baseline])
     before = options.baseline_for(path, baseline)
     verdict = judge(load(path, overrides=overrides or ()), strict=strict, baseline=before)
-    view = pictures.view_of(verdict, height, second_best, colour_by)
+    view = pictures.view_of(verdict, height, second_best, colour_by, overview)
     pictures.mention_fonts(verdict)
     pictures.finish(verdict, file, output.encoded(render(verdict, view)))

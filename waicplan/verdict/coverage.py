@@ -24,7 +24,7 @@ class Coverage(NamedTuple):
     """Over one space's bounding box, by y and then x, for a sensor like `probe` at `height_m` over its floor.
 
     `spare_db` is the margin less what is required. `access_points` has a last axis of the links that the
-    probe needs, best first, with -1 where there are too few.
+    probe needs, best first, with -1 where there are too few. `places_m` has a last axis of x, y and z.
     """
 
     probe: Sensor
@@ -33,6 +33,7 @@ class Coverage(NamedTuple):
     ys_m: Floats
     spare_db: Floats
     access_points: Ints
+    places_m: Floats
 
 
 def coverage(
@@ -57,11 +58,29 @@ def coverage(
         for low, high in zip(volume.low[:2], volume.high[:2], strict=True)
     )
     places_m = _within(volume, np.stack(np.meshgrid(xs_m, ys_m, floor_m + height_m), axis=-1).reshape(-1, 3))
-    margin_db, points = _listen(
-        margins, tuple(probe._replace(position_m=tuple(at)) for at in places_m.tolist())
-    )
+    margin_db, points = _listen(margins, _copies(probe, places_m))
     spare_db, shape = margin_db - probe.requirements.min_margin_db, (len(ys_m), len(xs_m))
-    return Coverage(probe, height_m, xs_m, ys_m, spare_db.reshape(shape), points.reshape(*shape, -1))
+    points, places_m = points.reshape(*shape, -1), places_m.reshape(*shape, 3)
+    return Coverage(probe, height_m, xs_m, ys_m, spare_db.reshape(shape), points, places_m)
+
+
+def received_dbm(margins: Margins, found: Coverage, rank: int) -> Floats:
+    """Return the probe's median power at its best access point (rank 0) or its next, with shape (ys, xs).
+
+    It is the lowest under any of the channel models, and minus infinity where there is no such access point.
+    """
+    points = found.access_points[..., rank]
+    linked, power_dbm = points >= 0, np.full(points.shape, -np.inf)
+    if linked.any():
+        alone = replace(margins.layout, sensors=_copies(found.probe, found.places_m[linked]))
+        pairs = np.arange(len(alone.sensors)), points[linked]
+        by_model = [Budget(alone, model).links(*pairs, uplink=True) for model in alone.channel.models]
+        power_dbm[linked] = np.min([links.rx_power_dbm for links in by_model], axis=0)
+    return power_dbm
+
+
+def _copies(probe: Sensor, places_m: Floats) -> tuple[Sensor, ...]:
+    return tuple(probe._replace(position_m=tuple(at)) for at in places_m.tolist())
 
 
 def _commonest(sensors: list[Sensor], layout: Layout) -> Sensor:

@@ -15,7 +15,6 @@ from waicplan.report.content.next_steps import next_steps
 from waicplan.report.page import network, script_data
 from waicplan.report.pictures import figure
 from waicplan.report.pictures.map.colouring import COLOURINGS
-from waicplan.report.pictures.map.panels import SHEET_PT
 from waicplan.report.pictures.map.sheet import Sheet, View
 from waicplan.verdict.check import Verdict
 
@@ -40,10 +39,11 @@ _PAGES.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": F
 
 
 def render(verdict: Verdict, view: View) -> str:
-    layout, margins, sheet = verdict.layout, verdict.margins, Sheet(verdict, view, titled=False)
+    """Return the whole page as HTML."""
+    layout, margins = verdict.layout, verdict.margins
+    sheet = Sheet(verdict, view, titled=False, colour_by=list(COLOURINGS))
     duties, comparison = margins.duties(), verdict.comparison
     pictures = {by: figure.picture(partial(sheet.draw, by=by), ".png") for by in COLOURINGS}
-    heights_pt = {by: sheet.height_pt(by) for by in COLOURINGS}
     return _PAGES.get_template("report.html").render(
         verdict=verdict,
         layout=layout,
@@ -58,9 +58,9 @@ def render(verdict: Verdict, view: View) -> str:
         colourings=COLOURINGS,
         colour_by=view.colour_by,
         pictures={by: base64.b64encode(picture).decode() for by, picture in pictures.items()},
-        sheet_pt=SHEET_PT,
-        heights_pt=heights_pt,
-        strips_pt=list(pairwise([*sheet.breaks_pt, max(heights_pt.values())])),
+        sheet_pt=sheet.page.width_pt,
+        height_pt=sheet.page.height_pt,
+        strips_pt=list(pairwise([0, *sheet.page.breaks_pt, sheet.page.height_pt])),
         changes=summary.changes(comparison) if comparison else {},
         no_change=summary.NO_CHANGE,
         groups=network.groups(margins),

@@ -9,9 +9,11 @@ function draw(parent, tag, attributes) {
   return element;
 }
 
+// Seen from above, sensors that are above one another stand side by side, each `shift` metres aft of its place.
 function placeOn(panel, device) {
   const [left, , , top] = panel.limits;
-  return [panel.box[0] + (device.at[0] - left) * panel.scale, panel.box[1] + (top - device.at[panel.upward]) * panel.scale];
+  const x = device.at[0] + (panel.space === null ? 0 : (device.shift ?? 0));
+  return [panel.box[0] + (x - left) * panel.scale, panel.box[1] + (top - device.at[panel.upward]) * panel.scale];
 }
 
 const inSpaceOf = (panel, device) => panel.space === null || panel.space === device.space;

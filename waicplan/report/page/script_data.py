@@ -33,6 +33,7 @@ def of(verdict: Verdict, sheet: Sheet, duties: Sequence[Duty]) -> Record:
         | {
             "cells": list(map(printable, rows.cells[index])),
             "passed": bool(margins.passing[index]),
+            "shift": round(float(sheet.symbol_shifts_m[index]), 6),
             "note": texts[
                 f"Needs: {budget_lines.needs(sensor)}. Path loss / delay: {margins.model_of(index).name}."
             ],
@@ -58,7 +59,7 @@ def of(verdict: Verdict, sheet: Sheet, duties: Sequence[Duty]) -> Record:
         "tightest": margins.tightest().tolist(),
         "sensors": sensors,
         "accessPoints": access_points,
-        "panels": [_panel(scene.panel) for scene in sheet.scenes],
+        "panels": [_panel(contents.panel) for contents in sheet.page.contents],
     }
 
 

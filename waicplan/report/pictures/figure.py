@@ -23,7 +23,7 @@ _STYLE: Any = {
     "axes.spines.top": False,
     "axes.spines.right": False,
     "legend.frameon": False,
-    "savefig.dpi": 150,
+    "savefig.dpi": 192,
     "svg.fonttype": "none",
     "svg.hashsalt": "waicplan",
 }

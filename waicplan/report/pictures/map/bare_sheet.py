@@ -1,44 +1,46 @@
 """The map of a layout that has no sensors yet, and so no verdict and no coverage."""
 
-from typing import Any
-
-import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from waicplan.layout.model import Layout, positions_m
 from waicplan.report.content import summary
-from waicplan.report.pictures.map import painting
-from waicplan.report.pictures.map.colouring import YELLOW
-from waicplan.report.pictures.map.lettering import short
-from waicplan.report.pictures.map.page import Entry, Foot, Page, title_words
-from waicplan.report.pictures.map.panels import panels
-from waicplan.report.pictures.map.scene import Scene, bare_scenes
+from waicplan.report.pictures.map import painting, style
+from waicplan.report.pictures.map.contents import PanelContents, furnished
+from waicplan.report.pictures.map.key import KeyEntry
+from waicplan.report.pictures.map.labels import short
+from waicplan.report.pictures.map.lettering import DeviceNames
+from waicplan.report.pictures.map.overview import fitted_page
+from waicplan.report.pictures.map.page import Heading, MapText, Page
+from waicplan.report.pictures.map.panels import SHEET_PT, Panel, detail_panels
 
 HEADLINE = "There are no sensors yet, so nothing is checked."
-_ACCESS_POINT: dict[str, Any] = painting.ACCESS_POINT | {"color": YELLOW, "markersize": 9}
 
 
-def draw(figure: Figure, layout: Layout) -> None:
+def draw(figure: Figure, layout: Layout, overview: bool = False) -> None:
+    """Draw the spaces, their furniture and the access points on an empty figure."""
     cabin, points_m = layout.cabin, positions_m(layout.access_points)
-    spaces, found = cabin.spaces.of(points_m), []
-    for scene in bare_scenes(cabin, layout.planning.keep_outs, panels(cabin)):
-        shown = np.flatnonzero(scene.panel.shows(points_m, spaces))
-        found.append(scene._replace(access_points=shown, access_points_m=points_m[shown]))
-    title = list(title_words(summary.subject(layout), HEADLINE))
-    page = Page(title, found, [short(point.id) for point in layout.access_points])
-    key = [
-        entry
-        for entry, things in (
-            (Entry("Access point", marker=_ACCESS_POINT), layout.access_points),
-            (Entry("Monument", painting.MONUMENT), cabin.monuments),
-            (Entry("Keep-out", painting.KEPT_OUT), layout.planning.keep_outs),
-        )
-        if things
-    ]
-    notes = ["Nose at left.", *page.unnamed_notes(), summary.stamp(layout, 12)]
-    page.paint(figure, Foot([key], notes), painting.furniture, _access_points)
+    entries = []
+    if layout.access_points:
+        entries.append(KeyEntry("Access point", marker=style.ACCESS_POINT))
+    if cabin.monuments:
+        entries.append(KeyEntry("Monument", style.MONUMENT))
+    if layout.planning.keep_outs:
+        entries.append(KeyEntry("Keep-out", style.KEEP_OUT))
+    key = [entries]
+    names = DeviceNames([short(point.id) for point in layout.access_points])
+    notes = ["Nose at left.", summary.stamp(layout, 12)]
+    text = MapText(Heading(summary.subject(layout), HEADLINE), [key], names, notes)
 
+    def page_of(panels: list[Panel], sheet_pt: float) -> Page:
+        contents = [
+            each.with_access_points(points_m, cabin.spaces.of(points_m))
+            for each in furnished(cabin, layout.planning.keep_outs, panels)
+        ]
+        return Page(text, contents, sheet_pt, overview)
 
-def _access_points(page: Axes, scene: Scene) -> None:
-    page.plot(*scene.panel.places_pt(scene.access_points_m).T, zorder=5, **_ACCESS_POINT)
+    def on_page(axes: Axes, contents: PanelContents) -> None:
+        painting.access_points(axes, contents, [style.YELLOW] * len(points_m))
+
+    page = fitted_page(cabin, page_of) if overview else page_of(detail_panels(cabin), SHEET_PT)
+    page.paint(figure, key, painting.furniture, on_page)

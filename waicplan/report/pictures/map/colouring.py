@@ -1,5 +1,6 @@
-"""What the colours of a map mean. Lightness or shape says the same, for print and colour-blind readers."""
+"""What the background's colours mean. Lightness or lines say the same, for print and colour-blind readers."""
 
+from collections.abc import Mapping, Sequence
 from itertools import pairwise
 from typing import Literal, NamedTuple
 
@@ -8,38 +9,33 @@ from matplotlib.colors import to_hex, to_rgb
 
 from waicplan.base.arrays import Floats, Ints
 from waicplan.base.wording import counted, percent
-from waicplan.report.pictures.figure import BLUE, GREEN
-from waicplan.report.pictures.map.lettering import short
-from waicplan.verdict.coverage import Coverage
+from waicplan.report.pictures.figure import BLUE, GREEN, ORANGE
+from waicplan.report.pictures.map.labels import short
+from waicplan.report.pictures.map.style import YELLOW
+from waicplan.verdict.coverage import Coverage, received_dbm
 from waicplan.verdict.margins import Margins
 
-ColourBy = Literal["margin", "access-point", "frequency"]
+ColourBy = Literal["margin", "power", "access-point", "frequency"]
 COLOURINGS: dict[ColourBy, str] = {
     "margin": "Margin",
+    "power": "Received power",
     "access-point": "Access point",
     "frequency": "Frequency",
 }
-YELLOW = "#F0E442"
 
-_STEPS_DB = (0, 2, 4, 6, 10)
-_BLUES = ("#EAF3FB", "#CDE1F2", "#A9CCE8", "#82B4DC", "#5B9BD0")
-# Okabe and Ito's, without the two near the red of a failure. Five hues and four shapes make twenty looks.
-_HUES, _MARKERS = (BLUE, YELLOW, GREEN, "#56B4E9", "#CC79A7"), "osDv"
+TIGHT_DB = 2  # a sensor with less than this to spare has an open symbol
+_MARGIN_LEVELS_DB = (0, TIGHT_DB, 5, 10, 15)
+_MARGIN_COLOURS = ("#FFFFE0", "#E4F4BC", "#BFE5B4", "#96D3BC", "#70BDC8")
+_POWER_STEPS_DB = (2, 3, 5, 10, 20, 50)
+_POWER_COLOURS = ("#FCFAFD", "#EAE6F4", "#D7D3EB", "#C3C0E2", "#AEADD9", "#9A9BD0")
+# The first six are Okabe and Ito's. None is near the red of a failure, and neighbours differ in lightness.
+_HUES = (BLUE, YELLOW, GREEN, ORANGE, "#56B4E9", "#CC79A7", "#999933", "#6655BB")
 _TINT = 0.3
-_FLOOR_DB = -30.0  # stands in for no link at all
+_NO_LINK_DB = -1000.0  # stands in for minus infinity, which cannot be contoured
 
 
-class Look(NamedTuple):
-    """Of one class of sensors, and of the `background` where a sensor would be in that class."""
-
-    label: str
-    colour: str
-    background: str
-    marker: str = "o"
-
-
-class Band(NamedTuple):
-    """The background has this colour where `field` is at least `level`."""
+class FilledContour(NamedTuple):
+    """The background has this colour where `field`, on a `Coverage`'s grid, is at least `level`."""
 
     field: Floats
     level: float
@@ -47,67 +43,120 @@ class Band(NamedTuple):
 
 
 class Colouring(NamedTuple):
-    """`sensors` and `access_points` index `looks`. In a map by margin, access points have none."""
+    """One way to colour a map.
+
+    `swatches` are the key's texts, each with its colour. `contours` are by space, in the order of painting.
+    `serving` has the access point that each sensor is joined to by a line, or -1, with shape (sensors,). It
+    is None where the colours show a level.
+    """
 
     heading: str
-    looks: list[Look]
-    sensors: Ints
-    access_points: Ints | None = None
-    rank: int = 0
+    swatches: list[tuple[str, str]]
+    contours: dict[int, list[FilledContour]]
+    access_point_colours: list[str]
+    serving: Ints | None = None
 
-    def bands(self, coverage: Coverage) -> list[Band]:
-        """To be painted in this order."""
-        if self.access_points is None:
-            return [
-                Band(spare_db(coverage), step_db, look.background)
-                for step_db, look in zip(_STEPS_DB, self.looks, strict=True)
-            ]
-        classes = np.append(self.access_points, -1)[coverage.access_points[..., self.rank]]
-        present = [number for number in np.unique(classes).tolist() if number >= 0]
-        return [Band((classes == number) * 1.0, 0.5, self.looks[number].background) for number in present]
 
-    def access_point_colour(self, index: int) -> str:
-        return YELLOW if self.access_points is None else self.looks[self.access_points[index]].colour
+def colouring(
+    margins: Margins, coverages: Mapping[int, Coverage], by: ColourBy, second_best: bool
+) -> Colouring:
+    """Return a colouring of the coverages, which are by space."""
+    rank, link = (1, "second-best") if second_best else (0, "best")
+    if by == "margin":
+        fields = {space: spare_db(each) for space, each in coverages.items()}
+        heading = "Margin to spare on the second link (dB)" if second_best else "Margin to spare (dB)"
+        return _by_level(margins, heading, fields, _MARGIN_LEVELS_DB, _MARGIN_COLOURS)
+    if by == "power":
+        fields = {space: _finite(received_dbm(margins, each, rank)) for space, each in coverages.items()}
+        levels_dbm = _power_levels_dbm(list(fields.values()))
+        return _by_level(
+            margins, f"Power at the {link} access point (dBm)", fields, levels_dbm, _POWER_COLOURS
+        )
+    if by == "access-point":
+        heading = f"Colours and lines lead to the {link} access point"
+        return _by_class(margins, heading, coverages, rank, _places_in_line(margins), [])
+    heading = f"Frequency of the {link} access point"
+    return _by_class(margins, heading, coverages, rank, margins.network.group_of, _group_names(margins))
 
 
 def spare_db(coverage: Coverage) -> Floats:
-    return np.maximum(coverage.spare_db, _FLOOR_DB)
+    """Return the coverage's margin over what is required, with a finite value where there is no link."""
+    return _finite(coverage.spare_db)
 
 
-def colouring(margins: Margins, by: ColourBy, second_best: bool) -> Colouring:
-    if by == "margin":
-        labels = [*(f"{low} to {high}" for low, high in pairwise(_STEPS_DB)), f"over {_STEPS_DB[-1]}"]
-        looks = [Look(label, colour, colour) for label, colour in zip(labels, _BLUES, strict=True)]
-        return Colouring("Margin to spare (dB)", looks, np.digitize(margins.spare_db, _STEPS_DB[1:]))
-    labels, classes = _by_access_point(margins) if by == "access-point" else _by_frequency(margins)
-    rank = int(second_best)
-    heading = "second-best access point" if second_best else "serving access point"
-    heading = heading.capitalize() if by == "access-point" else f"Frequency of the {heading}"
-    sensors = np.append(classes, -1)[margins.ranking.access_points[:, rank]]
-    return Colouring(heading, [_look(*each) for each in enumerate(labels)], sensors, classes, rank)
+def _finite(field_db: Floats) -> Floats:
+    return np.maximum(field_db, _NO_LINK_DB)
 
 
-def _by_access_point(margins: Margins) -> tuple[list[str], Ints]:
-    """Space by space and from fore to aft, so that neighbours differ."""
-    points, devices = margins.layout.access_points, margins.budgets[0].devices
-    ours = slice(devices.first_access_point, None)
-    order = np.lexsort((devices.position_m[ours, 0], devices.space[ours]))
-    return [short(points[index].id) for index in order], order.argsort()
+def _by_level(
+    margins: Margins, heading: str, fields: dict[int, Floats], levels: Sequence[float], colours: Sequence[str]
+) -> Colouring:
+    """Return a colouring in which each colour runs from its level up to the next."""
+    texts = [
+        f"under {high:g}" if low < _NO_LINK_DB / 2 else f"{low:g} to {high:g}"
+        for low, high in pairwise(levels)
+    ]
+    texts.append(f"over {levels[-1]:g}")
+    contours = {}
+    for space, field in fields.items():
+        contours[space] = [FilledContour(field, *step) for step in zip(levels, colours, strict=True)]
+    swatches = list(zip(texts, colours, strict=True))
+    return Colouring(heading, swatches, contours, [YELLOW] * len(margins.layout.access_points))
 
 
-def _by_frequency(margins: Margins) -> tuple[list[str], Ints]:
-    """One class for each group that takes turns."""
-    points, labels = margins.layout.access_points, []
+def _power_levels_dbm(fields_dbm: list[Floats]) -> list[float]:
+    """Return round levels that span nearly all the powers. The first is under every power of a real link."""
+    powers_dbm = np.concatenate([field[field > _NO_LINK_DB] for field in fields_dbm])
+    low_dbm, high_dbm = np.percentile(powers_dbm, [1, 99]) if len(powers_dbm) else (-90.0, -60.0)
+    wide_enough = (step for step in _POWER_STEPS_DB if step * len(_POWER_COLOURS) >= high_dbm - low_dbm)
+    step_db = next(wide_enough, _POWER_STEPS_DB[-1])
+    middle_dbm = step_db * round((low_dbm + high_dbm) / 2 / step_db)
+    return [_NO_LINK_DB + 1, *(middle_dbm + step_db * steps for steps in range(-2, 3))]
+
+
+def _by_class(
+    margins: Margins,
+    heading: str,
+    coverages: Mapping[int, Coverage],
+    rank: int,
+    class_of: Ints,
+    names: list[str],
+) -> Colouring:
+    """Return a colouring by the class of the access point at a `rank`. `class_of` is by access point."""
+    contours: dict[int, list[FilledContour]] = {}
+    for space, coverage in coverages.items():
+        classes = np.append(class_of, -1)[coverage.access_points[..., rank]]  # no access point is class -1
+        present = np.unique(classes[classes >= 0]).tolist()
+        contours[space] = [FilledContour((classes == n).astype(float), 0.5, _tint(n)) for n in present]
+    swatches = [(name, _tint(number)) for number, name in enumerate(names)]
+    colours = [_hue(number) for number in class_of.tolist()]
+    return Colouring(heading, swatches, contours, colours, margins.ranking.access_points[:, rank])
+
+
+def _places_in_line(margins: Margins) -> Ints:
+    """Number the access points space by space and from fore to aft, so that neighbours differ in colour."""
+    devices = margins.budgets[0].devices
+    points = slice(devices.first_access_point, None)
+    return np.lexsort((devices.position_m[points, 0], devices.space[points])).argsort()
+
+
+def _group_names(margins: Margins) -> list[str]:
+    """Return each group's frequencies, with its load or else its size."""
+    points, names = margins.layout.access_points, []
     for group in margins.network.groups:
-        tuned = sorted({points[index].frequency_mhz or 0 for index in group.access_points})
-        name = ", ".join(f"{mhz:g}" for mhz in tuned) + " MHz" if group.frequency_mhz else "none given"
+        tuned_mhz = sorted({points[index].frequency_mhz or 0 for index in group.access_points})
+        name = ", ".join(f"{mhz:g}" for mhz in tuned_mhz) + " MHz" if group.frequency_mhz else "none given"
         about = counted(len(group.access_points), "access point")
-        about = about if group.load is None else f"load {percent(group.load)}"
-        labels.append(f"{short(name)} ({about})")
-    return labels, margins.network.group_of
+        if group.load is not None:
+            about = f"load {percent(group.load)}"
+        names.append(f"{short(name)} ({about})")
+    return names
 
 
-def _look(number: int, label: str) -> Look:
-    colour = _HUES[number % len(_HUES)]
-    red, green, blue = (1 - _TINT * (1 - part) for part in to_rgb(colour))
-    return Look(label, colour, to_hex((red, green, blue)), _MARKERS[number % len(_MARKERS)])
+def _hue(number: int) -> str:
+    return _HUES[number % len(_HUES)]
+
+
+def _tint(number: int) -> str:
+    red, green, blue = (1 - _TINT * (1 - part) for part in to_rgb(_hue(number)))
+    return to_hex((red, green, blue))

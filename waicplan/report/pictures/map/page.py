@@ -1,174 +1,186 @@
-"""What every map is made of: a title, the panels in rows, a key and notes."""
+"""What every map is made of. From the top: a heading, the key, the panels in rows, and notes."""
 
-from collections.abc import Callable, Iterator, Sequence
-from typing import Any, NamedTuple
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.patches import Rectangle
 
-from waicplan.base.wording import counted, printable
-from waicplan.report.pictures.figure import GREY
-from waicplan.report.pictures.fonts import width_pt
-from waicplan.report.pictures.map.lettering import LINE_PT, SIZE_PT, Lettering, Word, short, wrapped
-from waicplan.report.pictures.map.panels import LEFT_PT, RIGHT_PT, ROOM_PT, SHEET_PT
-from waicplan.report.pictures.map.scene import Scene
+from waicplan.base.wording import counted
+from waicplan.report.pictures.figure import BLUE, GREY
+from waicplan.report.pictures.map.contents import PanelContents
+from waicplan.report.pictures.map.key import Key, draw_key, key_height_pt
+from waicplan.report.pictures.map.labels import LINE_PT, SMALL_PT, Label, paragraph_lines, short
+from waicplan.report.pictures.map.lettering import DeviceNames, Lettering, lettering_width_pt
+from waicplan.report.pictures.map.panels import LEFT_PT, RIGHT_PT, SHEET_PT, Panel, room_pt
+from waicplan.report.pictures.map.style import INK, RED
 
 _PT_PER_INCH = 72
-_GAP_PT, _KEY_LINE_PT, _NOTE_PT = 7.0, 15.0, 7.5
+_GAP_PT, _NOTE_LINE_PT = 6.0, 9.5
+_SUBJECT_PT, _HEADLINE_PT, _OUTCOME_ROOM_PT = 14.0, 9.0, 48.0
+_LONGEST_SUBJECT = 400
 
-Painter = Callable[[Axes, Scene], None]
-
-
-class Entry(NamedTuple):
-    """In the key: a label after a patch, a marker, both or neither."""
-
-    label: str
-    patch: dict[str, Any] | None = None
-    marker: dict[str, Any] | None = None
+Painter = Callable[[Axes, PanelContents], None]
 
 
-class Foot(NamedTuple):
-    """What stands under the panels. Each list of the `key` starts a line."""
+class Heading(NamedTuple):
+    """The `outcome` and the `subject` are in large type, over a `headline` and the `failures` in red."""
 
-    key: list[list[Entry]]
-    notes: list[str]
+    subject: str
+    headline: str
+    outcome: str = ""
+    failures: str = ""
+
+
+class MapText(NamedTuple):
+    """All that a map says. `keys` are those that it may be drawn with; there is room for the tallest."""
+
+    heading: Heading | None
+    keys: Sequence[Key]
+    names: DeviceNames
+    notes: Sequence[str]
+
+
+class _Slot(NamedTuple):
+    """A panel in its row. `start_pt` and `end_pt` bound it and its labels, from the sheet's left edge."""
+
+    contents: PanelContents
+    left_pt: float
+    start_pt: float
+    end_pt: float
 
 
 class Page:
-    """Places the panels. `names` are those of the scenes' access points."""
+    """Places everything on a sheet `width_pt` wide, and finds its `height_pt`.
 
-    def __init__(self, title: list[Word], found: list[Scene], names: Sequence[str]) -> None:
-        self._title = title
-        self._letterings = [Lettering(scene, names) for scene in found]
-        self.scenes: list[Scene] = []
-        self.breaks_pt = [self._title[-1].place[1] + LINE_PT if title else 0.0]  # between rows of panels
-        for row in self._rows(found):
-            top_pt = self.breaks_pt[-1] + _GAP_PT + max(lettering.above_pt for _, lettering, _ in row)
-            self.scenes += (
-                scene._replace(panel=scene.panel._replace(left_pt=left_pt, top_pt=top_pt))
-                for scene, _, left_pt in row
-            )
-            self.breaks_pt.append(
-                top_pt + max(s.panel.size_pt[1] + words.below_pt for s, words, _ in row) + 2
-            )
-        self.foot_pt = self.breaks_pt[-1]
+    In an `overview`, each x of the aircraft is at the same place across the sheet in every panel. `contents`
+    has the panels with their places. `breaks_pt` are the heights between the key, the rows and the notes.
+    """
 
-    def unnamed_notes(self) -> list[str]:
-        unnamed = sum(lettering.unnamed for lettering in self._letterings)
-        return [f"There is no room for {counted(unnamed, 'name')}."] if unnamed else []
+    def __init__(
+        self, text: MapText, contents: list[PanelContents], width_pt: float = SHEET_PT, overview: bool = False
+    ) -> None:
+        self.width_pt, self._room_pt = width_pt, room_pt(width_pt)
+        self._heading = _heading_labels(text.heading, self._room_pt) if text.heading else []
+        self._key_top_pt = self._heading[-1].place[1] + LINE_PT - 2 if self._heading else 2.0
+        key_pt = max(key_height_pt(key, self._room_pt) for key in text.keys)
+        self.breaks_pt = [self._key_top_pt + key_pt + 2]
+        self.contents: list[PanelContents] = []
+        self._letterings: list[Lettering] = []
+        for row in _aligned_rows(contents, width_pt) if overview else _packed_rows(contents, width_pt):
+            self._place_row(row, text.names, terse=overview)
 
-    def height_with_pt(self, foot: Foot) -> float:
-        key_pt, notes_pt = _KEY_LINE_PT * len(_key_lines(foot)), LINE_PT * len(_note_lines(foot))
-        return self.foot_pt + 2 * _GAP_PT + key_pt + notes_pt
+        notes = " ".join([*self._notes_on_names(text.names), *text.notes])
+        self._note_lines = paragraph_lines(notes, self._room_pt, SMALL_PT)
+        self.height_pt = self.breaks_pt[-1] + _GAP_PT + _NOTE_LINE_PT * len(self._note_lines) + 2
 
-    def paint(self, figure: Figure, foot: Foot, in_panel: Painter, on_page: Painter) -> None:
-        """For each scene, `in_panel` paints in metres within its panel, and `on_page` in points over all."""
-        height_pt = self.height_with_pt(foot)
+    def paint(self, figure: Figure, key: Key, in_panel: Painter, on_page: Painter) -> None:
+        """Draw the page. For each panel, `in_panel` paints in metres, and then `on_page` in points."""
         figure.set_layout_engine("none")
-        figure.set_size_inches(SHEET_PT / _PT_PER_INCH, height_pt / _PT_PER_INCH)
+        figure.set_size_inches(self.width_pt / _PT_PER_INCH, self.height_pt / _PT_PER_INCH)
+        for contents in self.contents:
+            panel = contents.panel
+            axes = self._add_axes(figure, panel.left_pt, panel.top_pt, *panel.size_pt)
+            in_panel(axes, contents)
+            axes.axis(panel.limits_m)
 
-        def axes_at(left: float, top: float, width: float, height: float) -> Axes:
-            box = left / SHEET_PT, 1 - (top + height) / height_pt, width / SHEET_PT, height / height_pt
-            axes = figure.add_axes(box, autoscale_on=False)
-            axes.set_axis_off()
-            return axes
+        page = self._add_axes(figure, 0, 0, self.width_pt, self.height_pt)
+        page.axis((0, self.width_pt, self.height_pt, 0))
+        for label in self._heading:
+            label.write(page)
+        draw_key(page, key, self._key_top_pt, self._room_pt)
+        for contents, lettering in zip(self.contents, self._letterings, strict=True):
+            for label in lettering.labels:
+                label.write(page, contents.panel.left_pt, contents.panel.top_pt)
+            on_page(page, contents)
+        for number, line in enumerate(self._note_lines):
+            y_pt = self.breaks_pt[-1] + _GAP_PT + _NOTE_LINE_PT * (number + 0.3)
+            Label(line, (LEFT_PT, y_pt), SMALL_PT, GREY, "left").write(page)
 
-        for scene in self.scenes:
-            axes = axes_at(scene.panel.left_pt, scene.panel.top_pt, *scene.panel.size_pt)
-            in_panel(axes, scene)
-            axes.axis(scene.panel.limits_m)
-        page = axes_at(0, 0, SHEET_PT, height_pt)
-        page.axis((0, SHEET_PT, height_pt, 0))
-        for scene, lettering in zip(self.scenes, self._letterings, strict=True):
-            for word in lettering.words:
-                _write(page, word, scene.panel.left_pt, scene.panel.top_pt)
-            on_page(page, scene)
-        for word in self._title:
-            _write(page, word)
-        self._draw_foot(page, foot)
+    def _place_row(self, row: list[_Slot], names: DeviceNames, terse: bool) -> None:
+        letterings = [Lettering(slot.contents, names, slot.start_pt - slot.left_pt, terse) for slot in row]
+        top_pt = self.breaks_pt[-1] + _GAP_PT + max(each.above_pt for each in letterings)
+        bottom_pt = top_pt
+        for slot, lettering in zip(row, letterings, strict=True):
+            panel = slot.contents.panel._replace(left_pt=slot.left_pt, top_pt=top_pt)
+            self.contents.append(slot.contents._replace(panel=panel))
+            bottom_pt = max(bottom_pt, top_pt + panel.size_pt[1] + lettering.below_pt)
+        self._letterings += letterings
+        self.breaks_pt.append(bottom_pt + 2)
 
-    def _rows(self, found: list[Scene]) -> list[list[tuple[Scene, Lettering, float]]]:
-        """Short compartments stand side by side. Each panel comes with where its left edge is."""
-        rows: list[list[tuple[Scene, Lettering, float]]] = []
-        left_pt = SHEET_PT
-        for scene, lettering in zip(found, self._letterings, strict=True):
-            if not scene.panel.space or left_pt + lettering.room_pt > SHEET_PT - RIGHT_PT + 0.01:
-                rows.append([])
-                left_pt = LEFT_PT
-            rows[-1].append((scene, lettering, left_pt))
-            left_pt += lettering.room_pt + LEFT_PT + _GAP_PT
-        return rows
+    def _notes_on_names(self, names: DeviceNames) -> list[str]:
+        notes = []
+        named = sum(each.named_sensors for each in self._letterings)
+        if named < len(names.failing):
+            total = counted(len(names.failing), "failing sensor")
+            notes.append(f"The map names {named:,} of {total}; waicplan check --all lists them all.")
+        if left_out := sum(each.left_out for each in self._letterings):
+            notes.append(f"There is no room for {counted(left_out, 'name')}.")
+        return notes
 
-    def _draw_foot(self, page: Axes, foot: Foot) -> None:
-        y_pt = self.foot_pt + _GAP_PT + _KEY_LINE_PT / 2
-        for entries in _key_lines(foot):
-            x_pt = LEFT_PT
-            for entry in entries:
-                if entry.patch:
-                    page.add_patch(Rectangle((x_pt, y_pt - 5), 16, 10, **entry.patch))
-                if entry.marker:
-                    page.plot(x_pt + 8, y_pt, **entry.marker)
-                _write(page, Word(entry.label, (x_pt + 20 * any(entry[1:]), y_pt), align="left"))
-                x_pt += _entry_pt(entry)
-            y_pt += _KEY_LINE_PT
-        for number, line in enumerate(_note_lines(foot)):
-            _write(page, Word(line, (LEFT_PT, y_pt + number * LINE_PT), _NOTE_PT, GREY, "left"))
-
-
-def title_words(subject: str, headline: str, indent_pt: float = 0.0) -> Iterator[Word]:
-    """Yield a large subject, which leaves `indent_pt` free before it, over a small headline."""
-    y_pt = 0.0
-    for line in _lines(short(subject, 400), 14, ROOM_PT - indent_pt):
-        y_pt += 16 if y_pt else 15
-        yield Word(line, (LEFT_PT + indent_pt, y_pt), 14, align="left")
-    y_pt += 5
-    for line in _lines(headline, 9):
-        y_pt += 12
-        yield Word(line, (LEFT_PT, y_pt), 9, align="left")
+    def _add_axes(self, figure: Figure, left: float, top: float, width: float, height: float) -> Axes:
+        """Add bare axes over a box that is given in points from the sheet's top left corner."""
+        bottom = self.height_pt - top - height
+        shares = left / self.width_pt, bottom / self.height_pt, width / self.width_pt, height / self.height_pt
+        axes = figure.add_axes(shares, autoscale_on=False)
+        axes.set_axis_off()
+        return axes
 
 
-def _key_lines(foot: Foot) -> list[list[Entry]]:
-    lines: list[list[Entry]] = []
-    for entries in foot.key:
-        lines.append([])
-        for entry in entries:
-            if sum(map(_entry_pt, [*lines[-1], entry])) > ROOM_PT:
-                lines.append([])
-            lines[-1].append(entry)
-    return lines
+def _packed_rows(found: list[PanelContents], sheet_pt: float) -> list[list[_Slot]]:
+    """Start each row at the left margin. Short compartments stand side by side."""
+    rows: list[list[_Slot]] = []
+    left_pt = sheet_pt
+    for contents in found:
+        width_pt = lettering_width_pt(contents.panel)
+        if not _is_compartment(contents.panel) or left_pt + width_pt > sheet_pt - RIGHT_PT + 0.01:
+            rows.append([])
+            left_pt = LEFT_PT
+        rows[-1].append(_Slot(contents, left_pt, left_pt, left_pt + width_pt))
+        left_pt += width_pt + LEFT_PT + _GAP_PT
+    return rows
 
 
-def _note_lines(foot: Foot) -> list[str]:
-    return _lines(" ".join(foot.notes), _NOTE_PT)
+def _aligned_rows(found: list[PanelContents], sheet_pt: float) -> list[list[_Slot]]:
+    """Put each panel at its own x. A compartment joins the row before, if that has compartments and room."""
+    nose_m = min(each.panel.limits_m[0] for each in found)
+    tail_m = max(each.panel.limits_m[1] for each in found)
+    pt_per_m = found[0].panel.pt_per_m
+    nose_pt = LEFT_PT + (room_pt(sheet_pt) - (tail_m - nose_m) * pt_per_m) / 2
+    rows: list[list[_Slot]] = []
+    for contents in found:
+        left_pt = nose_pt + (contents.panel.limits_m[0] - nose_m) * pt_per_m
+        width_pt = lettering_width_pt(contents.panel)
+        start_pt = min(left_pt, sheet_pt - RIGHT_PT - width_pt)
+        slot = _Slot(contents, left_pt, start_pt, start_pt + width_pt)
+        if not rows or not all(_may_share_a_row(slot, other) for other in rows[-1]):
+            rows.append([])
+        rows[-1].append(slot)
+    return rows
 
 
-def _entry_pt(entry: Entry) -> float:
-    return 20 * bool(entry.patch or entry.marker) + width_pt(entry.label, SIZE_PT) + 11
+def _may_share_a_row(one: _Slot, other: _Slot) -> bool:
+    gap_pt = max(one.start_pt - other.end_pt, other.start_pt - one.end_pt)
+    return gap_pt >= LEFT_PT and _is_compartment(one.contents.panel) and _is_compartment(other.contents.panel)
 
 
-def _lines(text: str, size_pt: float, room_pt: float = ROOM_PT) -> list[str]:
-    """A word too long for any line is broken anywhere."""
-    words = [f"{word} " for word in printable(text).split(" ")]
-    parts = [part for word in words for part in ([word] if width_pt(word, size_pt) < room_pt else word)]
-    return wrapped(parts, room_pt, size_pt)
+def _is_compartment(panel: Panel) -> bool:
+    return panel.space not in (0, None)
 
 
-def _write(page: Axes, word: Word, left_pt: float = 0.0, top_pt: float = 0.0) -> None:
-    if word.leader:
-        xs, ys = zip(*((left_pt + x, top_pt + y) for x, y in word.leader), strict=True)
-        page.plot(xs, ys, color=word.colour, linewidth=0.5, alpha=0.75, zorder=2)
-    page.text(
-        left_pt + word.place[0],
-        top_pt + word.place[1],
-        word.text,
-        size=word.size_pt,
-        color=word.colour,
-        weight="bold" if word.bold else "normal",
-        rotation=90 * word.upright,
-        ha=word.align,
-        va="center" if word.upright or "\n" in word.text else "center_baseline",
-        linespacing=1.0,
-        bbox={"facecolor": word.backing, "linewidth": 0, "pad": 0.2} if word.backing else None,
-        zorder=3,
-    )
+def _heading_labels(heading: Heading, width_pt: float) -> list[Label]:
+    labels, indent_pt, y_pt = [], 0.0, 15.0
+    if heading.outcome:
+        colour = BLUE if heading.outcome == "PASS" else RED
+        labels.append(Label(heading.outcome, (LEFT_PT, y_pt), _SUBJECT_PT, colour, "left", bold=True))
+        indent_pt = _OUTCOME_ROOM_PT
+    for line in paragraph_lines(short(heading.subject, _LONGEST_SUBJECT), width_pt - indent_pt, _SUBJECT_PT):
+        labels.append(Label(line, (LEFT_PT + indent_pt, y_pt), _SUBJECT_PT, align="left"))
+        y_pt += 16
+    for text, colour in ((heading.headline, INK), (heading.failures, RED)):
+        if not text:
+            continue
+        for line in paragraph_lines(text, width_pt, _HEADLINE_PT):
+            labels.append(Label(line, (LEFT_PT, y_pt), _HEADLINE_PT, colour, "left"))
+            y_pt += 12
+    return labels

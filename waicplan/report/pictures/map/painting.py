@@ -1,7 +1,6 @@
-"""One panel's background, furniture and devices."""
+"""Paints one panel's background, furniture and devices."""
 
 import math
-from typing import Any
 
 import numpy as np
 import shapely
@@ -10,95 +9,132 @@ from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.patches import Polygon
 from matplotlib.patheffects import withStroke
 
-from waicplan.base.arrays import Bools, Floats
+from waicplan.base.arrays import Floats
 from waicplan.geometry.seats import SEAT_DEPTH_M, footprints
-from waicplan.report.pictures.map.colouring import Colouring, spare_db
-from waicplan.report.pictures.map.lettering import INK, KEEP_OUT, MONUMENT_GREY
+from waicplan.layout.model import positions_m
+from waicplan.report.pictures.figure import GREY
+from waicplan.report.pictures.map import style
+from waicplan.report.pictures.map.colouring import TIGHT_DB, Colouring, FilledContour, spare_db
+from waicplan.report.pictures.map.contents import SYMBOL_PITCH_M, PanelContents, Shape
 from waicplan.report.pictures.map.panels import Panel
-from waicplan.report.pictures.map.scene import Scene, Shape
+from waicplan.report.pictures.map.sensor_kinds import SensorKind, SensorKinds
 from waicplan.verdict.coverage import Coverage
+from waicplan.verdict.margins import Margins
 
-RED = "#A82000"  # dark, so that it stands out on every background, in grey too
-MONUMENT: dict[str, Any] = {"facecolor": (MONUMENT_GREY, 0.85), "edgecolor": "#444444", "linewidth": 0.8}
-KEPT_OUT: dict[str, Any] = {"facecolor": "none", "edgecolor": KEEP_OUT, "linewidth": 1, "linestyle": "--"}
-UNCOVERED: dict[str, Any] = {"facecolor": "white", "edgecolor": "#ABABAB", "linewidth": 0.5, "hatch": "////"}
-SENSOR: dict[str, Any] = {"markeredgecolor": INK, "markeredgewidth": 0.6, "linestyle": ""}
-ACCESS_POINT: dict[str, Any] = SENSOR | {"marker": "^", "markeredgewidth": 1.1}
-FAILING: dict[str, Any] = SENSOR | {
-    "marker": "X",
-    "color": RED,
-    "markeredgecolor": "white",
-    "markeredgewidth": 0.7,
-}
-HALO = [withStroke(linewidth=2.6, foreground="white")]
-
-_SEAT_SYMBOL_M = np.array([(-0.5, 0.4), (0.3, 0.4), (0.5, 1.05)]) * (SEAT_DEPTH_M, 1)  # from the side
+_SEAT_FROM_THE_SIDE_M = np.array([(-0.5, 0.4), (0.3, 0.4), (0.5, 1.05)]) * (SEAT_DEPTH_M, 1)
+_HALO = [withStroke(linewidth=2.6, foreground="white")]
+_MOST_OF_A_RARE_KIND = 40  # such a kind has large symbols, so that it is not lost among the seats' sensors
+_SYMBOL_SCALES = {
+    "s": 0.85,
+    "D": 0.8,
+    "*": 1.7,
+    "P": 1.2,
+    "p": 1.1,
+}  # at which they look as large as a circle
 
 
-def background(axes: Axes, scene: Scene, coverage: Coverage, colouring: Colouring) -> None:
-    """Hatching shows wherever a sensor would fail: red is kept for the sensors that do."""
-    left_m, right_m, _, _ = scene.panel.limits_m
+def background(axes: Axes, contents: PanelContents, coverage: Coverage, colouring: Colouring) -> None:
+    """Colour a view from above, and hatch it wherever one more sensor would fail."""
+    panel = contents.panel
+    assert panel.space is not None
+    left_m, right_m, _, _ = panel.limits_m
     first, last = np.searchsorted(coverage.xs_m, [left_m, right_m]).tolist()
     columns = slice(max(first - 1, 0), last + 1)
-    grid = coverage.xs_m[columns], coverage.ys_m
-    hull = Polygon(corners_m(scene.spaces[0], scene.panel), transform=axes.transData)
+    corners = corners_m(contents.spaces[0], panel)
+    hull = Polygon(_cut_off(corners, left_m, right_m), transform=axes.transData)
 
-    def fill(field: Floats, level: float, colour: str, edge_pt: float = 0, hatch: str | None = None) -> None:
-        if (most := field[:, columns].max()) >= level:
-            area = axes.contourf(
-                *grid, field[:, columns], [level - 1e-12, most + 1], colors=[colour], hatches=[hatch]
-            )
-            area.set(
-                clip_path=hull,
-                clip_box=axes.bbox,
-                antialiased=True,
-                zorder=0,
-                linewidth=edge_pt,
-                edgecolor=UNCOVERED["edgecolor"],
-            )
+    def fill(contour: FilledContour, edge_pt: float, hatch: str | None = None) -> None:
+        field = contour.field[:, columns]
+        if field.max() < contour.level:
+            return
+        levels = [contour.level - 1e-12, field.max() + 1]
+        area = axes.contourf(
+            coverage.xs_m[columns], coverage.ys_m, field, levels, colors=[contour.colour], hatches=[hatch]
+        )
+        area.set(clip_path=hull, antialiased=True, zorder=0)
+        area.set(linewidth=edge_pt, edgecolor=style.UNCOVERED["edgecolor"])
 
-    for band in colouring.bands(coverage):
-        fill(*band, edge_pt=0 if colouring.access_points is None else 0.5)
-    fill(-spare_db(coverage), 1e-11, UNCOVERED["facecolor"], 0.5, UNCOVERED["hatch"])
+    for contour in colouring.contours[panel.space]:
+        fill(contour, edge_pt=0 if colouring.serving is None else 0.5)
+    shortfall = FilledContour(-spare_db(coverage), 1e-11, style.UNCOVERED["facecolor"])
+    fill(shortfall, style.UNCOVERED["linewidth"], style.UNCOVERED["hatch"])
 
 
-def furniture(axes: Axes, scene: Scene) -> None:
-    if scene.panel.space is None:
-        places_m = sorted({(seat.x_m, seat.floor_m) for seat in scene.seats})
-        symbols = [_SEAT_SYMBOL_M + place_m for place_m in places_m]
-        axes.add_collection(LineCollection(symbols, color="#AAAAAA", linewidth=0.8, zorder=1))
-    elif scene.seats:
-        seats = list(shapely.get_coordinates(footprints(scene.seats)).reshape(-1, 5, 2))
-        axes.add_collection(PolyCollection(seats, fc=(1, 1, 1, 0.2), ec=(0, 0, 0, 0.4), lw=0.4, zorder=1))
-    hull: dict[str, Any] = {"facecolor": "none", "edgecolor": INK, "linewidth": 1.2}
-    for shapes, style in ((scene.monuments, MONUMENT), (scene.keep_outs, KEPT_OUT), (scene.spaces, hull)):
-        outlines_m = [corners_m(shape, scene.panel) for shape in shapes]
-        axes.add_collection(PolyCollection(outlines_m, zorder=2, **style))
+def serving_lines(axes: Axes, contents: PanelContents, margins: Margins, colouring: Colouring) -> None:
+    """Join each sensor of a view from above to its access point, if the colouring is by who serves."""
+    if colouring.serving is None:
+        return
+    points = colouring.serving[contents.sensors]
+    linked = points >= 0
+    points_m = positions_m(margins.layout.access_points)[points[linked]]
+    lines_m = np.stack([contents.sensors_m[linked, :2], points_m[:, :2]], axis=1)
+    width_pt = 0.25 if len(lines_m) > _MOST_OF_A_RARE_KIND else 0.6
+    axes.add_collection(LineCollection(list(lines_m), color=GREY, linewidth=width_pt, alpha=0.5, zorder=3))
 
 
-def devices(axes: Axes, scene: Scene, passing: Bools, colouring: Colouring) -> None:
-    """On the axes of the whole sheet, so that they lie over the leaders and no edge cuts them."""
-    panel = scene.panel
-    crowded_pt = 0.6 * math.sqrt(math.prod(panel.size_pt) / max(len(scene.sensors), 1))
-    size_pt = max(min(0.19 * panel.pt_per_m, crowded_pt, 7.5), 3)
-    places_pt, points_pt = panel.places_pt(scene.sensors_m), panel.places_pt(scene.access_points_m)
-    classes, fine = colouring.sensors[scene.sensors], passing[scene.sensors]
-    for number in np.unique(classes[fine])[::-1].tolist():
-        look = colouring.looks[number] if number >= 0 else None
-        colour, marker = (look.colour, look.marker) if look else ("white", "o")
-        style: dict[str, Any] = SENSOR | {
-            "markersize": size_pt * (0.85 if marker in "sD" else 1),
-            "zorder": 4,
-        }
-        axes.plot(*places_pt[fine & (classes == number)].T, color=colour, marker=marker, **style)
-    axes.plot(*places_pt[~fine].T, markersize=max(1.5 * size_pt, 6), zorder=6, **FAILING)
-    colours = np.array([colouring.access_point_colour(index) for index in scene.access_points])
-    style = ACCESS_POINT | {"markersize": min(max(0.3 * panel.pt_per_m, 7), 11), "path_effects": HALO}
-    for colour in np.unique(colours).tolist():
-        axes.plot(*points_pt[colours == colour].T, color=colour, zorder=5, **style)
+def furniture(axes: Axes, contents: PanelContents) -> None:
+    """Draw the seats, the monuments, the keep-outs and the walls."""
+    if contents.panel.is_side_view:
+        places_m = sorted({(seat.x_m, seat.floor_m) for seat in contents.seats})
+        symbols_m = [_SEAT_FROM_THE_SIDE_M + place_m for place_m in places_m]
+        axes.add_collection(LineCollection(symbols_m, color="#AAAAAA", linewidth=0.8, zorder=1))
+    elif contents.seats:
+        seats_m = list(shapely.get_coordinates(footprints(contents.seats)).reshape(-1, 5, 2))
+        axes.add_collection(PolyCollection(seats_m, zorder=1, **style.SEAT))
+    for shapes, look in (
+        (contents.monuments, style.MONUMENT),
+        (contents.keep_outs, style.KEEP_OUT),
+        (contents.spaces, style.HULL),
+    ):
+        outlines_m = [corners_m(shape, contents.panel) for shape in shapes]
+        axes.add_collection(PolyCollection(outlines_m, zorder=2, **look))
+
+
+def sensors(page: Axes, contents: PanelContents, margins: Margins, kinds: SensorKinds) -> None:
+    """Draw the sensors on the whole sheet's axes, where they cover the leaders and no edge cuts them."""
+    places_pt = contents.panel.places_pt(contents.sensors_m)
+    passing, tight = margins.passing[contents.sensors], margins.spare_db[contents.sensors] < TIGHT_DB
+    for number, kind in reversed(list(enumerate(kinds.kinds))):  # the strictest kind lies on top
+        ours = kinds.of_sensor[contents.sensors] == number
+        size_pt = _symbol_pt(contents, kind)
+        for which, look in ((~tight, style.SENSOR), (tight, style.TIGHT_SENSOR)):
+            page.plot(*places_pt[ours & passing & which].T, zorder=5, **look | symbol(kind, size_pt))
+        cross_pt = max(1.5 * size_pt, 5.5)
+        page.plot(*places_pt[ours & ~passing].T, markersize=cross_pt, zorder=6, **style.FAILING_SENSOR)
+
+
+def access_points(page: Axes, contents: PanelContents, colours: list[str]) -> None:
+    """Draw the access points on the axes of the whole sheet. `colours` has one for each of the layout's."""
+    places_pt = contents.panel.places_pt(contents.access_points_m)
+    size_pt = min(max(0.35 * contents.panel.pt_per_m, 7.5), 11)
+    ours = np.array([colours[point] for point in contents.access_points])
+    for colour in np.unique(ours).tolist():
+        look = style.ACCESS_POINT | {"color": colour, "markersize": size_pt, "path_effects": _HALO}
+        page.plot(*places_pt[ours == colour].T, zorder=4, **look)
+
+
+def symbol(kind: SensorKind, size_pt: float) -> style.Style:
+    """Return the shape of a kind's symbol, as large to the eye as a circle `size_pt` across."""
+    return {"marker": kind.marker, "markersize": size_pt * _SYMBOL_SCALES.get(kind.marker, 1)}
 
 
 def corners_m(shape: Shape, panel: Panel) -> Floats:
+    """Return the corners of a shape as the panel sees it, with shape (corners, 2)."""
     (x0, _, z0), (x1, _, z1) = shape.volume.low, shape.volume.high
-    outline = shapely.box(x0, z0, x1, z1) if panel.space is None else shape.volume.outline
+    outline = shapely.box(x0, z0, x1, z1) if panel.is_side_view else shape.volume.outline
     return np.asarray(shapely.get_coordinates(outline))
+
+
+def _cut_off(outline_m: Floats, left_m: float, right_m: float) -> Floats:
+    """Return an outline with what lies beyond two stations pressed flat against them."""
+    dense_m = shapely.get_coordinates(shapely.segmentize(shapely.linestrings(outline_m), 0.1))
+    dense_m[:, 0] = dense_m[:, 0].clip(left_m, right_m)
+    return np.asarray(dense_m)
+
+
+def _symbol_pt(contents: PanelContents, kind: SensorKind) -> float:
+    pt_per_m = contents.panel.pt_per_m
+    if kind.sensors <= _MOST_OF_A_RARE_KIND:
+        return min(max(0.24 * pt_per_m, 5), 7.5)
+    room_each_pt = math.sqrt(math.prod(contents.panel.size_pt) / max(len(contents.sensors), 1))
+    return max(min(0.95 * SYMBOL_PITCH_M * pt_per_m, 0.6 * room_each_pt, 6.5), 2.4)
