@@ -154,6 +154,8 @@ def test_a_bad_value_under_a_key_is_refused(with_table, refused, title, cell):
         ("Report rate (Hz)", "2", "period"),
         ("Max latency (ms)", "2", "deadline"),
         ("Max PER", "0.01", "fer"),
+        ("Frames per second", "2", "period"),
+        ("Tx power (mW) (min)", "2", "tx_power_dbm"),
         ("PHY", "802.11a", "kind"),
         ("Data rate (Mbps)", "12", "rate_mbps"),
         ("Power margin (dB)", "2", "min_margin_db"),
@@ -208,6 +210,13 @@ def test_a_column_of_access_points_ids_is_warned_of(with_table, cells, warned):
         ("tx_power_dbm: Milliwatts sent", "Milliwatts sent", "0.1", "tx_power_dbm", -10),
         ("fer: PER (%) (max)", "PER (%) (max)", "0.01", "fer", 1e-4),
         ("period: Reports", "Reports (1/s)", "4", "period_us", 250_000),
+        ("period: Frames/s", "Frames/s", "4", "period_us", 250_000),
+        ("period: Samples per sec", "Samples per sec", "4", "period_us", 250_000),
+        ("period: Rate", "Rate (1/min)", "6", "period_us", 10_000_000),
+        ("period: frames_per_h", "frames_per_h", "60", "period_us", 60_000_000),
+        ("period: Takt / s", "Takt / s", "4", "period_us", 4_000_000),
+        ("period: Interval ms (min)", "Interval ms (min)", "500", "period_us", 500_000),
+        ("period: Interval (min)", "Interval (min)", "2", "period_us", 120_000_000),
         ("extra_loss_db: Loss at 4300 MHz", "Loss at 4300 MHz", "4", "extra_loss_db", 4),
         ("min_margin_db: Margin at 1% PER", "Margin at 1% PER", "4", "min_margin_db", 4),
         ("hop_mhz: Step", "Step (GHz)", "0.04", "hop_mhz", 40),
@@ -245,7 +254,14 @@ def test_a_mapping_that_cannot_be_followed_is_refused(with_table, refused, mappi
 
 @pytest.mark.parametrize(
     ("key", "title"),
-    [("frame_bytes", "Payload kB"), ("frame_bytes", "Bits sent"), ("temperature_c", "T \xb0F")],
+    [
+        ("fer", "PER x 1e-6"),
+        ("fer", "Lost per 1000"),
+        ("deadline", "Frames/s"),
+        ("frame_bytes", "Payload kB"),
+        ("frame_bytes", "Bits sent"),
+        ("temperature_c", "T \xb0F"),
+    ],
 )
 def test_a_mapped_column_in_a_foreign_unit_is_refused(with_table, refused, key, title):
     path = with_table(f"id,x,y,z,{title}\na,3,0,1,100\n", f"columns: {{{key}: {title}}}")
@@ -254,3 +270,29 @@ def test_a_mapped_column_in_a_foreign_unit_is_refused(with_table, refused, key, 
 
 def test_a_unit_in_the_middle_of_an_axis_header_is_warned_of(read):
     assert read("id,x,y,Z (ft) approx\na,3,0,2\n", "columns: {z: Z (ft) approx}")[1] == ["doubtful-unit"]
+
+
+def test_a_row_of_units_counts_under_a_header_with_a_remark(with_table):
+    path = with_table("id,x,y,z,Out (max)\n,m,m,m,mW\na,3,0,1,0.01\n", "columns: {tx_power_dbm: Out (max)}")
+    assert load(path).sensors[0].radio.tx_power_dbm == -20
+
+
+@pytest.mark.parametrize(
+    ("above", "titles", "cells", "warned"),
+    [
+        ("", "Tx power,Power unit", "0.01,mW", True),
+        ("", "Tx power,", "0.01,mW", True),
+        ("# Powers in mW", "Tx power", "0.01", True),
+        (",,,,Radio (mW)", "Tx power", "0.01", True),
+        ("All error rates in %", "fer", "0.01", True),
+        ("Gains in dBd", "Antenna gain", "2", True),
+        ("", "Tx power,Power unit", "-20,dBm", False),
+        ("", "Tx power,Side", "-20,W-left", False),
+        ("# Powers in mW", "Tx power (mW)", "0.01", False),
+        ("# Powers in mW", "Tx power", "0.01 mW", False),
+        ("# The limit is 4 mW", "Tx power", "-20", False),
+        ("# Supply in mW", "tx_power_dbm", "-20", False),
+    ],
+)
+def test_a_settings_unit_that_stands_apart_is_warned_of(read, above, titles, cells, warned):
+    assert read(f"{above}\nid,x,y,z,{titles}\na,3,0,1,{cells}\n")[1] == ["doubtful-unit"] * warned

@@ -10,7 +10,7 @@ RULES: dict[str, Rule] = {
     "other-columns": Rule("note", "A table has further columns, which are not read."),
     "doubtful-row": Rule("warning", "A row is read as a device, but may not be meant as one."),
     "doubtful-unit": Rule(
-        "warning", "A table's positions do not seem to be in the unit that they are read in."
+        "warning", "A table's positions or settings do not seem to be in the unit that they are read in."
     ),
     "seat-mismatch": Rule("warning", "A row's x and y are far from the seat that it names."),
     "stale-formula": Rule("warning", "A workbook marks the saved results of its formulas as out of date."),

@@ -16,6 +16,8 @@ RADIO_UNITS = frozenset(
 ) | {"mbps", "mb/s", "mbit/s", "kbps", "kb/s", "kbit/s", "bytes"}
 UNITS = frozenset(LENGTH_UNITS) | OTHER_LENGTHS | TIME_UNITS | RADIO_UNITS | {"%", "\u2030", "\xb0c", "\xb0f"}
 UNIT_HEADER_WORDS = frozenset(("unit", "units", "uom", "einheit", "unit\xe9", "unidad"))
+# What a header may have in brackets in place of a unit. `min` may be either.
+REMARKS = ("-", "#", "no.", "count", "max", "max.", "min", "min.", "typ", "typ.", "target", "required")
 
 _SPELLED_OUT = {
     word: unit
@@ -39,6 +41,31 @@ _SPELLED_OUT = {
 _ALSO_WORDS = frozenset(("in", "m", "s", "h", "w", "min", "sec", "mil", "foot", "meter", "meters"))
 # The groups are the number before a word, the bracket before it, the word, and the bracket after it.
 _HEADER_WORD = re.compile(r"([0-9][\s-]?)?([(\[]\s*)?([%\u2030]|\xb0?[^\W\d_]+(?:/s\b)?)(\s*[)\]])?")
+# `Frames/s` is a rate, but `Period/s` is a time in seconds.
+_RATE = re.compile(
+    r"(?:\bper |(?:[^\W\d_]s|\b1|rate|msg|pkt|\() ?/ ?)(s|sec|second|min|minute|h|hr|hour)\b(?! ?/)"
+)
+_RATE_UNITS = {"s": "hz", "m": "1/min", "h": "1/h"}  # by the first letter of the time
+_MULTIPLIER = re.compile(r"(?:\bx|[\xd7*]) ?(?:1e|10 ?\^|10(?=-))\S*|\bper (?:10+\b|mille|thousand|million)")
+_PROPER_SPELLINGS = {
+    unit.lower(): unit
+    for unit in (
+        "dB",
+        "dBm",
+        "dBi",
+        "dBd",
+        "dBW",
+        "W",
+        "mW",
+        "uW",
+        "Hz",
+        "kHz",
+        "MHz",
+        "GHz",
+        "\xb0C",
+        "\xb0F",
+    )
+}
 _NUMBER = re.compile(r"[-+]?(?:[0-9]+(?:[.,][0-9]*)?|[.,][0-9]+)(?:e[-+]?[0-9]+)?\s*(\D*)")
 
 
@@ -72,6 +99,27 @@ def units_in_header(title: str) -> list[str]:
         elif word in UNITS and (word not in _ALSO_WORDS or (opening and closing)):
             found.append(word)
     return found
+
+
+def rate_in_header(title: str) -> str:
+    """Return the unit of a header that counts something in a time, or nothing for any other header.
+
+    >>> [rate_in_header(title) for title in ("Frames/s", "reports_per_min", "Period / s")]
+    ['hz', '1/min', '']
+    """
+    match = _RATE.search(title[:200].lower().replace("_", " "))
+    return _RATE_UNITS[match[1][0]] if match else ""
+
+
+def multiplier_in_header(title: str) -> str:
+    """Return the part of a header that scales its numbers, such as `x 1e-3` or `per 1000`, if it has one."""
+    match = _MULTIPLIER.search(title[:200].lower())
+    return match[0].rstrip(")]") if match else ""
+
+
+def properly_spelled(unit: str) -> str:
+    """Return a unit in its usual letter case, for a message."""
+    return _PROPER_SPELLINGS.get(unit, unit)
 
 
 def is_length(word: str) -> bool:

@@ -8,22 +8,32 @@ from waicplan.base.wording import did_you_mean, quoted
 from waicplan.inputs.fields import Record
 from waicplan.inputs.quantities import plain_dashes
 from waicplan.inputs.tables.table import Column, Table, column_from
-from waicplan.inputs.tables.units import UNITS, unit_after_number, units_in_header
-from waicplan.inputs.values import Number, Parts, Scalar
+from waicplan.inputs.tables.units import (
+    REMARKS,
+    UNITS,
+    multiplier_in_header,
+    properly_spelled,
+    rate_in_header,
+    unit_after_number,
+    units_in_header,
+)
+from waicplan.inputs.values import Duration, Number, Parts, Scalar
 
-_REMARKS = ("-", "#", "no.", "count", "max", "max.", "min", "min.", "typ", "typ.", "target", "required")
-_PER_SECOND = {"1/s": "hz", "/s": "hz"}
+_RATES_HZ = {"hz": 1.0, "1/min": 1 / 60, "1/h": 1 / 3600}
 _OTHER_FREQUENCIES = {"khz": 0.001, "ghz": 1000.0}
 
 
 class _Rate(Number):
-    """A period in whole microseconds, from the number of frames in a second."""
+    """A period in whole microseconds, from the number of frames in a second, a minute or an hour."""
 
-    def __init__(self) -> None:
-        super().__init__(1 / 86_400, 1e6, "Hz")
+    def __init__(self, unit: str) -> None:
+        super().__init__(1 / 86_400 / _RATES_HZ[unit], 1e6, properly_spelled(unit))
+        self._unit = unit
 
     def parse(self, text: str, name: str) -> int:
-        return int(1e6 / super().parse(text, name))
+        if self._unit != "hz":
+            text = text.removesuffix(self._unit)
+        return int(round(1e6 / (super().parse(text, name) * _RATES_HZ[self._unit]), 3))
 
 
 def takes_unit(key: str, field: Scalar, unit: str) -> bool:
@@ -34,8 +44,8 @@ def takes_unit(key: str, field: Scalar, unit: str) -> bool:
 
 def _in_unit(key: str, field: Scalar, unit: str) -> Scalar:
     """Return the field that reads a mapped column, which may be in units that a layout's keys are not."""
-    if (key, unit) == ("period", "hz"):
-        return _Rate()
+    if key == "period" and unit in _RATES_HZ:
+        return _Rate(unit)
     if isinstance(field, Number) and field.unit == "MHz":
         field = copy(field)
         field.units = {**field.units, **_OTHER_FREQUENCIES}
@@ -74,7 +84,7 @@ def mapped_column(table: Table, mapping: Record, key: str, field: Scalar) -> tup
     if not isinstance(field, Number):
         return found[0], field
     own, stated = _unit(found[0], field), _unit(named, field)
-    if stated and own in UNITS and not _same_unit(own, stated, field):
+    if stated and (own in UNITS or own in _RATES_HZ) and not _same_unit(own, stated, field):
         message = f"the mapping gives {key} in {stated}, but the column {quoted(found[0].title)} is in {own}"
         raise refusal("conflicting-keys", message, where, "write the header as the table has it")
     return found[0]._replace(unit=stated or own), _in_unit(key, field, stated or own)
@@ -90,13 +100,19 @@ def _unit(column: Column, field: Number) -> str:
 
     Of several, one that the field can be in comes first. The unit of a number, as in `at 1% PER`, is none.
     """
-    named = [unit for unit in units_in_header(column.title) if unit not in _REMARKS]
+    if isinstance(field, Duration) and (rate := rate_in_header(column.title)):
+        return rate
+    if multiplier := multiplier_in_header(column.title):
+        return multiplier
+    named = [unit for unit in units_in_header(column.title) if unit not in REMARKS]
     is_of_a_number = column.unit == "%" and "%" in column.title and "%" not in named
-    if column.unit in field.units or (column.unit and column.unit not in _REMARKS and not is_of_a_number):
-        return _PER_SECOND.get(column.unit, column.unit)
+    if column.unit and column.unit not in REMARKS and (column.unit in field.units or not is_of_a_number):
+        return column.unit
     *_, before, last = ["", *column.name.split("_")]
-    if last in UNITS and last not in _REMARKS and unit_after_number(before) is None:
+    if last in UNITS and last not in REMARKS and unit_after_number(before) is None:
         named.insert(0, last)
+    if column.unit in field.units:  # `(min)` is minutes only if there is no other unit
+        named.append(column.unit)
     return next((unit for unit in named if unit in field.units), named[0] if named else "")
 
 

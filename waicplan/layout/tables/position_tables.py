@@ -20,6 +20,7 @@ from waicplan.layout.settings import Settings, refined
 from waicplan.layout.tables.coordinates import CoordinateTable
 from waicplan.layout.tables.doubtful_rows import Device, doubtful_rows, seat_mismatches, space_mismatches
 from waicplan.layout.tables.setting_columns import SettingColumns
+from waicplan.layout.tables.setting_units import units_stated_apart
 from waicplan.layout.tables.unread import UnreadColumns
 
 _ID = Text()
@@ -131,6 +132,7 @@ class _RowReader:
         """What was not read, or was read and may not be meant."""
         yield from self.table.stale_results([each.column for each in self.settings.by_key.values()])
         yield from self.settings.warnings
+        yield from units_stated_apart(self.table, self.settings.by_key)
         yield from doubtful_rows(self.located, devices, of_sensors)
         yield from seat_mismatches(self.located, devices, self.seat_map)
         yield from self.located.unit_doubts()

@@ -9,7 +9,7 @@ from waicplan.base.wording import counted, quoted
 from waicplan.inputs.quantities import LENGTH_UNITS
 from waicplan.inputs.tables.cells import Row, Uncalculated
 from waicplan.inputs.tables.table import Column, matching
-from waicplan.inputs.tables.units import UNITS, unit_after_number
+from waicplan.inputs.tables.units import UNITS, properly_spelled, unit_after_number
 from waicplan.inputs.values import Duration, Length, Number, Scalar
 from waicplan.layout.context import ColumnChoice, OptionalColumn
 from waicplan.layout.tables.coordinates import CoordinateTable
@@ -94,7 +94,7 @@ class SettingColumns:
         if isinstance(field, Duration) and not unit:
             hint = f"state the unit in the header, or with {mapping_text(key, f'{column.title} (s)')}"
             raise refusal("bad-value", f"{key} is {text}, which has no unit", hint=hint)
-        value = field.parse(text + unit, key)
+        value = field.parse(text + properly_spelled(unit), key)
         if unit and not column.unit and 0 < value < _LEAST_LENGTH_M:
             message = f"{key} is {text}, in a table that is in {unit}"
             raise refusal("bad-value", message, hint=f'give the column its unit, as in "{key} (m)"')

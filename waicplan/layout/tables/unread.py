@@ -8,7 +8,16 @@ from waicplan.base.findings import Finding
 from waicplan.base.wording import quoted, some
 from waicplan.inputs.tables.cells import Uncalculated
 from waicplan.inputs.tables.table import Column, Table, column_from
-from waicplan.inputs.tables.units import RADIO_UNITS, TIME_UNITS, UNITS, unit_after_number, units_in_header
+from waicplan.inputs.tables.units import (
+    RADIO_UNITS,
+    REMARKS,
+    TIME_UNITS,
+    UNITS,
+    properly_spelled,
+    rate_in_header,
+    unit_after_number,
+    units_in_header,
+)
 from waicplan.inputs.values import Scalar
 from waicplan.layout.schema import ACCESS_POINT_COLUMNS, SENSOR_COLUMNS
 from waicplan.layout.tables.mapped_columns import mapping_text, takes_unit
@@ -54,6 +63,7 @@ _HARMLESS_PERCENTAGES = frozenset(("battery", "charge", "humidity", "progress", 
 _TELLING_UNITS = RADIO_UNITS | TIME_UNITS - {"min", "h"} | {"%"}
 _UNMISTAKABLE_UNITS = RADIO_UNITS - {"w"} | {"ms"}
 _RATE_WORDS = frozenset(("rate", "update", "refresh", "report", "reporting", "sample", "sampling"))
+_FRAME_WORDS = _RATE_WORDS | {"frames", "packets", "messages", "msgs", "reports", "samples", "updates"}
 _RADIO_KIND = re.compile(
     r"(ieee ?)?802\.(11|15)\S*( tsch)?|zigbee|tsch|wirelesshart|o-?qpsk|ofdm|narrowband|wi-?fi"
 )
@@ -107,6 +117,8 @@ class UnreadColumns(NamedTuple):
         named = _keys_named(column, words, cells, self.fields)
         if words & _RATE_WORDS and any(_takes("period", unit) for unit in stated):
             named.append("period")
+        if words & _FRAME_WORDS and rate_in_header(column.title):
+            return self._remedy(column, "period")
         fitting = [key for key in named if not stated or any(_takes(key, unit) for unit in stated)]
         if fitting:
             return self._remedy(column, fitting[0])
@@ -119,7 +131,8 @@ class UnreadColumns(NamedTuple):
             unit = min(stated & _TELLING_UNITS or stated)
             keys = [key for key in _TELLING_WORDS if key in self.fields and _takes(key, unit)]
             such = f" such as {' or '.join(keys[:3])}" if keys else ""
-            return f"it is in {unit}: if it is a setting{such}, map it with columns:; {_OTHERWISE}"
+            advice = f"if it is a setting{such}, map it with columns:; {_OTHERWISE}"
+            return f"it is in {properly_spelled(unit)}: {advice}"
         return ""
 
     def _remedy(self, column: Column, key: str) -> str:
@@ -187,8 +200,10 @@ def _words(column: Column) -> set[str]:
 
 def _header_units(column: Column, words: set[str]) -> set[str]:
     """Return what a header may state as a unit. `W` or `Sec` alone is more likely a width or a section."""
-    if column.unit:
+    if column.unit and column.unit not in REMARKS:
         return {column.unit}
+    if column.unit:
+        return {*units_in_header(column.title)} - {"min"} or {column.unit}
     units = words & _UNMISTAKABLE_UNITS | {*units_in_header(column.title)}
     if "_" in column.name or (column.title.islower() and column.name in TIME_UNITS):
         units.add(column.name.rpartition("_")[2])
