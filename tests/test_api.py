@@ -8,17 +8,18 @@ import waicplan
 
 def test_the_promised_names_and_arguments():
     names = "AccessPoint CheckResult Finding InputError Layout Link PlanResult SensorResult Unserved"
-    names += " Change Changes Group"
-    assert {*names.split(), "__version__", "check", "load", "plan"} == set(waicplan.__all__)
+    names += " Change Changes Group DeviceResult MeasuredLink VerifyResult"
+    assert {*names.split(), "__version__", "check", "load", "plan", "verify"} == set(waicplan.__all__)
     assert all(getattr(waicplan, name) for name in waicplan.__all__)
     arguments = {
         name: list(inspect.signature(getattr(waicplan, name)).parameters)
-        for name in ("load", "check", "plan")
+        for name in ("load", "check", "plan", "verify")
     }
     assert arguments == {
         "load": ["path", "overrides"],
         "check": ["layout", "strict", "all_links"],
         "plan": ["layouts", "max_access_points", "time_limit_s", "keep"],
+        "verify": ["layout", "readings", "strict", "floor_dbm", "sheet"],
     }
 
 

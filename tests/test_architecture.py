@@ -12,6 +12,7 @@ LAYERS = (
     "network",
     "verdict",
     "planner simulation survey importing",
+    "readings",
     "report",
     "cli _api",
     "__init__ __main__",

@@ -70,8 +70,9 @@ def test_a_page(run, page):
             assert anchor in [re.sub(r"[^\w -]", "", heading).replace(" ", "-") for heading in headings]
 
 
-def test_the_example_surveys_are_what_their_script_draws():
-    folder = ROOT / "docs/examples/survey"
+@pytest.mark.parametrize("example", ["survey", "readings"])
+def test_the_example_tables_are_what_their_script_draws(example):
+    folder = ROOT / "docs/examples" / example
     drawn = runpy.run_path(folder / "make.py")["tables"]()
     assert drawn == {file.name: file.read_text() for file in folder.glob("*.csv")}
 

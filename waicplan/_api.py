@@ -12,11 +12,18 @@ from waicplan.layout.reader import load as load
 from waicplan.planner.clock import Clock
 from waicplan.planner.plan import Planner
 from waicplan.planner.task import Status
+from waicplan.readings import verification
+from waicplan.readings.log.reader import read_log
 from waicplan.report.content import records
+from waicplan.report.readings import records as measured
+from waicplan.report.readings.content import limits_of_the_readings
 from waicplan.verdict.check import judge
 
-_Source = Layout | str | os.PathLike[str]
-_Record = TypeVar("_Record", "Link", "SensorResult", "AccessPoint", "Unserved", "Change")
+_Path = str | os.PathLike[str]
+_Source = Layout | _Path
+_Record = TypeVar(
+    "_Record", "Link", "SensorResult", "AccessPoint", "Unserved", "Change", "MeasuredLink", "DeviceResult"
+)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -139,6 +146,45 @@ class PlanResult:
         return bool(self.layouts)
 
 
+@dataclass(frozen=True, kw_only=True)
+class MeasuredLink:
+    """One link, in its worse direction. `status` is "ok", "weak", "silent" or "lossy"."""
+
+    sensor: str
+    access_point: str
+    serving: bool
+    predicted_dbm: float
+    measured_dbm: float | None
+    frequencies: int
+    status: str
+
+
+@dataclass(frozen=True, kw_only=True)
+class DeviceResult:
+    """`offset_db` is how far a device's links lie above those of the others, or None if it was not heard."""
+
+    id: str
+    offset_db: float | None
+    flagged: bool
+
+
+@dataclass(frozen=True, kw_only=True)
+class VerifyResult:
+    """True, as a condition, only if the installation passed. `limits` say what the readings cannot show."""
+
+    path: str
+    passed: bool
+    offset_db: float | None
+    smallest_fault_db: float | None
+    limits: tuple[str, ...]
+    findings: tuple[Finding, ...]
+    devices: tuple[DeviceResult, ...] = field(repr=False)
+    links: tuple[MeasuredLink, ...] = field(repr=False)
+
+    def __bool__(self) -> bool:
+        return self.passed
+
+
 def check(layout: _Source, *, strict: bool = False, all_links: bool = False) -> CheckResult:
     """The verdict on a layout, or on the file at a path. With `strict`, a warning fails it."""
     verdict = judge(_loaded(layout), strict=strict)
@@ -190,6 +236,32 @@ def plan(
         layouts=tuple(verdict.layout for verdict in result.verdicts if result.found),
         changes=Changes(**changes) if changes else None,
         unproven=result.unproven,
+    )
+
+
+def verify(
+    layout: _Source,
+    readings: _Path | Iterable[_Path],
+    *,
+    strict: bool = False,
+    floor_dbm: float | None = None,
+    sheet: str | None = None,
+) -> VerifyResult:
+    """Return the verdict on an installed cabin, from one or more files of readings."""
+    if isinstance(readings, str | os.PathLike):
+        readings = [readings]
+    planned = judge(_loaded(layout), strict=strict)
+    log = read_log([os.fspath(path) for path in readings], planned.layout, sheet)
+    result = verification.verify(planned, log, floor_dbm)
+    return VerifyResult(
+        path=planned.path,
+        passed=result.passed,
+        offset_db=measured.number(result.assessment.offset_db),
+        smallest_fault_db=measured.resolution_record(result)["smallest_fault_db"],
+        limits=tuple(limits_of_the_readings(result)),
+        findings=result.findings,
+        devices=tuple(_built(DeviceResult, record) for record in measured.device_records(result)),
+        links=tuple(_built(MeasuredLink, record) for record in measured.link_records(result)),
     )
 
 

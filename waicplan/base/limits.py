@@ -1,6 +1,7 @@
 """How large an input may be. Each limit is checked before the memory is spent."""
 
 FILE_BYTES = 32 * 2**20
+READINGS_BYTES = 128 * 2**20  # of one file, unpacked
 UNPACKED_WORKBOOK_BYTES = 256 * 2**20
 NESTING = 32
 YAML_VALUES = 3_000_000  # with every alias expanded
@@ -20,4 +21,7 @@ FREQUENCIES = 200
 SERVING_LINKS = 100  # of one sensor
 TIME_HOURS = 24  # a period, deadline or slot
 LISTED_LINKS = 1_000_000
+MEASURED_LINKS = 200_000  # pairs of devices in the readings
+MEASURED_FREQUENCIES = 1_000
+FITTED_CELLS = 10_000_000  # links times the losses that they cross
 ERRORS = 1_000  # reading stops after this many

@@ -21,6 +21,7 @@ _COMMANDS = {
     "plot": "pictures.plot",
     "report": "report.report",
     "simulate": "simulate.simulate",
+    "verify": "verify.verify",
     "fit": "fit.fit",
 }
 

@@ -65,7 +65,7 @@ def check(
     from waicplan.verdict.check import Refused, Verdict, judge
 
     options.require_one_stdin([*paths, baseline])
-    printed, written = _destinations(format, [file for file in files or () if file != output.STDOUT])
+    printed, written = destinations(format, [file for file in files or () if file != output.STDOUT])
     results: list[Result] = []
     before = None
     for number, path in enumerate(paths):
@@ -108,7 +108,7 @@ def check(
     raise typer.Exit(output.BAD_INPUT if refused else output.PASSED if passed else output.NOT_MET)
 
 
-def _destinations(format: CheckFormat, files: Sequence[Path]) -> tuple[CheckFormat, dict[Path, CheckFormat]]:
+def destinations(format: CheckFormat, files: Sequence[Path]) -> tuple[CheckFormat, dict[Path, CheckFormat]]:
     """What is printed, and what each file gets. Annotations only work on standard output."""
     if len(files) == 1 and format in _BY_SUFFIX.values():
         return CheckFormat.table, {files[0]: format}

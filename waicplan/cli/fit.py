@@ -16,6 +16,14 @@ def fit(
             metavar="FILE...", help="Tables of measurements (CSV, TSV, XLSX), or - for standard input."
         ),
     ],
+    layout: Annotated[
+        str | None,
+        typer.Option(
+            "--layout",
+            metavar="LAYOUT",
+            help="The tables are readings between this layout's devices: fit its channel and its losses.",
+        ),
+    ] = None,
     tx_power: Annotated[
         str | None,
         typer.Option("--tx-power-dbm", "--tx-power", metavar="DBM", help="Power into the transmit antenna."),
@@ -45,7 +53,10 @@ def fit(
     file: Annotated[
         Path | None,
         typer.Option(
-            "--output", "-o", metavar="FILE", help="Write the channel: block, for a layout to include."
+            "--output",
+            "-o",
+            metavar="FILE",
+            help="Write the channel: block, or with --layout, the layout.",
         ),
     ] = None,
     picture: options.PlotFile = None,
@@ -53,11 +64,13 @@ def fit(
     show_all: Annotated[
         bool, typer.Option("--all", help="List every position and every row left out.")
     ] = False,
+    overrides: options.Overrides = None,
 ) -> None:
     """Fit channel models to your own measurements.
 
     Each table has a distance column, and one of: path_loss_db; rx_power_dbm; file, which names
-    Touchstone sweeps; or delay_ns with real and imag, amplitude or power_db.
+    Touchstone sweeps; or delay_ns with real and imag, amplitude or power_db. With --layout, each has
+    from, to and rssi_dbm.
     """
     from waicplan.inputs.quantities import quantity
     from waicplan.layout.schema import RADIO
@@ -71,11 +84,22 @@ def fit(
     def given(text: str | None, option: str, key: str) -> float | None:
         return None if text is None else float(RADIO[key].parse(text, option))
 
-    options.require_one_stdin(paths)
+    options.require_one_stdin([*paths, layout])
     if picture:
         figure.require_picture(picture)
         if file and file.resolve() == picture.resolve():
             raise refusal("bad-usage", "--output and --plot name one file", hint="give each its own")
+    if layout is not None:
+        from waicplan.cli.fit_layout import FitOutputs, fit_to_layout
+
+        if calibrated or (tx_power, tx_gain, rx_gain) != (None, None, None):
+            message = "with --layout, powers and gains are the layout's, and there are no sweeps"
+            raise refusal("bad-usage", message, hint="use --set, as in --set radio.tx_power_dbm=0")
+        outputs = FitOutputs(format, show_all, file, picture)
+        fit_to_layout(paths, layout, overrides or [], floor, sheet, outputs)
+        return
+    if overrides:
+        raise refusal("bad-usage", "--set changes a layout, and none is given", hint="add --layout LAYOUT")
     setup = Setup(
         given(tx_power, "--tx-power-dbm", "tx_power_dbm"),
         given(tx_gain, "--tx-gain-dbi", "antenna_gain_dbi"),

@@ -43,6 +43,19 @@ TimeLimit = Annotated[float | None, typer.Option(metavar="SECONDS", help="Stop w
 PlotFile = Annotated[
     Path | None, typer.Option("--plot", metavar="FILE", help="Also draw it, as .png, .svg or .pdf.")
 ]
+Floor = Annotated[
+    str | None, typer.Option(metavar="DBM", help="The weakest level that the radios report, such as -91.")
+]
+Sheet = Annotated[str | None, typer.Option(metavar="NAME", help="The worksheet of readings to read.")]
+
+
+def floor_dbm(text: str | None) -> float | None:
+    """Return the value of `--floor`, for readings."""
+    from waicplan.inputs.values import Number
+
+    if text is None:
+        return None
+    return Number(-200, 0, "dBm").parse(text, "--floor")
 
 
 def require_one_stdin(paths: Sequence[str | None]) -> None:

@@ -75,7 +75,7 @@ def complain(findings: Sequence[Finding]) -> None:
                 lines.finding(finding, wrap=False)
 
 
-def warn(findings: Iterable[Finding], show_all: bool = False) -> None:
+def warn(findings: Iterable[Finding], show_all: bool = False, command: str = "check") -> None:
     """The warnings and notes, other than what-ifs, which each result states itself."""
     cautions = [finding for finding in findings if finding.severity != "error" and finding.rule != "what-if"]
     if not show_all:
@@ -85,7 +85,7 @@ def warn(findings: Iterable[Finding], show_all: bool = False) -> None:
         [finding._replace(source=finding.source and finding.source._replace(excerpt="")) for finding in shown]
     )
     if len(cautions) > len(shown):
-        tell(f"... and {counted(len(cautions) - len(shown), 'more warning')}; `check --all` lists them")
+        tell(f"... and {counted(len(cautions) - len(shown), 'more warning')}; `{command} --all` lists them")
 
 
 def _most_telling(cautions: Sequence[Finding]) -> list[Finding]:

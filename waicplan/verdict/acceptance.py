@@ -5,6 +5,7 @@ import re
 from collections.abc import Iterable, Iterator, Sequence
 
 from waicplan.base.findings import Finding
+from waicplan.base.rules import FROM_READINGS
 from waicplan.base.wording import quoted, some
 from waicplan.layout.accept import WILDCARD, Acceptance
 from waicplan.layout.model import Layout
@@ -63,6 +64,8 @@ class Acceptances:
     def unneeded(self, findings: Sequence[Finding]) -> Iterator[Finding]:
         """The entries that `applied` had no use for. `findings` are all that it gave."""
         for each in self._layout.acceptances:
+            if each.rule in FROM_READINGS:
+                continue
             claims = _claims([each])
             for claim in filter(self._ambiguous.__contains__, claims):
                 paths = self._ambiguous[claim]

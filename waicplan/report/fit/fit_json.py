@@ -1,6 +1,6 @@
 """`fit --format json`."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 from waicplan.base.findings import Finding
@@ -15,23 +15,12 @@ if TYPE_CHECKING:
 
 
 def as_document(calibration: Calibration, findings: Sequence[Finding]) -> str:
-    comparisons, survey = calibration.comparisons, calibration.survey
-    models: dict[str, Record] = {key: dict.fromkeys(shapes) for key, shapes in SHAPES.items()}
-    recommended: Record = dict.fromkeys(SHAPES)
-    for key, comparison in comparisons.items():
-        models[key] |= {fit.model.shape: model_record(fit.model) for fit in comparison.fits}
-        recommended[key] = comparison.best and comparison.best.model.shape
+    survey = calibration.survey
     record = {
         "points": calibration.rows_used,
         "skipped": len(calibration.left_out),
         "empty_rows": survey.empty_rows,
-        **models,
-        "best": recommended[next(iter(comparisons))],
-        "recommended": recommended,
-        "channel": channel_record(calibration) or None,
-        "confidence": CONFIDENCE,
-        "fits": {key: _fits(each) for key, each in comparisons.items()},
-        "built_in": {key: _built_in(each) for key, each in comparisons.items()},
+        **models_record(calibration.comparisons, channel_record(calibration) or None),
         **_small_scale(calibration.small_scale),
         "skipped_rows": [
             {"path": each.source.path, "line": each.source.line, "reason": each.reason, "value": each.value}
@@ -46,6 +35,24 @@ def as_document(calibration: Calibration, findings: Sequence[Finding]) -> str:
         "inputs": [{"path": file.path, "sha256": file.sha256} for file in survey.files],
     }
     return as_json.document(record)
+
+
+def models_record(comparisons: Mapping[str, Comparison[Any]], channel: Record | None) -> Record:
+    """Return the keys that describe each fitted shape, and the `channel` block that is recommended."""
+    models: dict[str, Record] = {key: dict.fromkeys(shapes) for key, shapes in SHAPES.items()}
+    recommended: Record = dict.fromkeys(SHAPES)
+    for key, comparison in comparisons.items():
+        models[key] |= {fit.model.shape: model_record(fit.model) for fit in comparison.fits}
+        recommended[key] = comparison.best and comparison.best.model.shape
+    return {
+        **models,
+        "best": recommended[next(iter(comparisons), "path_loss")],
+        "recommended": recommended,
+        "channel": channel,
+        "confidence": CONFIDENCE,
+        "fits": {key: _fits(each) for key, each in comparisons.items()},
+        "built_in": {key: _built_in(each) for key, each in comparisons.items()},
+    }
 
 
 def _errors(comparison: Comparison[Any], model: Any) -> Record:

@@ -38,13 +38,20 @@ def draw(figure: Figure, calibration: Calibration) -> None:
         return
     panels = figure.subplots(rows, 2, squeeze=False, width_ratios=(3, 2))
     for comparison, (left, right) in zip(comparisons, panels, strict=False):
-        _curves(left, comparison)
-        _residuals(right, comparison)
+        draw_comparison(left, right, comparison)
     if small:
         _profiles(panels[-1][0], small)
         _fading(panels[-1][1], small)
     for axes in panels.flat:
         axes.grid(alpha=0.25)
+
+
+def draw_comparison(left: Axes, right: Axes, comparison: Comparison[Any]) -> None:
+    """Draw the points under their fits, and beside them the residuals."""
+    _curves(left, comparison)
+    _residuals(right, comparison)
+    left.grid(alpha=0.25)
+    right.grid(alpha=0.25)
 
 
 def _points(axes: Axes, comparison: Comparison[Any], values: Floats, label: str | None = None) -> None:

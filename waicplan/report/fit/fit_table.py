@@ -36,7 +36,7 @@ def render(screen: Screen, calibration: Calibration, show_all: bool) -> None:
         if key == "delay" and calibration.small_scale and calibration.small_scale.profiles:
             _positions(screen, calibration.small_scale, show_all)
         if comparison.fits:
-            _fits(screen, comparison)
+            shapes(screen, comparison)
         if len(comparison.points.values):
             _built_in(screen, comparison)
     screen.line()
@@ -109,7 +109,8 @@ def _positions(screen: Screen, small: "SmallScale", show_all: bool) -> None:
         screen.line("Fading: not tested, as too few taps are clear of the noise")
 
 
-def _fits(screen: Screen, comparison: Comparison[Any]) -> None:
+def shapes(screen: Screen, comparison: Comparison[Any]) -> None:
+    """Show the fitted shapes side by side, and why any of them is not recommended."""
     fits, best = comparison.fits, comparison.best
 
     def estimate(fit: Fit[Any], key: str) -> str:
@@ -129,8 +130,8 @@ def _fits(screen: Screen, comparison: Comparison[Any]) -> None:
     for fit in fits:
         for flag in fit.flags:
             flagged.setdefault(flag, []).append(fit.model.shape)
-    for (kind, reason), shapes in flagged.items():
-        screen.paragraph(f"{', '.join(shapes)}: {kind}: {reason}", kind, "yellow", "  ")
+    for (kind, reason), names in flagged.items():
+        screen.paragraph(f"{', '.join(names)}: {kind}: {reason}", kind, "yellow", "  ")
     for shape in SHAPES[comparison.key]:
         if all(fit.model.shape != shape for fit in fits):
             screen.line(f"{shape}: too few points or distances to fit")

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator, Sequence
 
+from waicplan.base.findings import Finding
 from waicplan.base.wording import printable
 from waicplan.report.content import summary
 from waicplan.report.content.next_steps import next_steps
@@ -20,50 +21,54 @@ def render(results: Sequence[Result]) -> str:
     return "\n\n".join(block for result in results for block in _blocks(result)) + "\n"
 
 
-def _text(text: str) -> str:
+def markdown_text(text: str) -> str:
     return _MARKUP.sub(r"\\\g<0>", printable(text)).translate(_ENTITIES)
 
 
-def _table(rows: Rows) -> str:
+def markdown_table(rows: Rows) -> str:
     rule = ["---" if align == "l" else "--:" for align in rows.align]
-    lines = [rows.headers, rule, *([_text(cell) for cell in row] for row in rows.cells)]
+    lines = [rows.headers, rule, *([markdown_text(cell) for cell in row] for row in rows.cells)]
     return "\n".join(f"| {' | '.join(line)} |" for line in lines)
+
+
+def findings_table(findings: Sequence[Finding]) -> str:
+    cells = [[f.standing, f.rule, str(f.source or ""), f.text] for f in findings]
+    return markdown_table(Rows(("Severity", "Rule", "Where", "What, and the remedy"), "llll", cells))
 
 
 def _blocks(result: Result) -> Iterator[str]:
     name = summary.title(result.layout) if isinstance(result, Verdict) else result.path
-    yield f"## {summary.outcome(result)}: {_text(name)}"
+    yield f"## {summary.outcome(result)}: {markdown_text(name)}"
     if isinstance(result, Verdict):
-        yield _text(f"{summary.headline(result)} {summary.channel_line(result.margins)}")
-        yield _text(summary.capacity_line(result.margins))
+        yield markdown_text(f"{summary.headline(result)} {summary.channel_line(result.margins)}")
+        yield markdown_text(summary.capacity_line(result.margins))
     if result.findings:
         shown = [
             *result.findings[:_MOST_FINDINGS],
             *[f for f in result.findings[_MOST_FINDINGS:] if f.accepted][:_MOST],
         ]
-        cells = [[f.standing, f.rule, str(f.source or ""), f.text] for f in shown]
-        yield _table(Rows(("Severity", "Rule", "Where", "What, and the remedy"), "llll", cells))
-        if len(result.findings) > len(cells):
-            yield f"{len(result.findings) - len(cells):,} more findings are not shown."
+        yield findings_table(shown)
+        if len(result.findings) > len(shown):
+            yield f"{len(result.findings) - len(shown):,} more findings are not shown."
     if not isinstance(result, Verdict):
         yield f"waicplan {__version__}"
         return
     lines: list[str] = []
     for step in next_steps(result):
         if step.text:
-            lines += ["", _text(step.text), ""]
+            lines += ["", markdown_text(step.text), ""]
         lines.append(f"    {printable(step.typed)}")
     if lines:
         yield "\n".join(lines[1:])
     if result.comparison:
-        yield f"### Changes from {_text(result.comparison.baseline.layout.path)}"
-        yield "\n".join(f"- {_text(line)}" for line in summary.change_lines(result.comparison, _MOST))
+        yield f"### Changes from {markdown_text(result.comparison.baseline.layout.path)}"
+        yield "\n".join(f"- {markdown_text(line)}" for line in summary.change_lines(result.comparison, _MOST))
     if duties := result.margins.duties():
         yield "### Access points"
-        yield _table(summary.access_point_rows(result.layout, duties))
+        yield markdown_table(summary.access_point_rows(result.layout, duties))
     if (groups := summary.group_rows(result.margins)).cells:
         yield "### Groups"
-        yield _table(Rows(groups.headers[:4], groups.align[:4], [row[:4] for row in groups.cells]))
+        yield markdown_table(Rows(groups.headers[:4], groups.align[:4], [row[:4] for row in groups.cells]))
     yield "### Tightest sensors"
-    yield _table(summary.sensor_rows(result.margins, result.margins.tightest()[:_MOST].tolist()))
+    yield markdown_table(summary.sensor_rows(result.margins, result.margins.tightest()[:_MOST].tolist()))
     yield summary.stamp(result.layout)

@@ -5,6 +5,7 @@ import re
 from functools import partial
 from itertools import pairwise
 from pathlib import Path
+from typing import Any
 
 import jinja2
 from markupsafe import Markup, escape
@@ -38,14 +39,15 @@ _PAGES.filters |= {"printable": printable, "with_commands": _with_commands, "per
 _PAGES.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
 
 
-def render(verdict: Verdict, view: View) -> str:
-    """Return the whole page as HTML."""
+def render(verdict: Verdict, view: View, readings: dict[str, Any] | None = None) -> str:
+    """Return the whole page as HTML. `readings` is the section on an installed cabin, if there is one."""
     layout, margins = verdict.layout, verdict.margins
     sheet = Sheet(verdict, view, titled=False, colour_by=list(COLOURINGS))
     duties, comparison = margins.duties(), verdict.comparison
     pictures = {by: figure.picture(partial(sheet.draw, by=by), ".png") for by in COLOURINGS}
     return _PAGES.get_template("report.html").render(
         verdict=verdict,
+        readings=readings,
         layout=layout,
         outcome=summary.outcome(verdict),
         subject=summary.subject(layout),

@@ -36,7 +36,14 @@ def straight_line(x: Floats, y: Floats, at_least: Bools) -> Solution | None:
     plain = regression.straight_line(x[~at_least], y[~at_least])
     if plain is None or not at_least.any():
         return plain
-    design = np.stack([np.ones_like(x), x], axis=1)
+    return linear_model(np.stack([np.ones_like(x), x], axis=1), y, at_least)
+
+
+def linear_model(design: Floats, y: Floats, at_least: Bools) -> Solution:
+    """Fit `y = design @ coefficients + Gaussian scatter`, where `y` is only a lower bound at `at_least`.
+
+    `design` has shape (points, coefficients). Its columns must be independent over the plain points.
+    """
     peak = _most_likely(design, y, at_least)
     return _solution([peak], y - design @ peak.values)
 

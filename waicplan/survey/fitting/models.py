@@ -81,8 +81,8 @@ def fit_path_loss(points: Points) -> list[Fit[PathLoss]]:
             coefficients = list(solution.coefficients)
             if line is bent_line:
                 coefficients[-1] = Estimate(*(10 ** (place / 10) for place in coefficients[-1]))
-            estimates = _rounded(PATH_LOSS_KEYS[shape], [*coefficients, solution.sigma])
-            model = PathLoss(shape, **_values(estimates), measured_m=points.measured_m)
+            estimates = rounded_estimates(PATH_LOSS_KEYS[shape], [*coefficients, solution.sigma])
+            model = PathLoss(shape, **values_of(estimates), measured_m=points.measured_m)
             fits.append(Fit(model, estimates, solution.bic))
     return fits
 
@@ -92,13 +92,13 @@ def fit_delay(points: Points) -> list[Fit[Delay]]:
     fits = []
     for shape, x in (("linear", points.distance_m), ("log", 10 * log_distance(points.distance_m))):
         if solution := straight_line(x, points.values, points.at_least):
-            estimates = _rounded(DELAY_KEYS[shape], [*solution.coefficients, solution.sigma])
-            model = Delay(shape, **_values(estimates), measured_m=points.measured_m)
+            estimates = rounded_estimates(DELAY_KEYS[shape], [*solution.coefficients, solution.sigma])
+            model = Delay(shape, **values_of(estimates), measured_m=points.measured_m)
             fits.append(Fit(model, estimates, solution.bic))
     return fits
 
 
-def _rounded(keys: Iterable[str], estimates: Iterable[Estimate]) -> dict[str, Estimate]:
+def rounded_estimates(keys: Iterable[str], estimates: Iterable[Estimate]) -> dict[str, Estimate]:
     """Estimates by name, as they will be written, so that what is judged is what a layout gets."""
     return {
         key: Estimate(*(round(number, _DECIMALS) + 0.0 for number in estimate))
@@ -106,5 +106,5 @@ def _rounded(keys: Iterable[str], estimates: Iterable[Estimate]) -> dict[str, Es
     }
 
 
-def _values(estimates: Mapping[str, Estimate]) -> dict[str, Any]:
+def values_of(estimates: Mapping[str, Estimate]) -> dict[str, Any]:
     return {key: estimate.value for key, estimate in estimates.items()}

@@ -77,7 +77,7 @@ def _about_residuals(losses: Comparison[Any], sources: list[Source]) -> Iterator
     if len(far):
         lines = some([str(sources[index]) for index in far])
         message = f"kept in the fit, but over {_OUTLIER_SIGMAS:g} sigma from it: {lines}"
-        yield Finding("survey-outlier", message, sources[far[0]], "check for a typing error")
+        yield Finding("survey-outlier", message, sources[far[0]], "look for a fault, or a typing error")
     expected = _OUTAGE * len(residuals)
     beyond = int((residuals > normal.exceeded_with(_OUTAGE) * sigma_db).sum())
     if beyond > expected + 3 * math.sqrt(expected) + 1:

@@ -21,8 +21,8 @@ if TYPE_CHECKING:
 
 LEVEL_EXPONENT = 1.0  # a far exponent under this is what a receiver's floor leaves
 
-_FREE_SPACE = PathLoss("linear", 45.12, 2, 0)  # Friis's formula at 4.3 GHz
-_MOST_BELOW_FREE_SPACE_DB = 20.0
+FREE_SPACE = PathLoss("linear", 45.12, 2, 0)  # Friis's formula at 4.3 GHz
+MOST_BELOW_FREE_SPACE_DB = 20.0
 _LEAST_NEAR_EXPONENT, _MOST_EXPONENT = -1.0, 10.0
 _LEAST_FREEDOM = 3
 _LEAST_SPAN = 1.5  # longest distance over shortest
@@ -126,8 +126,8 @@ def _doubtful_bend(fit: Fit[PathLoss], points: Points) -> Iterator[Flag]:
 
 
 def _about_losses(fits: list[Fit[PathLoss]], points: Points) -> Iterator[Flag]:
-    below_db = -float(np.median(points.errors(_FREE_SPACE)[~points.at_least]))
-    if below_db > _MOST_BELOW_FREE_SPACE_DB:
+    below_db = -float(np.median(points.errors(FREE_SPACE)[~points.at_least]))
+    if below_db > MOST_BELOW_FREE_SPACE_DB:
         reason = f"the losses are {below_db:.0f} dB below free space; check powers, gains and units"
         yield Flag("unphysical", reason)
     if points.at_least.mean() > 0.5:

@@ -55,7 +55,7 @@ READ = (DISTANCE, *LEVELS, TX_POWER, TX_GAIN, RX_GAIN, DELAY, TIME, REAL, IMAGIN
 
 EXPECTED = (
     "a distance column, and either path_loss_db, rx_power_dbm, file (for Touchstone sweeps), "
-    "or delay_ns with real and imag, amplitude or power_db"
+    "or delay_ns with real and imag, amplitude or power_db; for readings between devices, add --layout"
 )
 
 

@@ -4,6 +4,7 @@ To fit such a row at its face value, or to leave it out, makes the cabin look be
 """
 
 import math
+import re
 from collections import Counter
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -15,12 +16,21 @@ from waicplan.channel import normal
 from waicplan.channel.path_loss import log_distance
 from waicplan.survey.fitting.regression import FINEST_SCATTER, straight_line
 
+# What loggers write for no reading, as a number or in words.
+MARKS = (0, 127, 255, -127, -128, -200, -255)
+NO_SIGNAL = re.compile(
+    r"no[ _-]?(signal|link|rx|reply|response|packets?|reception)|not (received|detected|heard)|lost"
+    r"|time[ d_-]*out|out of range|(below|under) .*|[-+\u2212]?(inf|infinity|\u221e)",
+    re.IGNORECASE,
+)
+
 # Assumptions. A floor that is not one costs only information, as the bounds that it gives are true.
 _BY_CHANCE = 0.005
 _LEAST_PILE = 3
 _STRAY_DB, _NEIGHBOURS_DB = 3.0, 5.0
 _COARSEST_STEP_DB = 3.0
 _NEVER_LOST = 0.001
+_MARK_APART_DB = 10.0
 
 
 class Floor(NamedTuple):
@@ -30,11 +40,20 @@ class Floor(NamedTuple):
     bound_db: float
 
 
-def piled_up(distance_m: Sequence[float], reading_db: Sequence[float]) -> Floor | None:
-    """The weakest value that a receiver gives, if readings pile up on it. A few may stray past it."""
+def marks_among(values: Floats) -> set[int]:
+    """Return those of `MARKS` that stand so far from every other value that they cannot be readings."""
+    others = values[~np.isin(values, MARKS)]
+    return {mark for mark in MARKS if not (abs(others - mark) <= _MARK_APART_DB).any()}
+
+
+def piled_up(place: Sequence[float], reading_db: Sequence[float]) -> Floor | None:
+    """Return the weakest value that a receiver gives, if readings pile up on it. A few may stray past it.
+
+    `place` tells where each reading was taken, by a distance or by any other number.
+    """
     rows = Counter(reading_db)
     # Readings at one place agree anyway, so each counts once against chance.
-    places = Counter(value for _, value in set(zip(distance_m, reading_db, strict=True)))
+    places = Counter(value for _, value in set(zip(place, reading_db, strict=True)))
     values = sorted(rows)
     step_db = float(np.diff(values).min(initial=_COARSEST_STEP_DB))
     reach_db = max(_NEIGHBOURS_DB, 2 * step_db)
@@ -81,6 +100,16 @@ def likely_lost(distance_m: Floats, loss_db: Floats, bound_db: Floats) -> Bools:
         return missing
     intercept, slope = (each.value for each in line.coefficients)
     chance = normal.tail((bound_db - intercept - slope * x) / max(line.sigma.value, FINEST_SCATTER))
+    return np.asarray(lost_not_skipped(missing, chance) | (missing & (x > x[~missing].max())))
+
+
+def skipped_share(missing: Bools, chance: Floats) -> float:
+    """Return the share that is missing among the places with next to no `chance` of being past the floor."""
     strong = chance < _NEVER_LOST
-    skipped = missing[strong].sum() / (strong.sum() + 1)
-    return np.asarray(missing & ((~strong & (chance > skipped * (1 - chance))) | (x > x[~missing].max())))
+    return float(missing[strong].sum() / (strong.sum() + 1))
+
+
+def lost_not_skipped(missing: Bools, chance: Floats) -> Bools:
+    """Return which missing places were more likely past the floor than skipped, given each one's `chance`."""
+    likelier = chance > skipped_share(missing, chance) * (1 - chance)
+    return np.asarray(missing & (chance >= _NEVER_LOST) & likelier)

@@ -15,17 +15,10 @@ from waicplan.layout.schema import RADIO
 from waicplan.survey.measurements import LeftOut, Loss, Setup
 from waicplan.survey.reading import ambiguity, columns
 from waicplan.survey.reading.columns import Heading
-from waicplan.survey.reading.floor import Floor, likely_lost, piled_up
+from waicplan.survey.reading.floor import MARKS, NO_SIGNAL, Floor, likely_lost, marks_among, piled_up
 from waicplan.survey.reading.rows import Read, Rows, UnusableRow
 
 _MOST_LOSS_DB = 200.0  # beyond any receiver, so a logger's mark for no signal
-# What loggers write for no reading. Each is taken so only when it stands well apart from the other readings.
-_MARKS, _APART_DB = (0, 127, 255, -127, -128, -200, -255), 10.0
-_NO_SIGNAL = re.compile(
-    r"no[ _-]?(signal|link|rx|reply|response|packets?|reception)|not (received|detected|heard)|lost"
-    r"|time[ d_-]*out|out of range|(below|under) .*|[-+\u2212]?(inf|infinity|\u221e)",
-    re.IGNORECASE,
-)
 
 
 class _Reading(NamedTuple):
@@ -57,14 +50,14 @@ def read_losses(rows: Rows, heading: Heading, setup: Setup) -> None:
         try:
             value, at_least = rows.number_or_bound(row, column, heading.units, ">" if sign > 0 else "<")
         except UnusableRow as unusable:
-            lost = bool(_NO_SIGNAL.fullmatch(unusable.left_out.value))
+            lost = bool(NO_SIGNAL.fullmatch(unusable.left_out.value))
             if not lost and re.search(r"[0-9]{2}", unusable.left_out.value):
                 raise  # a reading that was mistyped, not one that is missing
             return _Reading(math.nan, sent + gains, lost, unusable.left_out)
         if sign * value + sent >= _MOST_LOSS_DB:
             gap = rows.left_out(row, column, f"gives a loss over {_MOST_LOSS_DB:g} dB")
             return _Reading(math.nan, sent + gains, gap=gap)
-        if sign * value + sent + min(gains, 0) <= 0 and value not in _MARKS:
+        if sign * value + sent + min(gains, 0) <= 0 and value not in MARKS:
             raise UnusableRow(rows.left_out(row, column, "gives a loss that is zero or negative"))
         return _Reading(sign * value, sent + gains, at_least)
 
@@ -75,8 +68,7 @@ def read_losses(rows: Rows, heading: Heading, setup: Setup) -> None:
 def _without_marks(rows: Rows, column: Column, sign: int, read: list[Read[_Reading]]) -> list[Read[_Reading]]:
     """Make gaps of the numbers that are a logger's marks."""
     values = sign * np.array([each.value.weakness_db for each in read])
-    others = values[~np.isin(values, _MARKS)]
-    marks = {mark for mark in _MARKS if not (abs(others - mark) <= _APART_DB).any()}
+    marks = marks_among(values)
     for at, (row, place, reading) in enumerate(read):
         if values[at] in marks or reading.weakness_db + reading.offset_db <= 0:
             gap = rows.left_out(row, column, "is a mark for no reading")

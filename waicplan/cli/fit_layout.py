@@ -1,0 +1,57 @@
+"""`waicplan fit --layout`, which takes readings between a layout's devices in place of a survey."""
+
+from pathlib import Path
+from typing import NamedTuple
+
+import typer
+
+from waicplan.cli import options, output
+from waicplan.layout.reader import load
+from waicplan.readings.fitting.calibrated import file_of
+from waicplan.readings.fitting.findings import findings_of_fit
+from waicplan.readings.fitting.layout_fit import fit_layout
+from waicplan.readings.log.reader import read_log
+from waicplan.report.fit import layout_fit
+
+
+class FitOutputs(NamedTuple):
+    """What `fit` is to print and write."""
+
+    format: options.Format
+    show_all: bool
+    file: Path | None
+    picture: Path | None
+
+
+def fit_to_layout(
+    paths: list[str],
+    layout_path: str,
+    overrides: list[str],
+    floor: str | None,
+    sheet: str | None,
+    outputs: FitOutputs,
+) -> None:
+    """The calibrated layout may replace the layout itself, but no other input."""
+    layout = load(layout_path, overrides=overrides)
+    output.protect([outputs.file], [*paths, *(each.path for each in layout.files[1:])])
+    output.protect([outputs.picture], [*paths, *(each.path for each in layout.files)])
+    fit = fit_layout(layout, read_log(paths, layout, sheet), options.floor_dbm(floor))
+    findings = findings_of_fit(fit)
+
+    if outputs.file == output.STDOUT:
+        pass  # standard output carries the layout
+    elif outputs.format is options.Format.json:
+        output.emit(layout_fit.as_document(fit, findings))
+    else:
+        with output.screen() as screen:
+            layout_fit.render(screen, fit, outputs.show_all)
+    output.warn(findings, show_all=True)
+    output.complain([finding for finding in findings if finding.severity == "error"])
+    if outputs.picture:
+        output.save_picture(outputs.picture, lambda figure: layout_fit.draw(figure, fit))
+    if not fit.found_anything:
+        raise typer.Exit(output.NOT_MET)
+    if outputs.file:
+        output.save(outputs.file, file_of(fit.layout, str(outputs.file)))
+    else:
+        output.tell("To write the layout with these values in it, give --output FILE.")

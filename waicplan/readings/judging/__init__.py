@@ -1,0 +1,1 @@
+"""The tests that `verify` puts an installation to, and their findings."""
