@@ -46,6 +46,8 @@ def in_a_row(folder, copies):
     ]
     cabin["length"] *= copies
     layout["radio"] |= {"tx_power_dbm": -20, "rejection_db": [0, 45]}  # to pass beside the next cabin
+    layout["network"]["beacon_period"] = f"{10 * slower} s"
+    layout["network"]["hopping_sequence_mhz"] = [4202.5 + 10 * (5 * n % 20 + n // 4) for n in range(20)]
     layout["sensors"] = [{"file": f"times-{copies}.csv"}]
     layout["access_points"] = [
         {
@@ -65,7 +67,7 @@ def main(folder):
     commands = [STACK, [WAICPLAN, "check", TSCH], [WAICPLAN, "check", without_traffic(folder)]]
     stack, check, quiet = medians(commands, 21)
     show("import the five stack libraries", stack)
-    show("check the TSCH A321", check, f"{check.seconds / stack.seconds:.2f} x the import; target 2.5")
+    show("check the TSCH A321", check, f"{check.seconds / stack.seconds:.2f} x the import; target 2")
     show("  without its traffic", quiet, f"{quiet.seconds / stack.seconds:.2f} x the import; target 2")
     (plan,) = medians([[WAICPLAN, "plan", TSCH]], 3)
     show("plan the TSCH A321", plan, "target 10 s")
