@@ -647,7 +647,7 @@ def test_a_gap_in_the_walls_is_named(not_imported, lines, gap):
 def test_a_unit_that_gives_a_rare_width_is_doubted(imported, units, metre, words):
     assert words in imported(saved(drawing(units, metre)[0]), *WALLS).said
     said = imported(saved(drawing(4, 1000)[0]), *WALLS).said
-    assert ("the unit is mm" in said, "check the unit" in said) == (True, False)
+    assert ("own unit (mm)" in said, "check the unit" in said) == (True, False)
 
 
 @pytest.mark.parametrize(
@@ -844,3 +844,31 @@ def test_a_percent_sign_in_a_tag_belongs_to_its_value(imported):
     put(plan, "S", (1, 1), {"FER(%)": "0.01", "OUTAGE%": "0.5%"})
     required = imported(saved(document), *WALLS, "--sensors", "S=2").layout.sensors[0].requirements
     assert (required.fer, required.outage) == (1e-4, 0.005)
+
+
+@pytest.mark.parametrize(
+    ("corners", "outer", "inner", "unread"),
+    [
+        ((3.5, 0.2, 4.5, 0.8), "M=3", "N=30", 1),
+        ((3, 0, 5, 1), "M=3", "N=30", 1),
+        ((3.5, 0.2, 4.5, 0.8), "M", "N=30", 1),
+        ((3.5, 0.2, 4.5, 0.8), "M=1", "N", 1),
+        ((3.5, 0.2, 4.5, 0.8), "M=30", "N=3", 0),
+        ((3.5, 0.2, 4.5, 0.8), "M=30", "N", 0),
+        ((5, 0, 6, 1), "M=3", "N=30", 0),
+    ],
+)
+def test_a_layers_loss_that_gives_way_to_a_lower_one_stops_check(imported, corners, outer, inner, unread):
+    document, plan = drawing()
+    box(plan, 3, 0, 5, 1, "M")
+    box(plan, *corners, "N")
+    assert imported(saved(document), *WALLS, "--monuments", outer, "--monuments", inner).unread == unread
+
+
+def test_a_galley_in_a_section_between_bulkheads_stops_check(imported):
+    document, plan = drawing()
+    plan.add_line((4, -2), (4, 2), dxfattribs=ON_WALLS)
+    box(plan, 1, 0, 2, 1, "M")
+    result = imported(saved(document), *MONUMENTS, "--monuments", "WALLS")
+    assert result.unread == 1
+    assert "1 shape inside a monument of 16 square metres" in result.said

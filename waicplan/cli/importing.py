@@ -124,7 +124,7 @@ def import_cabin(
                         "bad-usage", "nothing was written", hint="name the walls' layer with --outline"
                     )
                 return
-            cabin = read_dxf(drawing, choices)
+            cabin = read_dxf(drawing, choices, given.monument_loss_db)
         drafted = draft(cabin, given, table.name)
     problems.settle()
     output.protect([layout, table if drafted.seat_table else None, plot], [path])

@@ -72,7 +72,7 @@ def size_doubt(drawing: Drawing, outline: shapely.Polygon) -> str:
         for unit in _UNITS
         if unit != name and least_m <= width * LENGTH_UNITS[unit] <= most_m
     ]
-    stated = f"check the unit, as the cabin is {_size_text(outline, size_m)} in the drawing's {name}"
+    stated = f"check the unit, as the drawing's own ({name}) makes the cabin {_size_text(outline, size_m)}"
     if others:
         return f"{stated}, but {', and '.join(others)}"
     return "" if least_m <= width * size_m <= most_m else f"{stated}, which is a rare width"

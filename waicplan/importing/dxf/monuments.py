@@ -1,5 +1,7 @@
 """Monuments, from what is drawn on their layers."""
 
+import math
+from collections import defaultdict
 from collections.abc import Collection, Mapping
 from typing import Any
 
@@ -15,6 +17,8 @@ from waicplan.importing.dxf.shapes import Shapes
 from waicplan.importing.dxf.walls import THICKEST_WALL_M
 from waicplan.importing.imported import Imported, Obstacle, Unread
 from waicplan.inputs.values import Loss
+
+_LARGEST_MONUMENT_M2 = 10.0  # an assumption: a larger area with shapes in it may be a section of the cabin
 
 
 def add_monuments(
@@ -47,16 +51,67 @@ def add_monuments(
     _note_uncovered(cabin, list(shapes.tree.geometries), padded_union(areas, 2 * GAP_M))
 
 
+def note_lost_losses(
+    cabin: Imported, shapes: Shapes, losses: Mapping[str, str], default_loss_db: float | None
+) -> None:
+    """Make an unread monument of the lines that became part of a monument with less loss than their layer's.
+
+    A loss that is not known yet may be any. One from a block's attribute overrules that of every layer.
+    """
+    areas_by_loss: dict[float | None, list[shapely.Polygon]] = defaultdict(list)
+    for monument in cabin.monuments:
+        loss_db: float | None = math.inf
+        if not Attributes(shapes.edge_of(monument.outline).owner.lineage()).peek("loss_db"):
+            loss_db = _loss_db(monument.loss_db, default_loss_db)
+        areas_by_loss[loss_db].append(monument.outline)
+    lines_by_loss: dict[float | None, list[Any]] = defaultdict(list)
+    for curve, line in zip(shapes.curves, shapes.tree.geometries, strict=True):
+        lines_by_loss[_loss_db(curve.value_in(losses), default_loss_db)].append(line)
+    if len(lines_by_loss) < 2:
+        return
+
+    in_monuments = padded_union([monument.outline for monument in cabin.monuments], 2 * GAP_M)
+    for loss_db, lines in lines_by_loss.items():
+        lossy_enough = []
+        for theirs_db, areas in areas_by_loss.items():
+            if _is_at_least(theirs_db, loss_db):
+                lossy_enough += areas
+        rest = outside(lines, padded_union(lossy_enough, 2 * GAP_M))
+        lost = [line for line in rest if not outside([line], in_monuments)]
+        if lost:
+            own = "no loss yet" if loss_db is None else f"a loss of {loss_db:g} dB"
+            name = f"{counted(len(lost), 'line')} with {own}"
+            why = "this became part of a monument from another layer, which has that layer's loss"
+            cabin.unread_monuments.append(Unread(name, why, tuple(map(place_of, lost))))
+
+
+def _loss_db(typed: str, default_db: float | None) -> float | None:
+    return Loss("").parse(typed, "the loss") if typed else default_db
+
+
+def _is_at_least(ours_db: float | None, theirs_db: float | None) -> bool:
+    """Return whether one loss is sure to be no lower than another. None is a loss that is not known yet."""
+    if ours_db is None or theirs_db is None:
+        return ours_db in (theirs_db, math.inf)
+    return ours_db >= theirs_db
+
+
 def _note_details(cabin: Imported, shapes: Shapes, areas: list[shapely.Polygon]) -> None:
     """Name the lines inside monuments, which no link pays for.
 
     That is safe while a link pays for the monument itself. A link with both ends inside does not, and the
     monument may be only a frame round the real ones. So a line between such ends is an unread monument.
+    So is any line in an area that is large enough for `plan` to put access points in it.
     """
     count = 0
     for area in areas:
         within = shapes.tree.geometries[shapes.tree.query(padded_union([area]), "covers")]
         details = outside(list(within), area.exterior.buffer(2 * GAP_M))
+        if details and area.area > _LARGEST_MONUMENT_M2:
+            name = f"{counted(len(details), 'shape')} inside a monument of {area.area:.0f} square metres"
+            why = "that may be a section of the cabin, and what stands in it made no monument of its own"
+            cabin.unread_monuments.append(Unread(name, why, tuple(map(place_of, details))))
+            continue
         count += len(details)
         sensors = [each for each in cabin.sensors if shapely.intersects_xy(area, *each.place_m)]
         points = [each for each in cabin.access_points if shapely.intersects_xy(area, *each.place_m)]

@@ -14,7 +14,7 @@ from waicplan.importing.dxf.devices import devices, doubt_far_symbol
 from waicplan.importing.dxf.drawing import UNIT_NAMES, Drawing
 from waicplan.importing.dxf.leftovers import Chosen, note_leftovers
 from waicplan.importing.dxf.loose_seats import add_loose_seats
-from waicplan.importing.dxf.monuments import add_monuments
+from waicplan.importing.dxf.monuments import add_monuments, note_lost_losses
 from waicplan.importing.dxf.regions import smoothed
 from waicplan.importing.dxf.scene import Item, Scene
 from waicplan.importing.dxf.seats import add_seats, seat_name
@@ -25,7 +25,8 @@ from waicplan.importing.seat_naming import row_and_letters
 from waicplan.layout.schema import ACCESS_POINT_COLUMNS, SENSOR_COLUMNS
 
 
-def read_dxf(drawing: Drawing, choices: Choices) -> Imported:
+def read_dxf(drawing: Drawing, choices: Choices, default_loss_db: float | None = None) -> Imported:
+    """Return the cabin in a drawing. `default_loss_db` is that of a monument whose layer is given none."""
     scene, model = Scene(drawing), drawing.model
     sensors, points = scene.take(choices.sensors), scene.take(choices.access_points)
     device_blocks = set(scene.taken)
@@ -45,7 +46,7 @@ def read_dxf(drawing: Drawing, choices: Choices) -> Imported:
     cabin = Imported(path.stem, f"{path.name} (DXF)", smoothed(_moved(outline, matrix)), assumed=assumed)
     cabin.render = partial(_render, drawing, matrix)
     if choices.unit_m is None:
-        cabin.assumed.insert(0, f"the unit is {UNIT_NAMES[drawing.unit or 0]}, as the drawing states")
+        cabin.assumed.insert(0, f"the drawing's own unit ({UNIT_NAMES[drawing.unit or 0]}) is right")
         if doubt := axes.size_doubt(drawing, outline):
             cabin.to_do.append(doubt)
 
@@ -55,6 +56,7 @@ def read_dxf(drawing: Drawing, choices: Choices) -> Imported:
     cabin.access_points = devices(cabin, points, ACCESS_POINT_COLUMNS, matrix, unit_m)
     monuments = Shapes(scene, monument_layers, matrix)
     add_monuments(cabin, monuments, monument_layers, wall_layers, matrix)
+    note_lost_losses(cabin, monuments, monument_layers, default_loss_db)
     also_monuments = {(curve.owner, curve.layer) for curve in monuments.curves}
     note_other_lines(
         cabin, [each for each in walls if (each.owner, each.layer) not in also_monuments], matrix
