@@ -16,7 +16,7 @@ from waicplan.base import limits
 from waicplan.base.rules import RULES
 
 ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 
 
 def blocks(page):
@@ -47,7 +47,7 @@ def checkout(run):
 
 
 @pytest.mark.usefixtures("checkout")
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: f"{page.parent.name}/{page.name}")
 def test_a_page(run, page):
     for language, block in blocks(page):
         if language in ("yaml", "csv"):
@@ -78,12 +78,13 @@ def test_the_example_tables_are_what_their_script_draws(example):
 
 
 def test_the_readme_lists_every_page():
-    assert all(f"(docs/{page.name})" in PAGES[0].read_text("utf-8") for page in PAGES[1:])
+    readme = PAGES[0].read_text("utf-8")
+    assert [page for page in PAGES[1:] if f"({page.relative_to(ROOT).as_posix()})" not in readme] == []
 
 
 def test_every_rule_is_documented_and_used():
     row = re.compile(r"^\| `([a-z-]+)` \|", re.MULTILINE)
-    assert set(row.findall((ROOT / "docs/rules.md").read_text("utf-8"))) <= set(RULES)
+    assert set(row.findall((ROOT / "docs/reference/rules.md").read_text("utf-8"))) <= set(RULES)
     assert set(RULES) <= {rule for page in PAGES for rule in row.findall(page.read_text("utf-8"))}
     files = [file for file in (ROOT / "waicplan").rglob("*.py") if file.parent.name != "rules"]
     source = "".join(file.read_text("utf-8") for file in files)
@@ -93,7 +94,7 @@ def test_every_rule_is_documented_and_used():
 
 
 def test_every_limit_is_stated():
-    page = (ROOT / "docs/performance.md").read_text("utf-8")
+    page = (ROOT / "docs/methods/performance.md").read_text("utf-8")
     for name in filter(str.isupper, dir(limits)):
         value = getattr(limits, name)
         assert (f" {value >> 20} MiB" if name.endswith("BYTES") else f" {value:,} ") in page, name
@@ -101,7 +102,7 @@ def test_every_limit_is_stated():
 
 def recipes():
     github, permissions, (upload,), gitlab, pre_commit = (
-        yaml.safe_load(block) for kind, block in blocks(ROOT / "docs/ci.md") if kind == "yaml"
+        yaml.safe_load(block) for kind, block in blocks(ROOT / "docs/reference/ci.md") if kind == "yaml"
     )
     steps = github["jobs"]["check"]["steps"]
     assert (permissions["permissions"]["security-events"], upload["if"]) == ("write", "always()")
@@ -114,7 +115,7 @@ def recipes():
 
 
 def test_each_recipe_has_one_thing_to_change():
-    lines = (ROOT / "docs/ci.md").read_text("utf-8").splitlines()
+    lines = (ROOT / "docs/reference/ci.md").read_text("utf-8").splitlines()
     assert [line.endswith("# CHANGE THIS") for line in lines if "https://" in line] == [True] * len(recipes())
     (hook,) = yaml.safe_load((ROOT / ".pre-commit-hooks.yaml").read_text())
     assert (hook["id"], hook["entry"]) == ("waicplan-check", "waicplan check")

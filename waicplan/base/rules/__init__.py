@@ -1,4 +1,4 @@
-"""Every rule that a finding can name. The names are stable; docs/rules.md gives each one's remedy."""
+"""Every rule that a finding can name. The names are stable. docs/reference/rules.md has the remedies."""
 
 from waicplan.base.rules import cabins, gate, layouts, network, planning, readings, surveys, tables, traffic
 from waicplan.base.rules.rule import Rule as Rule

@@ -63,7 +63,7 @@ def _rule(name: str) -> Record:
         "id": name,
         "shortDescription": {"text": summary},
         "fullDescription": {"text": summary},
-        "help": {"text": f"See {name} in waicplan's docs/rules.md."},
+        "help": {"text": f"See {name} in waicplan's docs/reference/rules.md."},
         "defaultConfiguration": {"level": severity},
     }
 
