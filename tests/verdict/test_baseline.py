@@ -267,3 +267,29 @@ def test_an_added_access_point_that_is_better_than_all_the_others(
     old = layout(lossy, extra=other, name="old.yaml")
     new = layout(lossy, extra=f"{other}  - {{id: c, at: [9, 0, 2], extra_loss_db: {new_db}}}")
     assert len(checked(new, "--baseline", old)["baseline"]["loosened"]) == loosened
+
+
+@pytest.mark.parametrize(
+    ("keys", "loosened"),
+    [("", 2), (", extra_loss_db: 1", 1), (", extra_loss_db: 1, requirements: {fer: 5e-4}", 0)],
+)
+def test_a_renamed_sensor_is_held_to_what_it_asked_for(layout, checked, keys, loosened):
+    old = layout(("1]}", "1], extra_loss_db: 1, requirements: {fer: 5e-4}}"), name="old.yaml")
+    new = layout(("id: s1", "id: s2"), ("1]}", f"1]{keys}}}"))
+    assert len(checked(new, "--baseline", old)["baseline"]["loosened"]) == loosened
+
+
+@pytest.mark.parametrize(
+    ("enclosure", "inside"),
+    [
+        ("compartments: [{id: hold, x: [2, 4], z: [-1, -0.1], loss_db: 30}]\nsensors:", "[3, 0, -0.2]"),
+        ("  monuments: [{id: lav, x: [2, 2.8], loss_db: 30}]\nsensors:", "[2.7, 0, 0.5]"),
+    ],
+)
+def test_a_short_move_out_of_an_enclosure_is_loosening(layout, checked, enclosure, inside):
+    own_point = f"  - {{id: b, at: {inside}}}"
+    old = layout(("sensors:", enclosure), ("[3, 0, 1]", inside), extra=own_point, name="old.yaml")
+    new = layout(("sensors:", enclosure), ("[3, 0, 1]", "[3, 0, 0.5]"))
+    assert checked(old)["passed"]
+    (change,) = checked(new, "--baseline", old)["baseline"]["loosened"]
+    assert "turned a failure into a pass for s1" in str(change)

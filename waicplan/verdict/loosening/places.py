@@ -4,6 +4,9 @@ import math
 from collections.abc import Iterator
 from dataclasses import replace
 
+import numpy as np
+
+from waicplan.base.arrays import Point
 from waicplan.base.findings import Finding
 from waicplan.geometry.volume import Volume
 from waicplan.layout.model import Layout
@@ -103,14 +106,20 @@ def _separation(old: Layout, new: Margins) -> Iterator[Finding]:
 
 
 def _moved_to_pass(old: Margins, new: Margins) -> Iterator[Finding]:
-    """Sensors that pass, and would fail where they were. One that passed may follow its seat a little."""
+    """Yield the sensors that pass, and would fail where they were.
+
+    One that passed may follow its seat a little, but not into or out of a compartment or a monument.
+    """
     was = {sensor.id: index for index, sensor in enumerate(old.layout.sensors)}
     sensors, put_back, moves_m = new.layout.sensors, list(new.layout.sensors), {}
     for index, sensor in enumerate(sensors):
         if new.passing[index] and sensor.id in was:
             from_m = old.layout.sensors[was[sensor.id]].position_m
             distance_m = math.dist(from_m, sensor.position_m)
-            if distance_m > (_FAR_MOVE_M if old.passing[was[sensor.id]] else 0):
+            if not distance_m:
+                continue
+            is_small = distance_m <= _FAR_MOVE_M and old.passing[was[sensor.id]]
+            if not is_small or _enclosures(old.layout, from_m) != _enclosures(new.layout, sensor.position_m):
                 put_back[index], moves_m[index] = sensor._replace(position_m=from_m), distance_m
     if not moves_m:
         return
@@ -120,3 +129,16 @@ def _moved_to_pass(old: Margins, new: Margins) -> Iterator[Finding]:
         message = f"a move of {length} turned a failure into a pass for {{}}"
         finding = Finding("loosened", message, sensors[group[0]].source, change="sensors.{}.at")
         yield about((sensors[index] for index in group), finding)
+
+
+def _enclosures(layout: Layout, position_m: Point) -> set[str]:
+    """Return the ids of the compartment and the monuments that a position is in."""
+    found = set()
+    for each in layout.cabin.compartments + layout.cabin.monuments:
+        volume = each.volume
+        in_bounds = all(
+            low <= at <= high for low, at, high in zip(volume.low, position_m, volume.high, strict=True)
+        )
+        if in_bounds and volume.holds(np.array([position_m]))[0]:
+            found.add(each.id)
+    return found

@@ -13,7 +13,7 @@ from waicplan.layout.model import AccessPoint, Layout
 from waicplan.layout.settings import OVERALL_SETTINGS, SETTINGS, Settings
 from waicplan.phy.fer_table import GAMMA_RANGE_NS, required_snr_db
 from waicplan.radios.radio import Radio
-from waicplan.verdict.grouping import Device, about, dotted
+from waicplan.verdict.grouping import Device, about, dotted, grouped
 from waicplan.verdict.margins import Margins
 from waicplan.verdict.plausibility import MOST_GAIN_DBI
 
@@ -76,18 +76,24 @@ def _devices(
     """A new device is held against the baseline's defaults, unless the baseline had one just like it.
 
     `plan` renames and moves access points, so a new one is held against the nearest that went, if any did.
-    If none did, it is also held against what all of the baseline's have in common.
+    If none did, it is also held against what all of the baseline's have in common. A new sensor in the very
+    place of one that went is taken to be that one, renamed.
     """
     now = margins.layout
     by_id, known = {device.id: device for device in old}, set(map(_profile, old))
     staying = {device.id for device in new}
     gone = [device for device in old if isinstance(device, AccessPoint) and device.id not in staying]
+    gone_from = grouped((device for device in old if device.id not in staying), _spot)
     affected: dict[Finding, list[Device]] = {}
     changes: dict[object, list[Change]] = {}
     for device in new:
-        before = by_id.get(device.id) or min(
-            gone, key=lambda point: math.dist(point.position_m, device.position_m), default=None
-        )
+        before = by_id.get(device.id)
+        if before is None and gone:
+            before = min(gone, key=lambda point: math.dist(point.position_m, device.position_m))
+        elif before is None:
+            alike = gone_from.get(_spot(device), [])
+            before = next((each for each in alike if _profile(each) == _profile(device)), None)
+            before = before or next(iter(alike), None)
         if _profile(device) == _profile(before) if before else _profile(device) in known:
             continue
         held = before or was.defaults
@@ -109,6 +115,11 @@ def _devices(
             finding = Finding("loosened", f"{change} for {{}}", source, key=cause, change=path)
             affected.setdefault(finding, []).append(device)
     return (about(devices, finding) for finding, devices in affected.items())
+
+
+def _spot(device: Device) -> tuple[float, ...]:
+    """Return a device's position, to the centimetre."""
+    return tuple(round(length_m, 2) for length_m in device.position_m)
 
 
 def _unlike_all(old: Sequence[AccessPoint], new: AccessPoint, interfered: bool) -> dict[str, str]:
