@@ -14,6 +14,7 @@ import yaml
 
 from waicplan.base import limits
 from waicplan.base.rules import RULES
+from waicplan.cli.app import app_for
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
@@ -75,6 +76,14 @@ def test_the_example_tables_are_what_their_script_draws(example):
     folder = ROOT / "docs/examples" / example
     drawn = runpy.run_path(folder / "make.py")["tables"]()
     assert drawn == {file.name: file.read_text() for file in folder.glob("*.csv")}
+
+
+@pytest.mark.parametrize("command", [command.name for command in app_for(None).registered_commands])
+def test_the_example_in_a_commands_help_runs(run, command):
+    for folder in ("layouts", "docs/examples/cad", "docs/examples/survey", "docs/examples/readings"):
+        shutil.copytree(ROOT / folder, ".", dirs_exist_ok=True)
+    (example,) = re.findall(rf"Example:\n +(waicplan {command} .*)", run(command, "--help").out)
+    output_of(run, f"{example}  # exits 1" if command == "verify" else example)
 
 
 def test_the_readme_lists_every_page():

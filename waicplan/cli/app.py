@@ -1,28 +1,37 @@
 """The list of commands."""
 
 from importlib import import_module
-from typing import Annotated
+from typing import Annotated, NamedTuple
 
 import typer
 
 from waicplan.cli import output
 from waicplan.version import __version__
 
-# Each command's module in this package and its function, in the order of the help.
+
+class _Command(NamedTuple):
+    """A command's module in this package, its function there, and the arguments of its help's example."""
+
+    module: str
+    function: str
+    example: str
+
+
+# In the order of the help.
 _COMMANDS = {
-    "check": "check.check",
-    "plan": "plan.plan",
-    "explain": "explain.explain",
-    "schedule": "schedule.schedule",
-    "init": "catalogue.init",
-    "import": "importing.import_cabin",
-    "models": "catalogue.models",
-    "schema": "catalogue.schema",
-    "plot": "pictures.plot",
-    "report": "report.report",
-    "simulate": "simulate.simulate",
-    "verify": "verify.verify",
-    "fit": "fit.fit",
+    "check": _Command("check", "check", "a321.yaml --strict --output result.json"),
+    "plan": _Command("plan", "plan", "a321.yaml --keep --output a321.yaml"),
+    "explain": _Command("explain", "explain", "a321.yaml smoke-lav-fwd"),
+    "schedule": _Command("schedule", "schedule", "a321-tsch.yaml --format tsch --output nodes.json"),
+    "init": _Command("catalogue", "init", "a320 --output cabin.yaml"),
+    "import": _Command("importing", "import_cabin", "seat-plan.dxf"),
+    "models": _Command("catalogue", "models", "a321.yaml"),
+    "schema": _Command("catalogue", "schema", "--output waicplan.schema.json"),
+    "plot": _Command("pictures", "plot", "a321.yaml --overview --output a321.png"),
+    "report": _Command("report", "report", "a321.yaml --output review.html"),
+    "simulate": _Command("simulate", "simulate", "--distance 5 --frames 200"),
+    "verify": _Command("verify", "verify", "installed.yaml first-log.csv"),
+    "fit": _Command("fit", "fit", "losses.csv --output survey.yaml"),
 }
 
 
@@ -45,7 +54,7 @@ def _root(
 
 
 def app_for(first_argument: str | None) -> typer.Typer:
-    """With just the command that is named, if one is: building the others would slow it down."""
+    """Return the application. If a command is named it has only that one, as the rest take time to build."""
     named = first_argument in _COMMANDS
     app = typer.Typer(
         no_args_is_help=True,
@@ -57,8 +66,8 @@ def app_for(first_argument: str | None) -> typer.Typer:
         "3 our fault.",
     )
     app.callback()(_root)
-    for name, place in _COMMANDS.items():
+    for name, command in _COMMANDS.items():
         if name == first_argument or not named:
-            module, _, function = place.partition(".")
-            app.command(name)(getattr(import_module(f"waicplan.cli.{module}"), function))
+            function = getattr(import_module(f"waicplan.cli.{command.module}"), command.function)
+            app.command(name, epilog=f"\b\nExample:\n  waicplan {name} {command.example}")(function)
     return app

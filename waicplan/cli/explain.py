@@ -17,10 +17,7 @@ def explain(
     format: options.TableOrJson = options.Format.table,
     overrides: options.Overrides = None,
 ) -> None:
-    """Show one sensor's link budget, line by line.
-
-    Example: waicplan explain a321.yaml smoke-lav-fwd
-    """
+    """Show one sensor's link budget, line by line."""
     from waicplan.layout.reader import load
     from waicplan.report.text import explain as report
     from waicplan.verdict.check import judge

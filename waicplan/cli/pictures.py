@@ -46,10 +46,7 @@ def plot(
     overview: Overview = False,
     overrides: options.Overrides = None,
 ) -> None:
-    """Draw each deck and hold over a map of its coverage, and a side view.
-
-    Example: waicplan plot a321.yaml --overview --output a321.png
-    """
+    """Draw each deck and hold over a map of its coverage, and a side view."""
     from waicplan.report.pictures import figure
 
     figure.require_picture(file)

@@ -27,10 +27,7 @@ def report(
     strict: options.Strict = False,
     overrides: options.Overrides = None,
 ) -> None:
-    """Write one self-contained page for a design review.
-
-    Example: waicplan report a321.yaml --output review.html
-    """
+    """Write one self-contained page for a design review."""
     if file != output.STDOUT and file.suffix.lower() not in (".html", ".htm"):
         raise refusal("bad-usage", "the report is a web page", Source(str(file)), "end the name in .html")
     extras.require("report", "the report")

@@ -35,10 +35,7 @@ def schedule(
     show_all: Annotated[bool, typer.Option("--all", help="List every row and finding.")] = False,
     overrides: options.Overrides = None,
 ) -> None:
-    """Show when each sensor sends, and export it.
-
-    For example: waicplan schedule cabin.yaml --format tsch --output nodes.json
-    """
+    """Show when each sensor sends, and export it."""
     from waicplan.layout.reader import load
     from waicplan.report.pictures import figure
     from waicplan.report.schedule import rows, table, tsch
