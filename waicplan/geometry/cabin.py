@@ -51,11 +51,11 @@ class Cabin(NamedTuple):
         return obstacles_of(tuple((each.volume, each.space, each.loss_db) for each in self.monuments))
 
     def rows(self) -> dict[int, float]:
-        """Each seat row's x."""
+        """Return the x of each seat row, by its number."""
         return {seat.row: seat.x_m for seat in self.seats}
 
     def describe_point(self, point_m: tuple[float, float, float]) -> str:
-        """A place, by its compartment if it is in one, and by the nearest seat row of its space."""
+        """Return a place in words: its compartment if it is in one, and the nearest seat row of its space."""
         if not self.compartments:
             return _by_row(point_m[0], self.seats)
         space = int(self.spaces.of(np.array([point_m]))[0])
@@ -66,7 +66,11 @@ class Cabin(NamedTuple):
     def crossings(
         self, starts_m: Floats, ends_m: Floats, tolerance_m: Floats | float = 0.0
     ) -> Iterator[tuple[Monument, Ints]]:
-        """Each monument that is in some path's way, or could be if its ends moved, with those paths."""
+        """Yield each monument that is in some path's way, or could be if its ends moved, with those paths'
+        indices.
+
+        `starts_m` and `ends_m` have shape (paths, 3).
+        """
         radii_m = np.zeros((len(starts_m), 2)) + np.asarray(tolerance_m)[..., None]
         obstacles = self.obstacles
         met = obstacles.all_met(Segments.around(obstacles.sided(starts_m), obstacles.sided(ends_m), radii_m))

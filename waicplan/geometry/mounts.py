@@ -11,12 +11,13 @@ _DECIMALS = 4  # a site is written to a layout exactly as it was planned
 
 
 def steps(length_m: float, spacing_m: float) -> int:
-    """How many sites fit on a length, the first at its start."""
+    """Return how many sites fit on a length, the first at its start."""
     return math.floor(length_m / spacing_m + 1e-9) + 1
 
 
 def along(start_m: Point, end_m: Point, spacing_m: float) -> Floats:
-    """
+    """Return sites at a spacing from the start of a line, with shape (sites, 3).
+
     >>> along((0, 0, 2), (1.2, 0, 2), 0.5)[:, 0]
     array([0. , 0.5, 1. ])
     """
@@ -26,7 +27,7 @@ def along(start_m: Point, end_m: Point, spacing_m: float) -> Floats:
 
 
 def grid(spans_m: Sequence[tuple[float, float]], spacing_m: float) -> Floats:
-    """Sites over the spans of x, y and z, from the low corner."""
+    """Return sites over the spans of x, y and z, from the low corner, with shape (sites, 3)."""
     axes = [low + spacing_m * np.arange(steps(high - low, spacing_m)) for low, high in spans_m]
     return _rounded(np.stack(np.meshgrid(*axes, indexing="ij"), axis=-1).reshape(-1, 3))
 

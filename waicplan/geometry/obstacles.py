@@ -47,7 +47,10 @@ class Obstacles:
         self._pieces_before = np.cumsum([0, *(len(shapes[number]) for number in self._fore_to_aft)])
 
     def sided(self, points_m: Floats) -> Floats:
-        """Points to trace from. One on a face that backs on to the cabin's wall is moved a hair inside."""
+        """Return the points to trace paths from, with shape (points, 3).
+
+        A point on a monument's face that backs on to the cabin's wall is moved a hair inside the monument.
+        """
         points_m, dots = points_m.copy(), Segments.around(points_m, points_m, np.zeros((len(points_m), 2)))
         for meetings in self._near(dots):
             points, monuments, _ = meetings.where(meetings.enclosed)
@@ -66,7 +69,7 @@ class Obstacles:
         return points_m
 
     def met(self, segments: Segments) -> Iterator[Meetings]:
-        """The monuments that each segment could pay for, some segments at a time."""
+        """Yield the monuments that could attenuate each segment, for some segments at a time."""
         sideways = bool(segments.radii_m.any())
         for meetings in self._near(segments):
             yield meetings.where(self.paid(segments, meetings, sideways))
@@ -76,12 +79,15 @@ class Obstacles:
         return Meetings(*map(np.concatenate, zip(nothing, *self.met(segments), strict=True)))
 
     def most_loss_db(self, segments: Segments) -> Floats:
-        """Of all that each could pay for. That is its very loss if its ends cannot move."""
+        """Return each segment's loss from all the monuments that could attenuate it, with shape (segments,).
+
+        That is its exact loss if its ends cannot move.
+        """
         count = len(segments.radii_m)
         return sum((self.total_db(meetings, count) for meetings in self.met(segments)), np.zeros(count))
 
     def least_loss_db(self, segments: Segments) -> Floats:
-        """Of those that each is sure to pay for, wherever its ends are."""
+        """Return each segment's loss from the monuments that attenuate it wherever its ends are."""
         if not segments.radii_m.any():
             return self.most_loss_db(segments)
         low_m, high_m = _bounds_m(self._spaces)
@@ -98,7 +104,7 @@ class Obstacles:
         return np.bincount(meetings.segments, self.loss_db[meetings.monuments], count).astype(float)
 
     def paid(self, segments: Segments, meetings: Meetings, sideways: bool = False) -> Bools:
-        """Whether, in each meeting, the segment could pay for the monument."""
+        """Return, for each pair, whether the monument could attenuate the segment."""
         paid = self._solids.touched(segments.take(meetings.segments), meetings.monuments, sideways)
         if meetings.enclosed.any():
             inside = meetings.where(meetings.enclosed)
@@ -108,7 +114,7 @@ class Obstacles:
         return paid
 
     def on_surface(self, points_m: Floats, within_m: float) -> Meetings:
-        """The points that are this near a monument's surface, as `segments`."""
+        """Return the points that are this near a monument's surface. `segments` then holds their indices."""
         segments = Segments.around(points_m, points_m, np.full((len(points_m), 2), within_m))
         meetings = self.all_met(segments)
         return meetings.where(self._surfaces.touched(segments.take(meetings.segments), meetings.monuments))
@@ -118,7 +124,7 @@ class Obstacles:
         return Pieces(list(map(surface, self._volumes, self._spaces)), thin=True)
 
     def _near(self, segments: Segments) -> Iterator[Meetings]:
-        """The pairs whose bounding boxes touch."""
+        """Yield the pairs of a segment and a monument whose bounding boxes touch."""
         if not self._volumes:
             return
         low_m = np.minimum(segments.low_m[:, 0], segments.low_m[:, 1])

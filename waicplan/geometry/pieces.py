@@ -28,6 +28,7 @@ class Piece(NamedTuple):
 
 
 def solid(volume: Volume) -> list[Piece]:
+    """Return a volume as convex pieces: itself if it is a box, and otherwise triangular prisms."""
     parts = [volume.outline.envelope]
     if not volume.is_box:
         parts = list(shapely.get_parts(shapely.constrained_delaunay_triangles(volume.outline)))
@@ -36,7 +37,9 @@ def solid(volume: Volume) -> list[Piece]:
 
 
 def surface(volume: Volume, space: Volume) -> list[Piece]:
-    """Its walls, top and bottom, less those that are the space's own: there is no way out through them."""
+    """Return a volume's walls, top and bottom, less those that are the space's own, as no path leaves through
+    them.
+    """
     z_m = volume.low[2], volume.high[2]
     lines = map(shapely.get_coordinates, shapely.get_parts(volume.outline.boundary - space.outline.boundary))
     walls = [Piece(line[start : start + 2], z_m) for line in lines for start in range(len(line) - 1)]
@@ -45,7 +48,7 @@ def surface(volume: Volume, space: Volume) -> list[Piece]:
 
 
 def runs(starts: Ints, counts: Ints) -> tuple[Ints, Ints]:
-    """Every index of these ranges, after the number of the range that it is in.
+    """Return two arrays with an item for every index of these ranges: the range's number, and the index.
 
     >>> [each.tolist() for each in runs(np.array([7, 0, 3]), np.array([2, 0, 1]))]
     [[0, 0, 2], [7, 8, 3]]
@@ -71,7 +74,7 @@ class Pieces:
         self._slanted = bool(self._normals.all(axis=2).any())
 
     def touched(self, segments: Segments, shapes: Ints, sideways: bool = False) -> Bools:
-        """Whether each segment can touch the shape beside it.
+        """Return whether each segment can touch the shape whose number is at the same index of `shapes`.
 
         With `sideways`, this also tests the two upright planes along the stated segment, which makes it
         exact for ends that may move in a sphere past an upright edge.
@@ -92,7 +95,7 @@ class Pieces:
         return np.bincount(which[touching], minlength=len(shapes)) > 0
 
     def pierced(self, segments: Segments, shapes: Ints, open_sides: Bools) -> Bools:
-        """Whether each passes so deep inside a piece that no move of its ends takes it out.
+        """Return whether each segment passes so deep inside its shape that no move of its ends takes it out.
 
         `open_sides` says, by shape, which of its three high and then three low bounds have no way round.
         """
@@ -107,7 +110,10 @@ class Pieces:
         return np.bincount(which[deep], minlength=len(shapes)) > 0
 
     def _beyond_m(self, segments: Segments, pieces: Ints, normals: Floats) -> Floats:
-        """How far each end must be beyond the whole piece, along each of these level directions."""
+        """Return how far each end must be beyond the whole piece, along each of these level directions.
+
+        The shape is (segments, 2 ends, directions).
+        """
         columns = normals.transpose(0, 2, 1)
         in_box_m = segments.low_m[..., :2] @ columns.clip(min=0) + segments.high_m[..., :2] @ columns.clip(
             max=0
@@ -118,13 +124,16 @@ class Pieces:
 
 
 def _rightward(steps: Floats) -> Floats:
-    """The unit vector to the right of each step; zero for no step."""
+    """Return the unit vector to the right of each step; zero for no step."""
     length = np.maximum(np.hypot(steps[..., 0], steps[..., 1]), 1e-300)
     return np.stack([steps[..., 1] / length, -steps[..., 0] / length], axis=-1)
 
 
 def _overlap(outside_m: Floats) -> Floats:
-    """The share of each segment that is inside all its half-spaces, given how far outside its ends are."""
+    """Return the share of each segment that is inside all its half-spaces.
+
+    `outside_m` has how far outside them its ends are, with shape (segments, 2 ends, half-spaces).
+    """
     start_m, end_m = np.ascontiguousarray(outside_m.transpose(1, 2, 0))
     start_out, end_out = start_m > _ON_M, end_m > _ON_M
     crossing = start_m / np.where(start_out != end_out, start_m - end_m, 1)

@@ -33,7 +33,8 @@ class Seat(NamedTuple):
 
 
 def across(groups: Sequence[str], widths_m: Sequence[float], aisles_m: Sequence[float]) -> dict[str, float]:
-    """Each letter's y, centred on y = 0, given each group's seat width and the aisles between the groups.
+    """Return each letter's y, centred on y = 0, given each group's seat width and the aisles between the
+    groups.
 
     >>> across(["AC", "D"], [0.5, 0.5], [1.0])
     {'A': -1.0, 'C': -0.5, 'D': 1.0}
@@ -48,14 +49,14 @@ def across(groups: Sequence[str], widths_m: Sequence[float], aisles_m: Sequence[
 
 
 def footprints(seats: Sequence[Seat], less_m: float = 0.0) -> Any:
-    """An array of one rectangle a seat, each `less_m` shorter and narrower than the seat."""
+    """Return a rectangle for each seat, which is `less_m` shorter and narrower than the seat."""
     x, y, width = np.array([(seat.x_m, seat.y_m, seat.width_m) for seat in seats]).reshape(-1, 3).T
     half_depth, half_width = (SEAT_DEPTH_M - less_m) / 2, (width - less_m) / 2
     return shapely.box(x - half_depth, y - half_width, x + half_depth, y + half_width)
 
 
 def overlaps(seats: Sequence[Seat]) -> Iterator[tuple[int, int]]:
-    """The indices of each two seats that take the same room, the lower first.
+    """Yield the indices of each two seats that take the same room, the lower first.
 
     They are found a batch at a time, so that a caller can give up on a heap of seats in one spot.
     """
@@ -68,7 +69,7 @@ def overlaps(seats: Sequence[Seat]) -> Iterator[tuple[int, int]]:
 
 
 def side_walls(outline: shapely.Polygon, x_m: float) -> tuple[float, float]:
-    """The y of the left and right walls, where they leave least room for a seat centred on `x_m`.
+    """Return the y of the left and right walls, where they leave least room for a seat centred on `x_m`.
 
     >>> side_walls(shapely.Polygon([(0, -2), (4, -1), (4, 2), (0, 2)]), 1.75)
     (-1.5, 2.0)

@@ -29,14 +29,14 @@ class Segments(NamedTuple):
         return Segments(self.stated_m[which], self.radii_m[which], self.low_m[which], self.high_m[which])
 
     def at(self, ends_m: Floats) -> "Segments":
-        """The single segments with these ends."""
+        """Return the segments with their ends fixed at `ends_m`, which has shape (segments, 2 ends, 3)."""
         return self._replace(low_m=ends_m, high_m=ends_m)
 
     def grown(self, by_m: float) -> "Segments":
         return self._replace(low_m=self.low_m - by_m, high_m=self.high_m + by_m)
 
     def lengths_m(self) -> tuple[Floats, Floats]:
-        """Bounds on the length: no segment is shorter than the first, or longer than the second."""
+        """Return a lower and an upper bound on each segment's length."""
         least_m, most_m = self.low_m[:, 1] - self.high_m[:, 0], self.high_m[:, 1] - self.low_m[:, 0]
         near_m = _norm(np.maximum(np.maximum(least_m, -most_m), 0))
         far_m = _norm(np.maximum(-least_m, most_m))
@@ -44,19 +44,24 @@ class Segments(NamedTuple):
         return np.maximum(near_m, stated_m - play_m), np.minimum(far_m, stated_m + play_m)
 
     def direction(self) -> Floats:
-        """From the stated start to the stated end; aft where they are one point."""
+        """Return the unit vector from each stated start to its end.
+
+        It points aft where they are one point.
+        """
         step_m = self.stated_m[:, 1] - self.stated_m[:, 0]
         step_m[~step_m.any(axis=1), 0] = 1
         return step_m / _norm(step_m)[:, None]
 
     def stretched(self) -> "Segments":
-        """The longest of each."""
+        """Return each segment with its ends as far apart as they can be."""
         outward = self.direction()[:, None] * np.array([-1.0, 1.0])[:, None]
         return self.at(self.stated_m + outward * self.radii_m[..., None])
 
     def samples(self) -> list["Segments"]:
-        """Three of each to try. The last is at the middle of its boxes, and the one before is pushed out from
-        there to the full tolerance. The first is pushed out along the nearest axis, as most faces are square.
+        """Return three places of the ends to try.
+
+        The last is at the middle of their boxes, and the one before is pushed out from there to the full
+        tolerance. The first is pushed out along the nearest axis, as most faces are square.
         """
         shift_m = (self.low_m + self.high_m) / 2 - self.stated_m
         square_m = shift_m * (np.abs(shift_m).argmax(axis=2)[..., None] == np.arange(3))
@@ -67,7 +72,9 @@ class Segments(NamedTuple):
         return self.at(self.stated_m + shift_m * times[..., None])
 
     def halved(self, end: Ints, axis: Ints) -> tuple["Segments", Ints]:
-        """Each cut in two across one axis at one end, with the index of each half's parent."""
+        """Return each segment's box cut in two across one axis at one end, and the index of each half's
+        parent.
+        """
         parents = np.arange(len(end)).repeat(2)
         stated_m, radii_m, low_m, high_m = self.take(parents)
         lower, upper = (np.arange(first, len(parents), 2) for first in (0, 1))

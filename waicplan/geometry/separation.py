@@ -10,5 +10,8 @@ def distances_m(points_m: Floats, point_m: Floats) -> Floats:
 
 
 def too_close(points_m: Floats, point_m: Floats, separation_m: float) -> Bools:
-    """Exactly the separation is far enough, whatever the rounding."""
+    """Return which points are nearer than the separation.
+
+    Exactly that is far enough, whatever the rounding.
+    """
     return distances_m(points_m, point_m) < separation_m - 1e-9

@@ -29,23 +29,23 @@ class Spaces(NamedTuple):
         return self.volumes[CABIN].extents_text() + others
 
     def of(self, points_m: Floats) -> Ints:
-        """The number of the space that each point is in, or else is nearest to."""
+        """Return the number of the space that each point is in, or else is nearest to."""
         if len(self.volumes) == 1:
             return np.full(len(points_m), CABIN)
         return np.asarray(self._distances_m(points_m).argmin(axis=0))
 
     def distance_m(self, points_m: Floats) -> Floats:
-        """How far outside them all each point is."""
+        """Return how far each point is outside all the spaces."""
         return np.asarray(self._distances_m(points_m).min(axis=0))
 
     def in_two(self, points_m: Floats) -> Bools:
-        """Which points are on a surface that two spaces share, and so could be in either."""
+        """Return which points are on a surface that two spaces share, and so could be in either."""
         if len(self.volumes) == 1:
             return np.zeros(len(points_m), dtype=bool)
         return np.asarray(np.sort(self._distances_m(points_m), axis=0)[1] < TOLERANCE_M / 2)
 
     def snapped(self, points_m: Floats) -> Floats:
-        """Points that are a hair outside, moved in."""
+        """Return the points, with those that are a hair outside moved in."""
         points_m, space = points_m.copy(), self.of(points_m)
         for number, volume in enumerate(self.volumes):
             points_m[space == number] = volume.snapped(points_m[space == number])

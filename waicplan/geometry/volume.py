@@ -25,14 +25,14 @@ class Volume(NamedTuple):
         return ", ".join(f"{axis} {low:g} to {high:g}" for axis, low, high in spans) + " m"
 
     def holds(self, points_m: Floats) -> Bools:
-        """Which points are inside, the surface included."""
+        """Return which points are inside, the surface included."""
         x, y, z = points_m.T
         return np.asarray(
             shapely.intersects_xy(self.outline, x, y) & (z >= self.low[2]) & (z <= self.high[2])
         )
 
     def distance_m(self, points_m: Floats) -> Floats:
-        """How far outside each point is."""
+        """Return how far outside each point is."""
         x, y, z = points_m.T
         across_m = np.zeros(len(points_m))
         out = ~shapely.intersects_xy(self.outline, x, y)
@@ -40,7 +40,10 @@ class Volume(NamedTuple):
         return np.asarray(np.hypot(across_m, z - np.clip(z, self.low[2], self.high[2])))
 
     def snapped(self, points_m: Floats) -> Floats:
-        """Points that are a hair outside, moved in. Out there, a path would pass round every partition."""
+        """Return the points, with those that are a hair outside moved in.
+
+        Out there, a path would pass round every partition.
+        """
         points_m = np.clip(points_m, self.low, self.high)
         out = ~shapely.intersects_xy(self.outline, points_m[:, 0], points_m[:, 1])
         if out.any():

@@ -51,6 +51,7 @@ class Draft(NamedTuple):
 
 
 def draft(cabin: Imported, given: Given, table_name: str) -> Draft:
+    """Return the layout for an imported cabin, with the account that its user is shown."""
     if given.height_m:
         _set_height(cabin, given.height_m)
     _keep_what_is_inside(cabin)
@@ -112,7 +113,10 @@ def _note_low_monuments(cabin: Imported) -> None:
 
 
 def _keep_what_is_inside(cabin: Imported) -> None:
-    """Drawings have legends and other decks. A sensor is kept wherever it is, so that `check` refuses it."""
+    """Leave out the seats and monuments that are outside the cabin, and seats that are drawn twice.
+
+    Drawings have legends and other decks. A sensor is kept wherever it is, so that `check` refuses it.
+    """
     for what, count, most in (
         ("seats", sum(len(group.centres_m) for group in cabin.seat_groups), limits.SEATS),
         ("monuments", len(cabin.monuments) + len(cabin.unread_monuments), limits.MONUMENTS),
@@ -294,7 +298,7 @@ def _listed(key: str, entries: Sequence[str]) -> list[str]:
 
 
 def _wrapped(line: str, indent: str) -> list[str]:
-    """A long line, broken between the corners of an outline."""
+    """Return a long line, broken between the corners of an outline."""
     lines: list[str] = []
     for part in re.split(r"(?<=[0-9]\],) (?=\[)", line):
         if lines and len(lines[-1]) + len(part) < _LINE:
@@ -315,5 +319,5 @@ def _text(text: str) -> str:
 
 
 def _typed(value: str) -> str:
-    """A value from the file, which is quoted unless it is a plain number or word."""
+    """Return a value from the file, which is quoted unless it is a plain number or word."""
     return value if re.fullmatch(r"-?[0-9A-Za-z][0-9A-Za-z.%+-]*", value) else _text(value)

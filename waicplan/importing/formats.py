@@ -11,6 +11,7 @@ _HEAD_BYTES = 65_536
 
 
 def format_of(file: InputFile) -> Literal["CPACS", "DXF"]:
+    """Return a file's format. Any other is refused, with a hint on what it seems to be."""
     head = file.data[:_HEAD_BYTES].replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe \t\r\n")
     if head.startswith(b"<"):
         return "CPACS"

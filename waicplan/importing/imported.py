@@ -22,7 +22,9 @@ class SeatGroup(NamedTuple):
 
     @classmethod
     def between(cls, one_end_m: Place, other_end_m: Place, count: int, labels: Iterable[str]) -> "SeatGroup":
-        """Equal seats side by side. Those set at an angle get no width, as a layout's seats face forward.
+        """Return equal seats side by side.
+
+        Those set at an angle get no width, as a layout's seats face forward.
 
         >>> SeatGroup.between((2, 1), (2, 0), 2, ())[:2]
         (((2.0, 0.25), (2.0, 0.75)), 0.5)

@@ -6,7 +6,7 @@ TO_FILL_IN = "TODO"
 
 
 def length_text(length_m: float | None, decimals: int = 3) -> str:
-    """To the millimetre. A length that is not known is a mark that `check` refuses.
+    """Return a length to the millimetre. One that is not known becomes a mark that `check` refuses.
 
     >>> length_text(1.2304), length_text(-0.0001), length_text(1200), length_text(None)
     ('1.23', '0', '1200', 'TODO')

@@ -16,7 +16,8 @@ _LETTERS = "ABCDEFGHJKLMNOPQRSTUVWXYZ"  # with no I, which reads as 1
 
 
 def row_and_letters(label: str) -> tuple[int, str] | None:
-    """
+    """Return the row and the sorted letters that a label ends in, if it does.
+
     >>> row_and_letters("Seats_12fed"), row_and_letters("Seat module 1 LH")
     ((12, 'DEF'), None)
     """
@@ -27,7 +28,7 @@ def row_and_letters(label: str) -> tuple[int, str] | None:
 
 
 def named_seats(cabin: Imported) -> list[Seat]:
-    """Every seat, front to back. Any name that had to be made up is noted in `cabin.assumed`."""
+    """Return every seat, front to back. Any name that had to be made up is noted in `cabin.assumed`."""
     named, nameless, taken = [], [], set[tuple[int, str]]()
     for group in cabin.seat_groups:
         readings = filter(None, map(row_and_letters, group.labels))
@@ -62,7 +63,7 @@ def _lettered_from_the_right(named: Sequence[tuple[SeatGroup, int, str]]) -> boo
 
 
 def _stated_rows(groups: Sequence[SeatGroup]) -> dict[int, list[SeatGroup]] | None:
-    """The groups by row, if each has a label such as "Row 12 left"."""
+    """Return the groups by row, if each has a label such as "Row 12 left"."""
     rows = defaultdict(list)
     for group in groups:
         match = _ROW.search(" ".join(group.labels).upper())

@@ -33,7 +33,7 @@ class Seating(NamedTuple):
 
 
 def seating(seats: Sequence[Seat], hull: Volume, table_name: str) -> Seating:
-    """The shortest form that the layout's reader turns back into these seats."""
+    """Return the shortest form that the layout's reader turns back into these seats."""
     known = all(seat.width_m for seat in seats)
     blocks = Seating(_blocks(seats), has_widths=known)
     if not seats or (blocks.entries and _reads_back(blocks, seats, hull)):
@@ -70,7 +70,10 @@ def _reads_back(written: Seating, seats: Sequence[Seat], hull: Volume) -> bool:
 
 
 def _blocks(seats: Sequence[Seat]) -> list[str]:
-    """Rows that are alike and evenly spaced make a block. There are none if it would take too many."""
+    """Return the seats as `seating` blocks.
+
+    Rows that are alike and evenly spaced make a block. There are none if it would take too many.
+    """
     kinds: list[list[list[Seat]]] = []
     for _, each in groupby(seats, key=lambda seat: seat.row):
         row = list(each)
@@ -136,7 +139,8 @@ def _one_or_each(lengths_m: list[float]) -> str:
 
 
 def _rows_text(numbers: list[int]) -> str:
-    """
+    """Return row numbers as a range, or as a list of ranges.
+
     >>> _rows_text([1, 2, 3]), _rows_text([11, 12, 14])
     ('1-3', '[11-12, 14]')
     """

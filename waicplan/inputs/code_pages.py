@@ -31,7 +31,7 @@ _PAIRS = ("öß", "üß", "äß", "ää", "öö", "çã", "çõ", "éé", "ñí"
 
 
 def guesses(data: bytes) -> Iterator[str]:
-    """Code pages, the likeliest first. Western text is always read as Windows-1252."""
+    """Yield the code pages to try, the likeliest first. Western text is always read as Windows-1252."""
     if not is_western(data):
         if _is_cyrillic(data):
             yield "cp1251"
@@ -40,7 +40,7 @@ def guesses(data: bytes) -> Iterator[str]:
 
 
 def is_western(data: bytes) -> bool:
-    """Whether Windows-1252 gives common signs, and the accents of one language, each inside a word.
+    """Return whether Windows-1252 gives common signs, and the accents of one language, each inside a word.
 
     >>> is_western("Tür 20 °C".encode("cp1252")), is_western("čidlo kouře".encode("cp1250"))
     (True, False)
@@ -59,7 +59,7 @@ def is_western(data: bytes) -> bool:
 
 
 def is_damaged_utf8(data: bytes) -> bool:
-    """Whether enough of the file is accents, dashes or quotes in UTF-8 to rule out chance."""
+    """Return whether enough of the file is accents, dashes or quotes in UTF-8 to rule out chance."""
     runs = re.findall(rb"[\x80-\xff]+", data)
     sound = sum(bool(re.fullmatch(rb"(?:[\xc2\xc3][\x80-\xbf]|\xe2[\x80-\xbf]{2})+", run)) for run in runs)
     return sound > 0 and sound >= len(runs) / 5 and not _is_written_in(data, "gbk")

@@ -19,7 +19,7 @@ class Field(ABC):
     about = ""
 
     def read(self, node: Node, name: str, problems: Problems) -> Any:
-        """The typed value, or None once the reason why not is in `problems`."""
+        """Return the typed value, or None once the reason why not is in `problems`."""
         try:
             if not isinstance(node.value, self.shape):
                 if not node.is_null:
@@ -35,7 +35,7 @@ class Field(ABC):
         return f"it must be {_SHAPES[self.shape]}"
 
     def typed(self, value: Any) -> str:
-        """A value as it is written in a layout."""
+        """Return a value as it is written in a layout."""
         return str(value).removesuffix(".0")
 
     def schema(self) -> Schema:
@@ -132,6 +132,7 @@ class Keys(Field):
         )
 
     def convert(self, node: Node, name: str, problems: Problems) -> Record:
+        """Return a mapping's typed values. Each unknown, bad or missing key goes to `problems`."""
         record, pairs, meant = Record(node, name), node.pairs(), []
         for key, (key_node, value_node) in pairs.items():
             if key not in self.fields:
@@ -149,6 +150,7 @@ class Keys(Field):
         return record
 
     def remedy_for_unknown(self, key: str, value: Node) -> str:
+        """Return a hint on what was meant by a key that is not one of `fields`."""
         if value.is_null and key[:1].isdigit():
             return "perhaps a decimal comma; write decimals with a point"
         if ":" in key:

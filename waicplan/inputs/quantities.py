@@ -30,12 +30,12 @@ _DECIMAL_COMMA = re.compile(r"[+-]?[0-9]+,[0-9]+\D*")
 
 
 def plain_dashes(text: str) -> str:
-    """Text with typographic dashes, and full-width digits, as their ASCII forms."""
+    """Return text with typographic dashes, and full-width digits, as their ASCII forms."""
     return text if text.isascii() else text.translate(_PLAIN_FORMS)
 
 
 def quantity(text: str, name: str, units: Units, default_scale: float = 1.0, remedy: str = "") -> float:
-    """A finite number, scaled by the unit after it, or by `default_scale` if it has none.
+    """Return a finite number, scaled by the unit after it, or by `default_scale` if it has none.
 
     Scaling is decimal, so the same amount in another unit gives the same float. `remedy` is the hint for a
     wrong unit.
@@ -67,5 +67,5 @@ def quantity(text: str, name: str, units: Units, default_scale: float = 1.0, rem
 
 
 def likely_unit(fits: Callable[[float], bool], order: tuple[str, ...] = ("mm", "cm", "in")) -> str | None:
-    """The first unit whose size in metres makes an implausible length plausible."""
+    """Return the first unit whose size in metres makes an implausible length plausible."""
     return next((unit for unit in order if fits(LENGTH_UNITS[unit])), None)

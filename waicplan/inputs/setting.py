@@ -39,7 +39,7 @@ class Setting(NamedTuple):
 
 
 def declared(record: Any, block: str) -> dict[str, Setting]:
-    """A named tuple's settings by key, which is the field's name less any `_m` or `_us`."""
+    """Return a named tuple's settings by key, which is the field's name less any `_m` or `_us`."""
     settings = {}
     for attribute, annotation in record.__annotations__.items():
         (setting,) = annotation.__metadata__

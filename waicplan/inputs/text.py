@@ -76,7 +76,7 @@ def decode(file: InputFile) -> Decoded:
 
 
 def encoding_findings(file: InputFile) -> Iterator[Finding]:
-    """Names the code page that `decode` takes a file to be in, if it has to guess one."""
+    """Yield a finding that names the file's code page, if `decode` has to guess one."""
     if file.data.isascii() or file.data.startswith(WORKBOOK_MARK):
         return
     try:
@@ -114,7 +114,7 @@ def _unicode_form(data: bytes) -> tuple[bytes, str]:
 
 
 def _in_code_page(file: InputFile, line: int, marked: bool) -> tuple[str, str]:
-    """The text and encoding of a file that stops being Unicode at `line`."""
+    """Return the text and encoding of a file that stops being Unicode at `line`."""
     from waicplan.inputs import code_pages
 
     if file.data.startswith(codecs.BOM_UTF8) or (not marked and code_pages.is_damaged_utf8(file.data)):

@@ -162,6 +162,7 @@ class Length(Number):
         self.units, self.guesses = LENGTH_UNITS, guesses
 
     def out_of_range(self, value: float, text: str, name: str) -> InputError:
+        """Return the error for an implausible length, with the unit that may have been meant."""
         unit = likely_unit(lambda metres: self.low <= value * metres <= self.high, self.guesses)
         hint = (
             f'did you mean "{value:g} {unit}"?'
@@ -202,6 +203,7 @@ class Duration(Number):
         self._whole = math.ceil if round_up else math.floor
 
     def parse(self, text: str, name: str) -> int:
+        """Return the whole microseconds of a time, and refuse one that has no unit."""
         typed = text.strip()
         value = quantity(typed, name, self.units, remedy="write it in us, ms, s, min or h")
         if not typed[-1].isalpha():
@@ -213,7 +215,8 @@ class Duration(Number):
         return self._whole(value)
 
     def typed(self, value: Any) -> str:
-        """
+        """Return a time in the largest unit that keeps it whole.
+
         >>> Duration("").typed(1_500_000), Duration("").typed(300_000_000)
         ('1500 ms', '5 min')
         """

@@ -14,7 +14,7 @@ _COMMENT = re.compile(r"(?<!\S)#[^\r\n]*")
 
 
 def scalar_text(text: str) -> str:
-    """Text as YAML that any reader takes for text.
+    """Return text as YAML that any reader takes for text.
 
     >>> print(scalar_text("ap-1"), scalar_text("NO"), scalar_text("1.10"))
     ap-1 "NO" "1.10"
@@ -23,7 +23,7 @@ def scalar_text(text: str) -> str:
 
 
 def flow_text(node: Node) -> str:
-    """A value on one line, with its aliases written out."""
+    """Return a value on one line, with its aliases written out."""
     if isinstance(node.value, list):
         return "[" + ", ".join(map(flow_text, node.value)) + "]"
     if isinstance(node.value, dict):
@@ -38,7 +38,7 @@ def flow_text(node: Node) -> str:
 
 
 def descendants(node: Node) -> Iterator[Node]:
-    """A node and all that is written inside it. An alias has nothing inside."""
+    """Yield a node and all that is written inside it. An alias has nothing inside."""
     yield node
     if node.target is None and not isinstance(node.value, str):
         children = (
@@ -72,7 +72,7 @@ class Editor:
         return self.document.text[self._offset(node.start) : self._offset(node.end)]
 
     def end_of_line(self, node: Node) -> Place:
-        """The end of the last line that a node is on."""
+        """Return the end of the last line that a node is on."""
         line = node.end[0] - (node.end[1] == 0 and node.end != node.start)
         return line, len(self.document.lines[line].rstrip("\r\n"))
 
@@ -80,7 +80,7 @@ class Editor:
         self._edits[self._offset(start), self._offset(end)] = text
 
     def comments(self, start: Place, end: Place, inside: Node | None = None) -> list[str]:
-        """The comments between two places, where the only values are those of `inside`."""
+        """Return the comments between two places, where the only values are those of `inside`."""
         first = self._offset(start)
         text = list(self.document.text[first : self._offset(end)])
         for node in descendants(inside) if inside else ():

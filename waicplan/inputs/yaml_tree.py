@@ -75,7 +75,7 @@ class Node:
         return Node(value, self.document, self.start, self.end)
 
     def pairs(self) -> "Pairs":
-        """A mapping's keys, with those that `<<:` brings in. Its own win, then earlier merges."""
+        """Return a mapping's keys, with those that `<<:` brings in. Its own win, then earlier merges."""
         assert isinstance(self.value, dict)
         if MERGE_KEY not in self.value:
             return self.value
@@ -98,7 +98,7 @@ def _merged(node: Node) -> list[Node]:
 
 
 def parse(document: Document, problems: Problems) -> Node:
-    """The document's tree. Duplicate keys go to `problems`; what ends the reading is raised."""
+    """Return the document's tree. Duplicate keys go to `problems`; what ends the reading is raised."""
     if match := _FORBIDDEN.search(document.text):
         place = _place_of(document, match.start())
         message = f"the control character {match[0]!r} cannot be in YAML"
@@ -132,6 +132,7 @@ class _Builder:
                 yield self.node(event, 1)
 
     def node(self, event: Any, depth: int) -> Node:
+        """Return the node that starts with this event, with all that is inside it."""
         start, end = event.start_mark, event.end_mark
         node = Node("", self.document, (start.line, start.column), (end.line, end.column))
         kind = type(event)
@@ -159,6 +160,7 @@ class _Builder:
         return node
 
     def alias(self, node: Node, anchor: str, depth: int) -> Node:
+        """Return an alias as a node that shares its anchor's value, and count that against the limits."""
         if anchor not in self.anchors:
             hint = f"define &{anchor} above it, outside this value, or put the text in quotes"
             raise refusal("yaml-syntax", f"*{anchor} refers to nothing", node.source, hint)
@@ -169,6 +171,7 @@ class _Builder:
         return node
 
     def spend(self, node: Node, values: int, depth: int) -> None:
+        """Count more values, and refuse a document that has too many or is nested too deep."""
         self.values += values
         if depth > limits.NESTING:
             raise _too_deep(node.source)
@@ -181,6 +184,7 @@ class _Builder:
             )
 
     def mapping(self, children: list[Node]) -> Pairs:
+        """Return a mapping's pairs, from its keys and values in turn. A repeated key goes to `problems`."""
         pairs: Pairs = {}
         for key, value in zip(children[::2], children[1::2], strict=True):
             if not isinstance(key.value, str):

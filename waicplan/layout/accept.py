@@ -30,6 +30,7 @@ def _may_be_accepted(rule: str) -> bool:
 
 class _RuleName(Text):
     def parse(self, text: str, name: str) -> str:
+        """Return the name of a rule, and refuse one whose findings cannot be accepted."""
         rule = text.strip().lower()
         if rule not in RULES:
             hint = did_you_mean(rule, filter(_may_be_accepted, RULES))

@@ -20,7 +20,10 @@ _ATTRIBUTED = re.compile(r"\(was on .*\)$")
 
 
 def with_access_points(text: str, layout: Layout, points: Sequence[AccessPoint]) -> str:
-    """An entry stays as it is written if its access points do. One that moves has only its `at` changed."""
+    """Return the layout's text with these access points in place of its own.
+
+    An entry stays as it is written if its access points do. One that moves has only its `at` changed.
+    """
     planned = {point.id: point for point in points if point.entry is not None}
     olds: dict[int | None, list[AccessPoint]] = {}
     for point in layout.access_points:
@@ -60,7 +63,10 @@ def with_access_points(text: str, layout: Layout, points: Sequence[AccessPoint])
 def _edits(
     entry: Node, olds: list[AccessPoint], planned: dict[str, AccessPoint], layout: Layout
 ) -> dict[str, str] | None:
-    """The keys to set in an entry; or None if it must go, and any that stay of it be written afresh."""
+    """Return the keys to set in an entry.
+
+    None means that it must go, and any of its access points that stay be written afresh.
+    """
     pairs = [(_fields(old, layout), _fields(planned.get(old.id), layout)) for old in olds]
     if all(before == after for before, after in pairs):
         return {}
@@ -77,7 +83,7 @@ def _flow(fields: dict[str, str]) -> str:
 
 
 def _fields(point: AccessPoint | None, layout: Layout) -> dict[str, str]:
-    """Every key that the entry for an access point needs, with its value as text."""
+    """Return every key that the entry for an access point needs, with its value as text."""
     if point is None:
         return {}
     at = ", ".join(repr(value + 0.0).removesuffix(".0") for value in point.position_m)
@@ -110,14 +116,17 @@ def _renew_our_comment(editor: Editor, entry: Node, point: AccessPoint, layout: 
 
 
 def _entries(editor: Editor) -> list[Node]:
-    """The entries that are written under the key itself, and not reached through an alias or a merge."""
+    """Return the entries written under the key itself, and not reached through an alias or a merge."""
     assert isinstance(editor.root.value, dict)
     _, node = editor.root.value.get(_KEY, (None, None))
     return node.value if node and not node.target and isinstance(node.value, list) else []
 
 
 def _in_style(editor: Editor, entry: str) -> str:
-    """A layout in braces, with quoted keys, may have to stay JSON."""
+    """Return an entry's text in the file's style.
+
+    A layout in braces, with quoted keys, may have to stay JSON.
+    """
     root = editor.root
     assert isinstance(root.value, dict)
     return (
@@ -152,7 +161,7 @@ def _with_entries(
 
 
 def _flow_as_lines(editor: Editor, key: Node, old: Node, going: dict[int, list[AccessPoint]]) -> list[str]:
-    """The entries that stay of a list in brackets, each with the comments that followed it."""
+    """Return the entries that stay of a list in brackets, each with the comments that followed it."""
     entries, end = _entries(editor), editor.end_of_line(old)
     if not entries:
         return editor.comments(key.end, end, old)
@@ -185,7 +194,7 @@ def _edit_block(editor: Editor, going: dict[int, list[AccessPoint]], new_lines: 
 
 
 def _attributed(comments: list[str], points: list[AccessPoint]) -> list[str]:
-    """The user's comments on an entry that goes, each saying what it was about."""
+    """Return the user's comments on an entry that goes, each saying what it was about."""
     names = some([printable(point.id) for point in points])
     whose = f" (was on {names}{f' at {point_text(points[0].position_m)}' * (len(points) == 1)})"
     theirs = (re.sub(f"^{_OUR_COMMENT}[^#]*", "", comment).rstrip() for comment in comments)

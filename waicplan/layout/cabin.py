@@ -30,7 +30,7 @@ class Reading(NamedTuple):
 
 
 def read_cabin(layout: Record, context: Context) -> Reading | None:
-    """None if the walls of the cabin, or of a compartment, could not be read."""
+    """Return the cabin, or None if its walls, or those of a compartment, could not be read."""
     record = layout.get("cabin", {})
     if "height" not in record or any(record.node.get(key) and key not in record for key in _HULL_KEYS):
         return None

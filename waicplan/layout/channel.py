@@ -15,7 +15,11 @@ from waicplan.layout.model import Channel
 
 
 def read_channel(layout: Record, context: Context, inherited: Channel | None = None) -> Channel:
-    """The defaults or what a compartment inherits, then an included file's keys, then the layout's own."""
+    """Return a space's channel.
+
+    The layout's own keys override those of an included file, and those override the defaults, or what a
+    compartment inherits.
+    """
     channel = inherited._replace(inherits_path_loss=True) if inherited else Channel()
     block = layout.get("channel")
     if isinstance(block, str):

@@ -14,7 +14,7 @@ _FARTHEST_M = 30.0  # from the cabin: any further, and a unit must be wrong
 
 
 def read_compartments(layout: Record, hull: Volume, context: Context) -> list[tuple[Compartment, Record]]:
-    """Those that could be read, each with its entry."""
+    """Return the compartments that could be read, each with its entry."""
     found: list[tuple[Compartment, Record]] = []
     for _, record in sound(layout.get("compartments", ())):
         with context.problems.at(record.source()):

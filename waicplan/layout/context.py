@@ -83,6 +83,7 @@ class Context:
         return self.files[path]
 
     def require_unique(self, what: str, named: Iterable[tuple[str, Source]]) -> None:
+        """Report each name that is used a second time. `what` words it, as in "the id"."""
         first: dict[str, Source] = {}
         reported: set[Source] = set()
         for name, source in named:
@@ -98,7 +99,10 @@ class Context:
 
 
 def sound(records: Iterable[Record | None]) -> Iterator[tuple[int, Record]]:
-    """The entries that could be read, with their places in the list. The others are already reported."""
+    """Yield the entries that could be read, with their places in the list.
+
+    The others are already reported.
+    """
     return ((index, record) for index, record in enumerate(records) if record is not None and record.sound)
 
 
@@ -107,5 +111,5 @@ def listed(value: Any) -> list[Any]:
 
 
 def row_spans(value: Any) -> list[range]:
-    """The ranges in a `rows:` value, whether it was one text or a list of them."""
+    """Return the ranges in a `rows:` value, whether it was one text or a list of them."""
     return [span for part in value for span in listed(part)]

@@ -35,6 +35,7 @@ class DeviceReader:
         self.table_entries: list[TableEntry] = []
 
     def sensors(self) -> tuple[Sensor, ...]:
+        """Return the sensors of every entry that can be read, and report the faults of the others."""
         if self.layout.get("sensors") == []:
             hint = "list at least one: a gate never passes on nothing"
             self.context.problems.add(
@@ -61,6 +62,7 @@ class DeviceReader:
         )
 
     def access_points(self) -> tuple[AccessPoint, ...]:
+        """Return the access points of every entry that can be read, and report the faults of the others."""
         placed = self._read("access_points", ACCESS_POINT_COLUMNS, limits.ACCESS_POINTS)
         return tuple(
             AccessPoint(
@@ -79,7 +81,7 @@ class DeviceReader:
 
     @cached_property
     def _keys_in_use(self) -> set[str]:
-        """The settings that the layout's own file gives to any device."""
+        """Return the settings that the layout's own file gives to any device."""
         entries = [*self.layout.get("sensors", ()), *self.layout.get("access_points", ())]
         return {key for _, record in sound(entries) for key in written_in(record)} | {*self.defaults.written}
 
@@ -135,7 +137,7 @@ class DeviceReader:
         return [Place(name, entry["at"], settings, entry.source(), name, fixed, entry.get("address"))]
 
     def _require_count(self, entry: Record, places: list[Place]) -> None:
-        """A miscount is no bad input: the layout is read, and fails."""
+        """Hold an entry to its `count`. A miscount is no bad input: the layout is read, and fails."""
         if "count" not in entry:
             return
         name = entry.get("file") or entry["id"]

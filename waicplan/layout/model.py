@@ -101,7 +101,7 @@ class Channel(NamedTuple):
 
     @property
     def models(self) -> list[ChannelModel]:
-        """Every pairing. A layout must pass under each."""
+        """Return every pairing of a path loss and a delay model. A layout must pass under each."""
         return [ChannelModel(path_loss, delay) for path_loss in self.path_loss for delay in self.delay]
 
 
@@ -152,23 +152,23 @@ class Layout:
 
     @property
     def devices(self) -> tuple[Sensor | AccessPoint, ...]:
-        """The sensors, and then the access points."""
+        """Return the sensors, and then the access points."""
         return (*self.sensors, *self.access_points)
 
     @property
     def has_traffic(self) -> bool:
-        """Either every sensor has, or none."""
+        """Return whether the sensors have traffic. Either every sensor has, or none."""
         return any(sensor.traffic.period_us for sensor in self.sensors[:1])
 
     @property
     def is_configured(self) -> bool:
-        """Whether it gives traffic or frequencies, so that each radio is set up for its serving links."""
+        """Return whether it has traffic or frequencies, so that each radio is set up for its own links."""
         is_tuned = any(point.frequency_mhz for point in self.access_points)
         return self.has_traffic or is_tuned or self.network.hopping_sequence_mhz is not None
 
     @property
     def is_network(self) -> bool:
-        """Whether its links depend on each other, and are not judged one by one."""
+        """Return whether its links depend on each other, and are not judged one by one."""
         is_assigned = any(sensor.served_by for sensor in self.sensors)
         return self.is_configured or is_assigned or bool(self.network.interferers)
 
@@ -191,7 +191,7 @@ class Layout:
 
     @property
     def inputs_sha256(self) -> str:
-        """One hash of every file's content and every override."""
+        """Return one hash of every file's content and every override."""
         lines = [*(file.sha256 for file in self.files), *self.overrides]
         return hashlib.sha256("".join(f"{line}\n" for line in lines).encode(errors="replace")).hexdigest()
 

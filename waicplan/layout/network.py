@@ -14,7 +14,10 @@ from waicplan.radios.radio import Radio
 def less_foreign_names(
     sensors: tuple[Sensor, ...], points: Sequence[AccessPoint], path: str, context: Context
 ) -> tuple[Sensor, ...]:
-    """A table's `served_by` column that names no access point is about something else, unless mapped."""
+    """Return the sensors without any `served_by` that is not meant as one.
+
+    A table's `served_by` column that names no access point is about something else, unless mapped.
+    """
     known = {point.id for point in points}
     tables: dict[str, list[Sensor]] = {}
     for sensor in sensors:
@@ -43,6 +46,7 @@ def less_foreign_names(
 def read_network(
     layout: Record, sensors: Sequence[Sensor], points: Sequence[AccessPoint], context: Context
 ) -> NetworkSettings:
+    """Return the `network:` block, and report where the devices do not fit it or each other."""
     block = layout.get("network", {})
     interferers = tuple(_interferer(record, index) for index, record in sound(block.get("interferers", ())))
     context.require_unique("the interferer id", ((each.id, each.source) for each in interferers))

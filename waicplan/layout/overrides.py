@@ -14,7 +14,7 @@ _MODEL_KEYS = ("path_loss", "delay")
 
 
 def label(assignment: str) -> str:
-    """The path in the `Source` of every value that an assignment sets."""
+    """Return the path in the `Source` of every value that an assignment sets."""
     return f"--set {assignment}"
 
 
@@ -44,13 +44,19 @@ class Override(NamedTuple):
 
     @property
     def removed_access_point(self) -> str | None:
-        """The id in `access_points.ID=null`. That may be a table's row, so it is removed after reading."""
+        """Return the id in `access_points.ID=null`.
+
+        That may be a table's row, so it is removed after reading.
+        """
         if len(self.steps) == 2 and self.steps[0].lower() == "access_points" and self.value.is_null:
             return self.steps[1]
         return None
 
     def applied_to(self, node: Node, depth: int = 0) -> Node:
-        """A copy of the tree with the value set. Other aliases of the same anchor keep their values."""
+        """Return a copy of the tree with the value set.
+
+        Other aliases of the same anchor keep their values.
+        """
         if depth == len(self.steps):
             return self._in_place_of(node)
         if isinstance(node.value, list):
@@ -67,7 +73,7 @@ class Override(NamedTuple):
         return node.holding(pairs)
 
     def index_in(self, items: list[Node], depth: int) -> int:
-        """A step into a list is an entry's id, or else a number from 0."""
+        """Return the index that a step into a list names: by an entry's id, or else by a number from 0."""
         step = self.steps[depth]
         ids = [
             str(node.value) if (node := item.get("id")) else str(index) for index, item in enumerate(items)
@@ -82,7 +88,10 @@ class Override(NamedTuple):
         )
 
     def _in_place_of(self, old: Node) -> Node:
-        """A mapping is replaced whole, and the keys that go are warned of. Only `channel` keeps its own."""
+        """Return the value that replaces `old`.
+
+        A mapping is replaced whole, and the keys that go are warned of. Only `channel` keeps its own.
+        """
         if not isinstance(old.value, dict) or not self.value.value:
             return self.value
         key = ".".join(self.steps)
@@ -97,7 +106,10 @@ class Override(NamedTuple):
         return self.value
 
     def _channel(self, old: Pairs) -> Node:
-        """The layout's own keys stay, but for the models that a new file brings."""
+        """Return the `channel` block under this override.
+
+        The layout's own keys stay, but for the models that a new file brings.
+        """
         named = isinstance(self.value.value, str)
         new = {"file": (self.value.holding("file"), self.value)} if named else self.value.pairs()
         brought = self._models_in(str(new["file"][1].value)) if "file" in new else ()

@@ -22,7 +22,7 @@ class Place(NamedTuple):
 
 
 def at_seat(seat: Seat, z_m: float, offset_m: Point = (0.0, 0.0, 0.0)) -> Point:
-    """The point `z_m` above the floor at a seat's centre, moved by `offset_m`."""
+    """Return the point `z_m` above the floor at a seat's centre, moved by `offset_m`."""
     aft_m, right_m, up_m = offset_m
     if not (aft_m or right_m or up_m or seat.floor_m):
         return seat.x_m, seat.y_m, z_m
@@ -32,6 +32,7 @@ def at_seat(seat: Seat, z_m: float, offset_m: Point = (0.0, 0.0, 0.0)) -> Point:
 
 
 def at_seats(entry: Record, settings: Settings, seat_map: SeatMap, problems: Problems) -> list[Place]:
+    """Return a device for each seat that an entry selects."""
     entry.need("z")
     seats, pattern = seat_map.select(entry, problems), entry["id"]
     source, z_m, fixed = entry.source(), entry["z"], entry.get("fixed", False)

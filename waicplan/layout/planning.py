@@ -24,6 +24,7 @@ _GRID_KEYS = ("x", "y", "z", "outline")
 
 
 def read_planning(block: Record | None, defaults: Settings, cabin: Cabin, context: Context) -> Planning:
+    """Return the mounts and keep-outs. With no mounts, the sites are along each ceiling's centre line."""
     settings, hull = defaults, cabin.spaces
     if not block:
         return Planning(_centre_lines(cabin, settings), (), settings)
@@ -57,7 +58,7 @@ def read_planning(block: Record | None, defaults: Settings, cabin: Cabin, contex
 
 
 def _centre_lines(cabin: Cabin, settings: Settings) -> tuple[Mount, ...]:
-    """Along the ceiling of each space, or a centimetre under it where another space is above."""
+    """Return a mount along each space's ceiling, or a centimetre under it where another space is above."""
     found, spaces = [], cabin.spaces
     names = ("ceiling", *(f"{compartment.id}-ceiling" for compartment in cabin.compartments))
     for name, volume in zip(names, spaces.volumes, strict=True):

@@ -33,7 +33,7 @@ def read_layout(
     overrides: tuple[str, ...] = (),
     folders: Folders | None = None,
 ) -> Layout:
-    """`folders` has the files that it names, if those are not on disk."""
+    """Return the layout in a file. `folders` has the files that it names, if those are not on disk."""
 
     def read_with(columns: ColumnChoice) -> Layout:
         return _read(file, overrides, Context(file, folders, columns))
@@ -118,7 +118,7 @@ def _require_layout(root: Node) -> None:
 
 
 def _require_known_format(root: Node) -> None:
-    """Another format's keys would only bury this one error under false ones."""
+    """Refuse a layout in another format at once, as its keys would bury this error under false ones."""
     node = root.get("format")
     if (
         node

@@ -23,7 +23,10 @@ _NOT_THE_CHECKOUTS = ("GIT_DIR", "GIT_WORK_TREE")  # a hook's are relative, and 
 
 
 def load_revision(baseline: str, path: str) -> Layout:
-    """`baseline` is `git:REV`, for the layout at `path` in that revision, or `git:REV:PATH` for another."""
+    """Return a layout as it was in a git revision.
+
+    `baseline` is `git:REV`, for the layout at `path` in that revision, or `git:REV:PATH` for another.
+    """
     parts = _REVISION_AND_PATH.fullmatch(baseline.removeprefix(PREFIX))
     assert parts
     name, other = parts.groups()
@@ -108,7 +111,7 @@ class _Revision(Folders):
         return self._file(path) is not None
 
     def read(self, path: str, named_at: Source | None) -> InputFile:
-        """Filters such as Git LFS are applied."""
+        """Return a file as it was in the revision, with filters such as Git LFS applied."""
         where, entry = named_at or Source(path), self._file(path)
         hint = "commit it, or give the baseline as a file"
         if not named_at:
@@ -146,7 +149,10 @@ class _Revision(Folders):
         return entry if entry and entry.kind == "blob" and entry.mode != _LINK else None
 
     def _link_target(self, path: str) -> str | None:
-        """Links inside the repository are the revision's, and those that lead to it are the disk's."""
+        """Return where a link leads, or None if the path is no link.
+
+        Links inside the repository are the revision's, and those that lead to it are the disk's.
+        """
         if not self._repository_of(path):
             return os.readlink(path) if os.path.islink(path) else None
         entry = self._entry(path)

@@ -36,7 +36,7 @@ MAX_CABIN_WIDTH_M = 30
 
 
 def _fields(settings: Mapping[str, Setting], block: str | None = None) -> dict[str, Field]:
-    """Those that are typed in a block, or all of them, with their defaults in their descriptions."""
+    """Return the fields of one block's settings, or of all, with their defaults in their descriptions."""
     fields = {}
     for key, setting in settings.items():
         if block in (None, setting.block):
@@ -47,7 +47,10 @@ def _fields(settings: Mapping[str, Setting], block: str | None = None) -> dict[s
 
 
 def _columns(settings: Mapping[str, Setting]) -> dict[str, Scalar]:
-    """A column that sets a requirement must be honoured: passing over it could be a false pass."""
+    """Return the settings that a cell can hold.
+
+    That is all that fit, as to pass one over could be a false pass.
+    """
     return {key: field for key, field in _fields(settings).items() if isinstance(field, Scalar)}
 
 

@@ -50,7 +50,7 @@ class Settings(NamedTuple):
 
 
 def refined_by(settings: Settings, record: Record) -> Settings:
-    """`settings`, under those that an entry has itself."""
+    """Return `settings`, overridden by those that an entry has itself."""
     found = _typed_in(record)
     values = {key: block[key] for key, block in found.items()}
     return refined(settings, values, {key: block.source(key) for key, block in found.items()})
@@ -73,7 +73,7 @@ def overall_of(layout: Record) -> Overall:
 
 
 def refined(settings: Settings, values: Mapping[str, Any], written: Written) -> Settings:
-    """`settings`, under these values by key."""
+    """Return `settings`, overridden by these values by key."""
     if not values:
         return settings
     kind = values.get("kind", Narrowband.name if "bandwidth_mhz" in values else settings.radio.kind)
@@ -105,7 +105,9 @@ def require_no(faults: Iterable[Fault], written: Written) -> None:
 
 
 def as_typed(radio: Radio, inherited: Radio) -> dict[str, Any]:
-    """The values by key that give an access point this radio, where it would otherwise have `inherited`."""
+    """Return the values by key that give an access point this radio, where it would otherwise have
+    `inherited`.
+    """
     ours, theirs = radio.as_access_point(), inherited.as_access_point()
     values = {key: setting.value_in(ours) for key, setting in RADIO_SETTINGS.items()}
     keys = {key for key, setting in RADIO_SETTINGS.items() if values[key] != setting.value_in(theirs)}
@@ -134,7 +136,10 @@ def _filled(record: Any, typed: Mapping[str, _Typed]) -> Any:
 
 
 def _arises(fault: Fault, values: Mapping[str, Any]) -> bool:
-    """A fault in what is only inherited may not matter: an access point has no use for a sensor's own."""
+    """Return whether a fault comes from these values.
+
+    A fault in what is only inherited may not matter: an access point has no use for a sensor's own.
+    """
     return any(key in values for key in fault.keys)
 
 
@@ -150,7 +155,10 @@ def _misfits(radio: Radio, values: Mapping[str, Any]) -> Iterable[Fault]:
 
 
 def _with_implied_loss(radio: Radio, sensitivity: _Typed) -> Radio:
-    """A lower noise figure than the sensitivity was quoted with does not improve on it."""
+    """Return the radio with the implementation loss that its sensitivity implies.
+
+    A lower noise figure than the sensitivity was quoted with does not improve on it.
+    """
     quoted = sensitivity.quoted_for
     assert quoted
     ideal_db = quoted.phy.ideal_sensitivity_snr_db(quoted)

@@ -17,6 +17,7 @@ _UNIT_NAMES = {"mm": "millimetres", "cm": "centimetres", "in": "inches"}
 
 
 def polygon(record: Record) -> shapely.Polygon:
+    """Return an entry's `outline`, and refuse one that crosses itself or has no area."""
     corners, source = record["outline"], record.source("outline")
     if len(set(corners)) < 3:
         raise refusal("bad-geometry", "the outline has fewer than three corners", source, "add corners")
@@ -28,7 +29,7 @@ def polygon(record: Record) -> shapely.Polygon:
 
 
 def shape(record: Record, home: Volume) -> Volume:
-    """A box or an outline. An extent that is left out is that of `home`."""
+    """Return an entry's box or outline as a volume. An extent that is left out is that of `home`."""
     x, y, z = (_extent(record, axis, home) for axis in range(3))
     if "outline" in record:
         record.forbid(("x", "y"), "outline")
@@ -36,7 +37,7 @@ def shape(record: Record, home: Volume) -> Volume:
 
 
 def volume(record: Record, home: Volume, spaces: Spaces) -> Volume:
-    """A shape that must reach into the cabin or a compartment."""
+    """Return an entry's shape, and refuse one that reaches into neither the cabin nor a compartment."""
     found = shape(record, home)
     if not any(
         found.outline.intersects(each.outline)
@@ -63,6 +64,7 @@ def extents_text(cabin: Volume | Spaces) -> str:
 
 
 def outside(name: str, position_m: Point, cabin: Spaces, source: Source) -> Finding:
+    """Return the error for a position outside the cabin, with the unit that may have been meant."""
     point_m = np.array([position_m])
     distance_m = cabin.distance_m(point_m)[0]
     decimals = 3 if distance_m < 0.1 else 2

@@ -9,7 +9,10 @@ _HERE = Path(__file__).parent
 
 
 def templates() -> dict[str, Path]:
-    """A wheel carries `layouts/` inside the package; a checkout has it at the top."""
+    """Return the path of each template, by its name.
+
+    A wheel carries `layouts/` inside the package; a checkout has it at the top.
+    """
     folder = _HERE / "shipped" if (_HERE / "shipped").is_dir() else _HERE.parents[1] / "layouts"
     return {path.stem: path for path in sorted(folder.glob("*.yaml"))}
 

@@ -10,7 +10,7 @@ _PERIOD = Duration("Least time between two frames")
 
 
 def time_text(microseconds: int) -> str:
-    """As a layout would state it."""
+    """Return a time as a layout would state it."""
     return _PERIOD.typed(int(microseconds))
 
 

@@ -23,7 +23,7 @@ def rewritten(
     destination: str,
     sequence_mhz: Sequence[float] | None = None,
 ) -> bytes:
-    """The layout's file for `destination`, with `points` and any overrides in it, in its own encoding.
+    """Return the layout's file for `destination`, with `points` and any overrides in it, in its own encoding.
 
     `sequence_mhz` is a hopping sequence to state. The result is read back, and refused unless it says just
     what was planned.
@@ -97,7 +97,7 @@ def _with_override(text: str, override: Override) -> str:
 
 
 def _path(root: Node, override: Override) -> list[Node]:
-    """The nodes on the way to an override's key, as far as they are written out in place."""
+    """Return the nodes on the way to an override's key, as far as they are written out in place."""
     path = [root]
     for depth, step in enumerate(override.steps):
         value = None if path[-1].target else path[-1].value
@@ -111,7 +111,7 @@ def _path(root: Node, override: Override) -> list[Node]:
 
 
 def _with_paths_from(text: str, layout: Layout, new_folder: str) -> str:
-    """With every file that the layout names, wherever it does so, named from the new folder."""
+    """Return the text with every file that the layout names, wherever it does, named from the new folder."""
     old_folder, new_folder = os.path.realpath(os.path.dirname(layout.path)), os.path.realpath(new_folder)
     if old_folder == new_folder or len(layout.files) == 1:
         return text

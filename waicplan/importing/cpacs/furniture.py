@@ -113,7 +113,7 @@ class Furniture:
         return solids(geometry, self.boxes)
 
     def _placed(self, points_m: Floats, element: Element) -> Iterator[Floats]:
-        """The points where the element puts them, and again if it is mirrored to the other side."""
+        """Yield the points where the element puts them, and again if it is mirrored to the other side."""
         points_m = transformed(points_m, element)
         translation = element.find("transformation/translation")
         if translation and translation.has("refType", "absGlobal"):
@@ -141,7 +141,7 @@ class Furniture:
 
 
 def _old_seats(element: Element) -> Seats:
-    """Before CPACS 3.4, x is the front edge and y the middle."""
+    """Return the seats of a `seatElement`. Before CPACS 3.4, x is the front edge and y the middle."""
     x_m, y_m = element.number("x") + element.number("length") / 2, element.number("y")
     count, half_m, centres_m = _seat_count(element, "nSeats"), element.number("width") / 2, None
     element.text("height")  # a layout's seats have none

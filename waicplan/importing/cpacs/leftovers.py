@@ -40,7 +40,10 @@ def leftovers(element: Element) -> list[str]:
 
 
 def _unread(element: Element, parent_tag: str) -> Iterator[str]:
-    """A branch of which nothing was read is named as one."""
+    """Yield the tags and attributes that were not read.
+
+    A branch of which nothing was read is named as one.
+    """
     if element.tag in _NOT_GEOMETRY:
         return
     for name, value in element.attributes.items():
@@ -57,5 +60,8 @@ def _unread(element: Element, parent_tag: str) -> Iterator[str]:
 
 
 def _is_untouched(element: Element) -> bool:
-    """A geometry is always looked into, so it is the kind of shape in it that was not read."""
+    """Return whether nothing in an element was read.
+
+    A geometry is always looked into, so it is the kind of shape in it that was not read.
+    """
     return element.tag != "geometry" and not any(each.was_read for each in element.descendants())

@@ -50,17 +50,18 @@ class _Deck:
 
     @cached_property
     def origin_m(self) -> Floats:
-        """In the fuselage's axes."""
+        """Return the deck's origin in the fuselage's axes."""
         return origin_m(self.element, self.model) - origin_m(self.fuselage, self.model)
 
     def to_layout(self, points_m: Floats) -> Floats:
-        """From the deck's axes to the fuselage's, but with the floor level and at z = 0."""
+        """Return points of the deck in the fuselage's axes, but with the floor level and at z = 0."""
         points_m = points_m * triple(self.element, "transformation/scaling", 1.0)
         points_m = turned(points_m, 2, self.element.number("transformation/rotation/z", 0))
         return np.asarray(points_m + self.origin_m * (1, 1, 0))
 
 
 def read_cpacs(file: InputFile, deck_name: str | None = None) -> Imported:
+    """Return the cabin on the deck of this name, or else on the deck with most seats."""
     root = parse(file)
     decks = _decks(root)
     deck = _chosen(decks, deck_name, file.path)
@@ -123,7 +124,7 @@ def _decks(root: Element) -> list[_Deck]:
 
 
 def _chosen(decks: Sequence[_Deck], name: str | None, path: str) -> _Deck:
-    """The deck that is named, or else the one with most seats."""
+    """Return the deck that is named, or else the one with most seats."""
     if name is None:
         return max(decks, key=lambda deck: (len(seat_elements(deck.element)), bool(_geometry(deck.element))))
     found = [deck for deck in decks if deck.id == name]
@@ -150,7 +151,7 @@ def _is_flattened(deck: _Deck) -> bool:
 
 
 def _walls(deck: _Deck) -> tuple[shapely.Polygon, float | None]:
-    """The outline where the cabin is widest, and the height of its top contour.
+    """Return the outline where the cabin is widest, and the height of its top contour.
 
     Each contour gives the wall's distance from the centre line, at one height and at every x.
     """
@@ -255,7 +256,7 @@ def _add_monuments(cabin: Imported, fixtures: Sequence[Fixture], to_layout: _ToL
 
 
 def _overhang_m(furniture: Furniture, outline: shapely.Polygon, to_layout: _ToLayout) -> float:
-    """How far the furniture's corners are outside the walls, in all, to the centimetre."""
+    """Return how far the furniture's corners are outside the walls, in all, to the centimetre."""
     parts_m = [seats.ends_m for seats in furniture.seats]
     parts_m += (solid_m for fixture in furniture.monuments for solid_m in fixture.solids_m)
     corners = shapely.points(to_layout(np.vstack([np.empty((0, 3)), *parts_m]))[:, :2])
@@ -272,7 +273,7 @@ def _group(seats: Seats, to_layout: _ToLayout) -> SeatGroup:
 
 
 def _obstacles(fixture: Fixture, to_layout: _ToLayout) -> list[Obstacle]:
-    """A monument as seen from above, over its whole height: one for each piece that stands apart."""
+    """Return a monument as seen from above, over its whole height: one for each piece that stands apart."""
     if not fixture.solids_m:
         return []
     solids_m = [to_layout(solid_m) for solid_m in fixture.solids_m]

@@ -42,7 +42,7 @@ def turned(points_m: Floats, axis: int, degrees: float) -> Floats:
 
 
 def transformed(points_m: Floats, owner: Element) -> Floats:
-    """Scaled, turned about z, y and x in that order, and then moved, as `owner`'s transformation says."""
+    """Return the points scaled, turned about z, y and x in that order, and then moved, as `owner` says."""
     points_m = points_m * triple(owner, "transformation/scaling", 1.0)
     for axis, degrees in reversed(list(enumerate(triple(owner, "transformation/rotation")))):
         points_m = turned(points_m, axis, degrees) if degrees else points_m
@@ -75,7 +75,10 @@ def _bounding_box(box: Element, boxes: BoxReading) -> Floats:
 
 
 def _parallelepiped(shape: Element) -> Floats:
-    """Edge a lies along x, and b in the floor. alpha is between b and c, beta a and c, and gamma a and b."""
+    """Return the eight corners.
+
+    Edge a lies along x, and b in the floor. alpha is between b and c, beta a and c, and gamma a and b.
+    """
     cos_alpha, cos_beta, cos_gamma = (
         math.cos(math.radians(shape.number(angle, 90))) for angle in ("alpha", "beta", "gamma")
     )

@@ -46,7 +46,7 @@ class Element:
             element.was_read, element.asked = True, tuple(element.attributes)
 
     def all(self, path: str) -> list["Element"]:
-        """The elements at a path such as `decks/deck`, where `*` is any tag."""
+        """Return the elements at a path such as `decks/deck`, where `*` is any tag."""
         found = [self]
         for tag in path.split("/"):
             found = [child for parent in found for child in parent.children if tag in (child.tag, "*")]
@@ -75,7 +75,7 @@ class Element:
         return "".join(element.pieces).strip()
 
     def numbers(self) -> list[float]:
-        """A vector, whose numbers CPACS separates with semicolons."""
+        """Return the numbers of a vector, which CPACS separates with semicolons."""
         try:
             values = [quantity(part, self.tag, {}) for part in self.text().removesuffix(";").split(";")]
         except InputError as error:
@@ -97,6 +97,7 @@ class Element:
 
 
 def parse(file: InputFile) -> Element:
+    """Return the root element of an XML file."""
     whole = _text(file)
     text = whole.lstrip()
     lines_above = whole.count("\n", 0, len(whole) - len(text))
@@ -107,6 +108,7 @@ def parse(file: InputFile) -> Element:
         return Source(file.path, parser.CurrentLineNumber + lines_above)
 
     def start(tag: str, attributes: dict[str, str]) -> None:
+        """Open an element, within the limits on their number and depth."""
         nonlocal count
         if (count := count + 1) > MOST_ELEMENTS or len(open_elements) > MOST_DEPTH:
             message = f"the file is past the limit of {MOST_ELEMENTS:,} elements, or of {MOST_DEPTH} levels"

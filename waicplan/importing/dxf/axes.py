@@ -30,7 +30,10 @@ class Doubt(NamedTuple):
 
 
 def unit_doubt(drawing: Drawing, outline: shapely.Polygon) -> Doubt | None:
-    """A drawing's own unit is only believed if it makes the outline the size of a cabin."""
+    """Return why the drawing's unit cannot be used, if it cannot.
+
+    A drawing's own unit is only believed if it makes the outline the size of a cabin.
+    """
     width, (least_m, most_m) = _size(outline)[1], _USUAL_WIDTH_M
     if drawing.unit and least_m <= width * UNITS_M[drawing.unit] <= most_m:
         return None
@@ -53,6 +56,7 @@ def unit_doubt(drawing: Drawing, outline: shapely.Polygon) -> Doubt | None:
 
 
 def unit_m(drawing: Drawing, outline: shapely.Polygon, given_m: float | None) -> float:
+    """Return the metres in one unit of the drawing, and refuse a unit that gives no cabin's size."""
     if given_m is None and (doubt := unit_doubt(drawing, outline)):
         raise refusal("implausible-length", doubt.message, drawing.source, doubt.hint)
     size_m = given_m or UNITS_M[drawing.unit or 0]
@@ -84,7 +88,7 @@ def _is_allowed(outline: shapely.Polygon, size_m: float) -> bool:
 
 
 def _size(outline: shapely.Polygon) -> list[float]:
-    """Length and width, whichever way it lies."""
+    """Return an outline's length and width, whichever way it lies."""
     return sorted((math.hypot(*side) for side in _sides(outline)), reverse=True)
 
 
@@ -94,7 +98,7 @@ def _size_text(outline: shapely.Polygon, size_m: float) -> str:
 
 
 def aft_degrees(outline: shapely.Polygon, rows: Sequence[tuple[int, Floats]]) -> tuple[float, str]:
-    """The direction that is aft, along the cabin and the way that `rows` rise, with a sentence on it."""
+    """Return which way is aft, along the cabin and the way that `rows` rise, with a sentence on it."""
     x0, y0, x1, y1 = outline.bounds
     degrees = NOSES_DEGREES["left" if x1 - x0 >= y1 - y0 else "up"]
     if (x1 - x0) * (y1 - y0) > 1.5 * shapely.oriented_envelope(outline).area:  # it lies at a slant
@@ -111,7 +115,10 @@ def aft_degrees(outline: shapely.Polygon, rows: Sequence[tuple[int, Floats]]) ->
 
 
 def rotation(aft_degrees: float) -> Floats:
-    """For rows of [x, y, z, 1]. The drawing is a view from above, so it is turned and never mirrored."""
+    """Return the matrix that turns rows of [x, y, z, 1] so that x points aft.
+
+    A view from above is never mirrored.
+    """
     cosine, sine = (round(part(math.radians(aft_degrees)), 15) for part in (math.cos, math.sin))
     matrix = np.eye(4)
     matrix[:2, :2] = [[cosine, -sine], [sine, cosine]]
@@ -119,7 +126,7 @@ def rotation(aft_degrees: float) -> Floats:
 
 
 def shift_m(outline_m: shapely.Polygon) -> tuple[Floats, str]:
-    """The move, if any, that makes x a station and y = 0 the centre line, with a sentence on it."""
+    """Return the move, if any, that makes x a station and y = 0 the centre line, with a sentence on it."""
     x0, y0, _, y1 = outline_m.bounds
     aft_m = 0.0 if -1 <= x0 <= _LAST_FRONT_STATION_M else -x0
     right_m = 0.0 if abs(y0 + y1) <= (y1 - y0) / 4 else -(y0 + y1) / 2
@@ -131,5 +138,5 @@ def shift_m(outline_m: shapely.Polygon) -> tuple[Floats, str]:
 
 
 def _sides(outline: shapely.Polygon) -> Floats:
-    """Two sides of the smallest rectangle round the outline."""
+    """Return two sides of the smallest rectangle round the outline."""
     return np.diff(shapely.get_coordinates(shapely.oriented_envelope(outline))[:3], axis=0)

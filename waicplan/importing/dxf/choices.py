@@ -23,7 +23,7 @@ class Choices(NamedTuple):
 
 
 def short_name(name: str) -> str:
-    """A name without the prefix that binding another drawing into this one gave it.
+    """Return a name without the prefix that binding another drawing into this one gave it.
 
     >>> short_name("cabin-rev2$0$GALLEY")
     'GALLEY'

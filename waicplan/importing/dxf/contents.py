@@ -38,6 +38,7 @@ class Contents(NamedTuple):
 
 
 def contents(drawing: Drawing) -> Contents:
+    """Return the drawing's layers and blocks, with a guess at the options that would import it."""
     model, blocks, tags = drawing.model, Counter[str](), defaultdict[str, set[str]](set)
     for block, count in model.placed.items():
         blocks[block.name] += count
@@ -74,7 +75,10 @@ def _options(drawing: Drawing) -> tuple[list[str], axes.Doubt | None]:
 
 
 def _outline(drawing: Drawing, layers: list[str]) -> tuple[str, shapely.Polygon] | None:
-    """Of the layers with a likely name, or else of the others, the one that encloses the largest area."""
+    """Return the layer that encloses the largest area, with that area.
+
+    Layers with a likely name come first.
+    """
     scene, likely = Scene(drawing), _like(_OUTLINE, layers)
     for candidates in (_like("outline", likely), likely, [layer for layer in layers if layer not in likely]):
         areas = {}

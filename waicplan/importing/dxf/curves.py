@@ -70,7 +70,9 @@ class Curves:
         self._points = 0
 
     def of(self, instance: Instance, layer: str) -> Iterator[Curve]:
-        """What the instance's own block has on one of its layers, as far as no clip hides it."""
+        """Yield the curves that the instance's own block has on one of its layers, as far as no clip hides
+        them.
+        """
         for points, faces in self.tracing(instance.block, layer).curves:
             self.spend(len(points) + 4 * len(faces))
             points, faces = (self.drawing.finite(each @ instance.matrix) for each in (points, faces))
@@ -83,7 +85,7 @@ class Curves:
                 yield from _within(curve, instance.window)
 
     def corners(self, block: Block, without: Collection[Block]) -> Floats:
-        """The corners of a convex outline round a block and those in it, in its own axes."""
+        """Return the corners of a convex outline round a block and those in it, in its own axes."""
         if block not in self._corners:
             parts = []
             for layer in block.entities:
@@ -101,6 +103,7 @@ class Curves:
         return self._corners[block]
 
     def tracing(self, block: Block, layer: str) -> Tracing:
+        """Return what a block has on one layer, sorted into curves, notes and what could not be read."""
         if (block, layer) not in self.traced:
             tracing = Tracing()
             for entity in block.entities[layer]:
@@ -157,7 +160,7 @@ def _rows(vertices: Any) -> Floats:
 
 
 def _remove_spline_frame(entity: Any) -> None:
-    """A spline-fitted polyline keeps its frame, which ezdxf would trace, but CAD programs do not draw."""
+    """Remove the frame of a spline-fitted polyline, which ezdxf would trace, but CAD programs do not draw."""
     if entity.dxftype() == "POLYLINE":
         drawn = [each for each in entity.vertices if not each.dxf.flags & VTX_SPLINE_FRAME_CONTROL_POINT]
         entity.vertices[:] = drawn

@@ -27,7 +27,10 @@ def devices(
     matrix: Floats,
     unit_m: float,
 ) -> list[Device]:
-    """An attribute named like one of `keys` sets it, on the device's own block or on one that holds it."""
+    """Return a device for each placed block.
+
+    An attribute named like one of `keys` sets it, on the device's own block or on one that holds it.
+    """
     found, clipped, doubtful, overruled = [], [], [], []
     for item in items:
         name, typed = _name(item), item.own.take(HEIGHT_TAGS)
@@ -52,7 +55,10 @@ def devices(
 
 
 def doubt_far_symbol(cabin: Imported, name: str, offsets_m: Floats) -> None:
-    """A device stands at its insertion point. `offsets_m` are its symbol's corners from there, as rows."""
+    """Ask the user to check a device whose symbol is drawn far from its place.
+
+    A device stands at its insertion point. `offsets_m` are its symbol's corners from there, as rows.
+    """
     symbol = shapely.MultiPoint(offsets_m[:, :2]).convex_hull
     if len(offsets_m) and (distance_m := symbol.distance(shapely.Point(0, 0))) > _FARTHEST_SYMBOL_M:
         cabin.to_do.append(
@@ -62,7 +68,7 @@ def doubt_far_symbol(cabin: Imported, name: str, offsets_m: Floats) -> None:
 
 
 def _name(item: Item) -> str:
-    """One that is part of a seat's block is named after that seat too."""
+    """Return a device's id. One that is part of a seat's block is named after that seat too."""
     name, holder = item.own.take(NAME_TAGS), item.instance.parent
     seat = holder and seat_name(Attributes([holder]), Attributes(holder.lineage()))
     return (name or short_name(item.instance.block.name)) + (f"-{seat[0]}{seat[1]}" if seat else "")
@@ -77,7 +83,10 @@ def _stated_height_m(typed: str, unit_m: float) -> float | None:
 
 
 def _within(outline: shapely.Polygon, x_m: float, y_m: float) -> Place:
-    """A device on a curved wall is just outside the straight pieces that stand for that wall."""
+    """Return a place, moved on to the outline if it is a hair outside.
+
+    A device on a curved wall is just outside the straight pieces that stand for that wall.
+    """
     way = shapely.shortest_line(outline, shapely.Point(x_m, y_m))
     x_m, y_m = way.coords[0 if way.length <= GAP_M else 1]
     return x_m, y_m

@@ -72,7 +72,9 @@ class Reference(NamedTuple):
         return self.block.constants | _attributes(self.insert.attribs)
 
     def matrices(self) -> Iterator[tuple[Floats, Floats]]:
-        """For each copy, the matrix that places the block's rows of [x, y, z, 1], and its insertion point."""
+        """Yield, for each copy, the matrix that places the block's rows of [x, y, z, 1], and its insertion
+        point.
+        """
         for insert in self.insert.multi_insert() if self.copies > 1 else (self.insert,):
             point = insert.ocs().to_wcs(insert.dxf.insert)
             yield np.array(list(insert.matrix44().rows())), np.array([*point, 1.0])
@@ -100,7 +102,7 @@ class Instance:
         return self.window is None or bool(shapely.intersects_xy(self.window, point[0], point[1]))
 
     def lineage(self) -> Iterator["Instance"]:
-        """Itself, and each reference that holds it, from the innermost out."""
+        """Yield the instance, and each one that holds it, from the innermost out."""
         if self.parent:
             yield self
             yield from self.parent.lineage()
@@ -141,7 +143,10 @@ class Drawing:
 
     @contextmanager
     def reading(self) -> Iterator[None]:
-        """ezdxf has no one error for damaged data, which may come to light whenever an entity is used."""
+        """Refuse the drawing as damaged if the code inside raises any error.
+
+        ezdxf has no one error for damaged data, which may come to light whenever an entity is used.
+        """
         logging.getLogger("ezdxf").setLevel(logging.CRITICAL)
         try:
             yield
@@ -160,7 +165,7 @@ class Drawing:
         return points
 
     def instances(self) -> list[Instance]:
-        """The model space, and every block that is placed in it, each after the one that holds it."""
+        """Return the model space, and every block that is placed in it, each after the one that holds it."""
         found = [Instance(self.model, np.eye(4), np.array([0.0, 0, 0, 1]), INHERITED_LAYER, {})]
         with self.reading():
             contents = {
@@ -233,7 +238,10 @@ class Drawing:
         return self._blocks[key]
 
     def _shown_name(self, layout: Any) -> str:
-        """A dynamic block that was stretched or flipped is saved as a nameless copy, which points to it."""
+        """Return a block's name as a CAD program shows it.
+
+        A dynamic block that was stretched or flipped is saved as a nameless copy, which points to it.
+        """
         record = layout.block_record
         if record.has_xdata("AcDbBlockRepBTag"):
             handle = record.get_xdata("AcDbBlockRepBTag").get_first_value(1005, "")
@@ -273,7 +281,7 @@ class Drawing:
 
 
 def plain(text: str) -> str:
-    """Text with its escapes for other scripts resolved, and a mark for each byte that cannot be read."""
+    """Return text with its escapes for other scripts resolved, and a mark for each unreadable byte."""
     if encoding.has_dxf_unicode(text):
         text = encoding.decode_dxf_unicode(text)
     text = encoding.decode_mif_to_unicode(text)
@@ -281,7 +289,10 @@ def plain(text: str) -> str:
 
 
 def _properties(entity: Any) -> Any:
-    """ezdxf keeps an entity of a kind that it does not know as bare tags."""
+    """Return an entity's layer, visibility and other properties.
+
+    ezdxf keeps an entity of a kind that it does not know as bare tags.
+    """
     return entity.graphic_properties() if isinstance(entity, DXFTagStorage) else entity.dxfattribs()
 
 
@@ -290,7 +301,10 @@ def _label(entity: Any) -> str:
 
 
 def _attributes(entities: Any) -> dict[str, str]:
-    """The filled ones, by their tags in lower case with `_` between words. Of a repeated tag, the last."""
+    """Return the filled attributes, by their tags in lower case with `_` between words.
+
+    Of a repeated tag, the last counts.
+    """
     found: dict[str, str] = {}
     for entity in entities:
         tag = "_".join(re.findall(r"[^\W_]+", plain(entity.dxf.tag).lower()))

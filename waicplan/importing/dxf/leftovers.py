@@ -33,6 +33,7 @@ class Chosen(NamedTuple):
 
 
 def note_leftovers(cabin: Imported, scene: Scene, chosen: Chosen, matrix: Floats) -> None:
+    """Add to the cabin's account everything in the drawing that was not read."""
     on_layers = dict.fromkeys(scene.contents(chosen.layers))
     taken = [each for each in scene.instances if scene.is_taken(each)]
     read = on_layers | dict.fromkeys((each, layer) for each in taken for layer in each.block.entities)
@@ -118,7 +119,10 @@ def _middle_m(entity: Any, matrix: Floats) -> list[Place]:
 def _note_monuments_in_items(
     cabin: Imported, scene: Scene, chosen: Chosen, taken: Iterable[Instance], matrix: Floats
 ) -> None:
-    """A seat's or a device's lines are no monuments. Yet a suite's shell or a lavatory may be among them."""
+    """Make an unread monument of a seat's or a device's block that may also draw one.
+
+    A seat's or a device's lines are no monuments. Yet a suite's shell or a lavatory may be among them.
+    """
     places_m: dict[str, list[Place]] = {}
     for instance in taken:
         layers = {instance.layer_of(layer) for layer in instance.block.entities}
@@ -156,7 +160,10 @@ def _note_unused_losses(cabin: Imported, scene: Scene, chosen: Chosen, matrix: F
 
 
 def _note_blocks_with_no_content(cabin: Imported, scene: Scene, chosen: Chosen, matrix: Floats) -> None:
-    """A linked drawing has layers of its own, so wherever it stands, it may hold monuments."""
+    """Name the blocks that are empty, or are links to other drawings.
+
+    A linked drawing has layers of its own, so wherever it stands, it may hold monuments.
+    """
     places_m: dict[Block, list[Place]] = {}
     for instance in scene.instances[1:]:
         block = instance.block

@@ -34,6 +34,7 @@ class Loaded(NamedTuple):
 
 
 def load(file: InputFile) -> Loaded:
+    """Return ezdxf's document for a file, and refuse one that is cut short."""
     tail = file.data[-4096:].replace(b"\0", b"")
     if b"EOF" not in tail and not _lacks_only_eof(file.data):
         message = "the drawing is cut short: it does not end in EOF"
@@ -46,7 +47,10 @@ def load(file: InputFile) -> Loaded:
 
 
 def _lacks_only_eof(data: bytes) -> bool:
-    """The objects come last but for previews, and hold the boundaries of clipped blocks."""
+    """Return whether a file has all the sections that are needed.
+
+    The objects come last but for previews, and hold the boundaries of clipped blocks.
+    """
     last_needed = b"OBJECTS" if b"ACAD_XDICTIONARY" in data else b"ENTITIES"
     return data.rstrip().endswith(b"ENDSEC") and last_needed in data
 
@@ -84,6 +88,7 @@ class _Watcher:
         self.strays = Counter[str]()
 
     def tags(self, stream: BinaryIO) -> Iterator[DXFTag]:
+        """Yield the file's tags. Count the objects outside the sections, and refuse what would be guessed."""
         section, previous = "", DXFTag(_KIND, b"")
         for tag in tag_reorder_layer(recover.bytes_loader(stream)):
             if previous.code == _KIND and previous.value.strip().upper() == b"SECTION":
@@ -98,7 +103,10 @@ class _Watcher:
             previous = tag
 
     def _require_exact(self, previous: DXFTag, tag: DXFTag, stream: BinaryIO) -> None:
-        """Recovery would read 1,85 as 1, and drop a point that lacks x or y. It rightly reads 1.0E 20."""
+        """Refuse a number or a point that recovery would guess at.
+
+        Recovery would read 1,85 as 1, and drop a point that lacks x or y. It rightly reads 1.0E 20.
+        """
         lacks_y = previous.code in POINT_CODES and tag.code != previous.code + 10
         lacks_x = tag.code in _Y_CODES and previous.code != tag.code - 10
         if lacks_x or lacks_y:

@@ -21,7 +21,7 @@ _PART_REACH_M = 0.1
 
 
 def add_loose_seats(cabin: Imported, shapes: Shapes, counts: Mapping[str, str]) -> None:
-    """Each shape of a seat's size is a seat. `counts` has what followed `=` for each layer."""
+    """Add a seat for each shape of a seat's size. `counts` has what followed `=` for each layer."""
     found = regions(shapes.lines_m, largest=cabin.outline.area / 2)
     areas = _without_parts([area for area in found.areas if _is_seat_sized(area)])
     reach = padded_union(areas, _PART_REACH_M)
@@ -57,7 +57,10 @@ def _is_seat_sized(area: Any) -> bool:
 
 
 def _without_parts(areas: list[shapely.Polygon]) -> list[shapely.Polygon]:
-    """A smaller shape less than a pitch ahead of or behind a seat is its backrest or its footrest."""
+    """Return the areas that are not parts of another seat.
+
+    A smaller shape less than a pitch ahead of or behind a seat is its backrest or its footrest.
+    """
     areas = sorted(areas, key=lambda area: -area.area)
     middles, parts = shapely.STRtree([area.centroid for area in areas]), set[int]()
     for index, area in enumerate(areas):
@@ -69,7 +72,10 @@ def _without_parts(areas: list[shapely.Polygon]) -> list[shapely.Polygon]:
 
 
 def _seats_in(area: shapely.Polygon, shapes: Shapes) -> list[shapely.Polygon]:
-    """A wide shape that holds several seats side by side is their frame."""
+    """Return the seats that an area stands for.
+
+    A wide shape that holds several seats side by side is their frame.
+    """
     _, y0, _, y1 = area.bounds
     if y1 - y0 <= WIDEST_SINGLE_SEAT_M:
         return [area]
@@ -80,14 +86,16 @@ def _seats_in(area: shapely.Polygon, shapes: Shapes) -> list[shapely.Polygon]:
 
 
 def _name(area: shapely.Polygon, shapes: Shapes) -> tuple[int, str] | None:
-    """From a text in the shape, or else from the attributes of the block that it is drawn in."""
+    """Return a seat's row and letters: from a text in the shape, or else from the attributes of its block."""
     owner = shapes.edge_of(area).owner
     written = next(filter(None, map(row_and_letters, shapes.texts_in(area))), None)
     return written or seat_name(Attributes([owner]), Attributes(owner.lineage()))
 
 
 def _ends_m(area: shapely.Polygon) -> tuple[Place, Place]:
-    """The ends of the middle line of the rectangle round a shape: the one that lies more across the cabin."""
+    """Return the ends of the middle line of the rectangle round a shape: the one that lies more across the
+    cabin.
+    """
     slanted = shapely.oriented_envelope(area)
     rectangle = slanted if slanted.area < 0.9 * area.envelope.area else area.envelope
     corners_m = shapely.get_coordinates(rectangle)[:4]

@@ -159,7 +159,10 @@ def _bands(
 
 
 def _widened(areas: list[shapely.Polygon], bands: list[tuple[Any, shapely.Polygon]]) -> list[shapely.Polygon]:
-    """A band widens the area whose edge or detail it is. Any other is an area of its own."""
+    """Return the areas, with the bands joined to them.
+
+    A band widens the area whose edge or detail it is. Any other is an area of its own.
+    """
     tree, widened = shapely.STRtree([padded_union([area]) for area in areas]), list(areas)
     for line, band in bands:
         holders = [

@@ -88,7 +88,7 @@ def _to_layout(
     rows: Sequence[tuple[int, Floats]],
     nose: str | None,
 ) -> tuple[Floats, list[str]]:
-    """The matrix from the drawing's axes to the layout's, and what was assumed for it."""
+    """Return the matrix from the drawing's axes to the layout's, and what was assumed for it."""
     degrees, way = (NOSES_DEGREES[nose], "") if nose else axes.aft_degrees(outline, rows)
     matrix = axes.rotation(degrees)
     matrix[:3] *= unit_m

@@ -23,7 +23,10 @@ class Regions(NamedTuple):
 
 
 def regions(curves: Sequence[Floats], gap: float = GAP_M, largest: float = np.inf) -> Regions:
-    """`curves` are rows of [x, y], and `gap` is in their unit. No area is over `largest`."""
+    """Return the areas that curves enclose, and the lines that are in none.
+
+    `curves` are rows of [x, y], and `gap` is in their unit. No area is over `largest`.
+    """
     lines = [shapely.LineString(curve).simplify(gap / 20, preserve_topology=False) for curve in curves]
     closed, unclosed = list[Floats](), list[Floats]()
     for points in (shapely.get_coordinates(line) for line in lines if line.length > gap / 100):
@@ -51,7 +54,7 @@ def regions(curves: Sequence[Floats], gap: float = GAP_M, largest: float = np.in
 
 
 def _areas(shapes: Any, gap: float) -> list[shapely.Polygon]:
-    """The polygons among the shapes, with their holes filled, and without slivers."""
+    """Return the polygons among the shapes, with their holes filled, and without slivers."""
     parts = (part for part in shapely.get_parts(shapes) if isinstance(part, shapely.Polygon))
     return [shapely.Polygon(part.exterior) for part in parts if part.area > gap * part.length / 20]
 
@@ -93,7 +96,10 @@ def place_of(line: Any, area: Any = None) -> tuple[float, float]:
 
 
 def _pieces(shape: Any) -> Any:
-    """A line is tested piece by piece: whole, each of its own crossings would first be worked out."""
+    """Return a line's straight pieces.
+
+    To test it whole, each of its own crossings would first be worked out.
+    """
     if not isinstance(shape, shapely.LineString):
         return [shape]
     points = shapely.get_coordinates(shape)
@@ -116,7 +122,7 @@ def smoothed(area_m: shapely.Polygon) -> shapely.Polygon:
 
 
 def _joined(curves: Sequence[Floats], gap: float) -> list[Any]:
-    """Lines whose near ends are moved onto one point."""
+    """Return the curves as lines, with ends that are near each other moved on to one point."""
     if not curves:
         return []
     ends = np.array([curve[end] for curve in curves for end in (0, -1)])
@@ -129,7 +135,10 @@ def _joined(curves: Sequence[Floats], gap: float) -> list[Any]:
 
 
 def _require_untangled(curves: Sequence[Floats], gap: float) -> None:
-    """Finding where lines cross takes time and memory for each two that are near each other."""
+    """Refuse curves that meet too often.
+
+    Finding where lines cross takes time and memory for each two that are near each other.
+    """
     if not curves:
         return
     starts, ends = np.vstack([curve[:-1] for curve in curves]), np.vstack([curve[1:] for curve in curves])

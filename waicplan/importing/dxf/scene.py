@@ -33,7 +33,7 @@ class Scene:
         return chosen(patterns, self.drawing.model.layers, "layer", self.drawing.source)
 
     def take(self, patterns: Sequence[str]) -> list[Item]:
-        """Each place of the blocks that are named. Their lines are then no walls.
+        """Return each place of the blocks that are named. Their lines are then no walls.
 
         Where one named block holds others, the inner ones count. If it holds only one, the two are one thing,
         with the attributes of both.
@@ -61,7 +61,10 @@ class Scene:
         return any(each.block in self.taken for each in instance.lineage())
 
     def contents(self, layers: Collection[str]) -> Iterator[tuple[Instance, str]]:
-        """Each instance with each of its block's layers that is meant. A block on a layer counts whole."""
+        """Yield each instance with each of its block's layers that is meant.
+
+        A block on a layer counts whole.
+        """
         for instance in self.instances if layers else ():
             if not self.is_taken(instance):
                 whole = stands_on(instance, layers)

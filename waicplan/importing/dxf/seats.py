@@ -20,7 +20,9 @@ WIDEST_SINGLE_SEAT_M = 0.9
 
 
 def seat_name(own: Attributes, inherited: Attributes) -> tuple[int, str] | None:
-    """From one attribute, such as 12C or 12ABC, or from ROW and LETTER, which may be an outer block's."""
+    """Return a seat's row and letters: from one attribute, such as 12C or 12ABC, or from ROW and LETTER,
+    which may be an outer block's.
+    """
     for tag in _SEAT_TAGS:
         if row_and_letters(own.peek(tag)):
             return row_and_letters(own.take([tag]))
@@ -40,6 +42,7 @@ def seats_abreast(typed: str, name: tuple[int, str] | None) -> int:
 def add_seats(
     cabin: Imported, items: Sequence[Item], devices: Collection[Block], curves: Curves, matrix: Floats
 ) -> None:
+    """Add the seats of each placed block, as far as no clip hides them."""
     wide, clipped, to_drawing = {}, list[str](), np.linalg.inv(matrix)
     for item in items:
         name, instance = seat_name(item.own, item.inherited), item.instance
@@ -60,7 +63,9 @@ def add_seats(
 
 
 def _ends_m(instance: Instance, devices: Collection[Block], curves: Curves, matrix: Floats) -> Floats:
-    """The ends of the middle line of the rectangle round a block: the one that lies more across the cabin."""
+    """Return the ends of the middle line of the rectangle round a block: the one that lies more across the
+    cabin.
+    """
     corners = curves.corners(instance.block, devices)
     if not len(corners):
         return np.array([instance.point] * 2) @ matrix

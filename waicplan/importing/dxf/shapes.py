@@ -62,6 +62,6 @@ def texts_on(scene: Scene, layers: Collection[str]) -> Iterator[tuple[str, Float
 
 
 def _length_within_m(line_m: Floats, area: shapely.Polygon) -> float:
-    """Of the line's pieces whose middles are in the area."""
+    """Return the length of the line's pieces whose middles are in the area."""
     within = shapely.intersects_xy(area, (line_m[:-1] + line_m[1:]) / 2)
     return float(np.hypot(*np.diff(line_m, axis=0).T)[within].sum())

@@ -31,7 +31,7 @@ class Unconfirmed(str):
 
 
 def is_value(text: str) -> bool:
-    """Whether a cell holds what data holds and prose does not: a number or a seat."""
+    """Return whether a cell holds what data holds and prose does not: a number or a seat."""
     return unit_after_number(text) is not None or is_seat(text)
 
 
@@ -40,7 +40,8 @@ def is_seat(text: str) -> bool:
 
 
 def is_error(text: str) -> bool:
-    """
+    """Return whether a cell holds a spreadsheet's error value.
+
     >>> [is_error(text) for text in ("#REF!", "#DIV/0!", "#NV", "#why?", "#1")]
     [True, True, True, False, False]
     """

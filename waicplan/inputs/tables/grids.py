@@ -37,6 +37,7 @@ class Grid(NamedTuple):
 
 
 def grids(file: InputFile, sheet: str | None) -> Iterator[Grid]:
+    """Yield a grid for each worksheet of a workbook, or for each separator that a text file may have."""
     if file.data.startswith(_OLD_EXCEL):
         message = "this is an old (.xls) or password-protected workbook"
         raise refusal("unreadable-file", message, Source(file.path), "save it as .xlsx or CSV")
@@ -63,7 +64,10 @@ def _workbook(file: InputFile) -> "Workbook":
 
 
 def _text_rows(lines: tuple[str, ...], separator: str) -> Iterator[Row]:
-    """A line whose quoting is broken is split at each separator, and has a `fault`."""
+    """Yield the rows of a text file.
+
+    A line whose quoting is broken is split at each separator, and has a `fault`.
+    """
     start = 0
     while start < len(lines):
         # Strict quoting: an unclosed quote would otherwise swallow the rows after it without a word.

@@ -29,7 +29,7 @@ class _Section(NamedTuple):
 
 
 def shown(value: float, number_format: str) -> str:
-    r"""A number with all of its digits, in the unit that its format shows, if that is a known one.
+    r"""Return a number with all of its digits, in the unit that its format shows, if that is a known one.
 
     >>> shown(0.01, "0%"), shown(0.1, r"0.0\%"), shown(3500, '0.0," m"'), shown(2, '0" pcs"')
     ('1%', '0.1%', '3.5m', '2')

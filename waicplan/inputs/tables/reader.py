@@ -140,7 +140,10 @@ def _swallowed_rows(head: Table, row: Row) -> Iterator[Finding]:
 
 
 def _aligned(head: Table, row: Row, units: dict[int, str]) -> bool:
-    """Whether a row's units stand under their columns. `Unit,mm` is said of the whole table instead."""
+    """Return whether a row's units stand under their columns.
+
+    `Unit,mm` is said of the whole table instead.
+    """
     known = [unit for unit in units.values() if unit in UNITS]
     if head.grid.separator == " " or row.line < head.header.line:
         return len(known) > (1 if not row.text(0) else 2) and len(row.cells) == len(head.columns)
@@ -163,7 +166,10 @@ def _with_units(head: Table, row: Row, units: dict[int, str]) -> Table:
 
 
 def _without_hash(table: Table) -> Table:
-    """In the header `# x y z` over rows of three values, the # is no column."""
+    """Return the table without a comment mark before its header.
+
+    In the header `# x y z` over rows of three values, the # is no column.
+    """
     header, width = table.header, sum(map(bool, table.header.cells))
     if table.grid.separator != " " or header.cells[0] != "#":
         return table

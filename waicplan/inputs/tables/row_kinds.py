@@ -26,7 +26,9 @@ class Swallowed(Enum):
 
 
 def is_comment(filled: Sequence[str], width: int, separator: str) -> bool:
-    """Whether a row's filled cells are a remark, under a header of `width` titles. An id can start with #.
+    """Return whether a row's filled cells are a remark, under a header of `width` titles.
+
+    An id can start with #.
 
     >>> [is_comment(line.split(","), 4, ",") for line in ("# May 3,2026", "#1,3,0,1", "#1", "#REF!")]
     [True, False, False, False]
@@ -45,12 +47,14 @@ def is_comment(filled: Sequence[str], width: int, separator: str) -> bool:
 
 
 def is_ruling(filled: Sequence[str]) -> bool:
-    """Whether a row is all dashes, as a line under a header is, or a row of units that states none."""
+    """Return whether a row is all dashes, as a line under a header is, or a row of units that states none."""
     return not any(cell.strip("-=:\u2013\u2014[]() ") for cell in filled)
 
 
 def units_in(row: Row) -> dict[int, str]:
-    """The units by column, if this is a row of units such as `Unit,mm,mm,[dBm]`, and otherwise nothing."""
+    """Return the units by column, if this is a row of units such as `Unit,mm,mm,[dBm]`, and otherwise
+    nothing.
+    """
     words = {at: word for at, cell in enumerate(row.cells) if (word := cell.strip().lower().strip("()[]# "))}
     known = [at for at, word in words.items() if word in UNITS]
     labels = [at for at, word in words.items() if word not in UNITS and word not in _NO_UNIT]
@@ -62,7 +66,9 @@ def units_in(row: Row) -> dict[int, str]:
 
 
 def summaries(rows: Sequence[Row], id_columns: Collection[int]) -> dict[int, str]:
-    """The label of each row that sums up others, by line: the totals at the end, and subtotals anywhere."""
+    """Return the label of each row that sums up others, by line: the totals at the end, and subtotals
+    anywhere.
+    """
     labels = {row.line: label for row in rows if (label := summary_label(row, id_columns))}
     uses = Counter(labels.values())
     found = {line: label for line, label in labels.items() if re.fullmatch(_SUMMARY, label)["part"]}  # type: ignore[index]
@@ -74,7 +80,7 @@ def summaries(rows: Sequence[Row], id_columns: Collection[int]) -> dict[int, str
 
 
 def summary_label(row: Row, id_columns: Collection[int]) -> str:
-    """A word such as `Total`, if it stands in place of an id and the rest of the row is numbers."""
+    """Return a word such as `Total`, if it stands in place of an id and the rest of the row is numbers."""
     named = next(filter(None, map(row.text, id_columns)), "")
     label = named or next((cell.strip() for cell in row.cells if cell.strip()[:1].isalpha()), "")
     if not re.fullmatch(_SUMMARY, label[:100]):
@@ -85,7 +91,9 @@ def summary_label(row: Row, id_columns: Collection[int]) -> str:
 
 
 def swallowed(row: Row, separator: str) -> Swallowed:
-    """A stray quote, such as a ditto mark, makes one cell of all that lies between it and the next quote.
+    """Return whether a quoted cell of this row holds further rows.
+
+    A stray quote, such as a ditto mark, makes one cell of all that lies between it and the next quote.
 
     Such a cell holds as many separators and values for each of its line breaks as a row does.
     """

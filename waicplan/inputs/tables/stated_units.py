@@ -34,7 +34,8 @@ class StatedUnit(NamedTuple):
 
 
 def stated_units(row: Row) -> Iterator[StatedUnit]:
-    """
+    """Yield the units of length that one title line or comment states.
+
     >>> lines = "# Unit: in", "All dimensions in mm", "Positions in the cabin", "Rev B (ft)", "Pitch (in): 31"
     >>> [[each[::2] for each in stated_units(Row(1, [line]))] for line in lines]
     [[('in', True)], [('mm', True)], [], [('ft', False)], []]
@@ -53,7 +54,9 @@ def stated_units(row: Row) -> Iterator[StatedUnit]:
 
 
 def _length_at_start(text: str, ends: bool) -> str:
-    """The length among the units that `text` starts with, unless it only begins a phrase, as in `m zone`."""
+    """Return the length among the units that `text` starts with, unless it only begins a phrase, as in `m
+    zone`.
+    """
     for part in re.split(r"[,;/]| and ", text):
         phrase = re.split(r"[()\[\].]", part.strip(" ([\t"))[0].strip()
         words = phrase.removeprefix("in ").strip("'\"").split() or [phrase]

@@ -33,7 +33,8 @@ class Column(NamedTuple):
 
 
 def column_from(title: str, number: int = 0) -> Column:
-    """
+    """Return the column that has this title, with its name and unit.
+
     >>> column_from(" P_rx [dBm]")[2:]
     ('p_rx', 'dbm')
     >>> column_from("Outage in %")[2:]
@@ -54,7 +55,7 @@ def column_from(title: str, number: int = 0) -> Column:
 
 
 def matching(columns: Sequence[Column], names: Collection[str], units: Collection[str] = ()) -> list[Column]:
-    """The columns called one of `names`, perhaps ending in one of `units`, as in `x_mm` or `x in mm`."""
+    """Return the columns called one of `names`, perhaps ending in one of `units`, as `x in mm` does."""
     found = []
     for column in columns:
         stem, _, last = column.name.rpartition("_")
@@ -86,11 +87,14 @@ class Table:
 
     @cached_property
     def stated_units(self) -> list[StatedUnit]:
-        """The units of length that the title lines and comments state. They are not applied to `columns`."""
+        """Return the units of length that the title lines and comments state.
+
+        They are not applied to `columns`.
+        """
         return [stated for row in self.remarks for stated in stated_units(row)]
 
     def find(self, names: Collection[str], units: Collection[str] = ()) -> Column | None:
-        """The column that `matching` picks. Two such columns are refused."""
+        """Return the column that `matching` picks. Two such columns are refused."""
         return self.only(matching(self.columns, names, units))
 
     def only(self, found: Sequence[Column]) -> Column | None:
@@ -104,7 +108,7 @@ class Table:
         return row.text(column.number)
 
     def warning(self, rule: str, message: str, source: Source, hint: str, about: str = "") -> Finding:
-        """A finding that can be accepted under the name `about`, or else under the file's name."""
+        """Return a finding that can be accepted under the name `about`, or else under the file's name."""
         return Finding(rule, message, source, hint, others=(about or os.path.basename(self.path),))
 
     def require_result(self, row: Row, column: Column) -> None:
@@ -130,7 +134,7 @@ class Table:
         return self.grid.source(self.path, row, column.number if column else None)
 
     def scale(self, column: Column, units: Units, default: float = 1.0) -> float:
-        """The size of the unit in a column's header, or `default` if it names none."""
+        """Return the size of the unit in a column's header, or `default` if it names none."""
         if column.unit and column.unit not in units:
             message = f"the column {quoted(column.title)} cannot be in {quoted(column.unit)}"
             hint = f"use one of: {some(list(units), 20)}" if units else "remove the unit"
@@ -145,11 +149,11 @@ class Table:
             raise refusal("bad-table", message, self.source(row), hint)
 
     def number(self, row: Row, column: Column, units: Units, scale: float = 1.0) -> float:
-        """A cell's number, in the cell's own unit if it has one, and otherwise multiplied by `scale`."""
+        """Return a cell's number, in the cell's own unit if it has one, or else multiplied by `scale`."""
         return quantity(self.with_decimal_point(row, column, scale), column.title, units, scale)
 
     def with_decimal_point(self, row: Row, column: Column, scale: float = 1.0) -> str:
-        """A numeric cell's text with a decimal point, unless its mark may as well group thousands."""
+        """Return a numeric cell's text with a decimal point, unless its mark may as well group thousands."""
         self.require_result(row, column)
         text = plain_dashes(self.text(row, column))
         match = _MARKED_NUMBER.fullmatch(text[:100])
@@ -178,13 +182,16 @@ class Table:
 
     @cached_property
     def _proven_marks(self) -> set[str]:
-        """The marks that some number in the table can only be using for decimals. Ids prove nothing."""
+        """Return the marks that some number in the table can only be using for decimals.
+
+        Ids prove nothing.
+        """
         matches = filter(None, map(_MARKED_NUMBER.fullmatch, self._numbers()))
         return {match[2] for match in matches if not _may_group_thousands(match)}
 
     @cached_property
     def _thousands_marks(self) -> set[str]:
-        """The marks that a number with both, such as 12,500.5, uses between its thousands."""
+        """Return the marks that a number with both, such as 12,500.5, uses between its thousands."""
         both = (re.fullmatch(_GROUPED, text) for text in self._numbers() if "," in text and "." in text)
         return {match["mark"] for match in both if match and match[4] and match["mark"] not in match[4]}
 
@@ -194,7 +201,7 @@ class Table:
 
 
 def _ungrouped(text: str) -> str:
-    """A number without its thousands marks, where they can be nothing else.
+    """Return a number without its thousands marks, where they can be nothing else.
 
     >>> [_ungrouped(text) for text in ("12,500.5", "12.500,5 mm", "12 500", "1,2,3")]
     ['12500.5', '12500.5 mm', '12500', '1,2,3']

@@ -41,7 +41,7 @@ class Workbook:
         self._sheets: list[Any] = book.worksheets
 
     def sheets(self, wanted: str | None) -> list[tuple[str, Callable[[], Iterator[Row]]]]:
-        """The title of each sheet, or of the one that is wanted, and a way to read its rows."""
+        """Return the title of each sheet, or of the one that is wanted, and a way to read its rows."""
         chosen = [sheet for sheet in self._sheets if wanted is None or sheet.title.lower() == wanted.lower()]
         if wanted is not None and not chosen:
             hint = did_you_mean(wanted, (sheet.title for sheet in self._sheets))

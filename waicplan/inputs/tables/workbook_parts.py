@@ -65,7 +65,10 @@ class Package:
         return SheetDetails(merges, hidden, self._doubtful_formulas(xml) if _FORMULA.search(xml) else {})
 
     def _doubtful_formulas(self, xml: bytes) -> dict[int, dict[int, Formula]]:
-        """A program that cannot calculate saves no result, or 0 for each, and asks for a calculation."""
+        """Return the formulas whose results cannot be trusted, by line and column.
+
+        A program that cannot calculate saves no result, or 0 for each, and asks for a calculation.
+        """
         saved = list(_formulas(xml))
         only_zeros = self._out_of_date and all(each.result in (None, "", "0", "0.0") for each in saved)
         found: dict[int, dict[int, Formula]] = {}
@@ -76,7 +79,7 @@ class Package:
         return found
 
     def _related(self, part: str) -> dict[str, tuple[str, str]]:
-        """The type and path of each part that `part` refers to, by id."""
+        """Return the type and path of each part that `part` refers to, by id."""
         folder, name = posixpath.split(part)
         listing = posixpath.join(folder, "_rels", f"{name}.rels")
         if listing not in self._archive.namelist():
@@ -98,7 +101,10 @@ class _Saved(NamedTuple):
 
 
 def _formulas(xml: bytes) -> Iterator[_Saved]:
-    """A result is None if there is none. Only one of the type `str` can be empty."""
+    """Yield each formula of a sheet with its saved result, or None.
+
+    Only a result of the type `str` can be empty.
+    """
     line = 0
     for _, row in ElementTree.iterparse(io.BytesIO(xml)):
         namespace, _, tag = row.tag.rpartition("}")

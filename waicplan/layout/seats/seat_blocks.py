@@ -29,7 +29,9 @@ class _Group(NamedTuple):
 
 
 def block_rows(block: Record, placed_m: Mapping[int, float], last_m: float | None, room: int) -> list[Row]:
-    """A block's rows, given the x of each row so far, that of the last, and how many more seats may come."""
+    """Return a block's rows, given the x of each row so far, that of the last, and how many more seats may
+    come.
+    """
     block.need("rows", "seats")
     spans, skips = row_spans(block["rows"]), row_spans(block.get("skip", ()))
     if sum(map(len, spans)) * len("".join(block["seats"].groups)) > room:
@@ -54,6 +56,7 @@ def block_rows(block: Record, placed_m: Mapping[int, float], last_m: float | Non
 
 
 def block_seats(block: Record, rows: list[Row], hull: Volume, problems: Problems) -> list[Seat]:
+    """Return the seats of a block's rows, on the floor of `hull`."""
     if typed := block["seats"].like_a_range:
         letters = "".join(block["seats"].groups)
         message = f"{typed} looks like a range, but is read with an aisle, so a row has the seats {letters}"
@@ -102,7 +105,7 @@ def _groups(block: Record) -> list[_Group]:
 
 
 def _run(block: Record, letters: list[str], widths_m: list[float], wall: str) -> dict[str, float]:
-    """Each letter's y, for groups that move as one: from their `wall`, or else from the centre line."""
+    """Return each letter's y, for groups that move as one: from their `wall`, or from the centre line."""
     alone = block.get("wall") == "both" and wall
     aisles_m = [] if alone else _each(block, "aisle_width", _AISLE_WIDTH_M, len(letters) - 1, "aisle")
     places_m = across(letters, widths_m, aisles_m)
@@ -112,7 +115,7 @@ def _run(block: Record, letters: list[str], widths_m: list[float], wall: str) ->
 
 
 def _each(block: Record, key: str, default_m: float, count: int, noun: str) -> list[float]:
-    """A key that holds one length for all, or a list with one for each group or aisle."""
+    """Return a length for each group or aisle, from a key that holds one for all, or a list."""
     value = block.get(key, default_m)
     if not isinstance(value, list):
         return [value] * count

@@ -13,7 +13,7 @@ from waicplan.layout.seats.seat_names import SeatItem, SeatSpan
 
 
 def flattened(value: Any) -> list[SeatItem]:
-    """The items of a list of seats, whether it was one text or a list of them."""
+    """Return the items of a list of seats, whether it was one text or a list of them."""
     return [item for part in listed(value) for item in listed(part)]
 
 
@@ -34,6 +34,7 @@ class SeatMap:
         return dict(rows)
 
     def find(self, name: str, source: Source) -> list[Seat]:
+        """Return the seat of this name in a list, which is empty if the seating could not be read."""
         if name in self._named:
             return [self._named[name]]
         if not self.complete:
@@ -46,6 +47,7 @@ class SeatMap:
         raise refusal("no-such-seat", f"there is no seat {name} in this {self.whole}", source, hint)
 
     def select(self, entry: Record, problems: Problems) -> list[Seat]:
+        """Return the seats that an entry's `seat` or `seats` selects."""
         key = "seat" if "seat" in entry else "seats"
         selector, source = entry[key], entry.source(key)
         if selector == "all":
@@ -61,7 +63,7 @@ class SeatMap:
         return chosen
 
     def listed(self, items: Iterable[SeatItem], source: Source, owner: str, problems: Problems) -> list[Seat]:
-        """The seats of a list. Ranges may overlap, but a seat that is named twice is given twice.
+        """Return the seats of a list. Ranges may overlap, but a seat that is named twice is given twice.
 
         `owner` is the name under which a warning about the list can be accepted.
         """

@@ -34,7 +34,8 @@ class Abreast(NamedTuple):
 
 
 def seat(text: str, name: str) -> str:
-    """
+    """Return a seat's name in its usual form.
+
     >>> seat("02c", "seat")
     '2C'
     """
@@ -47,7 +48,8 @@ def seat(text: str, name: str) -> str:
 
 
 def seat_items(text: str, name: str) -> list[SeatItem]:
-    """
+    """Return the seats, spans of seats and ranges of rows in a list that has commas between them.
+
     >>> seat_items("2c, 8D-G, 10-12", "seats")
     ['2C', SeatSpan(row=8, first='D', last='G'), range(10, 13)]
     """
@@ -70,7 +72,8 @@ def seat_items_or_all(text: str, name: str) -> list[SeatItem] | str:
 
 
 def rows(text: str, name: str) -> list[range]:
-    """
+    """Return the ranges of rows in a list that has commas between them.
+
     >>> rows("010-012, 7", "rows")
     [range(10, 13), range(7, 8)]
     """
@@ -85,7 +88,8 @@ def rows(text: str, name: str) -> list[range]:
 
 
 def abreast(text: str, name: str) -> Abreast:
-    """
+    """Return the groups of letters in a row, and any part that looks like a range.
+
     >>> abreast("abc-def", "seats"), abreast("A-C D-F", "seats").like_a_range
     (Abreast(groups=['ABC', 'DEF'], like_a_range=''), 'A-C')
     """
@@ -104,7 +108,8 @@ def abreast(text: str, name: str) -> Abreast:
 
 
 def letters(text: str, name: str) -> str:
-    """
+    """Return seat letters in upper case, with nothing between them.
+
     >>> letters("b, e", "letters")
     'BE'
     """

@@ -21,7 +21,7 @@ _NEIGHBOURS = 4  # at most, on average, that a seat of the default width can ove
 
 
 def table_seats(entry: Record, hull: Volume, room: int, context: Context) -> list[Seat] | None:
-    """The table's seats, of which there may be `room`; None once the reasons why not are reported."""
+    """Return the table's seats, or None once its faults are reported. At most `room` seats are allowed."""
     if "columns" in entry and not entry["columns"].sound:
         return None
     if isinstance(entry.get("seat_width"), list):
@@ -50,7 +50,10 @@ def table_seats(entry: Record, hull: Volume, room: int, context: Context) -> lis
 
 
 def _other_floors(table: Table) -> Iterator[Finding]:
-    """Every seat of a table stands on its space's floor, so an export of two decks must be split."""
+    """Warn of a column that puts the seats on several floors.
+
+    Every seat of a table stands on its space's floor, so an export of two decks must be split.
+    """
     for column in matching(table.columns, ("z", "deck"), LENGTH_UNITS):
         if len({table.text(row, column) for row in table.rows}) > 1:
             message = f"the column {quoted(column.title)} is not read: all these seats are put on one floor"
@@ -61,7 +64,7 @@ def _other_floors(table: Table) -> Iterator[Finding]:
 
 
 def _seat(located: CoordinateTable, row: Row, hull: Volume, problems: Problems) -> Seat | None:
-    """A row's seat, with a width of 0 if none is stated."""
+    """Return a row's seat, with a width of 0 if none is stated."""
     table, column = located.table, None
     try:
         table.require_aligned(row)
@@ -90,7 +93,10 @@ def _plausible_width(width_m: float) -> float:
 
 
 def _fitted(seats: list[Seat], hull: Volume) -> list[Seat]:
-    """A seat with no stated width gets the default, or what its neighbours and the walls leave of that."""
+    """Return the seats, each with a width.
+
+    A seat with no stated width gets the default, or what its neighbours and the walls leave of that.
+    """
     free_m = {index: SEAT_WIDTH_M for index, seat in enumerate(seats) if not seat.width_m}
     if not free_m:
         return seats

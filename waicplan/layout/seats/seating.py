@@ -23,7 +23,7 @@ _MOST_OVERLAPS = 10_000  # looked through for faults of different entries
 
 
 def read_seats(space: Record, hull: Volume, context: Context) -> tuple[tuple[Seat, ...], bool]:
-    """The seats on the floor of `hull`, and whether every entry could be read."""
+    """Return the seats on the floor of `hull`, and whether every entry could be read."""
     seats: list[Seat] = []
     entries: list[Source] = []  # each seat's
     rows_m: dict[int, float] = {}
@@ -90,7 +90,7 @@ def _refuse_outside(seats: list[Seat], entry: Record, hull: Volume, problems: Pr
 
 
 def _refuse_overlaps(seats: Sequence[Seat], entries: Sequence[Source], problems: Problems) -> None:
-    """One finding for each two entries whose seats overlap."""
+    """Report each two entries whose seats overlap, once."""
     reported = set()
     for first, second in islice(overlaps(seats), _MOST_OVERLAPS):
         earlier, later, pair = seats[first], seats[second], (entries[first], entries[second])

@@ -64,7 +64,7 @@ class CoordinateTable:
         context.report(self._units_of_the_mapping())
 
     def metres(self, key: str, row: Row) -> float:
-        """A row's length. On an axis it is reversed and shifted as the entry says."""
+        """Return a row's length. On an axis it is reversed and shifted as the entry says."""
         column, scale, sign = self._lengths[key]
         length_m = sign * self.table.number(row, column, LENGTH_UNITS, scale)
         if key in _AXES:
@@ -73,7 +73,7 @@ class CoordinateTable:
         return round(length_m, 9) + 0.0
 
     def unit_doubts(self) -> Iterator[Finding]:
-        """Once the rows are read: whether their positions seem to be in a larger unit."""
+        """Warn if the positions that were read seem to be in a larger unit."""
         scales = {key: length.scale for key, length in self._lengths.items()}
         if axes := table_units.too_small(self._read_m, scales):
             reach_m = max(abs(length_m) for key in axes for length_m in self._read_m[key])
@@ -125,7 +125,7 @@ class CoordinateTable:
 
 
 def _named(columns: list[Column], header: str) -> list[Column]:
-    """The columns that a mapping's header means: those with its very title, or else with its name."""
+    """Return the columns that a mapping's header means: those with its very title, or else with its name."""
     title = header.lstrip("+- ")
     found = matching(columns, (column_from(title).name,), LENGTH_UNITS)
     exact = [column for column in columns if column.title.lower() == title.lower()]

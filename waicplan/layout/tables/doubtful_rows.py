@@ -38,7 +38,10 @@ class Device(NamedTuple):
 
 
 def doubtful_rows(located: CoordinateTable, devices: Sequence[Device], of_sensors: bool) -> Iterator[Finding]:
-    """One sensor too many cannot make a layout pass, but one access point too many can."""
+    """Warn of rows that may not be meant as devices.
+
+    One sensor too many cannot make a layout pass, but one access point too many can.
+    """
     table = located.table
     hashed = [each for each in devices if each.row.text(0).startswith("#")]
     ids = [located.columns["id"].number] if "id" in located.columns else []
@@ -71,7 +74,7 @@ def _not_in_use(table: Table, devices: Sequence[Device]) -> list[Device]:
 
 
 def space_mismatches(table: Table, devices: Sequence[Device], cabin: Cabin) -> Iterator[Finding]:
-    """Rows that name a compartment, or a space that can only be one, and are somewhere else."""
+    """Warn of rows that name a compartment, or a space that can only be one, and are somewhere else."""
     columns = [column for column in table.columns if column.name in _SPACE_HEADERS]
     if not columns:
         return
@@ -97,7 +100,7 @@ def space_mismatches(table: Table, devices: Sequence[Device], cabin: Cabin) -> I
 def seat_mismatches(
     located: CoordinateTable, devices: Sequence[Device], seat_map: SeatMap
 ) -> Iterator[Finding]:
-    """Rows that have both a seat and coordinates, which disagree."""
+    """Warn of rows that have both a seat and coordinates, which disagree."""
     if "seat" not in located.columns or not seat_map.seats:
         return
     found = [(each.place, how) for each in devices if (how := _mismatch(located, each, seat_map))]

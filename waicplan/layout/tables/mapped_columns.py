@@ -37,7 +37,7 @@ class _Rate(Number):
 
 
 def takes_unit(key: str, field: Scalar, unit: str) -> bool:
-    """Whether a column that is mapped to a setting can be in this unit."""
+    """Return whether a column that is mapped to a setting can be in this unit."""
     field = _in_unit(key, field.item if isinstance(field, Parts) else field, unit)
     return isinstance(field, Number) and unit in field.units
 
@@ -117,7 +117,7 @@ def _unit(column: Column, field: Number) -> str:
 
 
 def _same_unit(ours: str, theirs: str, field: Number) -> bool:
-    """Whether two spellings are of one unit. Watts come first, as dBm and mW both have the size 1."""
+    """Return whether two spellings are of one unit. Watts come first, as dBm and mW both have the size 1."""
     if ours.endswith("w") != theirs.endswith("w"):
         return False
     return ours == theirs or (ours in field.units and field.units[ours] == field.units.get(theirs))

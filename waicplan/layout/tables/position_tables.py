@@ -97,7 +97,7 @@ class _RowReader:
         self.settings = SettingColumns(located, fields, taken, keys_in_use, context.columns)
 
     def place(self, row: Row, number: int, settings: Settings) -> Place | None:
-        """The row's device, or nothing once the faults of all its cells are reported."""
+        """Return the row's device, or nothing once the faults of all its cells are reported."""
         table = self.table
         table.require_aligned(row)
         if is_error(first := next(filter(None, map(str.strip, row.cells)))) and not any(
@@ -129,7 +129,7 @@ class _RowReader:
         )
 
     def doubts(self, devices: list[Device], of_sensors: bool) -> Iterator[Finding]:
-        """What was not read, or was read and may not be meant."""
+        """Warn of what was not read, or was read and may not be meant."""
         yield from self.table.stale_results([each.column for each in self.settings.by_key.values()])
         yield from self.settings.warnings
         yield from units_stated_apart(self.table, self.settings.by_key)

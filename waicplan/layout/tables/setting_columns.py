@@ -81,7 +81,7 @@ class SettingColumns:
         }
 
     def value(self, key: str, row: Row) -> Any:
-        """The value of a row's filled cell."""
+        """Return the value of a row's filled cell."""
         column, field, _ = self.by_key[key]
         self._table.require_result(row, column)
         if not isinstance(field, Number):
@@ -144,7 +144,7 @@ class SettingColumns:
         return None
 
     def _is_slip(self, key: str, row: Row) -> bool:
-        """Whether a bad cell looks meant for this setting, and not for something that shares its name."""
+        """Return whether a bad cell looks meant for this setting, and not for another of the same name."""
         column, field, _ = self.by_key[key]
         if isinstance(row.cells[column.number], Uncalculated):
             return True
@@ -163,19 +163,21 @@ class SettingColumns:
 
 
 def _is_used(key: str, keys_in_use: Collection[str]) -> bool:
-    """Whether the layout's own keys show that it was written for a release that reads this key's column."""
+    """Return whether the layout's own keys show that it was written for a release that reads this key's
+    column.
+    """
     return key in SECOND_KEYS and (key in keys_in_use or _FEATURE_OF.get(key) in keys_in_use)
 
 
 def _stem_and_unit(key: str, field: Scalar) -> tuple[str, str]:
-    """`tx_power` and `dbm` for `tx_power_dbm`; the key and nothing if it does not end in its unit."""
+    """Return `tx_power` and `dbm` for `tx_power_dbm`, or the key and nothing if it ends in no unit."""
     stem, _, unit = key.rpartition("_")
     is_unit = isinstance(field, Number) and (unit in field.units or unit in UNITS)
     return (stem, unit) if stem and is_unit else (key, "")
 
 
 def _spelled_as(column: Column, key: str, field: Scalar) -> Column | None:
-    """The column with its unit, if it is headed like `Tx power (mW)`, `tx_power_mw` or `TxPower`.
+    """Return the column with its unit, if it is headed like `Tx power (mW)`, `tx_power_mw` or `TxPower`.
 
     `Frame` and `Temperature` may well be something else, so such names need their unit.
     """

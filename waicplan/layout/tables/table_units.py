@@ -22,7 +22,7 @@ def unit_name(scale: float) -> str:
 
 
 def scales(table: Table, entry: Record, columns: Mapping[str, Column]) -> dict[str, float]:
-    """The metres in one of each column's units. Statements that disagree are refused."""
+    """Return the metres in one of each column's units. Statements that disagree are refused."""
     stated = entry.get("unit")
     bare = [column for column in columns.values() if not column.unit]
     titled = _from_titles(table, entry, columns) if bare else None
@@ -41,7 +41,10 @@ def scales(table: Table, entry: Record, columns: Mapping[str, Column]) -> dict[s
 
 
 def _from_titles(table: Table, entry: Record, columns: Mapping[str, Column]) -> float | None:
-    """A line above the rows sets the unit. One among or below them can only agree with it."""
+    """Return the metres in the unit that the title lines state, if they do.
+
+    A line above the rows sets the unit. One among or below them can only agree with it.
+    """
     certain = [each for each in table.stated_units if each.certain]
     if "unit" not in entry:  # a title may be left over from a drawing, over rows that are in metres
         crowding = {unit for unit in {each.unit for each in certain} if _crowds(table, columns, unit)}
@@ -63,7 +66,9 @@ def _from_titles(table: Table, entry: Record, columns: Mapping[str, Column]) -> 
 
 
 def _crowds(table: Table, columns: Mapping[str, Column], unit: str) -> bool:
-    """Whether `unit` would put all the rows in one spot, where metres would not put them out of any cabin."""
+    """Return whether `unit` would put all the rows in one spot, where metres would not put them out of any
+    cabin.
+    """
     scale = LENGTH_UNITS.get(unit, 1.0)
     try:
         numbers = {
@@ -80,7 +85,7 @@ def _crowds(table: Table, columns: Mapping[str, Column], unit: str) -> bool:
 
 
 def other_statements(table: Table, used: Collection[float]) -> Iterator[Finding]:
-    """Titles and columns that name a unit other than those that are `used`."""
+    """Warn of titles and columns that name a unit other than those that are `used`."""
     read_in = " and ".join(sorted(set(map(unit_name, used))))
     for stated in table.stated_units if used else ():
         if LENGTH_UNITS.get(stated.unit) in used:
@@ -110,7 +115,7 @@ def other_statements(table: Table, used: Collection[float]) -> Iterator[Finding]
 
 
 def too_small(lengths_m: Mapping[str, Sequence[float]], scale: Mapping[str, float]) -> list[str]:
-    """The axes whose lengths, before any offset, look as if they were in a larger unit than `scale`.
+    """Return the axes whose lengths, before any offset, look as if they were in a larger unit than `scale`.
 
     >>> too_small({"x": [0.003], "y": [0], "z": [0.001]}, dict.fromkeys("xyz", 0.001))
     ['x', 'y', 'z']

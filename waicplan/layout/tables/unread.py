@@ -156,7 +156,10 @@ def unread_rows(table: Table) -> Iterator[Finding]:
 
 
 def _all_columns(table: Table) -> list[Column]:
-    """With those of a worksheet beyond its header. A missing title is looked for in the row above."""
+    """Return the columns, with those of a worksheet beyond its header.
+
+    A missing title is looked for in the row above.
+    """
     width = max(len(row.cells) for row in table.rows) if table.grid.sheet else 0
     columns = [*table.columns, *(column_from("", number) for number in range(len(table.columns), width))]
     above = next((row for row in table.remarks if row.line == table.header.line - 1), None)
@@ -174,7 +177,7 @@ def _is_number(cell: str) -> bool:
 
 
 def _mostly_names(cells: Collection[str], names: set[str]) -> bool:
-    """Whether at least half of the different cells hold one of `names`, alone or in a list."""
+    """Return whether at least half of the different cells hold one of `names`, alone or in a list."""
     if not names:
         return False
     texts = {cell.strip().lower() for cell in cells} - _NOTHING
@@ -226,5 +229,5 @@ def _keys_named(column: Column, words: set[str], cells: Collection[str], keys: C
 
 
 def _takes(key: str, unit: str) -> bool:
-    """Whether a setting can be in this unit."""
+    """Return whether a setting can be in this unit."""
     return key in _FIELDS and takes_unit(key, _FIELDS[key], unit)
