@@ -63,6 +63,10 @@ def test_a_page(run, page):
             pattern = "".join("(?:.*\n)*?" if line == "..." else re.escape(f"{line}\n") for line in shown)
             out = output_of(run, command.removeprefix("$ "))
             assert re.fullmatch(pattern, out), f"{command}\n{out}"
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: f"{page.parent.name}/{page.name}")
+def test_the_links_of_a_page(page):
     for file, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text("utf-8")):
         target = page.parent / file if file else page
         assert target.exists()
@@ -103,7 +107,7 @@ def test_every_rule_is_documented_and_used():
 
 
 def test_every_limit_is_stated():
-    page = (ROOT / "docs/methods/performance.md").read_text("utf-8")
+    page = (ROOT / "docs/reference/limits.md").read_text("utf-8")
     for name in filter(str.isupper, dir(limits)):
         value = getattr(limits, name)
         assert (f" {value >> 20} MiB" if name.endswith("BYTES") else f" {value:,} ") in page, name
