@@ -55,7 +55,7 @@ def middle(page, mark):
 
 
 def click_on_the_map(page, place_pt):
-    scale = page.locator("#map").bounding_box()["width"] / 720
+    scale = page.locator("#map").bounding_box()["width"] / float(page.get_attribute("#by-margin", "width"))
     page.click("#map", position={"x": place_pt[0] * scale, "y": place_pt[1] * scale})
 
 
@@ -194,3 +194,23 @@ def test_five_thousand_sensors_are_listed_a_page_at_a_time_and_all_printed(opene
     page.evaluate("dispatchEvent(new Event('afterprint'))")
     page.fill("#filter", "new-4999")
     assert listed(page) == ["new-4999"]
+
+
+def test_delays_are_in_the_order_that_their_heading_says(opened, layout):
+    slow = "{id: slow, at: [3, 0, 1], traffic: {period: 5 s}}"
+    alarm = "{id: alarm, at: [4, 0, 1], traffic: {period: 10 s, deadline: 100 ms}}"
+    page = opened(layout((SENSOR, f"{slow}\n  - {alarm}")))
+    first_column = page.locator("#delays tr > :first-child").all_text_contents()
+    assert first_column == ["Sensors, most urgent first", "1 sensor: alarm", "1 sensor: slow"]
+
+
+@pytest.mark.parametrize("options", [(), ("--overview",)])
+def test_each_sensor_of_a_seat_can_be_clicked(opened, layout, options):
+    seated = "{id: belt, seat: 4C, z: 0.5}\n  - {id: vest, seat: 4C, z: 0.2}"
+    page, rings = opened(layout((SENSOR, seated)), *options), {}
+    for name in ("belt", "vest"):
+        page.click(f"#sensors td:text-is('{name}')")
+        rings[name] = middle(page, "#marks .ring")
+    for name, ring in rings.items():
+        click_on_the_map(page, ring)
+        assert page.inner_text("#detail h3") == f"{name}: ok"

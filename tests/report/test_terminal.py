@@ -124,3 +124,11 @@ def test_many_warnings_of_one_rule_do_not_crowd_out_another(layout, run):
     rows = "".join(f"s{number},3,0,1,0.5,-20\n" for number in range(10))
     path = with_table(layout, f"id,x,y,z,fer,tx_power_dbm\n{rows}last,3,0,1,,20\n")
     assert "high-power" in run("check", path).err
+
+
+def test_explain_gives_the_outage_in_percent_like_its_target(layout, run):
+    path = layout(extra="radio: {tx_power_dbm: -29}\n")
+    outage = run("explain", path, "s1", "--format", "json").json["links"][0]["outage"]
+    (line,) = [line for line in run("explain", path, "s1").out.splitlines() if line.startswith("Outage")]
+    assert outage > 0.1
+    assert float(line.split()[1].removesuffix("%")) == pytest.approx(100 * outage, rel=0.005)

@@ -23,6 +23,7 @@ EXACT_DEVICES = 1_500  # with more, tracing every member through every monument 
 
 # How far under the noise a group is only bounded, and how many members to each side are looked at.
 _EXACT_EFFORT = 50.0, np.inf  # a bound that low adds 0.00004 dB
+_MAP_EFFORT = 20.0, np.inf  # a bound that low adds 0.04 dB
 _LARGE_LAYOUT_EFFORT = 20.0, 54
 _POWERS_AT_ONCE = 2_000_000  # of link and tuning
 
@@ -200,12 +201,17 @@ class Interference:
         searches, search_of = np.unique(receivers * len(devices.all) + excepted, return_inverse=True)
         level_dbm = np.full(len(searches), np.inf)
         np.minimum.at(level_dbm, search_of, noticed_dbm)
-        faint_db, most_neighbours = (
-            _EXACT_EFFORT if len(devices.all) <= EXACT_DEVICES else _LARGE_LAYOUT_EFFORT
-        )
+        faint_db, most_neighbours = self._effort()
         power_dbm, member = self._receivers.coupling.strongest(
             np.flatnonzero(is_member),
             *np.divmod(searches, len(devices.all)),
             Effort(level_dbm - faint_db, most_neighbours),
         )
         return power_dbm[search_of], member[search_of]
+
+    def _effort(self) -> tuple[float, float]:
+        """Return how far to search. A map's probes only listen, so they do not make a network large."""
+        layout = self._network.layout
+        if len(layout.sensors) + len(layout.access_points) > EXACT_DEVICES:
+            return _LARGE_LAYOUT_EFFORT
+        return _MAP_EFFORT if len(self._devices.all) > EXACT_DEVICES else _EXACT_EFFORT

@@ -88,5 +88,14 @@ def facts(link: Record) -> dict[str, str]:
         "Delay constant (gamma)": f"{link['delay_constant_ns']:.2f} ns",
         "Coherence bandwidth": f"{link['coherence_bandwidth_mhz']:.2f} MHz",
         "FER at median shadowing": f"{bound}{link['fer']:.2g}",
-        "Outage": "< 1e-12" if link["outage"] < 1e-12 else f"{link['outage']:.2g}",
+        "Outage": outage_text(link["outage"]),
     }
+
+
+def outage_text(outage: float) -> str:
+    """Return an outage as a percentage, as its target is given.
+
+    >>> outage_text(0.96), outage_text(0.01004), outage_text(3e-8), outage_text(1.0)
+    ('96%', '1%', '< 0.001%', '100%')
+    """
+    return "< 0.001%" if outage < 1e-5 else f"{100 * outage:.3g}%"

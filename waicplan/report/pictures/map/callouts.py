@@ -15,11 +15,9 @@ _MOST_LEAN = 0.12  # of a leader within the panel: enough to part two leaders fr
 class Lanes(NamedTuple):
     """Room for names beside a panel, in points from the panel's corner.
 
-    It runs from `left_pt` for `width_pt`. It starts at the height `edge_pt`, and grows `outward`: -1 is up
-    the sheet, and 1 is down.
+    It starts at the height `edge_pt`, and grows `outward`: -1 is up the sheet, and 1 is down.
     """
 
-    left_pt: float
     width_pt: float
     edge_pt: float
     outward: int
@@ -56,8 +54,11 @@ def _dealt(names: list[Label], width_pt: float) -> list[list[Label]]:
 def _in_lane(names: list[Label], number: int, lanes: Lanes) -> list[Label]:
     """Return the names of one lane, each with a leader that bends at the lanes' edge."""
     y_pt = lanes.edge_pt + lanes.outward * LINE_PT * (number + 1)
+    widths_pt = _widths_pt(names)
+    wanted_pt = np.array([name.place[0] for name in names]) - widths_pt / 2
+    middles_pt = spread_pt(wanted_pt, widths_pt, 0, lanes.width_pt) + widths_pt / 2
     placed = []
-    for name, x_pt in zip(names, _spread_pt(names, lanes).tolist(), strict=True):
+    for name, x_pt in zip(names, middles_pt.tolist(), strict=True):
         thing_x_pt, thing_y_pt = name.place
         lean_pt = _MOST_LEAN * abs(lanes.edge_pt - thing_y_pt)
         bend_x_pt = min(max(x_pt, thing_x_pt - lean_pt), thing_x_pt + lean_pt)
@@ -66,15 +67,16 @@ def _in_lane(names: list[Label], number: int, lanes: Lanes) -> list[Label]:
     return placed
 
 
-def _spread_pt(names: list[Label], lanes: Lanes) -> Floats:
-    """Return a middle for each name that is near its thing, in the same order, and clear of its neighbours.
+def spread_pt(wanted_pt: Floats, widths_pt: Floats, left_pt: float, room_pt: float) -> Floats:
+    """Return left edges for a row of boxes: near the wanted ones, in the same order, and with no overlap.
 
-    Names that collide can be pushed all to the right, or all to the left. The result is the mean of the two.
+    Boxes that collide can be pushed all to the right, or all to the left. The result is the mean of the two.
+
+    >>> spread_pt(np.array([10.0, 10.0, 95.0]), np.array([8.0, 8.0, 8.0]), 0, 100).tolist()
+    [6.0, 14.0, 92.0]
     """
-    widths_pt = _widths_pt(names)
-    packed_pt = lanes.left_pt + widths_pt.cumsum() - widths_pt / 2
-    wanted_pt = np.array([name.place[0] for name in names])
-    shift_pt = np.clip(wanted_pt - packed_pt, 0, lanes.width_pt - widths_pt.sum())
+    packed_pt = left_pt + widths_pt.cumsum() - widths_pt
+    shift_pt = np.clip(wanted_pt - packed_pt, 0, max(room_pt - widths_pt.sum(), 0))
     pushed_right_pt = np.maximum.accumulate(shift_pt)
     pushed_left_pt = np.minimum.accumulate(shift_pt[::-1])[::-1]
     return np.asarray(packed_pt + (pushed_right_pt + pushed_left_pt) / 2)

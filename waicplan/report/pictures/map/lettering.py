@@ -45,14 +45,13 @@ def lettering_width_pt(panel: Panel) -> float:
 class Lettering:
     """The `labels` of one panel, and the height that they take above and below it.
 
-    They start `left_pt` from the panel's left edge, which is negative for a short panel at the sheet's right
-    edge. A `terse` lettering names a monument or a keep-out only if the name fits inside it.
+    A `terse` lettering names a monument or a keep-out only if the name fits inside it.
 
     `named_sensors` counts the failing sensors that are named, and `left_out` the other names with no room.
     """
 
-    def __init__(self, contents: PanelContents, names: DeviceNames, left_pt: float, terse: bool) -> None:
-        self._contents, self._panel, self._left_pt = contents, contents.panel, left_pt
+    def __init__(self, contents: PanelContents, names: DeviceNames, terse: bool) -> None:
+        self._contents, self._panel = contents, contents.panel
         self._width_pt, self._height_pt = self._panel.size_pt
         devices_pt = self._panel.offsets_pt(np.concatenate([contents.sensors_m, contents.access_points_m]))
         self._devices = shapely.STRtree(np.asarray(shapely.points(devices_pt)))
@@ -83,12 +82,12 @@ class Lettering:
         is_one_line = subtitle_left_pt + subtitle.width_pt <= lettering_width_pt(self._panel)
         if subtitle.text and not is_one_line:
             self.above_pt += LINE_PT
-            self.labels.append(subtitle._replace(place=(self._left_pt, 4 - self.above_pt)))
+            self.labels.append(subtitle._replace(place=(0, 4 - self.above_pt)))
         self.above_pt += LINE_PT + 2
         y_pt = 5 - self.above_pt
-        self.labels.append(title._replace(place=(self._left_pt, y_pt)))
+        self.labels.append(title._replace(place=(0, y_pt)))
         if subtitle.text and is_one_line:
-            self.labels.append(subtitle._replace(place=(self._left_pt + subtitle_left_pt, y_pt + 0.7)))
+            self.labels.append(subtitle._replace(place=(subtitle_left_pt, y_pt + 0.7)))
 
     def _add_scales(self) -> None:
         panel, axis = self._panel, "xyz"[self._panel.upward]
@@ -202,15 +201,15 @@ class Lettering:
             yield Label(names[point], (x_pt, y_pt), bold=True)
 
     def _call_out(self, names: list[Label]) -> None:
-        """Move each name to the nearer side of the panel. What is on the centre line is named above."""
-        middle_pt, width_pt = self._height_pt / 2 + 1, lettering_width_pt(self._panel)
+        """Move each name to a lane above or below the panel."""
+        width_pt = lettering_width_pt(self._panel)
         upper, above_pt = call_out(
-            [name for name in names if name.place[1] <= middle_pt],
-            Lanes(self._left_pt, width_pt, -self.above_pt, outward=-1),
+            [name for name in names if self._goes_above(name)],
+            Lanes(width_pt, -self.above_pt, outward=-1),
         )
         lower, below_pt = call_out(
-            [name for name in names if name.place[1] > middle_pt],
-            Lanes(self._left_pt, width_pt, self._height_pt + self.below_pt, outward=1),
+            [name for name in names if not self._goes_above(name)],
+            Lanes(width_pt, self._height_pt + self.below_pt, outward=1),
         )
         self.labels += upper + lower
         self.above_pt += above_pt
@@ -218,6 +217,13 @@ class Lettering:
         self.named_sensors = sum(name.colour == RED for name in upper + lower)
         others_named = len(upper + lower) - self.named_sensors
         self.left_out = sum(name.colour != RED for name in names) - others_named
+
+    def _goes_above(self, name: Label) -> bool:
+        """Return whether the top edge is nearer. On the centre line, only failing sensors are named below."""
+        below_middle_pt = name.place[1] - self._height_pt / 2
+        if abs(below_middle_pt) <= 1:
+            return name.colour != RED
+        return below_middle_pt < 0
 
 
 def _titles(panel: Panel) -> tuple[Label, Label]:

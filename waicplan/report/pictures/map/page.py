@@ -3,11 +3,13 @@
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
+import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from waicplan.base.wording import counted
 from waicplan.report.pictures.figure import BLUE, GREY
+from waicplan.report.pictures.map.callouts import spread_pt
 from waicplan.report.pictures.map.contents import PanelContents
 from waicplan.report.pictures.map.key import Key, draw_key, key_height_pt
 from waicplan.report.pictures.map.labels import LINE_PT, SMALL_PT, Label, paragraph_lines, short
@@ -17,6 +19,7 @@ from waicplan.report.pictures.map.style import INK, RED
 
 _PT_PER_INCH = 72
 _GAP_PT, _NOTE_LINE_PT = 6.0, 9.5
+_BETWEEN_PT = LEFT_PT + _GAP_PT  # two panels in a row, for the second one's scale
 _SUBJECT_PT, _HEADLINE_PT, _OUTCOME_ROOM_PT = 14.0, 9.0, 48.0
 _LONGEST_SUBJECT = 400
 
@@ -42,19 +45,17 @@ class MapText(NamedTuple):
 
 
 class _Slot(NamedTuple):
-    """A panel in its row. `start_pt` and `end_pt` bound it and its labels, from the sheet's left edge."""
+    """A panel in its row, `left_pt` from the sheet's left edge."""
 
     contents: PanelContents
     left_pt: float
-    start_pt: float
-    end_pt: float
 
 
 class Page:
     """Places everything on a sheet `width_pt` wide, and finds its `height_pt`.
 
-    In an `overview`, each x of the aircraft is at the same place across the sheet in every panel. `contents`
-    has the panels with their places. `breaks_pt` are the heights between the key, the rows and the notes.
+    In an `overview`, the panels line up by x, as far as there is room. `contents` has the panels with their
+    places. `breaks_pt` are the heights between the key, the rows and the notes.
     """
 
     def __init__(
@@ -67,7 +68,8 @@ class Page:
         self.breaks_pt = [self._key_top_pt + key_pt + 2]
         self.contents: list[PanelContents] = []
         self._letterings: list[Lettering] = []
-        for row in _aligned_rows(contents, width_pt) if overview else _packed_rows(contents, width_pt):
+        arrange = _aligned_rows if overview else _packed_rows
+        for row in arrange(contents, width_pt):
             self._place_row(row, text.names, terse=overview)
 
         notes = " ".join([*self._notes_on_names(text.names), *text.notes])
@@ -98,7 +100,7 @@ class Page:
             Label(line, (LEFT_PT, y_pt), SMALL_PT, GREY, "left").write(page)
 
     def _place_row(self, row: list[_Slot], names: DeviceNames, terse: bool) -> None:
-        letterings = [Lettering(slot.contents, names, slot.start_pt - slot.left_pt, terse) for slot in row]
+        letterings = [Lettering(slot.contents, names, terse) for slot in row]
         top_pt = self.breaks_pt[-1] + _GAP_PT + max(each.above_pt for each in letterings)
         bottom_pt = top_pt
         for slot, lettering in zip(row, letterings, strict=True):
@@ -136,32 +138,29 @@ def _packed_rows(found: list[PanelContents], sheet_pt: float) -> list[list[_Slot
         if not _is_compartment(contents.panel) or left_pt + width_pt > sheet_pt - RIGHT_PT + 0.01:
             rows.append([])
             left_pt = LEFT_PT
-        rows[-1].append(_Slot(contents, left_pt, left_pt, left_pt + width_pt))
-        left_pt += width_pt + LEFT_PT + _GAP_PT
+        rows[-1].append(_Slot(contents, left_pt))
+        left_pt += width_pt + _BETWEEN_PT
+        if not _is_compartment(contents.panel):
+            left_pt = sheet_pt
     return rows
 
 
 def _aligned_rows(found: list[PanelContents], sheet_pt: float) -> list[list[_Slot]]:
-    """Put each panel at its own x. A compartment joins the row before, if that has compartments and room."""
+    """Put each panel at its own x. Compartments share rows, and move aside if they would collide."""
     nose_m = min(each.panel.limits_m[0] for each in found)
     tail_m = max(each.panel.limits_m[1] for each in found)
     pt_per_m = found[0].panel.pt_per_m
     nose_pt = LEFT_PT + (room_pt(sheet_pt) - (tail_m - nose_m) * pt_per_m) / 2
-    rows: list[list[_Slot]] = []
-    for contents in found:
-        left_pt = nose_pt + (contents.panel.limits_m[0] - nose_m) * pt_per_m
-        width_pt = lettering_width_pt(contents.panel)
-        start_pt = min(left_pt, sheet_pt - RIGHT_PT - width_pt)
-        slot = _Slot(contents, left_pt, start_pt, start_pt + width_pt)
-        if not rows or not all(_may_share_a_row(slot, other) for other in rows[-1]):
-            rows.append([])
-        rows[-1].append(slot)
+    rows = []
+    for packed in _packed_rows(found, sheet_pt):
+        panels = [slot.contents.panel for slot in packed]
+        wanted_pt = np.array([nose_pt + (panel.limits_m[0] - nose_m) * pt_per_m for panel in panels])
+        widths_pt = np.array([lettering_width_pt(panel) + _BETWEEN_PT for panel in panels])
+        starts_pt = spread_pt(wanted_pt, widths_pt, LEFT_PT, room_pt(sheet_pt) + _BETWEEN_PT)
+        rows.append(
+            [_Slot(slot.contents, x_pt) for slot, x_pt in zip(packed, starts_pt.tolist(), strict=True)]
+        )
     return rows
-
-
-def _may_share_a_row(one: _Slot, other: _Slot) -> bool:
-    gap_pt = max(one.start_pt - other.end_pt, other.start_pt - one.end_pt)
-    return gap_pt >= LEFT_PT and _is_compartment(one.contents.panel) and _is_compartment(other.contents.panel)
 
 
 def _is_compartment(panel: Panel) -> bool:

@@ -44,6 +44,7 @@ def background(axes: Axes, contents: PanelContents, coverage: Coverage, colourin
     hull = Polygon(_cut_off(corners, left_m, right_m), transform=axes.transData)
 
     def fill(contour: FilledContour, edge_pt: float, hatch: str | None = None) -> None:
+        """Fill where the contour's field reaches its level, within the walls."""
         field = contour.field[:, columns]
         if field.max() < contour.level:
             return
@@ -97,8 +98,9 @@ def sensors(page: Axes, contents: PanelContents, margins: Margins, kinds: Sensor
     for number, kind in reversed(list(enumerate(kinds.kinds))):  # the strictest kind lies on top
         ours = kinds.of_sensor[contents.sensors] == number
         size_pt = _symbol_pt(contents, kind)
+        layer = 5 if kind.sensors <= _MOST_OF_A_RARE_KIND else 3.5  # over or under the access points
         for which, look in ((~tight, style.SENSOR), (tight, style.TIGHT_SENSOR)):
-            page.plot(*places_pt[ours & passing & which].T, zorder=5, **look | symbol(kind, size_pt))
+            page.plot(*places_pt[ours & passing & which].T, zorder=layer, **look | symbol(kind, size_pt))
         cross_pt = max(1.5 * size_pt, 5.5)
         page.plot(*places_pt[ours & ~passing].T, markersize=cross_pt, zorder=6, **style.FAILING_SENSOR)
 

@@ -110,15 +110,15 @@ def detail_panels(cabin: Cabin) -> list[Panel]:
 
 
 def overview_panels(cabin: Cabin, length_pt: float, compartments: int) -> list[Panel]:
-    """Return the first compartments and the cabin from the top deck down, and then the side view, all uncut.
+    """Return the cabin, the first compartments from fore to aft, and then the side view, all uncut.
 
     They share one scale, at which the whole aircraft is `length_pt` long.
     """
     spaces = cabin.spaces
     pt_per_m = length_pt / (spaces.high[0] - spaces.low[0] + 2 * _OVERLAP_M)
-    shown = range(min(compartments + 1, len(spaces.volumes)))
-    top_down = sorted(shown, key=lambda space: -spaces.volumes[space].low[2])
-    return [*(_plan_view(cabin, space, pt_per_m) for space in top_down), _side_view(cabin, pt_per_m)]
+    fore_to_aft = sorted(range(1, compartments + 1), key=lambda space: spaces.volumes[space].low[0])
+    from_above = [_plan_view(cabin, space, pt_per_m) for space in (0, *fore_to_aft)]
+    return [*from_above, _side_view(cabin, pt_per_m)]
 
 
 def whole_panel(title: str, stretch_m: tuple[float, float], across_m: tuple[float, float]) -> Panel:
