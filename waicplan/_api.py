@@ -14,7 +14,7 @@ from waicplan.planner.plan import Planner
 from waicplan.planner.task import Status
 from waicplan.readings import verification
 from waicplan.readings.log.reader import read_log
-from waicplan.report.content import records
+from waicplan.report.content import records, reserves
 from waicplan.report.readings import records as measured
 from waicplan.report.readings.content import limits_of_the_readings
 from waicplan.verdict.check import judge
@@ -48,6 +48,7 @@ class Link:
     device_loss_db: float = 0.0
     interference_db: float = 0.0
     serving: bool = True
+    passenger_loss_db: float = 0.0
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -93,6 +94,8 @@ class CheckResult:
     findings: tuple[Finding, ...]
     groups: tuple[Group, ...] = field(default=(), repr=False)
     total_eirp_dbm: float | None = None
+    spare_loss_db: float | None = None
+    spare_passenger_loss_db: float | None = None
 
     def __bool__(self) -> bool:
         return self.passed
@@ -204,6 +207,7 @@ def check(layout: _Source, *, strict: bool = False, all_links: bool = False) -> 
             Group(**group | {"access_points": tuple(group["access_points"])}) for group in network["groups"]
         ),
         total_eirp_dbm=network["total_eirp_dbm"],
+        **reserves.record(verdict),
     )
 
 

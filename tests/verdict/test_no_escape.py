@@ -21,7 +21,13 @@ MODELS = {
     "delay": {"shape": "linear", "gamma0_ns": 20, "slope_ns": 1, "sigma_ns": 1},
 }
 LAYOUT = {
-    "cabin": {"length": 30, "width": 3.7, "height": 2.22, "monuments": [{"x": [3.5, 4], "loss_db": 6}]},
+    "cabin": {
+        "length": 30,
+        "width": 3.7,
+        "height": 2.22,
+        "monuments": [{"x": [3.5, 4], "loss_db": 6}],
+        "seating": [{"rows": 1, "x": 20, "seats": "A"}],
+    },
     "compartments": [
         {
             "id": "hold",
@@ -30,6 +36,7 @@ LAYOUT = {
             "z": [-1.4, -0.2],
             "loss_db": 15,
             "channel": MODELS,
+            "seating": [{"rows": 2, "x": 2.3, "seats": "A"}],
             "monuments": [{"x": [2.6, 3], "loss_db": 6}],
         }
     ],
@@ -93,6 +100,7 @@ CASES = {
     "*channel": Case("hard.yaml", "easy.yaml"),
     "*channel.file": Case("hard.yaml", "easy.yaml"),
     "*channel.extra_loss_db": Case(2, 1),
+    "*channel.passenger_loss_db": Case(2, 1),
     "*.path_loss": Case(["a321-linear", "a321-quadratic"], "a321-linear"),
     "*.path_loss.shape": Case("quadratic", "linear", ("={l0_db: 45, n0: 2, sigma_db: 1}",)),
     "*.path_loss.l0_db": Case(46, 45),
@@ -158,7 +166,7 @@ CANNOT_EASE = {
     "sensors.id": "A sensor under a new id is one removed and one added.",
     "*.id": "Things are compared by their effect, whatever they are called.",
     **dict.fromkeys(("cabin.start", "cabin.length", "cabin.width", "cabin.outline", "cabin.height"), PLACES),
-    "*.seating*": PLACES,
+    "*.seating*": f"{PLACES} So is the passenger loss of a space that loses its seats.",
     **{
         f"sensors.{key}": PLACES
         for key in ("at", "seat", "seats", "seats.*", "z", "file", "sheet", "unit", "offset", "columns.*")

@@ -57,8 +57,7 @@ def _refined(channel: Channel, block: Record | None, context: Context) -> Channe
     if not block:
         return channel
     values: dict[str, Any] = {"written": {**channel.written, **{key: block.source(key) for key in block}}}
-    if "extra_loss_db" in block:
-        values["extra_loss_db"] = block["extra_loss_db"]
+    values |= {key: block[key] for key in ("extra_loss_db", "passenger_loss_db") if key in block}
     if "path_loss" in block:
         values["inherits_path_loss"] = False
     for key, build in (("path_loss", _path_loss), ("delay", _delay)):

@@ -98,6 +98,7 @@ class Channel(NamedTuple):
     extra_loss_db: float = 0.0
     written: Written = NOTHING
     inherits_path_loss: bool = False  # a compartment's, which names no path loss model of its own
+    passenger_loss_db: float = 0.0
 
     @property
     def models(self) -> list[ChannelModel]:
@@ -154,6 +155,11 @@ class Layout:
     def devices(self) -> tuple[Sensor | AccessPoint, ...]:
         """Return the sensors, and then the access points."""
         return (*self.sensors, *self.access_points)
+
+    @property
+    def channel_by_space(self) -> tuple[Channel, ...]:
+        """The cabin's channel, and then that of each compartment."""
+        return (self.channel, *(own or self.channel for own in self.compartment_channels))
 
     @property
     def has_traffic(self) -> bool:

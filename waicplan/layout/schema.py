@@ -126,7 +126,8 @@ DELAY = Keys(
 _CHANNEL: dict[str, Field] = {
     "path_loss": _models(Choice(PATH_LOSS_MODELS), PATH_LOSS, "Default a321-breakpoint"),
     "delay": _models(Choice(DELAY_MODELS), DELAY, "Default a321-linear"),
-    "extra_loss_db": Loss("Passengers, ageing, cables; default 0"),
+    "extra_loss_db": Loss("On every link, as for ageing; default 0"),
+    "passenger_loss_db": Loss("Your figure for a full cabin, on links with an end among seats; default 0"),
 }
 INCLUDED_CHANNEL = Keys(_CHANNEL)
 CHANNEL_FILE = Keys({"channel": INCLUDED_CHANNEL})

@@ -128,7 +128,9 @@ class Budget:
         )
         path = Path(_REACH_DISTANCES_M - play_m, _REACH_DISTANCES_M + play_m, np.array(obstacle_loss_db))
         ours = (channel for channel in self.channels if channel.spaces[self.devices.space[sensor]])
-        margins_db = [way.margin_db for channel in ours for way in self._ways(channel, pairs, path)]
+        ways = [way for channel in ours for way in self._ways(channel, pairs, path)]
+        passenger_loss_db = self.devices.passenger_loss_db[sensor]
+        margins_db = [way._replace(passenger_loss_db=passenger_loss_db).margin_db for way in ways]
         enough = np.logical_and.accumulate(np.min(margins_db, axis=0) >= required.min_margin_db)
         return float(_REACH_DISTANCES_M[enough][-1]) if enough[0] else None
 
@@ -211,6 +213,7 @@ class Budget:
         if (up_needs != down_needs).any():
             down = self.needs.hardest(down_needs, channel.model, path.near_m, path.far_m)
         device_loss_db = devices.extra_loss_db[sensors] + devices.extra_loss_db[points]
+        passenger_loss_db = devices.passenger_loss_between_db(sensors, points)
 
         def way(sender: Ints, receiver: Ints, interference_db: Floats, hardest: tuple[Floats, Floats]) -> Way:
             return Way(
@@ -221,6 +224,7 @@ class Budget:
                 obstacle_loss_db=path.obstacle_loss_db,
                 extra_loss_db=np.array(channel.extra_loss_db),
                 device_loss_db=device_loss_db,
+                passenger_loss_db=passenger_loss_db,
                 noise_dbm=devices.noise_dbm[receiver],
                 interference_db=interference_db,
                 sensitivity_snr_db=devices.sensitivity_snr_db[receiver],

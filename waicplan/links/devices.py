@@ -7,6 +7,7 @@ import numpy as np
 
 from waicplan.base.arrays import Floats, Ints
 from waicplan.layout.model import AccessPoint, Layout, Sensor, positions_m
+from waicplan.links.passengers import passenger_losses_db
 
 _Item = TypeVar("_Item", bound=Hashable)
 
@@ -28,6 +29,8 @@ class Devices:
         self.radios, self.radio_of = numbered(device.radio for device in self.all)
         self.interface = numbered(radio.air_interface for radio in self.radios)[1][self.radio_of]
         self.space = layout.cabin.spaces.of(self.position_m)
+        self.passenger_loss_db = passenger_losses_db(layout)[self.space]
+        self._has_passengers = bool(self.passenger_loss_db.any())
         self.tolerance_m = np.array([sensor.requirements.position_tolerance_m for sensor in layout.sensors])
         self.extra_loss_db = self._each("extra_loss_db")
         self.tx_power_dbm = self._each("tx_power_dbm")
@@ -37,6 +40,12 @@ class Devices:
         self.noise_dbm = self._each("noise_dbm")
         self.sensitivity_snr_db = self._each("sensitivity_snr_db")
         self.implementation_loss_db = self._each("implementation_loss_db")
+
+    def passenger_loss_between_db(self, starts: Ints, ends: Ints) -> Floats:
+        """Return what links between these devices lose to passengers. The indices broadcast."""
+        if not self._has_passengers:
+            return np.zeros(())
+        return np.maximum(self.passenger_loss_db[starts], self.passenger_loss_db[ends])
 
     def _each(self, attribute: str) -> Floats:
         return np.array([getattr(radio, attribute) for radio in self.radios], dtype=float)[self.radio_of]

@@ -23,6 +23,7 @@ class Way(NamedTuple):
     obstacle_loss_db: Floats
     extra_loss_db: Floats
     device_loss_db: Floats
+    passenger_loss_db: Floats
     noise_dbm: Floats
     interference_db: Floats
     sensitivity_snr_db: Floats
@@ -39,7 +40,7 @@ class Way(NamedTuple):
         sent_dbm = (
             self.tx_power_dbm + self.tx_gain_dbi - self.extra_loss_db + self.rx_gain_dbi - self.device_loss_db
         )
-        return sent_dbm - self.path_loss_db - self.obstacle_loss_db
+        return sent_dbm - self.path_loss_db - (self.obstacle_loss_db + self.passenger_loss_db)
 
     @property
     def snr_db(self) -> Floats:
@@ -71,6 +72,7 @@ class Links(NamedTuple):
     obstacle_loss_db: Floats
     extra_loss_db: Floats
     device_loss_db: Floats
+    passenger_loss_db: Floats
     rx_power_dbm: Floats
     noise_dbm: Floats
     snr_db: Floats

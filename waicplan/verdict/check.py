@@ -1,5 +1,6 @@
 """The verdict on one layout."""
 
+from collections.abc import Iterator
 from typing import TYPE_CHECKING, NamedTuple
 
 from waicplan.base.findings import Finding, in_file_order
@@ -55,13 +56,18 @@ class Refused(NamedTuple):
 Result = Verdict | Refused
 
 
+def errors(margins: Margins) -> Iterator[Finding]:
+    """Yield a finding for each requirement that the design does not meet."""
+    yield from failures(margins)
+    yield from network_failures(margins.network)
+
+
 def judge(layout: Layout, *, strict: bool = False, baseline: Margins | None = None) -> Verdict:
     margins, acceptances = Margins(layout), Acceptances(layout, baseline.layout if baseline else None)
     found = acceptances.applied(
         [
             *layout.findings,
-            *failures(margins),
-            *network_failures(margins.network),
+            *errors(margins),
             *network_doubts(margins),
             *cautions(margins, acceptances),
             *implausible(layout),

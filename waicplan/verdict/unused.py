@@ -2,19 +2,34 @@
 
 from collections.abc import Iterator
 
-from waicplan.base.findings import Finding, Problems
+from waicplan.base.findings import Finding, Problems, Source
 from waicplan.inputs.yaml_tree import Node
 from waicplan.layout.model import Layout
 from waicplan.layout.overrides import Override, label
 from waicplan.layout.settings import SETTINGS
+from waicplan.links.passengers import has_seats
 from waicplan.verdict.grouping import Device, dotted
 from waicplan.verdict.idle_settings import idle_settings, is_shared, reaches_a_space
 
 
 def unused(layout: Layout) -> Iterator[Finding]:
     yield from idle_settings(layout)
+    yield from _passengers_without_seats(layout)
     for assignment in layout.overrides:
         yield from _what_if(layout, assignment)
+
+
+def _passengers_without_seats(layout: Layout) -> Iterator[Finding]:
+    """Warn of each passenger loss that holds only in spaces with no seats."""
+    spaces_by_source: dict[Source, list[int]] = {}
+    for space, channel in enumerate(layout.channel_by_space):
+        if channel.passenger_loss_db:
+            spaces_by_source.setdefault(channel.written["passenger_loss_db"], []).append(space)
+    for source, spaces in spaces_by_source.items():
+        if not has_seats(layout.cabin)[spaces].any():
+            message = "passenger_loss_db has no effect, as there are no seats where it holds"
+            hint = "add seating, or use extra_loss_db, which every link pays"
+            yield Finding("unused-setting", message, source, hint, key="channel.passenger_loss_db")
 
 
 def _what_if(layout: Layout, assignment: str) -> Iterator[Finding]:

@@ -65,6 +65,8 @@ def _channel(channel: Channel, where: str = "") -> Iterator[list[str]]:
     yield from (_model(f"Path loss{where}", model) for model in channel.path_loss)
     yield from (_model(f"Delay{where}", model) for model in channel.delay)
     yield [f"Extra loss{where}", f"{channel.extra_loss_db:g} dB on every link"]
+    if loss_db := channel.passenger_loss_db:
+        yield [f"Passenger loss{where}", f"{loss_db:g} dB on links with an end in a space that has seats"]
 
 
 def _compartments(layout: Layout) -> Iterator[list[str]]:

@@ -24,6 +24,7 @@ LINES = (
     Line("-", "Obstacle loss", "obstacle_loss_db", "dB"),
     Line("-", "Extra loss", "extra_loss_db", "dB"),
     Line("-", "Extra loss of the two devices", "device_loss_db", "dB"),
+    Line("-", "Passenger loss", "passenger_loss_db", "dB"),
     Line("=", "Received power", "rx_power_dbm", "dBm"),
     Line("-", "Noise (kTFB)", "noise_dbm", "dBm"),
     Line("=", "SNR", "snr_db", "dB"),
@@ -34,7 +35,7 @@ LINES = (
     Line("-", "Implementation loss", "implementation_loss_db", "dB"),
     Line("=", "Margin", "margin_db", "dB"),
 )
-SHOWN_IF_ANY = ("device_loss_db", "interference_db")
+SHOWN_IF_ANY = ("device_loss_db", "passenger_loss_db", "interference_db")
 ALL_KEYS = tuple(dict.fromkeys([*LINK_KEYS, *(line.key for line in LINES)]))
 
 

@@ -31,6 +31,7 @@ LINK_KEYS = (
     "margin_db",
     "device_loss_db",
     "interference_db",
+    "passenger_loss_db",
 )
 
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 from waicplan.base.findings import Finding
 from waicplan.base.wording import printable
-from waicplan.report.content import summary
+from waicplan.report.content import reserves, summary
 from waicplan.report.content.next_steps import next_steps
 from waicplan.report.formats.places import from_here
 from waicplan.verdict.check import Result, Verdict
@@ -31,6 +31,7 @@ def render(results: Sequence[Result]) -> str:
         lines.append(_log_line(f"{summary.outcome(result)} {result.path}{about}"))
         if isinstance(result, Verdict):
             lines.append(summary.capacity_line(result.margins))
+            lines += map(_log_line, reserves.lines(result))
             lines += map(_log_line, summary.change_lines(result.comparison, 10) if result.comparison else ())
             lines += (_log_line(" ".join(step).strip()) for step in next_steps(result))
     return "".join(f"{line}\n" for line in lines)

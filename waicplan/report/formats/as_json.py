@@ -4,6 +4,7 @@ import json
 from collections.abc import Sequence
 from typing import Any
 
+from waicplan.report.content import reserves
 from waicplan.report.content.records import (
     Record,
     access_point_record,
@@ -56,7 +57,7 @@ def _layout(result: Result, all_links: bool) -> Record:
         "name": layout.name,
         "strict": result.strict,
     }
-    record |= inputs_record(layout) | network_record(margins)
+    record |= inputs_record(layout) | network_record(margins) | reserves.record(result)
     record["access_points"] = [
         access_point_record(duty.access_point, layout)
         | {

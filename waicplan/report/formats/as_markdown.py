@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 
 from waicplan.base.findings import Finding
 from waicplan.base.wording import printable
-from waicplan.report.content import summary
+from waicplan.report.content import reserves, summary
 from waicplan.report.content.next_steps import next_steps
 from waicplan.report.content.summary import Rows
 from waicplan.verdict.check import Result, Verdict
@@ -42,6 +42,7 @@ def _blocks(result: Result) -> Iterator[str]:
     if isinstance(result, Verdict):
         yield markdown_text(f"{summary.headline(result)} {summary.channel_line(result.margins)}")
         yield markdown_text(summary.capacity_line(result.margins))
+        yield from map(markdown_text, reserves.lines(result))
     if result.findings:
         shown = [
             *result.findings[:_MOST_FINDINGS],

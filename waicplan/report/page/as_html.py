@@ -11,7 +11,7 @@ import jinja2
 from markupsafe import Markup, escape
 
 from waicplan.base.wording import percent, printable
-from waicplan.report.content import assumptions, summary
+from waicplan.report.content import assumptions, reserves, summary
 from waicplan.report.content.next_steps import next_steps
 from waicplan.report.page import network, script_data
 from waicplan.report.pictures import figure
@@ -52,7 +52,7 @@ def render(verdict: Verdict, view: View, readings: dict[str, Any] | None = None)
         outcome=summary.outcome(verdict),
         subject=summary.subject(layout),
         headline=f"{summary.headline(verdict)} {summary.channel_line(margins)}",
-        capacity=summary.capacity_line(margins),
+        capacity=printable(" ".join([summary.capacity_line(margins), *reserves.lines(verdict)])),
         stamp=summary.stamp(layout),
         findings=[finding for finding in verdict.findings if not finding.accepted],
         accepted=summary.accepted(verdict),

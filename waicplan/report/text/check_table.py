@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 from waicplan.base.findings import Finding
 from waicplan.base.wording import counted, margin_text, some
-from waicplan.report.content import summary
+from waicplan.report.content import reserves, summary
 from waicplan.report.content.next_steps import next_steps
 from waicplan.report.content.summary import Rows
 from waicplan.report.text import strip
@@ -51,6 +51,8 @@ def _verdict(screen: Screen, verdict: Verdict, show_all: bool, failures: bool) -
     screen.paragraph(summary.headline(verdict))
     screen.paragraph(summary.channel_line(margins))
     screen.paragraph(summary.capacity_line(margins))
+    for line in reserves.lines(verdict):
+        screen.paragraph(line)
     what_if(screen, layout.overrides)
     screen.line()
     duties, errors = (

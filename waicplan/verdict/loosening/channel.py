@@ -10,6 +10,7 @@ from waicplan.channel.delay import Delay
 from waicplan.channel.path_loss import PathLoss
 from waicplan.geometry.spaces import CABIN
 from waicplan.layout.model import Channel
+from waicplan.links.passengers import passenger_losses_db
 from waicplan.verdict.extrapolation import LONG_LINK_M, a321_fit, channel_in, doubts_long_links
 from waicplan.verdict.margins import Margins
 
@@ -18,9 +19,15 @@ _DISTANCES_M = np.geomspace(1, 100, 200)
 
 def loosened(old: Margins, new: Margins) -> Iterator[Finding]:
     said = set()
+    was_db, now_db = passenger_losses_db(old.layout), passenger_losses_db(new.layout)
     for was, now in _spaces(old, new):
         before, after = channel_in(old.layout, was), channel_in(new.layout, now)
         changes = list(_changes(before, after))
+        if now_db[now] < was_db[was]:
+            message = f"the channel's passenger_loss_db went from {was_db[was]:.12g} to {now_db[now]:.12g}"
+            if now_db[now] < after.passenger_loss_db:
+                message += " in effect, as there are no seats"
+            changes.append(("passenger_loss_db", message))
         if "path_loss" not in dict(changes) and _silences_long_links(before, after, new):
             models = some([_text(model) for model in after.path_loss])
             changes.append(
