@@ -139,8 +139,8 @@ def test_the_retry_rule_is_that_of_exhaustive_search(sequence_mhz, attempts, hop
         spans += [slots[-1] - slots[0] + 1 for slots in bundles]
         assert rule.allows(slotframe) == bool(bundles)
         for first in range(length):
-            assert rule.holds_in_a_row(first, slotframe) == (tuple(range(first, first + attempts)) in bundles)
-    assert rule.least_span == min(spans, default=0)
+            assert rule.allows_row_at(first, slotframe) == (tuple(range(first, first + attempts)) in bundles)
+    assert rule.least_span_slots == min(spans, default=0)
 
 
 def test_a_deadline_needs_room_for_two_turns():

@@ -1,113 +1,137 @@
-"""Choosing a group's base slotframe: the time of which each of its slotframes is a multiple."""
+"""Choosing a group's base: the slotframe of which each of its slotframes is a multiple.
 
+A short base loses little time when limits are rounded down to its multiples, and a long one packs better.
+With `doubling`, every slotframe is the base times a power of two. Each then divides all longer ones, so they
+pack without gaps, and the best such base adds at most a factor of 1 / ln 2 to the load of one group.
+"""
+
+import math
 from collections import Counter
 from collections.abc import Sequence
 
 import numpy as np
 
 from waicplan.base.arrays import Floats, Ints
-from waicplan.network.schedule.model import Demand
+from waicplan.network.schedule.model import Demand, placing_order
+from waicplan.network.schedule.obstacles import ALL_OF_THE_TIME
 
-_MOST_SIZES = 64  # a group with more different limits has them rounded down, by less than _RUNG
-_RUNG = 1.01
-_LEADING_SIZES = 16  # those that carry most of the load, whose fractions are tried as the base
+_MOST_LIMITS = 64  # a group with more different limits has near ones merged
+_MERGED_WITHIN = 1.01  # as a ratio of two limits
+
+# The bases that are ranked are whole fractions of the limits that carry most of the load.
+_LEADING_LIMITS = 16
+_LEADING_LIMITS_WITH_DOUBLING = 128  # as each gives only one base
+_NEXT_FRACTIONS = 6
+_FINER_FRACTIONS = (2, 3, 4, 6, 8, 12, 16, 24, 32)
+_COMMON_LENGTHS = 4  # of slots and bundles, to whose multiples those fractions are also rounded
 
 
-def coarsened(demands: Sequence[Demand]) -> Sequence[Demand]:
+def with_near_limits_merged(demands: Sequence[Demand]) -> Sequence[Demand]:
     """Return the demands in placing order. If they have very many limits, near ones are made equal."""
-    ordered = sorted(demands)
-    if len({demand.longest_us for demand in ordered}) <= _MOST_SIZES:
+    ordered = sorted(demands, key=placing_order)
+    if len({demand.limit_us for demand in ordered}) <= _MOST_LIMITS:
         return ordered
-    rung_us = 0
-    for place, demand in enumerate(ordered):
-        if demand.longest_us > rung_us * _RUNG or rung_us < demand.span_us:
-            rung_us = demand.longest_us
-        ordered[place] = demand._replace(longest_us=rung_us)
-    return sorted(ordered)
+    merged, limit_us = [], 0
+    for demand in ordered:
+        if demand.limit_us > limit_us * _MERGED_WITHIN or limit_us < demand.least_span_us:
+            limit_us = demand.limit_us
+        merged.append(demand._replace(limit_us=limit_us))
+    return sorted(merged, key=placing_order)
 
 
-def doubled(demands: Sequence[Demand], base_us: int) -> Sequence[Demand]:
+def with_doubling_limits(demands: Sequence[Demand], base_us: int) -> Sequence[Demand]:
     """Return the demands in placing order, with each limit rounded down to the base times a power of two."""
     rounded = []
     for demand in demands:
-        doublings = (demand.longest_us // base_us).bit_length() - 1
-        rounded.append(demand._replace(longest_us=base_us * 2**doublings))
-    return sorted(rounded)
+        doublings = (demand.limit_us // base_us).bit_length() - 1
+        rounded.append(demand._replace(limit_us=base_us * 2**doublings))
+    return sorted(rounded, key=placing_order)
 
 
 def ranked_bases(groups: Sequence[Sequence[Demand]], unit_us: int, doubling: bool) -> list[int]:
     """Return multiples of `unit_us` that could be the base of all these groups, most promising first.
 
-    A short base loses little when limits are rounded down to its multiples, and a long one packs better.
-    With `doubling`, limits are rounded to the base times a power of two. The best such base adds at most a
-    factor of 1 / ln 2 to the load of one group.
+    A base ranks by the share of the time that its fullest group would take, with the expected waste.
     """
-    airtimes = [_airtime_by_limit(demands) for demands in groups]
-    bases_us = _candidates(groups, airtimes, unit_us, doubling)
-    used, score = np.zeros((2, len(bases_us)))
-    for demands, airtime in zip(groups, airtimes, strict=True):
-        share = _share(airtime, bases_us, doubling)
-        weights = [demand.airtime_us / demand.longest_us for demand in demands]
-        typical_us = np.average([demand.airtime_us for demand in demands], weights=weights)
-        slot_us = min(demand.slot_us for demand in demands)
-        in_whole_slots = share * bases_us / np.maximum(bases_us - bases_us % slot_us, slot_us)
-        used = np.maximum(used, share)
-        # About half a bundle is wasted at the end of each base slotframe.
-        score = np.maximum(score, in_whole_slots * (1 + 0.5 * typical_us / bases_us))
-    order = np.argsort(score, kind="stable")
-    return [int(base_us) for base_us in bases_us[order][used[order] <= 1 + 1e-9]]
+    airtimes_us = [_airtime_by_limit_us(demands) for demands in groups]
+    bases_us = _candidate_bases_us(groups, _fractions_us(airtimes_us, doubling), unit_us)
+    highest_share, highest_with_waste = np.zeros((2, len(bases_us)))
+    for demands, airtime_us in zip(groups, airtimes_us, strict=True):
+        share = _share_of_the_time(airtime_us, bases_us, doubling)
+        highest_share = np.maximum(highest_share, share)
+        highest_with_waste = np.maximum(highest_with_waste, _with_waste(share, demands, bases_us))
+    order = np.argsort(highest_with_waste, kind="stable")
+    fits = highest_share[order] <= ALL_OF_THE_TIME
+    return [int(base_us) for base_us in bases_us[order][fits]]
 
 
-def _airtime_by_limit(demands: Sequence[Demand]) -> Counter[int]:
-    airtime: Counter[int] = Counter()
+def _airtime_by_limit_us(demands: Sequence[Demand]) -> Counter[int]:
+    """Return the summed airtime of the demands that have each limit."""
+    airtime_us: Counter[int] = Counter()
     for demand in demands:
-        airtime[demand.longest_us] += demand.airtime_us
-    return airtime
+        airtime_us[demand.limit_us] += demand.airtime_us
+    return airtime_us
 
 
-def _share(airtime: Counter[int], bases_us: Ints, doubling: bool) -> Floats:
-    """Return the share of the time that a group takes under each base, with shape (bases,)."""
-    multiples = np.array(list(airtime)) // bases_us[:, None]
-    rounded = 2.0 ** (np.frexp(multiples)[1] - 1) if doubling else multiples
-    share: Floats = (np.array(list(airtime.values())) / rounded).sum(axis=1) / bases_us
-    return share
+def _share_of_the_time(airtime_by_limit_us: Counter[int], bases_us: Ints, doubling: bool) -> Floats:
+    """Return the sum of airtime / slotframe over a group, under each base, with shape (bases,)."""
+    limits_us = np.array(list(airtime_by_limit_us))
+    airtimes_us = np.array(list(airtime_by_limit_us.values()))
+    multiples = limits_us // bases_us[:, None]  # (bases, limits)
+    if doubling:
+        multiples = 2 ** np.floor(np.log2(multiples))
+    return np.asarray((airtimes_us / multiples).sum(axis=1) / bases_us)
 
 
-def _candidates(
-    groups: Sequence[Sequence[Demand]], airtimes: Sequence[Counter[int]], unit_us: int, doubling: bool
-) -> Ints:
-    """Return whole fractions of the limits that matter most, as they are and cut to slots and bundles."""
-    sizes: Counter[int] = Counter()
+def _with_waste(share: Floats, demands: Sequence[Demand], bases_us: Ints) -> Floats:
+    """Return a group's share under each base, raised by what is wasted at the end of the base.
+
+    That is any part of a slot, and about half of a typical bundle.
+    """
+    slot_us = min(demand.slot_us for demand in demands)
+    in_whole_slots_us = np.maximum(bases_us - bases_us % slot_us, slot_us)
+    loads = [demand.airtime_us / demand.limit_us for demand in demands]
+    typical_airtime_us = np.average([demand.airtime_us for demand in demands], weights=loads)
+    return np.asarray(share * bases_us / in_whole_slots_us * (1 + 0.5 * typical_airtime_us / bases_us))
+
+
+def _candidate_bases_us(groups: Sequence[Sequence[Demand]], fractions_us: set[int], unit_us: int) -> Ints:
+    """Return the fractions, as they are and in whole slots and bundles, rounded down to the unit."""
+    lengths_us: Counter[int] = Counter()
+    longest_slots_us = []
     for demands in groups:
+        longest_slots_us.append(max(demand.slot_us for demand in demands))
         for demand in demands:
-            sizes.update((demand.slot_us, demand.airtime_us))
-    cuts_us = (1, *(size_us for size_us, _ in sizes.most_common(4)))
-    bases_us = {
-        fraction_us // cut_us * cut_us // unit_us * unit_us
-        for fraction_us in _fractions(airtimes, doubling)
-        for cut_us in cuts_us
-    }
-    longest_slots_us = [max(demand.slot_us for demand in demands) for demands in groups]
-    return np.array(
-        sorted((each for each in bases_us if each >= min(longest_slots_us)), reverse=True), np.intp
-    )
+            lengths_us.update((demand.slot_us, demand.airtime_us))
+    steps_us = [1, *(length_us for length_us, _ in lengths_us.most_common(_COMMON_LENGTHS))]
+
+    least_us, bases_us = min(longest_slots_us), set()
+    for fraction_us in fractions_us:
+        for step_us in steps_us:
+            in_steps_us = fraction_us - fraction_us % step_us
+            base_us = in_steps_us - in_steps_us % unit_us
+            if base_us >= least_us:
+                bases_us.add(base_us)
+    return np.array(sorted(bases_us, reverse=True), np.intp)
 
 
-def _fractions(airtimes: Sequence[Counter[int]], doubling: bool) -> set[int]:
+def _fractions_us(airtimes_by_limit_us: Sequence[Counter[int]], doubling: bool) -> set[int]:
     """Return times, none longer than the shortest limit, that divide a limit with much of the load."""
-    load: dict[int, float] = {}
-    for airtime in airtimes:
-        for longest_us, airtime_us in airtime.items():
-            load[longest_us] = load.get(longest_us, 0) + airtime_us / longest_us
-    shortest_us = min(load)
-    count = 8 * _LEADING_SIZES if doubling else _LEADING_SIZES
-    leading_us = sorted(load, key=lambda longest_us: -load[longest_us])[:count]
+    load_by_limit: dict[int, float] = {}
+    for airtime_by_limit_us in airtimes_by_limit_us:
+        for limit_us, airtime_us in airtime_by_limit_us.items():
+            load_by_limit[limit_us] = load_by_limit.get(limit_us, 0) + airtime_us / limit_us
+    shortest_us = min(load_by_limit)
+    by_load_us = sorted(load_by_limit, key=lambda limit_us: -load_by_limit[limit_us])
+    leading_us = by_load_us[: _LEADING_LIMITS_WITH_DOUBLING if doubling else _LEADING_LIMITS]
+
     fractions_us = set()
-    for longest_us in (shortest_us, *leading_us):
-        fewest = -(-longest_us // shortest_us)
+    for limit_us in (shortest_us, *leading_us):
+        fewest_parts = math.ceil(limit_us / shortest_us)
         if doubling:
-            fractions_us.add(longest_us >> (fewest - 1).bit_length())
+            part_counts = [2 ** math.ceil(math.log2(fewest_parts))]
         else:
-            parts = (*range(fewest, fewest + 6), *(fewest * n for n in (2, 3, 4, 6, 8, 12, 16, 24, 32)))
-            fractions_us.update(longest_us // part for part in parts)
+            part_counts = list(range(fewest_parts, fewest_parts + _NEXT_FRACTIONS))
+            part_counts += [fewest_parts * factor for factor in _FINER_FRACTIONS]
+        fractions_us.update(limit_us // parts for parts in part_counts)
     return fractions_us

@@ -1,7 +1,7 @@
 """The time that a group has left, as windows that repeat.
 
 A window that repeats every p is also m windows that repeat every m p. A long slotframe takes one
-of those, and the other m - 1 are stored as one entry, so nothing grows with the ratio of two intervals. This
+of those, and the other m - 1 are stored as one entry, so nothing grows with the ratio of two slotframes. This
 is tree scheduling (Bar-Noy, Dreizin and Patt-Shamir, INFOCOM 2002), with windows of any length.
 """
 
@@ -11,95 +11,123 @@ from typing import NamedTuple
 
 
 class Window(NamedTuple):
-    """`copies` stretches of free time, `stride_us` apart, which all repeat `every_us`."""
+    """`copies` stretches of free time, `stride_us` apart, which all repeat every `slotframe_us`.
+
+    Windows sort by their length.
+    """
 
     length_us: int
     start_us: int
     copies: int
     stride_us: int
-    every_us: int
+    slotframe_us: int
 
-    def origins(self, every_us: int, most: int) -> Iterator[int]:
-        """Yield where its first few stretches start, within a multiple of its own interval."""
-        for number in range(min(most, self.copies * (every_us // self.every_us))):
+    def stretch_starts_us(self, slotframe_us: int, most: int) -> Iterator[int]:
+        """Yield the starts of its first `most` stretches within a slotframe that is a multiple of its own."""
+        stretches = self.copies * (slotframe_us // self.slotframe_us)
+        for number in range(min(most, stretches)):
             repeat, copy = divmod(number, self.copies)
-            yield self.start_us + repeat * self.every_us + copy * self.stride_us
+            yield self.start_us + repeat * self.slotframe_us + copy * self.stride_us
 
-    def holds(self, start_us: int) -> bool:
-        copy, offset_us = divmod((start_us - self.start_us) % self.every_us, self.stride_us)
+    def contains(self, time_us: int) -> bool:
+        """Return whether a time is in one of its stretches."""
+        copy, offset_us = divmod((time_us - self.start_us) % self.slotframe_us, self.stride_us)
         return copy < self.copies and offset_us < self.length_us
 
 
 class FreeTime:
-    """A group's free windows, by their interval and shortest first. Scraps under `least_us` are dropped."""
+    """A group's free time, which at first is all of its base. Scraps under `least_us` are dropped.
+
+    `windows` has a list for each slotframe, with the shortest window first.
+    """
 
     def __init__(self, base_us: int, least_us: int) -> None:
-        self.windows = {base_us: [Window(base_us, 0, 1, base_us, base_us)]}
+        self.windows = {base_us: [_one_stretch(0, base_us, base_us)]}
         self._least_us = least_us
-        self._ranked_for = 0
-        self._ranked: list[int] = []
+        self._ranked_us: list[int] = []
+        self._ranked_for_limit_us: int | None = None
 
-    def intervals(self, longest_us: int) -> list[int]:
-        """Return the windows' intervals, led by those with a multiple nearest under `longest_us`."""
-        if self._ranked_for != longest_us:
-            self.windows = {every_us: windows for every_us, windows in self.windows.items() if windows}
-            usable = (every_us for every_us in self.windows if every_us <= longest_us)
-            self._ranked = sorted(usable, key=lambda every_us: (longest_us % every_us, -every_us))
-            self._ranked_for = longest_us
-        return self._ranked
+    def slotframes_us(self, limit_us: int) -> list[int]:
+        """Return the windows' slotframes up to a limit, led by those with a multiple nearest under it."""
+        if self._ranked_for_limit_us != limit_us:
+            self.windows = {size_us: windows for size_us, windows in self.windows.items() if windows}
+            usable_us = (size_us for size_us in self.windows if size_us <= limit_us)
+            self._ranked_us = sorted(usable_us, key=lambda size_us: (limit_us % size_us, -size_us))
+            self._ranked_for_limit_us = limit_us
+        return self._ranked_us
 
-    def fitting(self, every_us: int, length_us: int, most: int) -> list[Window]:
-        """Return the shortest few windows of one interval that are long enough, and the longest."""
-        windows = self.windows[every_us]
+    def fitting(self, slotframe_us: int, length_us: int, most: int) -> list[Window]:
+        """Return the `most` shortest windows of one slotframe that are long enough, and the longest too."""
+        windows = self.windows[slotframe_us]
         first = bisect_left(windows, (length_us,))
-        return (
-            windows[first:] if len(windows) - first <= most else [*windows[first : first + most], windows[-1]]
-        )
+        if len(windows) - first <= most:
+            return windows[first:]
+        return [*windows[first : first + most], windows[-1]]
 
     def take(
-        self, window: Window, start_us: int, length_us: int, every_us: int, strip_us: int
+        self, window: Window, start_us: int, length_us: int, slotframe_us: int, strip_us: int
     ) -> list[Window]:
-        """Take a stretch that repeats `every_us` out of a window, and return what is left of the window.
+        """Take a time that repeats every `slotframe_us` out of a window, and return the pieces that are left.
 
-        Only a strip of about `strip_us` changes to the longer interval. The rest keeps the window's own, and
-        so stays open to intervals that are no multiple of `every_us`.
+        If the slotframe is longer than the window's own, only a strip of about `strip_us` changes to it. The
+        rest keeps the window's slotframe, and so stays open to every multiple of that.
         """
-        own_us = window.every_us
-        siblings = self.windows[own_us]
+        siblings = self.windows[window.slotframe_us]
         del siblings[bisect_left(siblings, window)]
-        repeat, offset_us = divmod(start_us - window.start_us, own_us)
-        copy, offset_us = divmod(offset_us, window.stride_us)
-        origin_us = window.start_us + copy * window.stride_us
-        left = [  # the copies before and after the one that is used
-            Window(window.length_us, window.start_us, copy, window.stride_us, own_us),
-            Window(
-                window.length_us,
-                origin_us + window.stride_us,
-                window.copies - copy - 1,
-                window.stride_us,
-                own_us,
-            ),
-        ]
-        low_us, high_us = 0, window.length_us  # the strip, within the stretch
-        if every_us != own_us:
-            if window.length_us >= 2 * strip_us:
-                low_us = min(offset_us, window.length_us - strip_us)
-                high_us = low_us + strip_us
-            width_us, later = high_us - low_us, every_us // own_us - repeat - 1
-            left += [  # both sides of the strip, and the strip's earlier and later repeats
-                Window(low_us, origin_us, 1, own_us, own_us),
-                Window(window.length_us - high_us, origin_us + high_us, 1, own_us, own_us),
-                Window(width_us, origin_us + low_us, repeat, own_us, every_us),
-                Window(width_us, origin_us + low_us + (repeat + 1) * own_us, later, own_us, every_us),
-            ]
-        left += [  # the strip before and after what is taken
-            Window(offset_us - low_us, start_us - offset_us + low_us, 1, every_us, every_us),
-            Window(high_us - offset_us - length_us, start_us + length_us, 1, every_us, every_us),
-        ]
-        kept = [piece for piece in left if piece.length_us >= self._least_us and piece.copies]
+        pieces = _pieces_left(window, start_us, length_us, slotframe_us, strip_us)
+        kept = [piece for piece in pieces if piece.length_us >= self._least_us and piece.copies > 0]
         for piece in kept:
-            if piece.every_us not in self.windows:
-                self.windows[piece.every_us] = []
-                self._ranked_for = 0
-            insort(self.windows[piece.every_us], piece)
+            if piece.slotframe_us not in self.windows:
+                self.windows[piece.slotframe_us] = []
+                self._ranked_for_limit_us = None
+            insort(self.windows[piece.slotframe_us], piece)
         return kept
+
+
+def _pieces_left(
+    window: Window, start_us: int, length_us: int, slotframe_us: int, strip_us: int
+) -> list[Window]:
+    """Return what `FreeTime.take` leaves of a window. Some of the pieces may be empty.
+
+    Here a window of one stretch gives up XX, in a slotframe of three times its own:
+
+        |aa bbbb cc|    |aa dXXe cc|    |aa ffff cc|
+
+    The strip is b, dXXe and f. Its sides a and c keep the window's slotframe, and the rest has the new one.
+    """
+    own_us, stride_us = window.slotframe_us, window.stride_us
+    repeat, offset_us = divmod(start_us - window.start_us, own_us)
+    copy, offset_us = divmod(offset_us, stride_us)
+    stretch_start_us = window.start_us + copy * stride_us
+
+    # The window's other copies stay as they are.
+    later_copies = window.copies - copy - 1
+    pieces = [
+        Window(window.length_us, window.start_us, copy, stride_us, own_us),
+        Window(window.length_us, stretch_start_us + stride_us, later_copies, stride_us, own_us),
+    ]
+
+    low_us, high_us = 0, window.length_us  # the strip, within the stretch
+    if slotframe_us != own_us:
+        if window.length_us >= 2 * strip_us:
+            low_us = min(offset_us, window.length_us - strip_us)
+            high_us = low_us + strip_us
+        strip_start_us, width_us = stretch_start_us + low_us, high_us - low_us
+        later_repeats = slotframe_us // own_us - repeat - 1
+        pieces += [
+            _one_stretch(stretch_start_us, low_us, own_us),  # a
+            _one_stretch(stretch_start_us + high_us, window.length_us - high_us, own_us),  # c
+            Window(width_us, strip_start_us, repeat, own_us, slotframe_us),  # b
+            Window(
+                width_us, strip_start_us + (repeat + 1) * own_us, later_repeats, own_us, slotframe_us
+            ),  # f
+        ]
+
+    before_us, after_us = offset_us - low_us, high_us - offset_us - length_us
+    pieces.append(_one_stretch(start_us - before_us, before_us, slotframe_us))  # d
+    pieces.append(_one_stretch(start_us + length_us, after_us, slotframe_us))  # e
+    return pieces
+
+
+def _one_stretch(start_us: int, length_us: int, slotframe_us: int) -> Window:
+    return Window(length_us, start_us, 1, slotframe_us, slotframe_us)
