@@ -7,6 +7,7 @@ inside, and not towards the outside. `sided` makes the one exception.
 
 from collections.abc import Iterator
 from functools import cached_property, lru_cache
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
@@ -17,7 +18,7 @@ from waicplan.geometry.pieces import Pieces, runs, solid, surface
 from waicplan.geometry.segments import Segments
 from waicplan.geometry.volume import Volume
 
-_CHUNK_PIECES = 100_000
+_CHUNK_PIECES = 20_000
 _GAP_M = 0.15  # an assumption: nothing is mounted in a narrower gap between a monument and the cabin's wall
 _HAIR_M = 1e-6
 
@@ -93,11 +94,17 @@ class Obstacles:
         low_m, high_m = _bounds_m(self._spaces)
         open_sides = np.hstack([self.high_m >= high_m, self.low_m <= low_m])
         loss_db = np.zeros(len(segments.radii_m))
+        last_low_m = np.maximum(segments.low_m[:, 0], segments.low_m[:, 1])
+        first_high_m = np.minimum(segments.high_m[:, 0], segments.high_m[:, 1])
         for meetings in self._near(segments):
-            ours, monuments = segments.take(meetings.segments), meetings.monuments
-            apart = (ours.low_m > self.high_m[monuments, None]) | (ours.high_m < self.low_m[monuments, None])
-            sure = apart.any(axis=(1, 2)) & self._solids.pierced(ours, monuments, open_sides)
-            loss_db += self.total_db(meetings.where(sure), len(loss_db))
+            deep = meetings.where(
+                self._solids.pierced(segments, meetings.segments, meetings.monuments, open_sides)
+            )
+            has_end_outside = np.zeros(len(deep.segments), dtype=bool)
+            for axis in range(3):
+                has_end_outside |= last_low_m[deep.segments, axis] > self.high_m[deep.monuments, axis]
+                has_end_outside |= first_high_m[deep.segments, axis] < self.low_m[deep.monuments, axis]
+            loss_db += self.total_db(deep.where(has_end_outside), len(loss_db))
         return loss_db
 
     def total_db(self, meetings: Meetings, count: int) -> Floats:
@@ -142,13 +149,17 @@ class Obstacles:
                 )
                 ours, monuments = ours[near], monuments[near]
             if len(ours):
-                yield Meetings(ours, monuments, self._holds_both(segments.stated_m[ours], monuments))
+                yield Meetings(ours, monuments, self._holds_both(segments.stated_m, ours, monuments))
 
-    def _holds_both(self, ends_m: Floats, monuments: Ints) -> Bools:
-        within = (ends_m >= self.low_m[monuments, None]) & (ends_m <= self.high_m[monuments, None])
-        holds = np.asarray(within.all(axis=(1, 2)))
-        x_m, y_m = ends_m[holds, :, 0], ends_m[holds, :, 1]
-        holds[holds] = shapely.intersects_xy(self._outlines[monuments[holds], None], x_m, y_m).all(axis=1)
+    def _holds_both(self, ends_m: Floats, segments: Ints, monuments: Ints) -> Bools:
+        """Return whether each monument holds both ends of the segment beside it."""
+        rows = np.arange(len(segments))
+        for axis, end in product(range(3), range(2)):
+            place_m, ours = ends_m[segments[rows], end, axis], monuments[rows]
+            rows = rows[(place_m >= self.low_m[ours, axis]) & (place_m <= self.high_m[ours, axis])]
+        x_m, y_m = ends_m[segments[rows], :, 0], ends_m[segments[rows], :, 1]
+        holds = np.zeros(len(segments), dtype=bool)
+        holds[rows] = shapely.intersects_xy(self._outlines[monuments[rows], None], x_m, y_m).all(axis=1)
         return holds
 
 

@@ -90,23 +90,28 @@ class Pieces:
             normals += [across, -across]
         if normals:
             outside_m.append(self._beyond_m(segments, pieces, np.concatenate(normals, axis=1)))
-        overlap = _overlap(np.concatenate(outside_m, axis=2))
+        overlap = _overlap(np.concatenate(outside_m, axis=2).transpose(1, 2, 0))
         touching = overlap >= -_SLIVER if self._thin else overlap > _SLIVER
         return np.bincount(which[touching], minlength=len(shapes)) > 0
 
-    def pierced(self, segments: Segments, shapes: Ints, open_sides: Bools) -> Bools:
-        """Return whether each segment passes so deep inside its shape that no move of its ends takes it out.
+    def pierced(self, segments: Segments, numbers: Ints, shapes: Ints, open_sides: Bools) -> Bools:
+        """Return whether each numbered segment is so deep in its shape that no move of its ends takes it out.
 
         `open_sides` says, by shape, which of its three high and then three low bounds have no way round.
         """
         which, pieces = runs(self._firsts[shapes], self._counts[shapes])
-        stated = segments.at(segments.stated_m).take(which)
-        bounds_m = stated.low_m - self._high_m[pieces, None], self._low_m[pieces, None] - stated.low_m
-        depth_m = stated.radii_m.max(axis=1)[:, None, None]
-        outside_m = [np.concatenate(bounds_m, axis=2) + depth_m * ~open_sides[shapes[which], None]]
-        slanted = np.asarray(self._normals[pieces].all(axis=2))[:, None]
-        outside_m.append(self._beyond_m(stated, pieces, self._normals[pieces]) + depth_m * slanted)
-        deep = _overlap(np.concatenate(outside_m, axis=2)) > _SLIVER
+        numbers = numbers[which]
+        # The segments run along the last axis, as NumPy is many times slower along a short one.
+        ends_m = np.ascontiguousarray(segments.stated_m.take(numbers, axis=0).transpose(1, 2, 0))
+        low_m, high_m = self._low_m.T.take(pieces, axis=1), self._high_m.T.take(pieces, axis=1)
+        depth_m = np.maximum(*segments.radii_m.take(numbers, axis=0).T)
+        outside_m = np.concatenate([ends_m - high_m, low_m - ends_m], axis=1)
+        outside_m += depth_m * (~open_sides).T.take(shapes[which], axis=1)
+        if self._slanted:  # otherwise the bounds are the sides
+            stated, normals = segments.at(segments.stated_m).take(numbers), self._normals[pieces]
+            beyond_m = self._beyond_m(stated, pieces, normals).transpose(1, 2, 0)
+            outside_m = np.concatenate([outside_m, beyond_m + depth_m * normals.all(axis=2).T], axis=1)
+        deep = _overlap(outside_m) > _SLIVER
         return np.bincount(which[deep], minlength=len(shapes)) > 0
 
     def _beyond_m(self, segments: Segments, pieces: Ints, normals: Floats) -> Floats:
@@ -132,9 +137,9 @@ def _rightward(steps: Floats) -> Floats:
 def _overlap(outside_m: Floats) -> Floats:
     """Return the share of each segment that is inside all its half-spaces.
 
-    `outside_m` has how far outside them its ends are, with shape (segments, 2 ends, half-spaces).
+    `outside_m` says how far outside them the ends are, with shape (2 ends, half-spaces, segments).
     """
-    start_m, end_m = np.ascontiguousarray(outside_m.transpose(1, 2, 0))
+    start_m, end_m = np.ascontiguousarray(outside_m)
     start_out, end_out = start_m > _ON_M, end_m > _ON_M
     crossing = start_m / np.where(start_out != end_out, start_m - end_m, 1)
     enter, leave = np.where(start_out, crossing, 0).max(axis=0), np.where(end_out, crossing, 1).min(axis=0)

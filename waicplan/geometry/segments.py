@@ -23,10 +23,12 @@ class Segments(NamedTuple):
         stated_m = np.stack([starts_m, ends_m], axis=1)
         if not radii_m.any():
             return cls(stated_m, radii_m, stated_m, stated_m)
-        return cls(stated_m, radii_m, stated_m - radii_m[..., None], stated_m + radii_m[..., None])
+        reach_m = radii_m.repeat(3).reshape(stated_m.shape)
+        return cls(stated_m, radii_m, stated_m - reach_m, stated_m + reach_m)
 
     def take(self, which: Ints | Bools) -> "Segments":
-        return Segments(self.stated_m[which], self.radii_m[which], self.low_m[which], self.high_m[which])
+        numbers = np.flatnonzero(which) if which.dtype == bool else which
+        return Segments._make(each.take(numbers, axis=0) for each in self)  # quicker than indexing rows
 
     def at(self, ends_m: Floats) -> "Segments":
         """Return the segments with their ends fixed at `ends_m`, which has shape (segments, 2 ends, 3)."""
@@ -40,7 +42,8 @@ class Segments(NamedTuple):
         least_m, most_m = self.low_m[:, 1] - self.high_m[:, 0], self.high_m[:, 1] - self.low_m[:, 0]
         near_m = _norm(np.maximum(np.maximum(least_m, -most_m), 0))
         far_m = _norm(np.maximum(-least_m, most_m))
-        stated_m, play_m = _norm(self.stated_m[:, 1] - self.stated_m[:, 0]), self.radii_m.sum(axis=1)
+        stated_m = _norm(self.stated_m[:, 1] - self.stated_m[:, 0])
+        play_m = self.radii_m[:, 0] + self.radii_m[:, 1]
         return np.maximum(near_m, stated_m - play_m), np.minimum(far_m, stated_m + play_m)
 
     def direction(self) -> Floats:
@@ -92,4 +95,5 @@ class Segments(NamedTuple):
 
 
 def _norm(vectors: Floats) -> Floats:
-    return np.asarray(np.sqrt((vectors * vectors).sum(axis=-1)))
+    x, y, z = np.moveaxis(vectors, -1, 0)
+    return np.asarray(np.sqrt(x * x + y * y + z * z))

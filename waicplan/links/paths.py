@@ -51,7 +51,10 @@ class Paths:
         """With each end anywhere within `tolerance_m`, and the second one `slip_m` further still."""
         near_m = far_m = self.distance_m(starts, ends)
         radii_m, moving = np.column_stack([tolerance_m, tolerance_m]), np.flatnonzero(tolerance_m)
-        if len(moving) == len(starts) and not slip_m:
+        if slip_m and len(moving):
+            unslipped = self.worst(starts, ends, tolerance_m, 0.0, clear_loss)
+            return self.slipped(starts, ends, tolerance_m, slip_m, unslipped)
+        if len(moving) == len(starts):
             monuments_db = np.zeros(len(starts))
         else:
             slipping = self._segments(starts, ends, radii_m + np.array([0, slip_m]))
@@ -61,13 +64,19 @@ class Paths:
             worst = worst_case(
                 segments, self._obstacles, lambda links, *span: clear_loss(moving[links], *span)
             )
-            added_db = monuments_db[moving] - self._obstacles.most_loss_db(segments) if slip_m else 0
             near_m, far_m = near_m.copy(), far_m.copy()
-            near_m[moving], far_m[moving] = worst.near_m, worst.far_m
-            monuments_db[moving] = worst.obstacle_loss_db + added_db
+            near_m[moving], far_m[moving], monuments_db[moving] = worst
         if slip_m:
             near_m, far_m = near_m - slip_m, far_m + slip_m
         return Path(near_m, far_m, monuments_db + self.walls_db(starts, ends))
+
+    def slipped(self, starts: Ints, ends: Ints, tolerance_m: Floats, slip_m: float, worst: Path) -> Path:
+        """Return the `worst` path, which was found with no slip, with its second end `slip_m` further off."""
+        radii_m = np.column_stack([tolerance_m, tolerance_m])
+        before_db = self._obstacles.most_loss_db(self._segments(starts, ends, radii_m))
+        after_db = self._obstacles.most_loss_db(self._segments(starts, ends, radii_m + np.array([0, slip_m])))
+        loss_db = worst.obstacle_loss_db + (after_db - before_db)
+        return Path(worst.near_m - slip_m, worst.far_m + slip_m, loss_db)
 
     def least_monuments_db(self, starts: Ints, ends: Ints, tolerance_m: Floats) -> Floats:
         """The loss of the monuments that are in the way wherever, within `tolerance_m`, the ends are."""
@@ -75,4 +84,6 @@ class Paths:
         return self._obstacles.least_loss_db(self._segments(starts, ends, radii_m))
 
     def _segments(self, starts: Ints, ends: Ints, radii_m: Floats) -> Segments:
-        return Segments.around(self._traced_m[starts], self._traced_m[ends], radii_m)
+        return Segments.around(
+            self._traced_m.take(starts, axis=0), self._traced_m.take(ends, axis=0), radii_m
+        )
