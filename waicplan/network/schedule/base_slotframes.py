@@ -125,7 +125,7 @@ def _fractions_us(airtimes_by_limit_us: Sequence[Counter[int]], doubling: bool) 
     by_load_us = sorted(load_by_limit, key=lambda limit_us: -load_by_limit[limit_us])
     leading_us = by_load_us[: _LEADING_LIMITS_WITH_DOUBLING if doubling else _LEADING_LIMITS]
 
-    fractions_us = set()
+    fractions_us: set[int] = set()
     for limit_us in (shortest_us, *leading_us):
         fewest_parts = math.ceil(limit_us / shortest_us)
         if doubling:
