@@ -21,10 +21,10 @@ _MOST_PROBES, _FEWEST_PROBES = 30_000, 5_000  # in all the spaces together; each
 
 
 class Coverage(NamedTuple):
-    """Over one space's bounding box, by y and then x, for a sensor like `probe` at `height_m` over its floor.
+    """The margins of a sensor like `probe` on a grid over one space, `height_m` above its floor.
 
-    `spare_db` is the margin less what is required. `access_points` has a last axis of the links that the
-    probe needs, best first, with -1 where there are too few. `places_m` has a last axis of x, y and z.
+    `spare_db` is the margin less what is required, with shape (ys, xs). `access_points` has shape (ys, xs,
+    links that the probe needs), best first, and -1 for a missing link. `places_m` has shape (ys, xs, 3).
     """
 
     probe: Sensor
@@ -39,7 +39,7 @@ class Coverage(NamedTuple):
 def coverage(
     margins: Margins, space: int, height_m: float | None = None, links: int | None = None
 ) -> Coverage:
-    """For the space's commonest kind of sensor: by default at the median height, and with its redundancy."""
+    """Return a space's coverage for its commonest sensor, by default at median height and with its links."""
     layout, volumes = margins.layout, margins.layout.cabin.spaces.volumes
     volume, space_of = volumes[space], margins.budgets[0].devices.space
     ours = [sensor for sensor, its in zip(layout.sensors, space_of, strict=False) if its == space]
@@ -84,7 +84,7 @@ def _copies(probe: Sensor, places_m: Floats) -> tuple[Sensor, ...]:
 
 
 def _commonest(sensors: list[Sensor], layout: Layout) -> Sensor:
-    """With no sensors, one with no id and the layout's own radio and requirements."""
+    """Return a sensor with the commonest settings or, if there is none, with the layout's own and no id."""
     if not sensors:
         own = layout.defaults
         return Sensor("", (0, 0, 0), own.radio, own.requirements, layout.source, "", own.written)
@@ -93,14 +93,14 @@ def _commonest(sensors: list[Sensor], layout: Layout) -> Sensor:
 
 
 def _within(volume: Volume, points_m: Floats) -> Floats:
-    """Off the surface, which a neighbouring space may share."""
+    """Return the points moved just inside the volume, as a neighbouring space may share its surface."""
     return volume.snapped(
         np.clip(points_m, np.add(volume.low, TOLERANCE_M), np.subtract(volume.high, TOLERANCE_M))
     )
 
 
 def _listen(margins: Margins, probes: tuple[Sensor, ...]) -> tuple[Floats, Ints]:
-    """Each probe's margin and access points. Probes hear the real network, and are no part of it."""
+    """Return each probe's margin and access points. Probes hear the real network, but do not disturb it."""
     layout, count = margins.layout, probes[0].requirements.redundancy
     alone = replace(layout, sensors=probes)
     if not layout.is_network:

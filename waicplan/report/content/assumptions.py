@@ -37,7 +37,7 @@ OF_THE_MODEL = (
 
 
 def of_the_layout(layout: Layout) -> dict[str, Rows]:
-    """Tables by heading, with defaults written out."""
+    """Return the layout's settings as tables by heading, with the defaults written out."""
     shapes = [
         *([each.id, _extent(each.volume), f"{each.loss_db:g} dB"] for each in layout.cabin.monuments),
         *([each.id, _extent(each.volume), "keep-out"] for each in layout.planning.keep_outs),
@@ -73,7 +73,8 @@ def _compartments(layout: Layout) -> Iterator[list[str]]:
     for each, channel in zip(layout.cabin.compartments, layout.compartment_channels, strict=True):
         loss = f"{each.loss_db:g} dB to enter or leave" + ("" if channel else "; the cabin's channel")
         yield [f"Compartment {each.id}", f"{_extent(each.volume)}; {loss}"]
-        yield from _channel(channel, f" in {each.id}") if channel else ()
+        if channel:
+            yield from _channel(channel, f" in {each.id}")
 
 
 def _network(layout: Layout) -> Iterator[list[str]]:
@@ -105,6 +106,7 @@ def _model(kind: str, model: PathLoss | Delay) -> list[str]:
 
 
 def _devices(devices: Sequence[Sensor | AccessPoint], noun: str, networked: bool) -> Iterator[list[str]]:
+    """Yield one row for all the devices that have the same radio and the same needs."""
     groups: dict[tuple[str, str], list[str]] = {}
     for device in devices:
         required = needs(device) if isinstance(device, Sensor) else ""
@@ -120,11 +122,12 @@ def _radio(radio: Radio, networked: bool) -> str:
         f"gain {radio.antenna_gain_dbi:g} dBi",
         f"noise figure {radio.noise_figure_db:g} dB",
         f"{radio.temperature_c:g} \xb0C",
-        f"implementation loss {radio.implementation_loss_db:g} dB"
-        if radio.sensitivity_dbm is None
-        else f"sensitivity {radio.sensitivity_dbm:g} dBm",
-        "no EIRP limit" if radio.max_eirp_dbm is None else f"EIRP limit {radio.max_eirp_dbm:g} dBm",
     ]
+    if radio.sensitivity_dbm is None:
+        parts.append(f"implementation loss {radio.implementation_loss_db:g} dB")
+    else:
+        parts.append(f"sensitivity {radio.sensitivity_dbm:g} dBm")
+    parts.append("no EIRP limit" if radio.max_eirp_dbm is None else f"EIRP limit {radio.max_eirp_dbm:g} dBm")
     if radio.highest_gain_dbi > radio.antenna_gain_dbi:
         parts.append(f"peak gain {radio.highest_gain_dbi:g} dBi")
     if radio.antennas > 1:

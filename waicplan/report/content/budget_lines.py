@@ -9,7 +9,9 @@ from waicplan.radios.radio import Radio
 from waicplan.report.content.records import LINK_KEYS, Record
 
 
-class Line(NamedTuple):
+class BudgetLine(NamedTuple):
+    """A term that is added (+) or subtracted (-), or a total (=). `key` names it in a link's record."""
+
     operator: str
     label: str
     key: str
@@ -17,49 +19,60 @@ class Line(NamedTuple):
 
 
 LINES = (
-    Line("", "Transmit power", "tx_power_dbm", "dBm"),
-    Line("+", "Transmit antenna gain", "tx_gain_dbi", "dBi"),
-    Line("+", "Receive antenna gain", "rx_gain_dbi", "dBi"),
-    Line("-", "Path loss", "path_loss_db", "dB"),
-    Line("-", "Obstacle loss", "obstacle_loss_db", "dB"),
-    Line("-", "Extra loss", "extra_loss_db", "dB"),
-    Line("-", "Extra loss of the two devices", "device_loss_db", "dB"),
-    Line("-", "Passenger loss", "passenger_loss_db", "dB"),
-    Line("=", "Received power", "rx_power_dbm", "dBm"),
-    Line("-", "Noise (kTFB)", "noise_dbm", "dBm"),
-    Line("=", "SNR", "snr_db", "dB"),
-    Line("-", "Interference", "interference_db", "dB"),
-    Line("-", "SNR needed with no fading (AWGN)", "awgn_snr_db", "dB"),
-    Line("-", "Fading margin", "fading_margin_db", "dB"),
-    Line("-", "Shadowing margin", "shadowing_margin_db", "dB"),
-    Line("-", "Implementation loss", "implementation_loss_db", "dB"),
-    Line("=", "Margin", "margin_db", "dB"),
+    BudgetLine("", "Transmit power", "tx_power_dbm", "dBm"),
+    BudgetLine("+", "Transmit antenna gain", "tx_gain_dbi", "dBi"),
+    BudgetLine("+", "Receive antenna gain", "rx_gain_dbi", "dBi"),
+    BudgetLine("-", "Path loss", "path_loss_db", "dB"),
+    BudgetLine("-", "Obstacle loss", "obstacle_loss_db", "dB"),
+    BudgetLine("-", "Extra loss", "extra_loss_db", "dB"),
+    BudgetLine("-", "Extra loss of the two devices", "device_loss_db", "dB"),
+    BudgetLine("-", "Passenger loss", "passenger_loss_db", "dB"),
+    BudgetLine("=", "Received power", "rx_power_dbm", "dBm"),
+    BudgetLine("-", "Noise (kTFB)", "noise_dbm", "dBm"),
+    BudgetLine("=", "SNR", "snr_db", "dB"),
+    BudgetLine("-", "Interference", "interference_db", "dB"),
+    BudgetLine("-", "SNR needed with no fading (AWGN)", "awgn_snr_db", "dB"),
+    BudgetLine("-", "Fading margin", "fading_margin_db", "dB"),
+    BudgetLine("-", "Shadowing margin", "shadowing_margin_db", "dB"),
+    BudgetLine("-", "Implementation loss", "implementation_loss_db", "dB"),
+    BudgetLine("=", "Margin", "margin_db", "dB"),
 )
 SHOWN_IF_ANY = ("device_loss_db", "passenger_loss_db", "interference_db")
 ALL_KEYS = tuple(dict.fromkeys([*LINK_KEYS, *(line.key for line in LINES)]))
 
 
 def figures(link: Record, required_db: float = 0.0) -> list[str]:
-    """Each line to 0.01 dB, such that the lines add up as they are shown.
+    """Return the figure of each of `LINES` to 0.01 dB, such that the lines add up as they are shown.
 
-    Every total is rounded on its own. Where its terms then miss it, those that rounding moved most give way.
+    Every total is rounded on its own, and then its terms are adjusted to match it.
     """
-    exact = [link[line.key] * 100 for line in LINES]
-    shown = [*map(round, exact[:-1]), round(float(margin_text(link[LINES[-1].key], required_db)) * 100)]
-    signs = [-1 if line.operator == "-" else 1 for line in LINES]
+    exact = [link[line.key] * 100 for line in LINES]  # in hundredths of a dB
+    shown = [round(value) for value in exact]
+    shown[-1] = round(float(margin_text(link["margin_db"], required_db)) * 100)
     start = 0
-    for total in (number for number, line in enumerate(LINES) if line.operator == "="):
-        terms = [number for number in range(start, total) if LINES[number].operator != "="]
-        while gap := shown[total] - sum(signs[n] * shown[n] for n in range(start, total)):
-            step = 1 if gap > 0 else -1
-            rounded = [n for n in terms if abs(exact[n] - round(exact[n])) > 1e-6] or terms
-            _, moved = max((step * signs[n] * (exact[n] - shown[n]), n) for n in rounded)
-            shown[moved] += step * signs[moved]
-        start = total
+    for number, line in enumerate(LINES):
+        if line.operator == "=":
+            _match_total(exact, shown, start, number)
+            start = number
     return [f"{hundredths / 100:.2f}" for hundredths in shown]
 
 
+def _match_total(exact: list[float], shown: list[int], start: int, total: int) -> None:
+    """Change `shown` until its lines from `start` add up to its line `total`.
+
+    Each step moves the term that rounding took furthest the other way. Round terms move only if all are.
+    """
+    signs = [-1 if line.operator == "-" else 1 for line in LINES]
+    terms = [n for n in range(start, total) if LINES[n].operator != "="]
+    movable = [n for n in terms if abs(exact[n] - round(exact[n])) > 1e-6] or terms
+    while gap := shown[total] - sum(signs[n] * shown[n] for n in range(start, total)):
+        step = 1 if gap > 0 else -1
+        _, moved = max((step * signs[n] * (exact[n] - shown[n]), n) for n in movable)
+        shown[moved] += step * signs[moved]
+
+
 def needs(sensor: Sensor) -> str:
+    """Return a sensor's radio, targets and traffic as one phrase."""
     radio, required = sensor.radio, sensor.requirements
     links = f"{counted(required.redundancy, 'link')} with a margin of {required.min_margin_db:g} dB"
     parts = [
@@ -76,12 +89,14 @@ def needs(sensor: Sensor) -> str:
 
 
 def _attempts(radio: Radio) -> str:
+    if radio.attempts == 1:
+        return ""
     apart = f"{radio.hop_mhz:g} MHz apart" if radio.hop_mhz else "on one frequency"
-    return f", {radio.attempts} attempts {apart}" if radio.attempts > 1 else ""
+    return f", {radio.attempts} attempts {apart}"
 
 
 def facts(link: Record) -> dict[str, str]:
-    """What describes a link without being part of the sum."""
+    """Return, by label, what describes a link without being part of its sum."""
     bound = BOUND_SIGNS[link["fer_bound"]]
     return {
         "Worse direction": "from sensor" if link["direction"] == "up" else "to sensor",

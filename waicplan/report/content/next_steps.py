@@ -4,6 +4,7 @@ import shlex
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from waicplan.base.findings import Finding
 from waicplan.layout.model import Layout
 from waicplan.verdict.acceptance import entries_for
 from waicplan.verdict.check import Verdict
@@ -22,8 +23,9 @@ class Step(NamedTuple):
 
 
 def next_steps(verdict: Verdict) -> Iterator[Step]:
+    """Yield how to replan, if that could help, and how to accept warnings, if only warnings fail."""
     failing = [finding for finding in verdict.findings if verdict.fails_on(finding)]
-    if any(f.rule in _PLACEMENT_RULES or (f.rule == "eirp-exceeded" and not f.sensors) for f in failing):
+    if any(map(_planning_could_mend, failing)):
         yield _replan(verdict.layout)
     if any(finding.severity == "error" for finding in failing):
         return
@@ -34,9 +36,22 @@ def next_steps(verdict: Verdict) -> Iterator[Step]:
         text = ""
 
 
+def _planning_could_mend(finding: Finding) -> bool:
+    is_about_access_points_power = finding.rule == "eirp-exceeded" and not finding.sensors
+    return finding.rule in _PLACEMENT_RULES or is_about_access_points_power
+
+
 def _replan(layout: Layout) -> Step:
-    """A what-if is not written over the layout."""
-    path = "FILE" if layout.path == "<stdin>" else "./" * layout.path.startswith("-") + layout.path
-    rest = [word for each in layout.overrides for word in ("--set", each)] or ["--output", path]
-    text = f"To {'see' if layout.overrides else 'make'} the smallest change to the access points that passes:"
-    return Step(text, shlex.join(["waicplan", "plan", path, "--keep", *rest]))
+    """Return the command that replans a layout. A what-if is only shown, and not written over the file."""
+    path = layout.path
+    if path == "<stdin>":
+        path = "FILE"
+    elif path.startswith("-"):
+        path = f"./{path}"  # or it would be read as an option
+    command = ["waicplan", "plan", path, "--keep"]
+    for assignment in layout.overrides:
+        command += ["--set", assignment]
+    if not layout.overrides:
+        command += ["--output", path]
+    verb = "see" if layout.overrides else "make"
+    return Step(f"To {verb} the smallest change to the access points that passes:", shlex.join(command))

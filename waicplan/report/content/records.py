@@ -36,28 +36,30 @@ LINK_KEYS = (
 
 
 def rounded(value: float | None) -> float | None:
+    """Return a value to six decimals. Adding zero turns -0.0 into 0.0."""
     return None if value is None else round(value, _DECIMALS) + 0.0
 
 
 def link_records(margins: Margins, links: Links, keys: Iterable[str] = LINK_KEYS) -> list[Record]:
+    """Return a record for each link, with the terms of its budget that `keys` names."""
     layout = margins.layout
-    columns = {
+    columns: dict[str, list[Any]] = {
         "access_point": [layout.access_points[index].id for index in links.access_point.tolist()],
         "direction": ["up" if uplink else "down" for uplink in links.uplink.tolist()],
-        **{key: (getattr(links, key).round(_DECIMALS) + 0.0).tolist() for key in keys},
-        **{
-            key: [float(f"{value:.6g}") for value in getattr(links, key).tolist()]
-            for key in ("fer", "outage")
-        },
-        "fer_bound": [bound or None for bound in links.fer_bound.tolist()],
-        "serving": margins.is_serving(links.sensor, links.access_point).tolist(),
     }
+    for key in keys:
+        columns[key] = (getattr(links, key).round(_DECIMALS) + 0.0).tolist()
+    for key in ("fer", "outage"):
+        columns[key] = [float(f"{value:.6g}") for value in getattr(links, key).tolist()]
+    columns["fer_bound"] = [bound or None for bound in links.fer_bound.tolist()]
+    columns["serving"] = margins.is_serving(links.sensor, links.access_point).tolist()
     return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
 
 
 def sensor_records(
     margins: Margins, all_links: bool = False, keys: Iterable[str] = LINK_KEYS
 ) -> list[Record]:
+    """Return a record for each sensor, with its serving links and the next best, or with all its links."""
     layout, links = margins.layout, margins.links(all_links)
     records = iter(link_records(margins, links, keys))
     counts = np.bincount(links.sensor, minlength=len(layout.sensors)).tolist()
@@ -91,6 +93,7 @@ def sensor_records(
 
 
 def access_point_record(point: AccessPoint, layout: Layout) -> Record:
+    """Return an access point's id, place and frequency."""
     return {
         "id": point.id,
         "position_m": point.position_m,
@@ -101,20 +104,17 @@ def access_point_record(point: AccessPoint, layout: Layout) -> Record:
 
 
 def load(share: float | None) -> float | None:
-    """A load can be tiny, so it keeps its digits and not its decimals."""
+    """Return a load to nine significant digits. It can be tiny, so decimals would not do."""
     return None if share is None else float(f"{share:.9g}")
 
 
 def network_record(margins: Margins) -> Record:
+    """Return the total EIRP, the groups and the hopping sequence."""
     points, network = margins.layout.access_points, margins.network
-    groups = [
-        {
-            "frequency_mhz": group.frequency_mhz,
-            "access_points": [points[index].id for index in group.access_points],
-            "load": load(group.load),
-        }
-        for group in network.groups
-    ]
+    groups = []
+    for group in network.groups:
+        ids = [points[index].id for index in group.access_points]
+        groups.append({"frequency_mhz": group.frequency_mhz, "access_points": ids, "load": load(group.load)})
     return {
         "total_eirp_dbm": rounded(network.total_eirp_dbm),
         "groups": groups,
@@ -123,6 +123,7 @@ def network_record(margins: Margins) -> Record:
 
 
 def finding_record(finding: Finding) -> Record:
+    """Return a finding with its place. The message includes the remedy."""
     source = finding.source or Source("")
     return {
         "rule": finding.rule,
@@ -139,6 +140,7 @@ def finding_record(finding: Finding) -> Record:
 
 
 def inputs_record(layout: Layout) -> Record:
+    """Return what identifies the inputs: the files' hashes, and any `--set`."""
     return {
         "inputs_sha256": layout.inputs_sha256,
         "inputs": [{"path": file.path, "sha256": file.sha256} for file in layout.files],
@@ -147,6 +149,7 @@ def inputs_record(layout: Layout) -> Record:
 
 
 def unserved_record(unserved: "Unserved") -> Record:
+    """Return why no plan can serve a sensor, and which mount comes nearest."""
     site = unserved.best_site
     return {
         "sensor": unserved.sensor,

@@ -30,21 +30,24 @@ class Rows(NamedTuple):
 
 
 def outcome(result: Result) -> str:
-    return "REFUSED" if isinstance(result, Refused) else "PASS" if result.passed else "FAIL"
+    """Return PASS, FAIL or REFUSED."""
+    if isinstance(result, Refused):
+        return "REFUSED"
+    return "PASS" if result.passed else "FAIL"
 
 
 def title(layout: Layout) -> str:
+    """Return the layout's path, and its name if it has one."""
     return f"{layout.path} ({layout.name})" if layout.name else layout.path
 
 
 def headline(verdict: Verdict) -> str:
+    """Return one sentence on how many sensors fail, the worst margin, and any other rule that fails."""
     margins, sensors = verdict.margins, verdict.layout.sensors
     failing = int((~margins.passing).sum())
-    state = (
-        f"{failing:,} of {counted(len(sensors), 'sensor')} failing"
-        if failing
-        else f"{counted(len(sensors), 'sensor')} served"
-    )
+    state = f"{counted(len(sensors), 'sensor')} served"
+    if failing:
+        state = f"{failing:,} of {counted(len(sensors), 'sensor')} failing"
     text = f"{state} with {counted(len(verdict.layout.access_points), 'access point')}"
     if margins.worst_margin_db is not None:
         text += f"; worst margin {margin_text(margins.worst_margin_db)} dB"
@@ -57,6 +60,7 @@ def headline(verdict: Verdict) -> str:
 
 
 def accepted(verdict: Verdict) -> list[Finding]:
+    """Return the warnings that the layout lists under `accept:`."""
     return [finding for finding in verdict.findings if finding.accepted]
 
 
@@ -72,10 +76,12 @@ def channel_line(margins: Margins) -> str:
 
 
 def stamp(layout: Layout, digits: int = 64) -> str:
+    """Return the version, and the first `digits` of the inputs' hash."""
     return f"waicplan {__version__}, inputs sha256 {layout.inputs_sha256[:digits]}"
 
 
 def capacity_line(margins: Margins) -> str:
+    """Return one sentence on the schedule and the highest load, or on why they were not checked."""
     layout, network = margins.layout, margins.network
     if not layout.has_traffic or not network.groups:
         return f"Capacity was not checked: there is no {'access point' if layout.has_traffic else 'traffic'}."
@@ -86,73 +92,80 @@ def capacity_line(margins: Margins) -> str:
 
 
 def group_rows(margins: Margins) -> Rows:
-    """The access points that take turns. A bar is full at `max_load`. No rows, unless there is a network."""
-    layout, network, cells = margins.layout, margins.network, []
-    for group in network.groups if layout.has_traffic or len(network.groups) > 1 else ():
-        points = [layout.access_points[index].id for index in group.access_points]
-        row = [
-            f"{group.frequency_mhz:g}" if group.frequency_mhz else "any",
-            some(points, 2),
-            f"{group.eirp_dbm:z.2f}",
-        ]
+    """Return a row for each group of access points that take turns. A lone group with no traffic has none."""
+    layout, network = margins.layout, margins.network
+    headers, align = ["Group MHz", "Access points", "EIRP dBm"], "llr"
+    if layout.has_traffic:
+        headers, align = [*headers, "Load", ""], "llrrl"
+    elif len(network.groups) < 2:
+        return Rows(headers, align, [])
+
+    cells = []
+    for group in network.groups:
+        frequency = f"{group.frequency_mhz:g}" if group.frequency_mhz else "any"
+        ids = [layout.access_points[index].id for index in group.access_points]
+        row = [frequency, some(ids, 2), f"{group.eirp_dbm:z.2f}"]
         if group.load is not None:
-            filled = min(math.ceil(group.load / layout.overall.max_load * _BAR_CELLS - 1e-6), _BAR_CELLS)
-            row += [
-                percent(group.load),
-                f"[{'#' * filled:.<{_BAR_CELLS}}{'>' if network.is_overloaded(group) else ']'}",
-            ]
+            bar = _load_bar(group.load / layout.overall.max_load, network.is_overloaded(group))
+            row += [percent(group.load), bar]
         cells.append(row)
-    columns = 5 if layout.has_traffic else 3
-    return Rows(("Group MHz", "Access points", "EIRP dBm", "Load", "")[:columns], "llrrl"[:columns], cells)
+    return Rows(headers, align, cells)
+
+
+def _load_bar(share_of_limit: float, is_overloaded: bool) -> str:
+    """Return a bar that is full at `max_load`, and ends in an arrow beyond it.
+
+    >>> _load_bar(0.25, False), _load_bar(1.3, True)
+    ('[#####...............]', '[####################>')
+    """
+    filled = min(math.ceil(share_of_limit * _BAR_CELLS - 1e-6), _BAR_CELLS)
+    end = ">" if is_overloaded else "]"
+    return "[" + ("#" * filled).ljust(_BAR_CELLS, ".") + end
 
 
 def access_point_rows(layout: Layout, duties: Sequence[Duty]) -> Rows:
-    tuned = any(point.frequency_mhz for point in layout.access_points)
-    cells = [
-        [
-            duty.access_point.id + " (fixed)" * duty.access_point.fixed,
-            *(f"{value:z.2f}" for value in duty.access_point.position_m),
-            layout.cabin.describe_point(duty.access_point.position_m),
-            *[f"{duty.access_point.frequency_mhz or 0:g}"] * tuned,
-            f"{duty.served:,}",
-            margin_text(duty.worst_margin_db),
-        ]
-        for duty in duties
-    ]
-    headers = ("Access point", "x m", "y m", "z m", "Near", *["MHz"] * tuned, "Sensors", "Worst dB")
-    return Rows(headers, "lrrrlrr" + "r" * tuned, cells)
+    """Return a row for each duty's access point. There is a column of frequencies if any has one."""
+    has_frequencies = any(point.frequency_mhz for point in layout.access_points)
+    cells = []
+    for duty in duties:
+        point = duty.access_point
+        row = [f"{point.id} (fixed)" if point.fixed else point.id]
+        row += [f"{value_m:z.2f}" for value_m in point.position_m]
+        row.append(layout.cabin.describe_point(point.position_m))
+        if has_frequencies:
+            row.append(f"{point.frequency_mhz or 0:g}")
+        cells.append([*row, f"{duty.served:,}", margin_text(duty.worst_margin_db)])
+
+    headers, align = ["Access point", "x m", "y m", "z m", "Near"], "lrrrl"
+    if has_frequencies:
+        headers, align = [*headers, "MHz"], align + "r"
+    return Rows([*headers, "Sensors", "Worst dB"], align + "rr", cells)
 
 
 def failure_rows(duties: Sequence[Duty]) -> Rows:
+    """Return how many sensors depend on each access point."""
     cells = [[duty.access_point.id, f"{len(duty.lost):,}", f"{len(duty.weakened):,}"] for duty in duties]
     return Rows(("If this fails", "Sensors lost", "Left short of their redundancy"), "lrr", cells)
 
 
 def sensor_rows(margins: Margins, sensors: Iterable[int]) -> Rows:
+    """Return a row for each of these sensors, with the link that decides its margin."""
     layout, cells = margins.layout, []
     for index in sensors:
         sensor, point = layout.sensors[index], margins.deciding[index]
-        link, state = ["", ""], "FAIL, too few links"
+        margin_db, required_db = margins.margin_db[index], margins.required_db[index]
+        via, distance, state = "", "", "FAIL, too few links"
         if point >= 0:
             access_point = layout.access_points[point]
-            link = [access_point.id, f"{math.dist(sensor.position_m, access_point.position_m):.1f}"]
-            state = "ok"
-            if not margins.passing[index]:
-                state = f"FAIL by {shortfall_text(margins.margin_db[index], margins.required_db[index])} dB"
-        cells.append(
-            [
-                sensor.id,
-                *link,
-                margin_text(margins.margin_db[index], margins.required_db[index]),
-                f"{margins.required_db[index]:g}",
-                state,
-            ]
-        )
+            via, distance = access_point.id, f"{math.dist(sensor.position_m, access_point.position_m):.1f}"
+            state = "ok" if margins.passing[index] else f"FAIL by {shortfall_text(margin_db, required_db)} dB"
+        margin = margin_text(margin_db, required_db)
+        cells.append([sensor.id, via, distance, margin, f"{required_db:g}", state])
     return Rows(("Sensor", "Via", "Dist m", "Margin dB", "Needs dB", "Result"), "llrrrl", cells)
 
 
 def changes(comparison: "Comparison") -> dict[str, list[str]]:
-    """Each kind of change that there was, with its cases."""
+    """Return the changes from a baseline as texts, under a heading for each kind that occurs."""
 
     def shifts(found: "list[Shift]") -> list[str]:
         return [
@@ -161,7 +174,7 @@ def changes(comparison: "Comparison") -> dict[str, list[str]]:
 
     kinds = {
         "Loosened": [
-            finding.message + " (accepted)" * bool(finding.accepted)
+            f"{finding.message} (accepted)" if finding.accepted else finding.message
             for finding in comparison.findings
             if finding.rule == "loosened"
         ],
@@ -185,13 +198,14 @@ def _frequency_text(frequency_mhz: float | None) -> str:
 
 
 def change_lines(comparison: "Comparison", most: int) -> list[str]:
-    """One line for each kind of change, naming all that was loosened and at most `most` of the others."""
-    return [
-        f"{kind} ({len(items):,}): {'; '.join(items) if kind == 'Loosened' else some(items, most)}"
-        for kind, items in changes(comparison).items()
-    ] or [NO_CHANGE]
+    """Return a line for each kind of change. It names all that was loosened, and `most` of any other kind."""
+    lines = []
+    for kind, items in changes(comparison).items():
+        listed = "; ".join(items) if kind == "Loosened" else some(items, most)
+        lines.append(f"{kind} ({len(items):,}): {listed}")
+    return lines or [NO_CHANGE]
 
 
 def subject(layout: Layout) -> str:
-    """A title for a picture, which must say so if it shows a what-if."""
+    """Return a title for a picture, which says so if it shows a what-if."""
     return (layout.name or layout.path) + "".join(f", with --set {each}" for each in layout.overrides)

@@ -6,10 +6,11 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from waicplan.base.arrays import Floats
 from waicplan.base.findings import Finding
 from waicplan.report.content.records import Record, finding_record
 from waicplan.verdict.check import Result, Verdict
-from waicplan.verdict.margins import finite
+from waicplan.verdict.margins import Margins, finite
 from waicplan.version import __version__
 
 _COLUMNS = (
@@ -21,34 +22,27 @@ _FORMULA_STARTS = ("=", "+", "-", "@")
 
 
 def render(results: Sequence[Result]) -> str:
+    """Return one table for all the layouts."""
     text = io.StringIO()
     writer = csv.DictWriter(text, _COLUMNS, extrasaction="ignore")
     writer.writeheader()
     for result in results:
         digest = result.layout.inputs_sha256 if isinstance(result, Verdict) else ""
         common = {"layout": result.path, "version": __version__, "inputs_sha256": digest}
-        writer.writerows(
-            {key: safe_cell(value) for key, value in (common | row).items()} for row in _rows(result)
-        )
+        for row in _rows(result):
+            writer.writerow({key: safe_cell(value) for key, value in (common | row).items()})
     return text.getvalue()
 
 
 def _rows(result: Result) -> Iterator[Record]:
-    """A sensor's row carries its first finding, and is repeated for each further one."""
+    """Yield a layout's rows. A sensor's row carries its first finding, and repeats for each further one."""
     if isinstance(result, Verdict):
         margins, points = result.margins, result.layout.access_points
         named: dict[str, list[Finding]] = {}
         for finding in result.findings:
             for name in finding.sensors:
                 named.setdefault(name, []).append(finding)
-        linked, interference_db = (
-            np.flatnonzero(margins.deciding >= 0),
-            np.full(len(margins.deciding), np.nan),
-        )
-        network = result.layout.is_network
-        interference_db[linked] = (
-            margins.terms(linked, margins.deciding[linked]).interference_db if network else 0
-        )
+        interference_db = _interference_db(margins)
         for index, sensor in enumerate(result.layout.sensors):
             point = points[margins.deciding[index]] if margins.deciding[index] >= 0 else None
             found = named.get(sensor.id, [])
@@ -70,14 +64,25 @@ def _rows(result: Result) -> Iterator[Record]:
             yield finding_record(finding) | {"passed": False if result.fails_on(finding) else None}
 
 
+def _interference_db(margins: Margins) -> Floats:
+    """Return what interference takes from each sensor's deciding link. It is NaN where there is no link."""
+    interference_db = np.where(margins.deciding >= 0, 0.0, np.nan)
+    if margins.layout.is_network:
+        linked = np.flatnonzero(margins.deciding >= 0)
+        interference_db[linked] = margins.terms(linked, margins.deciding[linked]).interference_db
+    return interference_db
+
+
 def _margin_db(margin_db: float, required_db: float) -> float | None:
-    """To 0.001 dB, but a margin that fails is never rounded up to one that would pass."""
+    """Return a margin to 0.001 dB. One that fails is never rounded up to one that would pass."""
     shown_db = round(margin_db, 3)
-    return finite(round(shown_db - 0.001 * (margin_db < required_db <= shown_db), 3) + 0.0)
+    if margin_db < required_db <= shown_db:
+        shown_db = round(shown_db - 0.001, 3)
+    return finite(shown_db + 0.0)
 
 
 def safe_cell(value: object) -> object:
-    """A leading apostrophe keeps a spreadsheet from running text as a formula."""
+    """Return a cell's value. A leading apostrophe keeps a spreadsheet from running text as a formula."""
     if isinstance(value, bool):
         return str(value).lower()
     if isinstance(value, str) and (value.lstrip().startswith(_FORMULA_STARTS) or value[:1] in ("\t", "\r")):

@@ -16,6 +16,7 @@ _PROPERTY = _DATA | str.maketrans({":": "%3A", ",": "%2C"})
 
 
 def render(results: Sequence[Result]) -> str:
+    """Return an annotation for each finding, and then each layout's verdict for the log."""
     levels: dict[str, list[Finding]] = {"error": [], "warning": [], "notice": []}
     for result in results:
         for finding in result.findings:
@@ -23,21 +24,21 @@ def render(results: Sequence[Result]) -> str:
             levels["error" if result.fails_on(finding) else level].append(finding)
     lines = [line for level, found in levels.items() for line in _annotations(level, found)]
     for result in results:
-        about = (
-            f": {summary.headline(result)} ({summary.stamp(result.layout)})"
-            if isinstance(result, Verdict)
-            else ""
-        )
+        about = ""
+        if isinstance(result, Verdict):
+            about = f": {summary.headline(result)} ({summary.stamp(result.layout)})"
         lines.append(_log_line(f"{summary.outcome(result)} {result.path}{about}"))
         if isinstance(result, Verdict):
             lines.append(summary.capacity_line(result.margins))
             lines += map(_log_line, reserves.lines(result))
-            lines += map(_log_line, summary.change_lines(result.comparison, 10) if result.comparison else ())
+            if result.comparison:
+                lines += map(_log_line, summary.change_lines(result.comparison, 10))
             lines += (_log_line(" ".join(step).strip()) for step in next_steps(result))
     return "".join(f"{line}\n" for line in lines)
 
 
 def _annotations(level: str, found: list[Finding]) -> Iterator[str]:
+    """Yield as many annotations as GitHub shows, and the other findings as lines of the log."""
     shown = len(found) if len(found) <= _MOST_OF_A_LEVEL else _MOST_OF_A_LEVEL - 1
     for finding in found[:shown]:
         properties: dict[str, object] = {}
@@ -58,5 +59,5 @@ def _message(text: str) -> str:
 
 
 def _log_line(text: str) -> str:
-    """The runner obeys the older `##[command]` form anywhere in a line."""
+    """Return text that is safe in a log. The runner obeys the older `##[command]` anywhere in a line."""
     return printable(text).replace("##[", "## [")

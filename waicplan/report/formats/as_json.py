@@ -23,25 +23,26 @@ _compact = json.JSONEncoder(allow_nan=False, check_circular=False).encode
 
 
 def document(fields: Record, open_levels: int = 2) -> str:
-    """A report, stamped with its format and our version. Values below `open_levels` take one line each."""
+    """Return a report with its format and version. Values below `open_levels` take one line each."""
     return _laid_out({"format": 1, "version": __version__, **fields}, open_levels, "") + "\n"
 
 
 def _laid_out(value: Any, levels: int, indent: str) -> str:
+    """Return a value as JSON, with a line for each item of its outer `levels` of lists and mappings."""
     if not levels or not value or not isinstance(value, dict | list):
         return _compact(value)
     inner = indent + "  "
     if isinstance(value, dict):
-        ends, items = (
-            "{}",
-            [f"{_compact(key)}: {_laid_out(item, levels - 1, inner)}" for key, item in value.items()],
-        )
+        opening, closing = "{", "}"
+        items = [f"{_compact(key)}: {_laid_out(item, levels - 1, inner)}" for key, item in value.items()]
     else:
-        ends, items = "[]", [_laid_out(item, levels - 1, inner) for item in value]
-    return f"{ends[0]}\n{inner}" + f",\n{inner}".join(items) + f"\n{indent}{ends[1]}"
+        opening, closing = "[", "]"
+        items = [_laid_out(item, levels - 1, inner) for item in value]
+    return f"{opening}\n{inner}" + f",\n{inner}".join(items) + f"\n{indent}{closing}"
 
 
 def render(results: Sequence[Result], all_links: bool = False) -> str:
+    """Return the verdicts on all the layouts as one document."""
     layouts = [_layout(result, all_links) for result in results]
     return document({"passed": all(result.passed for result in results), "layouts": layouts}, open_levels=4)
 

@@ -12,6 +12,7 @@ from waicplan.version import __version__
 
 
 def render(results: Sequence[Result]) -> str:
+    """Return one XML document for all the layouts."""
     root = xml.Element("testsuites", name="waicplan")
     seen: Counter[tuple[str, str]] = Counter()
     for result in results:
@@ -22,17 +23,19 @@ def render(results: Sequence[Result]) -> str:
 
 
 def _element(parent: xml.Element, tag: str, **attributes: str) -> xml.Element:
-    """XML cannot hold most control characters, even escaped."""
+    """Add an element. XML cannot hold most control characters, even escaped, so they are spelled out."""
     return xml.SubElement(parent, tag, {key: printable(value) for key, value in attributes.items()})
 
 
 def _count(parent: xml.Element) -> None:
+    """Give an element the totals of the cases under it."""
     for attribute, tag in (("tests", "testcase"), ("failures", "failure"), ("errors", "error")):
         parent.set(attribute, str(sum(1 for _ in parent.iter(tag))))
     parent.set("time", "0")
 
 
 def _cases(result: Result) -> list[tuple[str, list[Finding]]]:
+    """Return each case's name and findings: first the sensors, and then the other places with findings."""
     by_place: dict[Source, list[Finding]] = {}
     for finding in result.findings:
         by_place.setdefault(finding.source or Source(result.path), []).append(finding)
@@ -54,7 +57,7 @@ def _cases(result: Result) -> list[tuple[str, list[Finding]]]:
 
 
 def _unique(path: str, name: str, seen: Counter[tuple[str, str]]) -> str:
-    """GitLab keeps only one of the cases that share a name, so a failure could hide behind a pass."""
+    """Return the name, numbered if it is taken. GitLab keeps one case a name, and could drop a failure."""
     name = unique = printable(name)
     while seen[path, unique]:
         seen[path, name] += 1

@@ -18,16 +18,20 @@ _MARKUP = re.compile(r"[\\`*\[\]|$~#@!]|(?<![^\W_])_|_(?![^\W_])|:(?=[\w/])(?!\d
 
 
 def render(results: Sequence[Result]) -> str:
+    """Return a section for each layout."""
     return "\n\n".join(block for result in results for block in _blocks(result)) + "\n"
 
 
 def markdown_text(text: str) -> str:
+    """Return text with its markup escaped, so that it shows as it was typed."""
     return _MARKUP.sub(r"\\\g<0>", printable(text)).translate(_ENTITIES)
 
 
 def markdown_table(rows: Rows) -> str:
     rule = ["---" if align == "l" else "--:" for align in rows.align]
-    lines = [rows.headers, rule, *([markdown_text(cell) for cell in row] for row in rows.cells)]
+    lines = [rows.headers, rule]
+    for row in rows.cells:
+        lines.append([markdown_text(cell) for cell in row])
     return "\n".join(f"| {' | '.join(line)} |" for line in lines)
 
 
@@ -37,6 +41,7 @@ def findings_table(findings: Sequence[Finding]) -> str:
 
 
 def _blocks(result: Result) -> Iterator[str]:
+    """Yield one layout's headings, paragraphs and tables."""
     name = summary.title(result.layout) if isinstance(result, Verdict) else result.path
     yield f"## {summary.outcome(result)}: {markdown_text(name)}"
     if isinstance(result, Verdict):
@@ -54,22 +59,34 @@ def _blocks(result: Result) -> Iterator[str]:
     if not isinstance(result, Verdict):
         yield f"waicplan {__version__}"
         return
+    yield from _next_steps(result)
+    yield from _details(result)
+
+
+def _next_steps(verdict: Verdict) -> Iterator[str]:
+    """Yield the steps as one block, with what is to be typed indented as code."""
     lines: list[str] = []
-    for step in next_steps(result):
+    for step in next_steps(verdict):
         if step.text:
             lines += ["", markdown_text(step.text), ""]
         lines.append(f"    {printable(step.typed)}")
     if lines:
         yield "\n".join(lines[1:])
-    if result.comparison:
-        yield f"### Changes from {markdown_text(result.comparison.baseline.layout.path)}"
-        yield "\n".join(f"- {markdown_text(line)}" for line in summary.change_lines(result.comparison, _MOST))
-    if duties := result.margins.duties():
+
+
+def _details(verdict: Verdict) -> Iterator[str]:
+    """Yield the changes, the tables of access points, groups and sensors, and the stamp."""
+    if verdict.comparison:
+        yield f"### Changes from {markdown_text(verdict.comparison.baseline.layout.path)}"
+        yield "\n".join(
+            f"- {markdown_text(line)}" for line in summary.change_lines(verdict.comparison, _MOST)
+        )
+    if duties := verdict.margins.duties():
         yield "### Access points"
-        yield markdown_table(summary.access_point_rows(result.layout, duties))
-    if (groups := summary.group_rows(result.margins)).cells:
+        yield markdown_table(summary.access_point_rows(verdict.layout, duties))
+    if (groups := summary.group_rows(verdict.margins)).cells:
         yield "### Groups"
         yield markdown_table(Rows(groups.headers[:4], groups.align[:4], [row[:4] for row in groups.cells]))
     yield "### Tightest sensors"
-    yield markdown_table(summary.sensor_rows(result.margins, result.margins.tightest()[:_MOST].tolist()))
-    yield summary.stamp(result.layout)
+    yield markdown_table(summary.sensor_rows(verdict.margins, verdict.margins.tightest()[:_MOST].tolist()))
+    yield summary.stamp(verdict.layout)

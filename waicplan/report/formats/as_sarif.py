@@ -19,7 +19,9 @@ _LITERAL = str.maketrans({"{": "{{", "}": "}}", "[": "\\[", "]": "\\]", "\\": "\
 
 
 def render(results: Sequence[Result], for_github: bool = False) -> str:
-    """An accepted warning is a suppressed result. GitHub would keep an alert open for it all the same, so
+    """Return one SARIF log for all the layouts.
+
+    An accepted warning is a suppressed result. GitHub would keep an alert open for it all the same, so
     `for_github` moves those results to the run's `accepted` property.
     """
     found = [
@@ -73,11 +75,14 @@ def _result(fails: bool, finding: Finding, path: str, rules: list[str]) -> Recor
     region = {"startLine": source.line}
     if source.column:
         region |= {"startColumn": source.column, "endColumn": source.column + source.length}
+    level: str = "note" if finding.accepted else finding.severity
+    if fails:
+        level = "error"
     suppression = {"kind": "inSource", "status": "accepted", "justification": finding.accepted}
     return {
         "ruleId": finding.rule,
         "ruleIndex": rules.index(finding.rule),
-        "level": "error" if fails else "note" if finding.accepted else finding.severity,
+        "level": level,
         "message": {"text": finding.text.translate(_LITERAL)},
         "locations": [
             {"physicalLocation": {"artifactLocation": {"uri": _uri(source.path)}, "region": region}}

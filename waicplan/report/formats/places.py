@@ -5,6 +5,6 @@ from pathlib import Path
 
 
 def from_here(path: str) -> str:
-    """Relative to the working directory, which in CI is the repository's top, if the file is under it."""
+    """Return a path relative to the working directory, if it is under it. In CI that is the repository."""
     absolute = Path(os.path.abspath(path))
     return (absolute.relative_to(Path.cwd()) if absolute.is_relative_to(Path.cwd()) else absolute).as_posix()

@@ -23,7 +23,7 @@ _COMMAND = re.compile(r"`((?:waicplan |check |--)[^`]*)`")
 
 
 def _with_commands(text: str) -> Markup:
-    """Our messages put commands in backticks. Any other backtick is the user's, and stays."""
+    """Return HTML in which a message's commands are code. Any other backtick is the user's, and stays."""
     parts = _COMMAND.split(printable(text))
     return Markup().join(Markup("<code>%s</code>") % p if n % 2 else escape(p) for n, p in enumerate(parts))
 

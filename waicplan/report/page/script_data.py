@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from waicplan.base.wording import counted, margin_text, percent, point_text, printable
 from waicplan.geometry.spaces import TOLERANCE_M
 from waicplan.layout.model import AccessPoint, Layout, Sensor
-from waicplan.report.content import budget_lines, link_story, summary
+from waicplan.report.content import budget_lines, link_details, summary
 from waicplan.report.content.records import Record, link_records
 from waicplan.report.page.network import delay_text
 from waicplan.report.pictures.map.panels import Panel
@@ -16,18 +16,18 @@ from waicplan.verdict.margins import Margins
 
 
 class _Texts(dict[str, int]):
-    """Numbers each distinct text, as thousands of links say much the same."""
+    """Gives each distinct text a number when it is first looked up. Thousands of links say much the same."""
 
     def __missing__(self, text: str) -> int:
         return self.setdefault(text, len(self))
 
 
 def of(verdict: Verdict, sheet: Sheet, duties: Sequence[Duty]) -> Record:
-    """Sensors and access points are in the layout's order, and refer to each other by index."""
+    """Return the script's data. Devices are in the layout's order, and refer to each other by index."""
     layout, margins, texts = verdict.layout, verdict.margins, _Texts()
     rows, spaces = _sensor_rows(margins), margins.budgets[0].devices.space.tolist()
     lines, facts, links = _links(margins, texts)
-    number = {sensor.id: index for index, sensor in enumerate(layout.sensors)}
+    index_of = {sensor.id: index for index, sensor in enumerate(layout.sensors)}
     sensors = [
         _device(sensor, spaces[index], layout)
         | {
@@ -41,15 +41,13 @@ def of(verdict: Verdict, sheet: Sheet, duties: Sequence[Duty]) -> Record:
         }
         for index, sensor in enumerate(layout.sensors)
     ]
-    access_points = [
-        _device(duty.access_point, space, layout)
-        | {
-            "note": texts[_duty_text(duty)],
-            "lost": [number[name] for name in duty.lost],
-            "weakened": [number[name] for name in duty.weakened],
-        }
-        for duty, space in zip(duties, spaces[len(sensors) :], strict=True)
-    ]
+    access_points = []
+    for duty, space in zip(duties, spaces[len(sensors) :], strict=True):
+        record = _device(duty.access_point, space, layout)
+        record["note"] = texts[_duty_text(duty)]
+        record["lost"] = [index_of[name] for name in duty.lost]
+        record["weakened"] = [index_of[name] for name in duty.weakened]
+        access_points.append(record)
     return {
         "headers": rows.headers,
         "align": rows.align,
@@ -83,7 +81,7 @@ def _device(device: Sensor | AccessPoint, space: int, layout: Layout) -> Record:
 
 
 def _links(margins: Margins, texts: _Texts) -> tuple[list[str], list[str], list[list[Record]]]:
-    """The labels of the sum and of the facts under it, and each sensor's links with a text for each label."""
+    """Return the budget's labels, the facts' labels, and each sensor's links with a text for each label."""
     links, every = margins.links(), budget_lines.LINES
     records = link_records(margins, links, budget_lines.ALL_KEYS)
     shown = [
@@ -91,8 +89,8 @@ def _links(margins: Margins, texts: _Texts) -> tuple[list[str], list[str], list[
         for n, line in enumerate(every)
         if line.key not in budget_lines.SHOWN_IF_ANY or getattr(links, line.key).any()
     ]
-    stories = link_story.all_facts(margins, links)
-    facts = [story | budget_lines.facts(record) for story, record in zip(stories, records, strict=True)]
+    details = link_details.all_facts(margins, links)
+    facts = [detail | budget_lines.facts(record) for detail, record in zip(details, records, strict=True)]
     labels = list(dict.fromkeys(label for each in sorted(facts, key=len, reverse=True) for label in each))
     by_sensor: list[list[Record]] = [[] for _ in margins.layout.sensors]
     for sensor, point, record, told in zip(

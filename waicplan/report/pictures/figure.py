@@ -38,7 +38,7 @@ def require_picture(path: Path) -> None:
 
 
 def picture(draw: "Callable[[Figure], None]", suffix: str) -> bytes:
-    """The content of a file with this suffix. `draw` gets an empty figure, and sets its size."""
+    """Return the bytes of a file with this suffix. `draw` gets an empty figure, and sets its size."""
     import matplotlib.style
     from matplotlib.figure import Figure
 

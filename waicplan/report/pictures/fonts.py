@@ -25,21 +25,22 @@ class Fallback(NamedTuple):
 
 
 def mend(figure: Figure) -> None:
-    """Gives more fonts to each text that needs them, and no bold: a bold face may have fewer characters."""
+    """Give more fonts to each text that needs them, and no bold: a bold face may have fewer characters."""
     texts = [text for text in figure.findobj(Text) if _lacking(text.get_text())]
     families = [FAMILY, *fallback(text.get_text() for text in texts).families, "sans-serif"]
     for text in texts:
         text.set(fontfamily=families, fontweight="normal")
-    logging.getLogger(font_manager.__name__).setLevel(
-        logging.ERROR
-    )  # it remarks on each font's nearest weight
+    # The font manager would remark on each font's nearest weight.
+    logging.getLogger(font_manager.__name__).setLevel(logging.ERROR)
 
 
 def fallback(texts: Iterable[str]) -> Fallback:
-    """The system's folders are searched, since matplotlib's cached list misses a font installed later."""
+    """Return fonts for the texts. Matplotlib's cached list misses new fonts, so the system is searched."""
     missing = _lacking("".join(texts))
+    if not missing:
+        return Fallback([], "")
     families = []
-    for path in sorted(font_manager.findSystemFonts(), key=_plain_first) if missing else ():
+    for path in sorted(font_manager.findSystemFonts(), key=_plain_first):
         with suppress(OSError, RuntimeError, ValueError):  # a damaged font, or one of bitmaps
             font = FT2Font(path)
             found = {c for c in missing if font.get_char_index(ord(c))}
@@ -53,7 +54,7 @@ def fallback(texts: Iterable[str]) -> Fallback:
 
 
 def width_pt(text: str, size_pt: float, bold: bool = False) -> float:
-    """Of one line. A character from another font counts as a full square."""
+    """Return the width of one line. A character from another font counts as a full square."""
     return sum(map(_advance_em, text)) * size_pt * (_BOLD_WIDER if bold else 1)
 
 

@@ -21,8 +21,8 @@ from waicplan.report.pictures.map import painting, style
 from waicplan.report.pictures.map.contents import PanelContents, Shape, furnished
 from waicplan.report.pictures.map.key import KeyEntry
 from waicplan.report.pictures.map.labels import short
-from waicplan.report.pictures.map.lettering import DeviceNames
-from waicplan.report.pictures.map.page import Heading, MapText, Page
+from waicplan.report.pictures.map.lettering import DeviceLabels
+from waicplan.report.pictures.map.page import MapHeading, MapText, Page
 from waicplan.report.pictures.map.panels import Panel, detail_panels, whole_panel
 
 _BORDER_M = 0.4  # of the drawing, round the cabin
@@ -59,8 +59,8 @@ class ImportPlot:
 
     def draw(self, figure: Figure) -> None:
         """Draw the picture on an empty figure."""
-        heading = Heading(self._cabin.origin, f"Read: {self._drafted.account['Read'][0]}.")
-        names = DeviceNames([short(name) for name in self._drafted.device_ids])
+        heading = MapHeading(self._cabin.origin, f"Read: {self._drafted.account['Read'][0]}.")
+        names = DeviceLabels([short(name) for name in self._drafted.device_ids])
         contents, key = self._contents(), [self._key_entries()]
         page = Page(MapText(heading, [key], names, self._all_notes()), contents)
         page.paint(figure, key, self._in_panel, self._on_page)
@@ -97,6 +97,7 @@ class ImportPlot:
         return whole_panel("The cabin, and all round it", (x0, x1), (y0, y1))
 
     def _in_panel(self, axes: Axes, contents: PanelContents) -> None:
+        """Paint what was read, and over it the drawing's own lines."""
         panel = contents.panel
         seats = footprints(self._seats) if self._seats and panel.space is not None else []
         for outlines, look in (

@@ -21,6 +21,7 @@ _LINE_STYLES = ("-", "--", "-.", ":")
 
 
 def draw(figure: Figure, result: Simulation) -> None:
+    """Draw a layout's links against their budgets, or a sweep's FER against distance."""
     axes = figure.subplots()
     subject = summary.subject(result.layout)
     if result.verdict:
@@ -65,9 +66,9 @@ def _links(axes: Axes, result: Simulation) -> None:
         _measured(axes, [point], [row], VERMILION if point.optimistic else BLUE, upright=False)
         trial = point.trial
         link = printable(trial.name)
-        about = (
-            f"{trial.distance_m:.1f} m, budget {point.outcome}" + printable(f", {trial.model.name}") * several
-        )
+        about = f"{trial.distance_m:.1f} m, budget {point.outcome}"
+        if several:
+            about += printable(f", {trial.model.name}")
         labels.append(f"{link if len(link) <= 50 else link[:47] + '...'}\n{about}")
     _key(axes, points, BLUE, upright=False)
     axes.plot(
@@ -83,7 +84,7 @@ def _links(axes: Axes, result: Simulation) -> None:
 
 
 def _label_fer(axis: Axis) -> None:
-    """In plain text, since the pictures' style leaves mathematics unparsed."""
+    """Label an axis in plain text, since the pictures' style leaves mathematics unparsed."""
     axis.set_label_text("Frame error rate")
     axis.set_major_formatter(lambda fer, _: f"{fer:g}" if fer >= 0.01 else f"1e{np.log10(fer):.0f}")
     axis.set_minor_formatter("")
@@ -92,7 +93,7 @@ def _label_fer(axis: Axis) -> None:
 def _measured(
     axes: Axes, points: Sequence[Point], places: Sequence[float], colour: str, upright: bool
 ) -> None:
-    """A dot on its interval or, where no frame was lost, an arrowhead at the upper bound."""
+    """Draw each point as a dot on its interval or, if it lost no frame, as an arrowhead at its bound."""
     for point, place in zip(points, places, strict=True):
         marks = [([point.fer_high], "v" if upright else "<")]
         if point.errors:

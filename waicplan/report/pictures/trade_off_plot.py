@@ -12,6 +12,7 @@ from waicplan.report.pictures.figure import BLUE, GREY, VERMILION
 
 
 def draw(figure: Figure, plan: Plan, trade_offs: Sequence[TradeOff]) -> None:
+    """Draw the best margin and the lowest power that each number of access points gives."""
     layout = plan.layouts[0]
     figure.set_size_inches(9, 3.6)
     figure.suptitle(printable(f"What each access point buys: {summary.subject(layout)}"), wrap=True)

@@ -28,6 +28,7 @@ _EVERYTHING = sys.maxsize
 
 
 def render(screen: Screen, results: Sequence[Result], show_all: bool, failures: bool) -> None:
+    """Add each verdict, and a table of them if there are several. Of many, only what is wrong is shown."""
     in_full = show_all or failures or len(results) <= _LAYOUTS_IN_FULL
     for verdict in (result for result in results if isinstance(result, Verdict)):
         start = len(screen.lines)
@@ -45,6 +46,7 @@ def render(screen: Screen, results: Sequence[Result], show_all: bool, failures: 
 
 
 def _verdict(screen: Screen, verdict: Verdict, show_all: bool, failures: bool) -> None:
+    """Add one layout's verdict in full."""
     layout, margins, word = verdict.layout, verdict.margins, summary.outcome(verdict)
     last_line = _EVERYTHING if show_all or failures else len(screen.lines) + _SCREEN_LINES
     screen.paragraph(f"{word}  {summary.title(layout)}", word, STYLES[word])
@@ -55,17 +57,10 @@ def _verdict(screen: Screen, verdict: Verdict, show_all: bool, failures: bool) -
         screen.paragraph(line)
     what_if(screen, layout.overrides)
     screen.line()
-    duties, errors = (
-        margins.duties(),
-        [finding for finding in verdict.findings if finding.severity == "error"],
-    )
-    placement(
-        screen,
-        margins,
-        duties,
-        show_all,
-        _FEWEST_ROWS if errors and verdict.layout.is_network else _ACCESS_POINTS,
-    )
+    duties = margins.duties()
+    errors = [finding for finding in verdict.findings if finding.severity == "error"]
+    most_access_points = _FEWEST_ROWS if errors and layout.is_network else _ACCESS_POINTS
+    placement(screen, margins, duties, show_all, most_access_points)
     sensors(screen, margins, show_all, last_line - len(screen.lines) - _LINES_FOR_AN_ERROR)
     if failures and duties:
         _failures(screen, duties, show_all)
@@ -78,6 +73,7 @@ def _verdict(screen: Screen, verdict: Verdict, show_all: bool, failures: bool) -
 
 
 def what_if(screen: Screen, overrides: Sequence[str]) -> None:
+    """Add a line that lists each `--set`, if there is any."""
     if overrides:
         screen.paragraph(
             "What-if: " + " ".join(f"--set {each}" for each in overrides), "What-if:", STYLES["warning"]
@@ -87,6 +83,7 @@ def what_if(screen: Screen, overrides: Sequence[str]) -> None:
 def placement(
     screen: Screen, margins: Margins, duties: list[Duty], show_all: bool, most: int = _ACCESS_POINTS
 ) -> None:
+    """Add the strip of the cabin, the `most` access points with the least margin, and the busiest groups."""
     strip.draw(screen, margins)
     if not duties:
         return
@@ -106,18 +103,22 @@ def placement(
 
 
 def sensors(screen: Screen, margins: Margins, show_all: bool, room: int = _EVERYTHING) -> None:
-    """`room` is how many rows the screen has left."""
+    """Add the failing sensors, or else the tightest. `room` is how many rows the screen has left."""
     failing = int((~margins.passing).sum())
-    count = _EVERYTHING if show_all else min(failing, _FAILING, max(room, _FEWEST_ROWS)) or _TIGHTEST
+    if show_all:
+        heading, count = "Sensor", _EVERYTHING
+    elif failing:
+        heading, count = "Failing sensor", min(failing, _FAILING, max(room, _FEWEST_ROWS))
+    else:
+        heading, count = "Tightest sensor", _TIGHTEST
     screen.line()
     rows = summary.sensor_rows(margins, margins.tightest()[:count].tolist())
-    heading = "Sensor" if show_all else "Failing sensor" if failing else "Tightest sensor"
     screen.table(rows._replace(headers=(heading, *rows.headers[1:])))
     more(screen, failing - count, "failing")
 
 
 def findings(screen: Screen, found: Sequence[Finding], last_line: int) -> None:
-    """As many as fit up to `last_line`, and always one. The rarest rule leads, or others could hide it."""
+    """Add the findings that fit up to `last_line`, and always one. The rarest rule comes first."""
     counts = Counter(finding.rule for finding in found)
     for number, finding in enumerate(sorted(found, key=lambda finding: counts[finding.rule])):
         before = len(screen.lines)
@@ -130,11 +131,13 @@ def findings(screen: Screen, found: Sequence[Finding], last_line: int) -> None:
 
 
 def more(screen: Screen, count: int, what: str) -> None:
+    """Add a line that counts what was left out, if anything was."""
     if count > 0:
         screen.line((f"... and {count:,} more {what}; --all lists them", "dim"))
 
 
 def _failures(screen: Screen, duties: list[Duty], show_all: bool) -> None:
+    """Add which sensors depend on each access point."""
     screen.line()
     screen.table(summary.failure_rows(duties))
     for duty in duties:
@@ -173,6 +176,8 @@ def _next_step(screen: Screen, verdict: Verdict) -> None:
 
 
 def _overview(screen: Screen, results: Sequence[Result]) -> None:
+    """Add a row for each layout, and how many passed."""
+
     def figures(result: Result) -> list[str]:
         if isinstance(result, Refused):
             return ["", "", ""]

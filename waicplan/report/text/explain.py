@@ -3,7 +3,7 @@
 import numpy as np
 
 from waicplan.base.wording import margin_text, point_text, shortfall_text
-from waicplan.report.content import budget_lines, link_story, summary
+from waicplan.report.content import budget_lines, link_details, summary
 from waicplan.report.content.records import Record, finding_record, inputs_record, link_records, rounded
 from waicplan.report.content.summary import Rows
 from waicplan.report.formats import as_json
@@ -21,7 +21,7 @@ def _links(verdict: Verdict, sensor: int, points: list[int]) -> list[Record]:
 
 
 def _ranked(verdict: Verdict, sensor: int) -> list[int]:
-    """The access points that the sensor can talk to: those that serve it, and then the others, best first."""
+    """Return the access points that the sensor can talk to: those that serve it, then others, best first."""
     budget = verdict.margins.budgets[verdict.margins.binding[sensor]]
     margins_db = budget.margins_db(np.array([sensor]), np.arange(len(verdict.layout.access_points)))[0]
     serving = verdict.margins.ranking.access_points[sensor, : verdict.margins.link_count[sensor]].tolist()
@@ -30,12 +30,13 @@ def _ranked(verdict: Verdict, sensor: int) -> list[int]:
 
 
 def as_document(verdict: Verdict, index: int, point: int | None) -> str:
+    """Return JSON for the sensor at `index`, with its link to access point `point`, or with every link."""
     sensor, margins = verdict.layout.sensors[index], verdict.margins
     points = _ranked(verdict, index) if point is None else [point]
     links = _links(verdict, index, points)
     for link, number in zip(links, points, strict=True):
         if link["serving"] or point is not None:
-            link |= link_story.story(margins, index, number).record()
+            link |= link_details.of_link(margins, index, number).record()
     fields = {
         "path": verdict.path,
         **inputs_record(verdict.layout),
@@ -51,14 +52,15 @@ def as_document(verdict: Verdict, index: int, point: int | None) -> str:
 
 
 def render(screen: Screen, verdict: Verdict, index: int, point: int | None) -> None:
+    """Add the sensor's needs, the budget of its link to `point` or of its deciding link, and its errors."""
     layout, margins = verdict.layout, verdict.margins
     sensor = layout.sensors[index]
     errors = [each for each in verdict.findings if each.severity == "error" and sensor.id in each.sensors]
     word = "PASS" if margins.passing[index] and not errors else "FAIL"
     space = margins.budgets[0].devices.space[index]
-    place = point_text(sensor.position_m) + (
-        f" in {layout.cabin.compartments[space - 1].id}" if space else ""
-    )
+    place = point_text(sensor.position_m)
+    if space:
+        place += f" in {layout.cabin.compartments[space - 1].id}"
     screen.paragraph(f"{word}  {sensor.id} at {place} ({sensor.source})", word, STYLES[word])
     screen.paragraph(f"Needs: {budget_lines.needs(sensor)}.", indent="  ")
     binds = f" binds, of {summary.pairings(margins)} pairings" * (summary.pairings(margins) > 1)
@@ -77,7 +79,7 @@ def render(screen: Screen, verdict: Verdict, index: int, point: int | None) -> N
                 f"{link['distance_m']:.2f}",
                 f"{link['obstacle_loss_db']:g}",
                 margin_text(link["margin_db"], sensor.requirements.min_margin_db),
-                "serves" * link["serving"],
+                "serves" if link["serving"] else "",
             ]
             for link in links
         ]
@@ -91,6 +93,7 @@ def render(screen: Screen, verdict: Verdict, index: int, point: int | None) -> N
 
 
 def _budget(screen: Screen, verdict: Verdict, index: int, point: int, rank: int) -> None:
+    """Add one link's sum, and the facts about it. `rank` is its place among the sensor's links, from 1."""
     layout = verdict.layout
     sensor, access_point = layout.sensors[index], layout.access_points[point]
     (link,) = _links(verdict, index, [point])
@@ -111,6 +114,6 @@ def _budget(screen: Screen, verdict: Verdict, index: int, point: int, rank: int)
         verdict_text = f"{shortfall_text(margin_db, required_db)} dB short"
     screen.paragraph(f"That is {verdict_text}.")
     screen.line()
-    facts = budget_lines.facts(link) | link_story.facts(verdict.margins, index, point)
+    facts = budget_lines.facts(link) | link_details.facts(verdict.margins, index, point)
     for label, value in facts.items():
         screen.paragraph(f"{label:25}{value}", indent=" " * 25)

@@ -1,4 +1,4 @@
-"""`models`: the built-in channel models, and a layout's fate under each."""
+"""`models`: the built-in channel models, and a layout's verdict and plan under each."""
 
 from collections.abc import Sequence
 
@@ -21,27 +21,25 @@ _HEADINGS = {"path_loss": "Path loss", "delay": "Delay"}
 
 
 def catalogue_document() -> str:
-    return as_json.document(
-        {
-            kind: [{"name": m.name, "shape": m.shape, **m.parameters(), "origin": m.origin} for m in models]
-            for kind, models in _KINDS.items()
-        }
-    )
+    """Return the built-in models as JSON."""
+    fields = {}
+    for kind, models in _KINDS.items():
+        fields[kind] = [
+            {"name": m.name, "shape": m.shape, **m.parameters(), "origin": m.origin} for m in models
+        ]
+    return as_json.document(fields)
 
 
 def catalogue(screen: Screen) -> None:
+    """Add a table of the path loss models and one of the delay models, with their origins as footnotes."""
     origins = list(dict.fromkeys(model.origin for models in _KINDS.values() for model in models))
     for kind, models in _KINDS.items():
         keys = list(models[0].parameters())
-        cells = [
-            [
-                model.name + " *" * (model in (DEFAULT_PATH_LOSS, DEFAULT_DELAY)),
-                model.shape,
-                *(f"{model.parameters()[key]:g}" if key in model.parameters() else "" for key in keys),
-                f"[{origins.index(model.origin) + 1}]",
-            ]
-            for model in models
-        ]
+        cells = []
+        for model in models:
+            name = f"{model.name} *" if model in (DEFAULT_PATH_LOSS, DEFAULT_DELAY) else model.name
+            values = [f"{model.parameters()[key]:g}" if key in model.parameters() else "" for key in keys]
+            cells.append([name, model.shape, *values, f"[{origins.index(model.origin) + 1}]"])
         screen.table(Rows((_HEADINGS[kind], "shape", *keys, ""), "ll" + "r" * len(keys) + "l", cells))
         screen.line()
     screen.line("*   the default")
@@ -50,6 +48,7 @@ def catalogue(screen: Screen) -> None:
 
 
 def survey_document(layout: Layout, results: Sequence[UnderModel]) -> str:
+    """Return the layout's verdict and plan under each model, as JSON."""
     models = [
         {
             "kind": kind,
@@ -67,10 +66,14 @@ def survey_document(layout: Layout, results: Sequence[UnderModel]) -> str:
 
 
 def survey(screen: Screen, layout: Layout, results: Sequence[UnderModel]) -> None:
+    """Add the layout's verdict and plan under each model, as two tables."""
+
     def cells(result: UnderModel) -> list[str]:
+        """Return one model's row."""
         margins, plan = result.verdict.margins, result.plan
         needed = f"{len(plan.access_points)}" if plan.found else "no plan"
-        needed += "" if plan.status in ("optimal", "infeasible") else " (unproven)"
+        if plan.status not in ("optimal", "infeasible"):
+            needed += " (unproven)"
         return [
             result.model.name,
             summary.outcome(result.verdict),

@@ -23,6 +23,7 @@ _LOWEST_PROVABLE_FER = 1e-9  # for less, no run could be long enough
 
 
 def render(screen: Screen, result: Simulation) -> None:
+    """Add the results for a layout's links or a sweep over distance, with a table for each channel model."""
     if result.verdict:
         _headline(screen, result, result.verdict)
     else:
@@ -42,8 +43,11 @@ def render(screen: Screen, result: Simulation) -> None:
 
 
 def conditions_text(result: Simulation) -> str:
+    """Return one sentence on the frames, the receiver, the seed and the shadowing."""
     frames, receiver, median, offset_hz, seed = result.conditions
-    offset = f", offset {offset_hz / 1e3:g} kHz" * any(point.trial.sends_packets for point in result.points)
+    offset = ""
+    if any(point.trial.sends_packets for point in result.points):
+        offset = f", offset {offset_hz / 1e3:g} kHz"
     return (
         f"{counted(frames, 'frame')} each, {receiver} receiver{offset}, seed {seed}; "
         f"shadowing and gamma {'held at their means' if median else 'drawn for each frame'}."
@@ -51,7 +55,7 @@ def conditions_text(result: Simulation) -> str:
 
 
 def radio_text(result: Simulation) -> str:
-    """A sweep's radio."""
+    """Return the radio that a sweep over distance uses, as a phrase."""
     trial = result.points[0].trial
     radio, (antennas, combining, attempts, hop_mhz) = trial.sensor.radio, trial.frames.diversity
     parts = [f"{radio.rate_mbps} Mb/s" if trial.sends_packets else radio.air_interface]
@@ -66,6 +70,7 @@ def radio_text(result: Simulation) -> str:
 
 
 def prediction_text(result: Simulation) -> str:
+    """Return what the prediction includes, as a phrase."""
     trial = result.points[0].trial
     if caution_db := trial.caution_db(result.conditions):
         return f"the budget, without its implementation loss and its {caution_db:g} dB of caution"
@@ -74,6 +79,7 @@ def prediction_text(result: Simulation) -> str:
 
 
 def as_document(result: Simulation) -> str:
+    """Return the conditions and every point as JSON."""
     fields: Record = {"confidence": CONFIDENCE, **result.conditions._asdict(), **inputs_record(result.layout)}
     if result.verdict:
         fields |= {
@@ -145,7 +151,7 @@ def _link_rows(points: list[Point]) -> summary.Rows:
     cells = [
         [
             point.trial.sensor.id,
-            point.trial.access_point.id + (" (down)", " (up)")[point.trial.uplink] * both_ways,
+            _with_direction(point.trial) if both_ways else point.trial.access_point.id,
             f"{point.errors:,}",
             _interval(point) if point.errors else f"< {_rate(point.fer_high)}",
             _rate(point.trial.sensor.requirements.fer),
@@ -158,12 +164,19 @@ def _link_rows(points: list[Point]) -> summary.Rows:
     return summary.Rows(headers, "llrrrrl", cells)
 
 
+def _with_direction(trial: Trial) -> str:
+    return f"{trial.access_point.id} ({'up' if trial.uplink else 'down'})"
+
+
 def _rate(fer: float) -> str:
-    """
+    """Return a frame error rate in few characters.
+
     >>> _rate(0), _rate(0.25), _rate(3.68e-4)
     ('0', '0.250', '3.7e-4')
     """
-    return "0" if not fer else f"{fer:.3f}" if fer >= 0.01 else f"{fer:.1e}".replace("e-0", "e-")
+    if not fer:
+        return "0"
+    return f"{fer:.3f}" if fer >= 0.01 else f"{fer:.1e}".replace("e-0", "e-")
 
 
 def _interval(point: Point) -> str:

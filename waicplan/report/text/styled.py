@@ -15,7 +15,7 @@ _RULE_UNDER_HEADER = Box("    \n    \n -- \n    \n    \n    \n    \n    \n", asc
 
 
 class Styled:
-    """Its methods give lines of text."""
+    """Turns styled text and tables into lines for a terminal, with rich."""
 
     def __init__(self, console: Console) -> None:
         self._console, self.width = console, console.width
@@ -24,7 +24,7 @@ class Styled:
         return self._rendered(Text.assemble(*pieces), soft_wrap=True)
 
     def table(self, rows: Rows, styles: Mapping[str, str]) -> list[str]:
-        """A cell takes the style of its first word."""
+        """Return a table's lines. A cell takes the style that `styles` gives its first word."""
         table = Table(box=_RULE_UNDER_HEADER, show_edge=False, pad_edge=False, padding=(0, 1, 0, 0))
         for header, align in zip(rows.headers, rows.align, strict=True):
             table.add_column(Text(header), justify="left" if align == "l" else "right", overflow="fold")
@@ -39,5 +39,6 @@ class Styled:
 
 
 def for_terminal(stream: TextIO) -> Styled | None:
+    """Return a `Styled` for the stream, or None if it is not a terminal."""
     console = Console(file=stream, color_system=None if os.environ.get("NO_COLOR") else "auto")
     return Styled(console) if console.is_terminal else None

@@ -4,7 +4,7 @@ import os
 import textwrap
 from typing import TYPE_CHECKING, TextIO
 
-from waicplan.base.findings import Finding
+from waicplan.base.findings import Finding, Source
 from waicplan.base.wording import printable
 from waicplan.report.content.summary import Rows
 
@@ -42,7 +42,7 @@ class Screen:
         return "".join(f"{line}\n" for line in self.lines)
 
     def line(self, *parts: str | tuple[str, str]) -> None:
-        """One line, of text and of text with a style."""
+        """Add one line. Each part is a text, or a text and its style."""
         pieces = [
             (printable(part), "") if isinstance(part, str) else (printable(part[0]), part[1])
             for part in parts
@@ -53,7 +53,7 @@ class Screen:
             self.lines.append("".join(text for text, _ in pieces).rstrip())
 
     def paragraph(self, text: str, label: str = "", style: str = "", indent: str = "") -> None:
-        """Wrapped text. The first `label` in it takes the style; with no label, all of it does."""
+        """Add wrapped text. The first `label` in it takes the style; with no label, all of it does."""
         wrapped = textwrap.wrap(
             printable(text),
             self.width,
@@ -67,23 +67,19 @@ class Screen:
             style = "" if label and found else style
 
     def table(self, rows: Rows) -> None:
-        headers, *cells = ([printable(cell) for cell in row] for row in (rows.headers, *rows.cells))
+        """Add a table with a rule under its headers. In a terminal, it is folded to fit the window."""
+        headers = list(map(printable, rows.headers))
+        cells = [list(map(printable, row)) for row in rows.cells]
         if self._styled and len(cells) <= _MOST_RICH_ROWS:
             self.lines += self._styled.table(Rows(headers, rows.align, cells), STYLES)
             return
         widths = [max(map(_width, column)) for column in zip(headers, *cells, strict=True)]
-
-        def laid_out(row: list[str]) -> str:
-            gaps = (" " * (width - _width(cell)) for cell, width in zip(row, widths, strict=True))
-            padded = (
-                c + gap if a == "l" else gap + c for c, gap, a in zip(row, gaps, rows.align, strict=True)
-            )
-            return "  ".join(padded).rstrip()
-
-        self.lines += [laid_out(headers), "-" * (sum(widths) + 2 * len(widths) - 2), *map(laid_out, cells)]
+        self.lines.append(_table_line(headers, widths, rows.align))
+        self.lines.append("-" * (sum(widths) + 2 * len(widths) - 2))
+        self.lines += [_table_line(row, widths, rows.align) for row in cells]
 
     def finding(self, finding: Finding, wrap: bool = True) -> None:
-        """Where and what; then the line as it was written; then the remedy, under the fault."""
+        """Add a finding: its place and message, then the line as it was written, and then the remedy."""
         source, label = finding.source, f"{finding.standing}[{finding.rule}]"
         where, style = f"{source}: " if source else "", STYLES[finding.standing]
         shown = source is not None and bool(source.excerpt.strip()) and not finding.accepted
@@ -92,24 +88,34 @@ class Screen:
             self.paragraph(f"{where}{label}: {message}", label, style, "  ")
         else:
             self.line(where, (label, style), f": {message}")
-        if source is None or not shown:
-            return
+        if source and shown:
+            self._excerpt(source, finding.hint, style, wrap)
+
+    def _excerpt(self, source: Source, hint: str, style: str, wrap: bool) -> None:
+        """Add the part of the user's line that has the fault, and under it carets and the remedy."""
         room, column = self.width - 4, (source.column or 1) - 1
         start = 0 if column < room - 20 else column - room // 2
         before = printable(source.excerpt[start:column].replace("\t", " ")).lstrip()
         excerpt = before + printable(source.excerpt[column : column + room].replace("\t", " "))
         self.line("    ", excerpt if len(excerpt) <= room else excerpt[: room - 3] + "...")
-        carets = " " * len(before) + "^" * max(
-            min(source.length, len(excerpt) - len(before), room - len(before)), 1
-        )
-        if wrap and len(carets) + len(finding.hint) >= room:
-            self.paragraph(f"    to mend: {finding.hint}", "to mend:", "bold", "    ")
+        length = min(source.length, len(excerpt) - len(before), room - len(before))
+        carets = " " * len(before) + "^" * max(length, 1)
+        if wrap and len(carets) + len(hint) >= room:
+            self.paragraph(f"    to mend: {hint}", "to mend:", "bold", "    ")
         else:
-            self.line("    ", (carets, style), " ", finding.hint)
+            self.line("    ", (carets, style), " ", hint)
+
+
+def _table_line(row: list[str], widths: list[int], align: str) -> str:
+    padded = []
+    for cell, width, side in zip(row, widths, align, strict=True):
+        gap = " " * (width - _width(cell))
+        padded.append(cell + gap if side == "l" else gap + cell)
+    return "  ".join(padded).rstrip()
 
 
 def _width(text: str) -> int:
-    """In a terminal's cells, of which a Chinese character takes two."""
+    """Return how many of a terminal's columns a text takes. A Chinese character takes two."""
     if text.isascii():
         return len(text)
     from rich.cells import cell_len

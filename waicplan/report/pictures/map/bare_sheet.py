@@ -9,9 +9,9 @@ from waicplan.report.pictures.map import painting, style
 from waicplan.report.pictures.map.contents import PanelContents, furnished
 from waicplan.report.pictures.map.key import KeyEntry
 from waicplan.report.pictures.map.labels import short
-from waicplan.report.pictures.map.lettering import DeviceNames
+from waicplan.report.pictures.map.lettering import DeviceLabels
 from waicplan.report.pictures.map.overview import fitted_page
-from waicplan.report.pictures.map.page import Heading, MapText, Page
+from waicplan.report.pictures.map.page import MapHeading, MapText, Page
 from waicplan.report.pictures.map.panels import SHEET_PT, Panel, detail_panels
 
 HEADLINE = "There are no sensors yet, so nothing is checked."
@@ -28,9 +28,9 @@ def draw(figure: Figure, layout: Layout, overview: bool = False) -> None:
     if layout.planning.keep_outs:
         entries.append(KeyEntry("Keep-out", style.KEEP_OUT))
     key = [entries]
-    names = DeviceNames([short(point.id) for point in layout.access_points])
+    names = DeviceLabels([short(point.id) for point in layout.access_points])
     notes = ["Nose at left.", summary.stamp(layout, 12)]
-    text = MapText(Heading(summary.subject(layout), HEADLINE), [key], names, notes)
+    text = MapText(MapHeading(summary.subject(layout), HEADLINE), [key], names, notes)
 
     def page_of(panels: list[Panel], sheet_pt: float) -> Page:
         contents = [

@@ -29,7 +29,7 @@ _CLEAR_PT = 4.0  # round the middle of a device
 _SAME_FILE_M, _SAME_BLOCK_M = 0.15, 2.5  # a seat within these of the one ahead needs no letter of its own
 
 
-class DeviceNames(NamedTuple):
+class DeviceLabels(NamedTuple):
     """What to write for each access point, and for each failing sensor by its index, most wanted first."""
 
     access_points: Sequence[str]
@@ -50,7 +50,7 @@ class Lettering:
     `named_sensors` counts the failing sensors that are named, and `left_out` the other names with no room.
     """
 
-    def __init__(self, contents: PanelContents, names: DeviceNames, terse: bool) -> None:
+    def __init__(self, contents: PanelContents, names: DeviceLabels, terse: bool) -> None:
         self._contents, self._panel = contents, contents.panel
         self._width_pt, self._height_pt = self._panel.size_pt
         devices_pt = self._panel.offsets_pt(np.concatenate([contents.sensors_m, contents.access_points_m]))

@@ -13,7 +13,7 @@ from waicplan.report.pictures.map.callouts import spread_pt
 from waicplan.report.pictures.map.contents import PanelContents
 from waicplan.report.pictures.map.key import Key, draw_key, key_height_pt
 from waicplan.report.pictures.map.labels import LINE_PT, SMALL_PT, Label, paragraph_lines, short
-from waicplan.report.pictures.map.lettering import DeviceNames, Lettering, lettering_width_pt
+from waicplan.report.pictures.map.lettering import DeviceLabels, Lettering, lettering_width_pt
 from waicplan.report.pictures.map.panels import LEFT_PT, RIGHT_PT, SHEET_PT, Panel, room_pt
 from waicplan.report.pictures.map.style import INK, RED
 
@@ -26,7 +26,7 @@ _LONGEST_SUBJECT = 400
 Painter = Callable[[Axes, PanelContents], None]
 
 
-class Heading(NamedTuple):
+class MapHeading(NamedTuple):
     """The `outcome` and the `subject` are in large type, over a `headline` and the `failures` in red."""
 
     subject: str
@@ -38,9 +38,9 @@ class Heading(NamedTuple):
 class MapText(NamedTuple):
     """All that a map says. `keys` are those that it may be drawn with; there is room for the tallest."""
 
-    heading: Heading | None
+    heading: MapHeading | None
     keys: Sequence[Key]
-    names: DeviceNames
+    names: DeviceLabels
     notes: Sequence[str]
 
 
@@ -99,7 +99,7 @@ class Page:
             y_pt = self.breaks_pt[-1] + _GAP_PT + _NOTE_LINE_PT * (number + 0.3)
             Label(line, (LEFT_PT, y_pt), SMALL_PT, GREY, "left").write(page)
 
-    def _place_row(self, row: list[_Slot], names: DeviceNames, terse: bool) -> None:
+    def _place_row(self, row: list[_Slot], names: DeviceLabels, terse: bool) -> None:
         letterings = [Lettering(slot.contents, names, terse) for slot in row]
         top_pt = self.breaks_pt[-1] + _GAP_PT + max(each.above_pt for each in letterings)
         bottom_pt = top_pt
@@ -110,7 +110,7 @@ class Page:
         self._letterings += letterings
         self.breaks_pt.append(bottom_pt + 2)
 
-    def _notes_on_names(self, names: DeviceNames) -> list[str]:
+    def _notes_on_names(self, names: DeviceLabels) -> list[str]:
         notes = []
         named = sum(each.named_sensors for each in self._letterings)
         if named < len(names.failing):
@@ -167,7 +167,7 @@ def _is_compartment(panel: Panel) -> bool:
     return panel.space not in (0, None)
 
 
-def _heading_labels(heading: Heading, width_pt: float) -> list[Label]:
+def _heading_labels(heading: MapHeading, width_pt: float) -> list[Label]:
     labels, indent_pt, y_pt = [], 0.0, 15.0
     if heading.outcome:
         colour = BLUE if heading.outcome == "PASS" else RED

@@ -111,8 +111,8 @@ def access_points(page: Axes, contents: PanelContents, colours: list[str]) -> No
     size_pt = min(max(0.35 * contents.panel.pt_per_m, 7.5), 11)
     ours = np.array([colours[point] for point in contents.access_points])
     for colour in np.unique(ours).tolist():
-        look = style.ACCESS_POINT | {"color": colour, "markersize": size_pt, "path_effects": _HALO}
-        page.plot(*places_pt[ours == colour].T, zorder=4, **look)
+        look: style.Style = {"color": colour, "markersize": size_pt, "path_effects": _HALO}
+        page.plot(*places_pt[ours == colour].T, zorder=4, **style.ACCESS_POINT | look)
 
 
 def symbol(kind: SensorKind, size_pt: float) -> style.Style:

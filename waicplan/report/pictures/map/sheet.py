@@ -14,9 +14,9 @@ from waicplan.report.pictures.map.colouring import TIGHT_DB, ColourBy, Colouring
 from waicplan.report.pictures.map.contents import PanelContents, furnished, symbol_shifts_m, with_devices
 from waicplan.report.pictures.map.key import Key, KeyEntry
 from waicplan.report.pictures.map.labels import short
-from waicplan.report.pictures.map.lettering import DeviceNames
+from waicplan.report.pictures.map.lettering import DeviceLabels
 from waicplan.report.pictures.map.overview import fitted_page
-from waicplan.report.pictures.map.page import Heading, MapText, Page
+from waicplan.report.pictures.map.page import MapHeading, MapText, Page
 from waicplan.report.pictures.map.panels import SHEET_PT, Panel, detail_panels
 from waicplan.report.pictures.map.sensor_kinds import sensor_kinds
 from waicplan.verdict.check import Verdict
@@ -48,7 +48,7 @@ class Sheet:
         self._colourings: dict[ColourBy, Colouring] = {}
         self.kinds = sensor_kinds(self._layout.sensors)
         self.symbol_shifts_m = symbol_shifts_m(self._margins, self.kinds.of_sensor)
-        self._names = DeviceNames(self._access_point_names(), self._failing_names())
+        self._names = DeviceLabels(self._access_point_names(), self._failing_names())
         if view.overview:
             self.page = fitted_page(self._layout.cabin, self._page_of)
         else:
@@ -116,12 +116,12 @@ class Sheet:
             names[sensor] = f"{short(self._layout.sensors[sensor].id)} ({fault})"
         return names
 
-    def _heading(self) -> Heading:
+    def _heading(self) -> MapHeading:
         verdict, failures = self._verdict, ""
         if failing := [short(self._layout.sensors[sensor].id) for sensor in self._names.failing]:
             failures = f"Failing: {some(failing, _MOST_FAILING)}."
         headline = f"{summary.headline(verdict)} {summary.channel_line(self._margins)}"
-        return Heading(summary.subject(self._layout), headline, summary.outcome(verdict), failures)
+        return MapHeading(summary.subject(self._layout), headline, summary.outcome(verdict), failures)
 
     def _subtitle(self, panel: Panel) -> str:
         """Return which sensor the background of a panel is for."""
