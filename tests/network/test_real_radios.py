@@ -172,3 +172,20 @@ def test_dropping_every_frequency_is_loosened(layout, checked):
     old = layout(on(4210), extra=AFT % 4390, name="old.yaml")
     new = layout(extra=AFT.replace(", frequency_mhz: %s", ""))
     assert "loosened" in [finding["rule"] for finding in checked(new, "--baseline", old)["findings"]]
+
+
+def test_a_shuffled_sequence_does_not_stop_a_nearly_empty_group(layout, run):
+    channels_mhz = [4202.5 + 5 * n for n in (25, 13, 37, 19, 7, 4, 10, 16, 22, 34, 1, 31)]
+    others = (
+        "\n  - {id: s2, at: [4, 0, 1], radio: {hop_mhz: 0}}"
+        "\n  - {id: s3, at: [5, 0, 1], traffic: {period: 1 h}}"
+    )
+    extra = (
+        f"radio: {{{TSCH}, attempts: 4, hop_mhz: 50}}\ntraffic: {{period: 10 s}}\n"
+        f"network: {{hopping_sequence_mhz: {channels_mhz}, beacon_period: 5 min}}"
+    )
+    document = run("schedule", layout(on(4327.5), (SENSOR, SENSOR + others), extra=extra), "-f", "json").json
+    assert document["found"]
+    rows = [row for row in document["rows"] if row["sensor"] == "s3"]
+    slots = [row["start_us"] // 10_000 for row in rows]
+    assert keeps_apart(slots, rows[0]["every_us"] // 10_000, channels_mhz, 50)

@@ -71,10 +71,12 @@ class RetryRule:
     ) -> tuple[int, ...] | None:
         """Return as many of the sorted starts as there are attempts, which keep the rule and the span.
 
-        The search is depth first, earliest cell first. It is cut short, so None does not prove that there
-        are none.
+        The search is depth first, earliest cell first, and passes over a cell whose phase leaves no way on.
+        It is cut short, so None does not prove that there are none.
         """
-        followers = self._table.followers(self._slotframe_phase(slotframe_us))
+        slotframe_phase = self._slotframe_phase(slotframe_us)
+        followers = self._table.followers(slotframe_phase)
+        phase_of = {start_us: self._cell_phase(start_us) for start_us in starts_us}
         reach_us = longest_span_us - self._slot_us  # from the first start to the last
         steps_left = _CHOOSING_STEPS
 
@@ -86,18 +88,21 @@ class RetryRule:
                 return None
             if missing == 1:
                 return (*chosen_us, open_us[0])
+            open_phases = _set_of({phase_of[each_us] for each_us in open_us})
             for place in range(len(open_us) - missing + 1):
                 start_us = open_us[place]
                 if open_us[place + missing - 1] - start_us > reach_us:
                     continue
+                allowed = followers[phase_of[start_us]]
+                if not self._table.has_cells_among(open_phases & allowed, missing - 1, slotframe_phase):
+                    continue
                 steps_left -= 1
                 if steps_left < 0:
                     return None
-                allowed = followers[self._cell_phase(start_us)]
                 later_us = [
                     each_us
                     for each_us in open_us[place + 1 :]
-                    if each_us - start_us <= reach_us and _contains(allowed, self._cell_phase(each_us))
+                    if each_us - start_us <= reach_us and _contains(allowed, phase_of[each_us])
                 ]
                 if found_us := completed((*chosen_us, start_us), later_us):
                     return found_us
@@ -139,6 +144,7 @@ class _PhaseTable:
         self._has_enough_channels = retries.fit(sequence_mhz)
         self.followers = lru_cache(None)(self._followers)
         self.has_bundle = lru_cache(None)(self._has_bundle)
+        self.has_cells_among = lru_cache(4096)(self._has_cells_among)
         self.starts_of_rows = lru_cache(None)(self._starts_of_rows)
 
     @cached_property
@@ -169,7 +175,11 @@ class _PhaseTable:
 
     def _has_bundle(self, slotframe_phase: int) -> bool:
         """Return whether any cells keep the rule."""
-        return _has_chain(_set_of(range(self._length)), self.attempts, self.followers(slotframe_phase))
+        return self._has_cells_among(_set_of(range(self._length)), self.attempts, slotframe_phase)
+
+    def _has_cells_among(self, phases: Phases, count: int, slotframe_phase: int) -> bool:
+        """Return whether `count` cells at some of these phases keep the rule."""
+        return _has_chain(phases, count, self.followers(slotframe_phase))
 
     def _starts_of_rows(self, slotframe_phase: int) -> Phases:
         """Return the phases from which cells in successive slots keep the rule."""
