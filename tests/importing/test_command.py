@@ -6,8 +6,8 @@ import pytest
 import shapely
 
 from waicplan import load
-from waicplan.importing.draft import Given, draft
-from waicplan.importing.imported import Imported, SeatGroup
+from waicplan.importing.draft import UserValues, draft
+from waicplan.importing.imported import ImportedCabin, SeatGroup
 
 
 @pytest.fixture
@@ -92,8 +92,8 @@ def test_seats_are_read_back_where_they_were(layout, seed):
             for letters, y_m, aft_m in parts:
                 ends_m = (x_m + aft_m, y_m), (x_m + aft_m, y_m + width_m * len(letters))
                 groups.append(SeatGroup.between(*ends_m, len(letters), [f"{row}{letters}"]))
-    cabin = Imported("random", "nowhere", shapely.box(0, -3, 40, 3), 2.2, list(groups))
-    drafted = draft(cabin, Given(seat_sensor_height_m=0.5), "seats.csv")
+    cabin = ImportedCabin("random", "nowhere", shapely.box(0, -3, 40, 3), 2.2, list(groups))
+    drafted = draft(cabin, UserValues(seat_sensor_height_m=0.5), "seats.csv")
     path = layout(text=drafted.layout)
     Path("seats.csv").write_text(drafted.seat_table)
     found = {seat.name: (seat.x_m, seat.y_m) for seat in load(path).cabin.seats}

@@ -16,7 +16,7 @@ from waicplan.cli import output, pictures
 if TYPE_CHECKING:
     from waicplan.importing.draft import Draft
     from waicplan.importing.dxf.contents import Contents
-    from waicplan.importing.imported import Imported
+    from waicplan.importing.imported import ImportedCabin
 
 
 class Nose(StrEnum):
@@ -78,7 +78,7 @@ def import_cabin(
     Given a drawing and no layers, it lists what the drawing holds and suggests a command. Options that name
     a layer or a block can be repeated, and * stands for any characters.
     """
-    from waicplan.importing.draft import Given, draft
+    from waicplan.importing.draft import UserValues, draft
     from waicplan.importing.dxf.choices import Choices
     from waicplan.importing.formats import format_of
     from waicplan.inputs.quantities import LENGTH_UNITS
@@ -89,7 +89,7 @@ def import_cabin(
         from waicplan.report.pictures.figure import require_picture
 
         require_picture(plot)
-    given = Given(
+    given = UserValues(
         None if height is None else Length(0.5, 15).parse(height, "--height"),
         None if loss is None else Number(0, 200, "dB").parse(loss, "--monument-loss-db"),
         None if seat_sensors is None else Length(0, 15).parse(seat_sensors, "--seat-sensors"),
@@ -137,7 +137,7 @@ def import_cabin(
     _account(drafted, layout)
 
 
-def _picture(cabin: "Imported", drafted: "Draft", file: Path) -> bytes:
+def _picture(cabin: "ImportedCabin", drafted: "Draft", file: Path) -> bytes:
     from waicplan.report.pictures.figure import picture
     from waicplan.report.pictures.import_plot import ImportPlot
 

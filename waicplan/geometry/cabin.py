@@ -73,7 +73,8 @@ class Cabin(NamedTuple):
         """
         radii_m = np.zeros((len(starts_m), 2)) + np.asarray(tolerance_m)[..., None]
         obstacles = self.obstacles
-        met = obstacles.all_met(Segments.around(obstacles.sided(starts_m), obstacles.sided(ends_m), radii_m))
+        segments = Segments.around(obstacles.trace_points(starts_m), obstacles.trace_points(ends_m), radii_m)
+        met = obstacles.all_intersections(segments)
         for number in np.unique(met.monuments).tolist():
             yield self.monuments[number], met.segments[met.monuments == number]
 

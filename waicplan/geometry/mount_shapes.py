@@ -8,7 +8,7 @@ import shapely
 from waicplan.base.arrays import Floats, Point
 
 
-class Line(NamedTuple):
+class MountLine(NamedTuple):
     """A single site is a line that ends where it starts."""
 
     start_m: Point
@@ -20,7 +20,7 @@ class Line(NamedTuple):
         return np.asarray(np.linalg.norm(from_start_m - along[:, None] * step_m, axis=1))
 
 
-class Area(NamedTuple):
+class MountArea(NamedTuple):
     """The spans of x, y and z, and the outline that they are cut to, if any."""
 
     spans_m: tuple[tuple[float, float], ...]

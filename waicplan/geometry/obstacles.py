@@ -2,7 +2,7 @@
 
 A path pays for a monument, once, if it passes through it or along its surface. If both of its ends are in the
 monument, it pays only if it touches the surface. So a device on a surface is outside: it pays towards the
-inside, and not towards the outside. `sided` makes the one exception.
+inside, and not towards the outside. `trace_points` makes the one exception.
 """
 
 from collections.abc import Iterator
@@ -14,7 +14,7 @@ import numpy as np
 import shapely
 
 from waicplan.base.arrays import Bools, Floats, Ints
-from waicplan.geometry.pieces import Pieces, runs, solid, surface
+from waicplan.geometry.pieces import ConvexPieces, runs, solid, surface
 from waicplan.geometry.segments import Segments
 from waicplan.geometry.volume import Volume
 
@@ -22,39 +22,39 @@ _CHUNK_PIECES = 20_000
 _GAP_M = 0.15  # an assumption: nothing is mounted in a narrower gap between a monument and the cabin's wall
 _HAIR_M = 1e-6
 
-_Standing = tuple[tuple[Volume, Volume, float], ...]  # each monument's volume, its space's, and its loss
+_Monuments = tuple[tuple[Volume, Volume, float], ...]  # each monument's volume, its space's, and its loss
 
 
-class Meetings(NamedTuple):
+class Intersections(NamedTuple):
     """Segments and monuments in pairs. Where `enclosed`, both stated ends are in the monument."""
 
     segments: Ints
     monuments: Ints
     enclosed: Bools
 
-    def where(self, which: Bools | Ints) -> "Meetings":
-        return Meetings(self.segments[which], self.monuments[which], self.enclosed[which])
+    def where(self, which: Bools | Ints) -> "Intersections":
+        return Intersections(self.segments[which], self.monuments[which], self.enclosed[which])
 
 
 class Obstacles:
-    def __init__(self, standing: _Standing) -> None:
-        self._volumes, self._spaces = [each[0] for each in standing], [each[1] for each in standing]
-        self.loss_db: Floats = np.array([each[2] for each in standing], dtype=float)
+    def __init__(self, monuments: _Monuments) -> None:
+        self._volumes, self._spaces = [each[0] for each in monuments], [each[1] for each in monuments]
+        self.loss_db: Floats = np.array([each[2] for each in monuments], dtype=float)
         self.low_m, self.high_m = _bounds_m(self._volumes)
         self._outlines = np.array([volume.outline for volume in self._volumes], dtype=object)
         shapes = list(map(solid, self._volumes))
-        self._solids = Pieces(shapes, thin=False)
+        self._solids = ConvexPieces(shapes, thin=False)
         self._fore_to_aft = np.argsort(self.low_m[:, 0], kind="stable")
         self._pieces_before = np.cumsum([0, *(len(shapes[number]) for number in self._fore_to_aft)])
 
-    def sided(self, points_m: Floats) -> Floats:
+    def trace_points(self, points_m: Floats) -> Floats:
         """Return the points to trace paths from, with shape (points, 3).
 
         A point on a monument's face that backs on to the cabin's wall is moved a hair inside the monument.
         """
         points_m, dots = points_m.copy(), Segments.around(points_m, points_m, np.zeros((len(points_m), 2)))
-        for meetings in self._near(dots):
-            points, monuments, _ = meetings.where(meetings.enclosed)
+        for pairs in self._near(dots):
+            points, monuments, _ = pairs.where(pairs.enclosed)
             on_face = ~shapely.contains_xy(
                 self._outlines[monuments], points_m[points, 0], points_m[points, 1]
             )
@@ -69,15 +69,15 @@ class Obstacles:
                         points_m[point, :2] = inward_m
         return points_m
 
-    def met(self, segments: Segments) -> Iterator[Meetings]:
+    def intersections(self, segments: Segments) -> Iterator[Intersections]:
         """Yield the monuments that could attenuate each segment, for some segments at a time."""
         sideways = bool(segments.radii_m.any())
-        for meetings in self._near(segments):
-            yield meetings.where(self.paid(segments, meetings, sideways))
+        for pairs in self._near(segments):
+            yield pairs.where(self.attenuates(segments, pairs, sideways))
 
-    def all_met(self, segments: Segments) -> Meetings:
-        nothing = Meetings(np.zeros(0, np.intp), np.zeros(0, np.intp), np.zeros(0, bool))
-        return Meetings(*map(np.concatenate, zip(nothing, *self.met(segments), strict=True)))
+    def all_intersections(self, segments: Segments) -> Intersections:
+        nothing = Intersections(np.zeros(0, np.intp), np.zeros(0, np.intp), np.zeros(0, bool))
+        return Intersections(*map(np.concatenate, zip(nothing, *self.intersections(segments), strict=True)))
 
     def most_loss_db(self, segments: Segments) -> Floats:
         """Return each segment's loss from all the monuments that could attenuate it, with shape (segments,).
@@ -85,7 +85,7 @@ class Obstacles:
         That is its exact loss if its ends cannot move.
         """
         count = len(segments.radii_m)
-        return sum((self.total_db(meetings, count) for meetings in self.met(segments)), np.zeros(count))
+        return sum((self.total_db(pairs, count) for pairs in self.intersections(segments)), np.zeros(count))
 
     def least_loss_db(self, segments: Segments) -> Floats:
         """Return each segment's loss from the monuments that attenuate it wherever its ends are."""
@@ -96,10 +96,8 @@ class Obstacles:
         loss_db = np.zeros(len(segments.radii_m))
         last_low_m = np.maximum(segments.low_m[:, 0], segments.low_m[:, 1])
         first_high_m = np.minimum(segments.high_m[:, 0], segments.high_m[:, 1])
-        for meetings in self._near(segments):
-            deep = meetings.where(
-                self._solids.pierced(segments, meetings.segments, meetings.monuments, open_sides)
-            )
+        for pairs in self._near(segments):
+            deep = pairs.where(self._solids.pierced(segments, pairs.segments, pairs.monuments, open_sides))
             has_end_outside = np.zeros(len(deep.segments), dtype=bool)
             for axis in range(3):
                 has_end_outside |= last_low_m[deep.segments, axis] > self.high_m[deep.monuments, axis]
@@ -107,30 +105,30 @@ class Obstacles:
             loss_db += self.total_db(deep.where(has_end_outside), len(loss_db))
         return loss_db
 
-    def total_db(self, meetings: Meetings, count: int) -> Floats:
-        return np.bincount(meetings.segments, self.loss_db[meetings.monuments], count).astype(float)
+    def total_db(self, pairs: Intersections, count: int) -> Floats:
+        return np.bincount(pairs.segments, self.loss_db[pairs.monuments], count).astype(float)
 
-    def paid(self, segments: Segments, meetings: Meetings, sideways: bool = False) -> Bools:
+    def attenuates(self, segments: Segments, pairs: Intersections, sideways: bool = False) -> Bools:
         """Return, for each pair, whether the monument could attenuate the segment."""
-        paid = self._solids.touched(segments.take(meetings.segments), meetings.monuments, sideways)
-        if meetings.enclosed.any():
-            inside = meetings.where(meetings.enclosed)
-            paid[meetings.enclosed] = self._surfaces.touched(
+        touched = self._solids.touched(segments.take(pairs.segments), pairs.monuments, sideways)
+        if pairs.enclosed.any():
+            inside = pairs.where(pairs.enclosed)
+            touched[pairs.enclosed] = self._surfaces.touched(
                 segments.take(inside.segments), inside.monuments, sideways
             )
-        return paid
+        return touched
 
-    def on_surface(self, points_m: Floats, within_m: float) -> Meetings:
+    def on_surface(self, points_m: Floats, within_m: float) -> Intersections:
         """Return the points that are this near a monument's surface. `segments` then holds their indices."""
         segments = Segments.around(points_m, points_m, np.full((len(points_m), 2), within_m))
-        meetings = self.all_met(segments)
-        return meetings.where(self._surfaces.touched(segments.take(meetings.segments), meetings.monuments))
+        pairs = self.all_intersections(segments)
+        return pairs.where(self._surfaces.touched(segments.take(pairs.segments), pairs.monuments))
 
     @cached_property
-    def _surfaces(self) -> Pieces:
-        return Pieces(list(map(surface, self._volumes, self._spaces)), thin=True)
+    def _surfaces(self) -> ConvexPieces:
+        return ConvexPieces(list(map(surface, self._volumes, self._spaces)), thin=True)
 
-    def _near(self, segments: Segments) -> Iterator[Meetings]:
+    def _near(self, segments: Segments) -> Iterator[Intersections]:
         """Yield the pairs of a segment and a monument whose bounding boxes touch."""
         if not self._volumes:
             return
@@ -149,7 +147,7 @@ class Obstacles:
                 )
                 ours, monuments = ours[near], monuments[near]
             if len(ours):
-                yield Meetings(ours, monuments, self._holds_both(segments.stated_m, ours, monuments))
+                yield Intersections(ours, monuments, self._holds_both(segments.stated_m, ours, monuments))
 
     def _holds_both(self, ends_m: Floats, segments: Ints, monuments: Ints) -> Bools:
         """Return whether each monument holds both ends of the segment beside it."""
@@ -164,8 +162,8 @@ class Obstacles:
 
 
 @lru_cache(maxsize=4)
-def obstacles_of(standing: _Standing) -> Obstacles:
-    return Obstacles(standing)
+def obstacles_of(monuments: _Monuments) -> Obstacles:
+    return Obstacles(monuments)
 
 
 def _bounds_m(volumes: list[Volume]) -> tuple[Floats, Floats]:

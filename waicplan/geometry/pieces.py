@@ -57,7 +57,7 @@ def runs(starts: Ints, counts: Ints) -> tuple[Ints, Ints]:
     return which, np.arange(len(which)) + (starts - counts.cumsum() + counts)[which]
 
 
-class Pieces:
+class ConvexPieces:
     """Several shapes, by number. With `thin`, a mere touch counts; without, a path must pass through."""
 
     def __init__(self, shapes: Sequence[Sequence[Piece]], thin: bool) -> None:
@@ -84,7 +84,9 @@ class Pieces:
             segments = segments.take(which)
         low_m, high_m = self._low_m[pieces, None], self._high_m[pieces, None]
         outside_m = [segments.low_m - high_m, low_m - segments.high_m]
-        normals = [self._normals[pieces]] * self._slanted
+        normals = []
+        if self._slanted:
+            normals.append(self._normals[pieces])
         if sideways:
             across = _rightward(segments.direction()[:, None, :2])
             normals += [across, -across]

@@ -25,8 +25,10 @@ class Spaces(NamedTuple):
         return x, y, z
 
     def extents_text(self) -> str:
-        others = ", and each compartment has its own extents" * (len(self.volumes) > 1)
-        return self.volumes[CABIN].extents_text() + others
+        text = self.volumes[CABIN].extents_text()
+        if len(self.volumes) > 1:
+            text += ", and each compartment has its own extents"
+        return text
 
     def of(self, points_m: Floats) -> Ints:
         """Return the number of the space that each point is in, or else is nearest to."""

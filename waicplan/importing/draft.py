@@ -1,7 +1,6 @@
 """An imported cabin as the text of a layout, with what its user must know and do."""
 
 import re
-import textwrap
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
@@ -13,21 +12,33 @@ from waicplan.base.findings import refusal
 from waicplan.base.wording import counted, point_text, printable, some
 from waicplan.geometry.seats import Seat
 from waicplan.geometry.volume import Volume
-from waicplan.importing.imported import MOST_ABREAST, Device, Imported, Obstacle, Unread
+from waicplan.importing.imported import (
+    MOST_ABREAST,
+    ImportedCabin,
+    ImportedDevice,
+    ImportedMonument,
+    UnreadMonument,
+)
 from waicplan.importing.lengths import TO_FILL_IN, length_text, lengths_text
 from waicplan.importing.seat_naming import named_seats
 from waicplan.importing.seating import seating
-from waicplan.inputs.yaml_edit import scalar_text
+from waicplan.inputs.yaml_text import (
+    block_list,
+    comment_lines,
+    flow_list,
+    flow_mapping,
+    scalar_text,
+    wrapped_lines,
+)
 from waicplan.layout import schema
 from waicplan.layout.settings import SETTINGS
 
-_LINE = 110
 _SAME_PLACE_DECIMALS = 2
 _LONGEST_NAME = 80
 _ROUNDING_M = 0.0005  # lengths are written to the millimetre
 
 
-class Given(NamedTuple):
+class UserValues(NamedTuple):
     """Values that the user gives, as files of other tools do not hold them."""
 
     height_m: float | None = None
@@ -50,7 +61,7 @@ class Draft(NamedTuple):
     device_ids: list[str]
 
 
-def draft(cabin: Imported, given: Given, table_name: str) -> Draft:
+def draft(cabin: ImportedCabin, given: UserValues, table_name: str) -> Draft:
     """Return the layout for an imported cabin, with the account that its user is shown."""
     if given.height_m:
         _set_height(cabin, given.height_m)
@@ -64,7 +75,7 @@ def draft(cabin: Imported, given: Given, table_name: str) -> Draft:
     if not written.has_widths:
         cabin.assumed.append("some seats' widths, which only serve to draw them")
     body = [f"format: {schema.FORMAT}", f"name: {_text(cabin.name)}", "", "cabin:", *_walls(cabin)]
-    body += _listed("  seating", written.entries)
+    body += block_list("seating", written.entries, "  ")
     unread = ["unread"] * len(cabin.unread_monuments)
     monument_ids = _unique([*(monument.name for monument in cabin.monuments), *unread])
     body += _monuments(cabin, monument_ids, given)
@@ -72,7 +83,7 @@ def draft(cabin: Imported, given: Given, table_name: str) -> Draft:
     points = list(map(_device, cabin.access_points, ids[len(cabin.sensors) :]))
     if points:
         body += ["", "# plan replaces each access point that does not have fixed: true"]
-        body += _listed("access_points", points)
+        body += block_list("access_points", points)
     body += ["", *_sensors(cabin, ids, seats, given)]
     account = {
         "Read": [_read(cabin, seats)],
@@ -81,14 +92,14 @@ def draft(cabin: Imported, given: Given, table_name: str) -> Draft:
         "Not read": _not_read(cabin.unread_monuments),
     }
     account = {heading: sentences for heading, sentences in account.items() if sentences}
-    head = _comment(f"Imported from {cabin.origin}.")
+    head = comment_lines(f"Imported from {cabin.origin}.")
     for heading in ("Assumed", "Left out"):
-        head += (line for each in account.get(heading, ()) for line in _comment(f"{heading}: {each}."))
+        head += (line for each in account.get(heading, ()) for line in comment_lines(f"{heading}: {each}."))
     text, read_ids = "\n".join([*head, *body, ""]), monument_ids[: len(cabin.monuments)]
     return Draft(text, written.table, account, _to_do(cabin, given), seats, read_ids, ids)
 
 
-def _set_height(cabin: Imported, height_m: float) -> None:
+def _set_height(cabin: ImportedCabin, height_m: float) -> None:
     """Move the ceiling. A monument that reached the file's own ceiling still reaches this one."""
     for index, monument in enumerate(cabin.monuments):
         if monument.z_m and _reaches_the_ceiling(monument, cabin.height_m):
@@ -97,13 +108,13 @@ def _set_height(cabin: Imported, height_m: float) -> None:
     cabin.height_m = height_m
 
 
-def _reaches_the_ceiling(monument: Obstacle, height_m: float | None) -> bool:
+def _reaches_the_ceiling(monument: ImportedMonument, height_m: float | None) -> bool:
     if monument.z_m is None:
         return True
     return height_m is not None and monument.z_m[1] >= height_m - _ROUNDING_M
 
 
-def _note_low_monuments(cabin: Imported) -> None:
+def _note_low_monuments(cabin: ImportedCabin) -> None:
     low = [each.name for each in cabin.monuments if not _reaches_the_ceiling(each, cabin.height_m)]
     if low and cabin.height_m:
         cabin.assumed.append(
@@ -112,7 +123,7 @@ def _note_low_monuments(cabin: Imported) -> None:
         )
 
 
-def _keep_what_is_inside(cabin: Imported) -> None:
+def _keep_what_is_inside(cabin: ImportedCabin) -> None:
     """Leave out the seats and monuments that are outside the cabin, and seats that are drawn twice.
 
     Drawings have legends and other decks. A sensor is kept wherever it is, so that `check` refuses it.
@@ -150,7 +161,7 @@ def _keep_what_is_inside(cabin: Imported) -> None:
     cabin.leave_out("monument", outside, "outside the cabin")
 
 
-def _read(cabin: Imported, seats: Sequence[Seat]) -> str:
+def _read(cabin: ImportedCabin, seats: Sequence[Seat]) -> str:
     x0, y0, x1, y1 = cabin.outline.bounds
     parts = [f"a cabin {x1 - x0:.2f} m long and {y1 - y0:.2f} m wide, from x = {x0:.2f} m"]
     parts.append(counted(len(seats), "seat"))
@@ -161,7 +172,7 @@ def _read(cabin: Imported, seats: Sequence[Seat]) -> str:
     return "; ".join(parts + [counted(len(found), noun) for noun, found in devices.items() if found])
 
 
-def _not_read(unread: Sequence[Unread]) -> list[str]:
+def _not_read(unread: Sequence[UnreadMonument]) -> list[str]:
     """Return a sentence for each reason."""
     names = defaultdict(list)
     for each in unread:
@@ -169,7 +180,7 @@ def _not_read(unread: Sequence[Unread]) -> list[str]:
     return [f"{some(alike, 6)}: {why}" for why, alike in names.items()]
 
 
-def _to_do(cabin: Imported, given: Given) -> list[str]:
+def _to_do(cabin: ImportedCabin, given: UserValues) -> list[str]:
     steps = list(cabin.to_do)
     if cabin.height_m is None:
         steps.append(f"replace {TO_FILL_IN} with the cabin's height (--height gives it)")
@@ -199,71 +210,78 @@ def _to_do(cabin: Imported, given: Given) -> list[str]:
     return steps
 
 
-def _walls(cabin: Imported) -> list[str]:
+def _walls(cabin: ImportedCabin) -> list[str]:
     x0, y0, x1, y1 = cabin.outline.bounds
     if _is_box(cabin.outline) and abs(y0 + y1) < 0.0005 and abs(x0) <= 1000:
         sizes_m = {"start": x0, "length": x1 - x0, "width": y1 - y0}
         lines = [f"  {key}: {length_text(size_m)}" for key, size_m in sizes_m.items()]
     else:
-        lines = _wrapped(f"  outline: {_corners(cabin.outline)}", "    ")
+        lines = wrapped_lines(f"  outline: {_corners(cabin.outline)}", "    ")
     return [*lines, f"  height: {length_text(cabin.height_m)}"]
 
 
-def _monuments(cabin: Imported, names: list[str], given: Given) -> list[str]:
+def _monuments(cabin: ImportedCabin, names: list[str], given: UserValues) -> list[str]:
     """Return the lines of the list. Each unread monument ends it with a comment, and a place to fill in."""
     loss_db = TO_FILL_IN if given.monument_loss_db is None else f"{given.monument_loss_db:g}"
     read, unread = cabin.monuments, cabin.unread_monuments
     ids = list(map(scalar_text, names))
-    entries = [
-        f"{{id: {name}, {_shape(monument, cabin.height_m)}, loss_db: {_typed(monument.loss_db or loss_db)}}}"
-        for monument, name in zip(read, ids[: len(read)], strict=True)
-    ]
-    lines = _listed("  monuments", entries)
+    entries = []
+    for monument, name in zip(read, ids[: len(read)], strict=True):
+        shape = _shape(monument, cabin.height_m)
+        entries.append(flow_mapping({"id": name, **shape, "loss_db": _typed(monument.loss_db or loss_db)}))
+    lines = block_list("monuments", entries, "  ")
     if unread and not read:
         lines.append("  monuments:")
     for each, name in zip(unread, ids[len(read) :], strict=True):
         places = [lengths_text(place_m, 2) for place_m in each.places_m]
         near = f", near {some(places, 6)}" if places else ""
-        lines += _comment(f"Not read: {each.name}{near}: {each.why}.", "    ")
+        lines += comment_lines(f"Not read: {each.name}{near}: {each.why}.", "    ")
         extent = lengths_text((None, None))
-        lines.append(f"    - {{id: {name}, x: {extent}, y: {extent}, loss_db: {loss_db}}}")
+        lines.append("    - " + flow_mapping({"id": name, "x": extent, "y": extent, "loss_db": loss_db}))
     return lines
 
 
-def _shape(monument: Obstacle, height_m: float | None) -> str:
-    x0, y0, x1, y1 = monument.outline.bounds
-    text = f"x: {lengths_text((x0, x1))}, y: {lengths_text((y0, y1))}"
-    text = text if _is_box(monument.outline) else f"outline: {_corners(monument.outline)}"
+def _shape(monument: ImportedMonument, height_m: float | None) -> dict[str, str]:
+    """Return the keys that give a monument its shape."""
+    if _is_box(monument.outline):
+        x0, y0, x1, y1 = monument.outline.bounds
+        keys = {"x": lengths_text((x0, x1)), "y": lengths_text((y0, y1))}
+    else:
+        keys = {"outline": _corners(monument.outline)}
     if monument.z_m and (monument.z_m[0] > _ROUNDING_M or not _reaches_the_ceiling(monument, height_m)):
-        text += f", z: {lengths_text(monument.z_m)}"
-    return text
+        keys["z"] = lengths_text(monument.z_m)
+    return keys
 
 
-def _sensors(cabin: Imported, ids: list[str], seats: Sequence[Seat], given: Given) -> list[str]:
+def _sensors(cabin: ImportedCabin, ids: list[str], seats: Sequence[Seat], given: UserValues) -> list[str]:
     entries = list(map(_device, cabin.sensors, ids))
     if given.seat_sensor_height_m is not None:
         height = length_text(given.seat_sensor_height_m)
         entries.append(f'{{id: "seat-{{seat}}", seats: all, z: {height}, count: {len(seats)}}}')
     if entries:
-        return _listed("sensors", entries)
+        return block_list("sensors", entries)
     inside = (
         cabin.monuments[0].outline & cabin.outline if cabin.monuments else cabin.outline
     ).point_on_surface()
     tops_m = [cabin.height_m or 2, *(each.z_m[1] for each in cabin.monuments[:1] if each.z_m)]
     place = lengths_text((inside.x, inside.y, min(tops_m) - 0.1), 2)
-    entries = ['{id: "belt-{seat}", seats: all, z: 0.5}'] * bool(seats)
+    if seats:
+        entries.append('{id: "belt-{seat}", seats: all, z: 0.5}')
     entries.append(f"{{id: smoke, at: {place}, requirements: {{redundancy: 2}}}}")
-    return ["# Add your sensors. These are only examples:", *(f"# {e}" for e in _listed("sensors", entries))]
+    examples = [f"# {line}" for line in block_list("sensors", entries)]
+    return ["# Add your sensors. These are only examples:", *examples]
 
 
-def _device(device: Device, name: str) -> str:
-    parts = [f"id: {scalar_text(name)}", f"at: {lengths_text((*device.place_m, device.z_m))}"]
-    blocks = defaultdict(list)
+def _device(device: ImportedDevice, name: str) -> str:
+    keys = {"id": scalar_text(name), "at": lengths_text((*device.place_m, device.z_m))}
+    blocks: dict[str, dict[str, str]] = defaultdict(dict)
     for key, value in device.settings.items():
-        blocks[SETTINGS[key].block if key in SETTINGS else ""].append(f"{key}: {_typed(value)}")
-    parts += blocks.pop("", [])
-    parts += (f"{block}: {{{', '.join(pairs)}}}" for block, pairs in blocks.items())
-    return "{" + ", ".join(parts) + "}"
+        block = SETTINGS[key].block if key in SETTINGS else ""
+        if block:
+            blocks[block][key] = _typed(value)
+        else:
+            keys[key] = _typed(value)
+    return flow_mapping(keys | {block: flow_mapping(values) for block, values in blocks.items()})
 
 
 def _unique(names: Iterable[str]) -> list[str]:
@@ -287,31 +305,8 @@ def _corners(outline: shapely.Polygon) -> str:
     rounded = shapely.set_precision(outline, 0.001)
     if isinstance(rounded, shapely.Polygon) and not rounded.is_empty:
         corners_m = shapely.get_coordinates(rounded.simplify(1e-9).normalize())[:-1]
-        return "[" + ", ".join(map(lengths_text, corners_m)) + "]"
-    return "[" + ", ".join(lengths_text(corner, 6) for corner in outline.exterior.coords[:-1]) + "]"
-
-
-def _listed(key: str, entries: Sequence[str]) -> list[str]:
-    indent = key.removesuffix(key.lstrip()) + "  "
-    lines = [line for entry in entries for line in _wrapped(f"{indent}- {entry}", f"{indent}   ")]
-    return [f"{key}:", *lines] if entries else []
-
-
-def _wrapped(line: str, indent: str) -> list[str]:
-    """Return a long line, broken between the corners of an outline."""
-    lines: list[str] = []
-    for part in re.split(r"(?<=[0-9]\],) (?=\[)", line):
-        if lines and len(lines[-1]) + len(part) < _LINE:
-            lines[-1] += f" {part}"
-        else:
-            lines.append(indent + part if lines else part)
-    return lines
-
-
-def _comment(text: str, indent: str = "") -> list[str]:
-    return textwrap.wrap(
-        printable(text), _LINE, initial_indent=f"{indent}# ", subsequent_indent=f"{indent}#   "
-    )
+        return flow_list(map(lengths_text, corners_m))
+    return flow_list(lengths_text(corner, 6) for corner in outline.exterior.coords[:-1])
 
 
 def _text(text: str) -> str:

@@ -9,19 +9,21 @@ import shapely
 from waicplan.base.arrays import Floats
 from waicplan.base.wording import counted, some
 
-Place = tuple[float, float]
+PlanPoint = tuple[float, float]
 MOST_ABREAST = 12  # seats in one group
 
 
 class SeatGroup(NamedTuple):
     """Seats built as one. `labels` are texts that may name them; a width of 0 is not known."""
 
-    centres_m: tuple[Place, ...]
+    centres_m: tuple[PlanPoint, ...]
     seat_width_m: float
     labels: tuple[str, ...]
 
     @classmethod
-    def between(cls, one_end_m: Place, other_end_m: Place, count: int, labels: Iterable[str]) -> "SeatGroup":
+    def between(
+        cls, one_end_m: PlanPoint, other_end_m: PlanPoint, count: int, labels: Iterable[str]
+    ) -> "SeatGroup":
         """Return equal seats side by side.
 
         Those set at an angle get no width, as a layout's seats face forward.
@@ -35,7 +37,7 @@ class SeatGroup(NamedTuple):
         return cls(centres_m, (y1 - y0) / count if abs(x1 - x0) < 0.1 * (y1 - y0) else 0.0, tuple(labels))
 
 
-class Obstacle(NamedTuple):
+class ImportedMonument(NamedTuple):
     """A monument. With no `z_m`, the file gives no height, and it reaches from floor to ceiling."""
 
     name: str
@@ -44,21 +46,21 @@ class Obstacle(NamedTuple):
     loss_db: str = ""
 
 
-class Device(NamedTuple):
+class ImportedDevice(NamedTuple):
     """A sensor or an access point. `settings` are layout keys with their values as typed."""
 
     name: str
-    place_m: Place
+    place_m: PlanPoint
     z_m: float | None
     settings: Mapping[str, str]
 
 
-class Unread(NamedTuple):
+class UnreadMonument(NamedTuple):
     """What may be a monument, but could not be read. `places_m` has where it stands, if that is known."""
 
     name: str
     why: str
-    places_m: tuple[Place, ...] = ()
+    places_m: tuple[PlanPoint, ...] = ()
 
 
 class Backdrop(NamedTuple):
@@ -69,7 +71,7 @@ class Backdrop(NamedTuple):
 
 
 @dataclass
-class Imported:
+class ImportedCabin:
     """A cabin, with sentences on what had to be `assumed` and what was `left_out`.
 
     A missing monument would flatter the links through it. So whatever may be one is not just left out: it is
@@ -82,16 +84,21 @@ class Imported:
     outline: shapely.Polygon
     height_m: float | None = None
     seat_groups: list[SeatGroup] = field(default_factory=list)
-    monuments: list[Obstacle] = field(default_factory=list)
-    sensors: list[Device] = field(default_factory=list)
-    access_points: list[Device] = field(default_factory=list)
+    monuments: list[ImportedMonument] = field(default_factory=list)
+    sensors: list[ImportedDevice] = field(default_factory=list)
+    access_points: list[ImportedDevice] = field(default_factory=list)
     assumed: list[str] = field(default_factory=list)
     left_out: list[str] = field(default_factory=list)
-    unread_monuments: list[Unread] = field(default_factory=list)
+    unread_monuments: list[UnreadMonument] = field(default_factory=list)
     to_do: list[str] = field(default_factory=list)
     seats_outside: int = 0
     render: Callable[[], Backdrop] | None = None
 
+    def add_unread(self, name: str, why: str, places_m: tuple[PlanPoint, ...] = ()) -> None:
+        """Record something that may be a monument, and could not be read."""
+        self.unread_monuments.append(UnreadMonument(name, why, places_m))
+
     def leave_out(self, noun: str, names: Sequence[str], why: str) -> None:
+        """Record some things that the layout will not have, if there are any."""
         if names:
             self.left_out.append(f"{counted(len(names), noun)} {why}: {some(list(dict.fromkeys(names)), 6)}")

@@ -2,6 +2,8 @@
 
 from collections.abc import Iterable
 
+from waicplan.inputs.yaml_text import flow_list
+
 TO_FILL_IN = "TODO"
 
 
@@ -17,4 +19,4 @@ def length_text(length_m: float | None, decimals: int = 3) -> str:
 
 
 def lengths_text(lengths_m: Iterable[float | None], decimals: int = 3) -> str:
-    return "[" + ", ".join(length_text(length_m, decimals) for length_m in lengths_m) + "]"
+    return flow_list(length_text(length_m, decimals) for length_m in lengths_m)

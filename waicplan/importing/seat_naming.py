@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 from waicplan.base.findings import refusal
 from waicplan.base.wording import counted
 from waicplan.geometry.seats import SEAT_DEPTH_M, Seat
-from waicplan.importing.imported import Imported, SeatGroup
+from waicplan.importing.imported import ImportedCabin, SeatGroup
 
 _ROW_AND_LETTERS = re.compile(r"(?<![0-9])([0-9]{1,3})[ _-]?([A-Z]+)$")
 _ROW = re.compile(r"ROW[ _-]?([0-9]{1,3})(?![0-9])")
@@ -27,7 +27,7 @@ def row_and_letters(label: str) -> tuple[int, str] | None:
     return int(match[1]), "".join(sorted(match[2]))
 
 
-def named_seats(cabin: Imported) -> list[Seat]:
+def named_seats(cabin: ImportedCabin) -> list[Seat]:
     """Return every seat, front to back. Any name that had to be made up is noted in `cabin.assumed`."""
     named, nameless, taken = [], [], set[tuple[int, str]]()
     for group in cabin.seat_groups:
@@ -70,8 +70,11 @@ def _stated_rows(groups: Sequence[SeatGroup]) -> dict[int, list[SeatGroup]] | No
         if not match:
             return None
         rows[int(match[1])].append(group)
-    places_m = ([group.centres_m[0][0] for group in row] for row in rows.values())
-    return rows if all(max(row_m) - min(row_m) < 3 * SEAT_DEPTH_M for row_m in places_m) else None
+    for row in rows.values():
+        stations_m = [group.centres_m[0][0] for group in row]
+        if max(stations_m) - min(stations_m) >= 3 * SEAT_DEPTH_M:
+            return None
+    return rows
 
 
 def _counted_rows(groups: Sequence[SeatGroup], first: int) -> dict[int, list[SeatGroup]]:

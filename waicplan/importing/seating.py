@@ -12,7 +12,7 @@ from waicplan.geometry.volume import Volume
 from waicplan.importing.lengths import length_text, lengths_text
 from waicplan.inputs.fields import Items, Keys
 from waicplan.inputs.text import InputFile
-from waicplan.inputs.yaml_edit import scalar_text
+from waicplan.inputs.yaml_text import flow_list, flow_mapping, scalar_text
 from waicplan.inputs.yaml_tree import Document, parse
 from waicplan.layout.context import Context
 from waicplan.layout.seats.seat_schema import SEATING
@@ -38,7 +38,7 @@ def seating(seats: Sequence[Seat], hull: Volume, table_name: str) -> Seating:
     blocks = Seating(_blocks(seats), has_widths=known)
     if not seats or (blocks.entries and _reads_back(blocks, seats, hull)):
         return blocks
-    entries = [f"{{file: {scalar_text(table_name)}}}"]
+    entries = [flow_mapping({"file": scalar_text(table_name)})]
     with_widths = _table(seats, widths=any(seat.width_m for seat in seats))
     if _reads_back(Seating(["{file: seats.csv}"], with_widths), seats, hull):
         return Seating(entries, with_widths, known)
@@ -88,9 +88,15 @@ def _blocks(seats: Sequence[Seat]) -> list[str]:
 
 
 def _alike(one: list[Seat], other: list[Seat]) -> bool:
-    ours, theirs = ([(s.x_m - row[0].x_m, s.y_m, s.width_m) for s in row] for row in (one, other))
     same_letters = [seat.letter for seat in one] == [seat.letter for seat in other]
-    return same_letters and bool(np.abs(np.subtract(ours, theirs)).max() <= _SAME_M / 2)
+    return same_letters and bool(
+        np.abs(np.subtract(_cross_section_m(one), _cross_section_m(other))).max() <= _SAME_M / 2
+    )
+
+
+def _cross_section_m(row: list[Seat]) -> list[tuple[float, float, float]]:
+    """Return each seat's distance aft of the row's first seat, its y and its width."""
+    return [(seat.x_m - row[0].x_m, seat.y_m, seat.width_m) for seat in row]
 
 
 def _evenly_spaced(rows: list[list[Seat]]) -> Iterator[list[list[Seat]]]:
@@ -104,24 +110,39 @@ def _evenly_spaced(rows: list[list[Seat]]) -> Iterator[list[list[Seat]]]:
     yield run
 
 
-def _block(rows: list[list[Seat]]) -> str:
-    first, groups = rows[0], [rows[0][:1]]
-    for left, right in pairwise(first):
+def _between_aisles(row: list[Seat]) -> list[list[Seat]]:
+    """Return a row's seats in groups, with an aisle between each two."""
+    groups = [row[:1]]
+    for left, right in pairwise(row):
         seated_m = ((left.width_m or SEAT_WIDTH_M) + (right.width_m or SEAT_WIDTH_M)) / 2
         if right.y_m - left.y_m - seated_m >= _LEAST_AISLE_M:
             groups.append([])
         groups[-1].append(right)
-    widths_m = [
-        (group[-1].y_m - group[0].y_m) / (len(group) - 1) if group[1:] else group[0].width_m or SEAT_WIDTH_M
-        for group in groups
-    ]
+    return groups
+
+
+def _seat_width_m(group: list[Seat]) -> float:
+    if len(group) == 1:
+        return group[0].width_m or SEAT_WIDTH_M
+    return (group[-1].y_m - group[0].y_m) / (len(group) - 1)
+
+
+def _letters(group: list[Seat]) -> str:
+    return "".join(seat.letter for seat in group)
+
+
+def _block(rows: list[list[Seat]]) -> str:
+    """Return the `seating` entry for rows that are alike and evenly spaced."""
+    first = rows[0]
+    groups = _between_aisles(first)
+    widths_m = list(map(_seat_width_m, groups))
     edges_m = [
         (g[0].y_m - width / 2, g[-1].y_m + width / 2) for g, width in zip(groups, widths_m, strict=True)
     ]
     keys = {"rows": _rows_text([row[0].row for row in rows]), "x": length_text(first[0].x_m)}
     if rows[1:]:
         keys["pitch"] = length_text((rows[-1][0].x_m - first[0].x_m) / (len(rows) - 1), 5)
-    keys["seats"] = " ".join("".join(seat.letter for seat in group) for group in groups)
+    keys["seats"] = " ".join(map(_letters, groups))
     keys["seat_width"] = _one_or_each(widths_m)
     if groups[1:]:
         keys["aisle_width"] = _one_or_each([right[0] - left[1] for left, right in pairwise(edges_m)])
@@ -130,7 +151,7 @@ def _block(rows: list[list[Seat]]) -> str:
     afts_m = [group[0].x_m - first[0].x_m for group in groups]
     if max(map(abs, afts_m)) >= 0.0005:
         keys["stagger"] = lengths_text(afts_m)
-    return "{" + ", ".join(f"{key}: {value}" for key, value in keys.items()) + "}"
+    return flow_mapping(keys)
 
 
 def _one_or_each(lengths_m: list[float]) -> str:
@@ -144,6 +165,10 @@ def _rows_text(numbers: list[int]) -> str:
     >>> _rows_text([1, 2, 3]), _rows_text([11, 12, 14])
     ('1-3', '[11-12, 14]')
     """
-    runs = [[number for _, number in run] for _, run in groupby(enumerate(numbers), lambda at: at[1] - at[0])]
+    runs: list[list[int]] = []
+    for number in numbers:
+        if not runs or number != runs[-1][-1] + 1:
+            runs.append([])
+        runs[-1].append(number)
     texts = [f"{run[0]}-{run[-1]}" if run[1:] else str(run[0]) for run in runs]
-    return texts[0] if len(texts) == 1 else f"[{', '.join(texts)}]"
+    return texts[0] if len(texts) == 1 else flow_list(texts)

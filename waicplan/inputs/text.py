@@ -121,8 +121,9 @@ def _in_code_page(file: InputFile, line: int, marked: bool) -> tuple[str, str]:
         message = "the file is in UTF-8, but this line has a byte that is not"
         hint = "type its special characters again"
         raise refusal("unreadable-file", message, Source(file.path, line), hint)
-    for encoding in () if marked else code_pages.guesses(file.data):
-        with suppress(UnicodeDecodeError):
-            return file.data.decode(encoding), encoding
+    if not marked:
+        for encoding in code_pages.guesses(file.data):
+            with suppress(UnicodeDecodeError):
+                return file.data.decode(encoding), encoding
     message = "this is not text in any encoding that is read"
     raise refusal("unreadable-file", message, Source(file.path, 1), "save it as UTF-8 text")

@@ -65,7 +65,7 @@ class Choice(Scalar):
         return {"enum": list(self.options)}
 
 
-class Flag(Choice):
+class Boolean(Choice):
     def __init__(self, about: str) -> None:
         words = {"true": True, "false": False, "yes": True, "no": False, "on": True, "off": False}
         super().__init__(words | {"1": True, "0": False}, about)
@@ -102,7 +102,7 @@ class Number(Scalar):
         return {"type": [self.json_type, "string"], "pattern": _QUANTITY_PATTERN, **finite}
 
 
-class Loss(Number):
+class LossField(Number):
     def __init__(self, about: str) -> None:
         super().__init__(0, 200, "dB", about, "a loss is written as a positive number")
 
@@ -270,7 +270,7 @@ class Parts(Items, Scalar):
     def parse(self, text: str, name: str) -> tuple[Any, ...]:
         """Read a table's cell. A bare comma does not part the values, as it may be a decimal mark.
 
-        >>> [Parts(Loss(""), "a", "b").parse(text, "") for text in ("[30, 45]", "30,5/45 dB")]
+        >>> [Parts(LossField(""), "a", "b").parse(text, "") for text in ("[30, 45]", "30,5/45 dB")]
         [(30.0, 45.0), (30.5, 45.0)]
         """
         parts = re.split(r"[;/|]|,\s", Text().parse(text, name).strip("[]() "))

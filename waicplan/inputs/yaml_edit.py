@@ -4,37 +4,11 @@ import re
 from collections.abc import Iterable, Iterator
 from itertools import accumulate
 
-import yaml
-
 from waicplan.base.findings import Problems
-from waicplan.inputs.yaml_tree import Document, Node, Place, parse
+from waicplan.inputs.yaml_text import flow_mapping, flow_text
+from waicplan.inputs.yaml_tree import Document, Node, TextPosition, parse
 
-_PLAIN = re.compile(r"(?!(?i:y|n|yes|no|on|off|true|false|null)$)[A-Za-z][A-Za-z0-9_./-]*")
 _COMMENT = re.compile(r"(?<!\S)#[^\r\n]*")
-
-
-def scalar_text(text: str) -> str:
-    """Return text as YAML that any reader takes for text.
-
-    >>> print(scalar_text("ap-1"), scalar_text("NO"), scalar_text("1.10"))
-    ap-1 "NO" "1.10"
-    """
-    return text if _PLAIN.fullmatch(text) else yaml.safe_dump(text, default_style='"', width=10**6).strip()
-
-
-def flow_text(node: Node) -> str:
-    """Return a value on one line, with its aliases written out."""
-    if isinstance(node.value, list):
-        return "[" + ", ".join(map(flow_text, node.value)) + "]"
-    if isinstance(node.value, dict):
-        return "{" + ", ".join(f"{key}: {flow_text(value)}" for key, (_, value) in node.pairs().items()) + "}"
-    if node.is_null:
-        return node.value or "null"
-    return (
-        node.value
-        if not node.flow and re.fullmatch(r"-?[\w.][\w.%+ -]*", node.value)
-        else scalar_text(node.value)
-    )
 
 
 def descendants(node: Node) -> Iterator[Node]:
@@ -65,28 +39,29 @@ class Editor:
             done = end
         return "".join([*pieces, self.document.text[done:]])
 
-    def _offset(self, place: Place) -> int:
+    def _offset(self, place: TextPosition) -> int:
         return min(self._line_starts[place[0]] + place[1], len(self.document.text))
 
     def text_of(self, node: Node) -> str:
         return self.document.text[self._offset(node.start) : self._offset(node.end)]
 
-    def end_of_line(self, node: Node) -> Place:
+    def end_of_line(self, node: Node) -> TextPosition:
         """Return the end of the last line that a node is on."""
         line = node.end[0] - (node.end[1] == 0 and node.end != node.start)
         return line, len(self.document.lines[line].rstrip("\r\n"))
 
-    def replace(self, start: Place, end: Place, text: str) -> None:
+    def replace(self, start: TextPosition, end: TextPosition, text: str) -> None:
         self._edits[self._offset(start), self._offset(end)] = text
 
-    def comments(self, start: Place, end: Place, inside: Node | None = None) -> list[str]:
+    def comments(self, start: TextPosition, end: TextPosition, inside: Node | None = None) -> list[str]:
         """Return the comments between two places, where the only values are those of `inside`."""
         first = self._offset(start)
         text = list(self.document.text[first : self._offset(end)])
-        for node in descendants(inside) if inside else ():
-            if isinstance(node.value, str):
-                span = slice(self._offset(node.start) - first, self._offset(node.end) - first)
-                text[span] = "x" * len(text[span])
+        if inside:
+            for node in descendants(inside):
+                if isinstance(node.value, str):  # a # in a value starts no comment
+                    span = slice(self._offset(node.start) - first, self._offset(node.end) - first)
+                    text[span] = "x" * len(text[span])
         return _COMMENT.findall("".join(text))
 
     def set(self, mapping: Node, key: str, text: str) -> None:
@@ -97,7 +72,7 @@ class Editor:
             self.replace(key_node.end, old.end, f": {text}")
             self.append(self.comments(key_node.end, old.end, old))
         elif not mapping.value:
-            self.replace(mapping.start, mapping.end, f"{{{key}: {text}}}")
+            self.replace(mapping.start, mapping.end, flow_mapping({key: text}))
         else:
             key_node, last = list(mapping.value.values())[-1]
             key = f'"{key}"' if key_node.flow else key
@@ -115,6 +90,8 @@ class Editor:
     def write_out_aliases(self, targets: Iterable[Node]) -> None:
         """Replace the aliases of these nodes with their values, so that the nodes can change or go."""
         anchored = {id(node) for node in targets if node.anchor}
-        for node in descendants(self.root) if anchored else ():
+        if not anchored:
+            return
+        for node in descendants(self.root):
             if id(node.target) in anchored:
                 self.replace(node.start, node.end, flow_text(node))

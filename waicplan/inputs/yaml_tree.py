@@ -23,7 +23,7 @@ _STANDARD_TAGS = {
 }
 MERGE_KEY = "<<"
 
-Place = tuple[int, int]  # line and column, from 0
+TextPosition = tuple[int, int]  # line and column, from 0
 
 
 class Document:
@@ -34,7 +34,7 @@ class Document:
         self.lines = _LINE_START.split(text)
         self._excerpts = [line.rstrip("\r\n") for line in self.lines]
 
-    def source(self, start: Place, end: Place) -> Source:
+    def source(self, start: TextPosition, end: TextPosition) -> Source:
         if not self.numbered:
             return Source(self.path)
         line = min(start[0], len(self.lines) - 1)
@@ -53,7 +53,7 @@ class Node:
     __slots__ = ("anchor", "document", "end", "flow", "start", "target", "value")
 
     def __init__(
-        self, value: "Value", document: Document, start: Place, end: Place, flow: bool = True
+        self, value: "Value", document: Document, start: TextPosition, end: TextPosition, flow: bool = True
     ) -> None:
         self.value = value
         self.document = document
@@ -202,7 +202,7 @@ class _Builder:
         return pairs
 
 
-def _place_of(document: Document, offset: int) -> Place:
+def _place_of(document: Document, offset: int) -> TextPosition:
     before = _LINE_START.split(document.text[:offset])
     return len(before) - 1, len(before[-1])
 

@@ -8,7 +8,8 @@ from itertools import pairwise
 import yaml
 
 from waicplan.base.wording import point_text, printable, some
-from waicplan.inputs.yaml_edit import Editor, descendants, scalar_text
+from waicplan.inputs.yaml_edit import Editor, descendants
+from waicplan.inputs.yaml_text import flow_list, flow_mapping, scalar_text
 from waicplan.inputs.yaml_tree import Node
 from waicplan.layout.model import AccessPoint, Layout
 from waicplan.layout.settings import SETTINGS, as_typed
@@ -33,14 +34,28 @@ def with_access_points(text: str, layout: Layout, points: Sequence[AccessPoint])
     staying = {point.id for index, edit in edits.items() if edit is not None for point in olds.get(index, [])}
     going = {index: olds[index] for index, edit in edits.items() if edit is None}
     new = [point for point in points if point.id not in staying]
-    if not entries and len(points) == len(layout.access_points):  # the list may come through an alias
-        unchanged = (
-            _fields(old, layout) == _fields(planned.get(old.id), layout) for old in layout.access_points
-        )
-        if all(unchanged):
-            return text
+    if not entries and _are_as_written(points, planned, layout):  # the list may come through an alias
+        return text
     if not new and all(edit == {} for edit in edits.values()):
         return text
+    text = _with_edits(text, edits, olds, planned, layout)
+    return _with_entries(Editor(text), going, new, layout) if going or new else text
+
+
+def _are_as_written(points: Sequence[AccessPoint], planned: dict[str, AccessPoint], layout: Layout) -> bool:
+    if len(points) != len(layout.access_points):
+        return False
+    return all(_fields(old, layout) == _fields(planned.get(old.id), layout) for old in layout.access_points)
+
+
+def _with_edits(
+    text: str,
+    edits: dict[int, dict[str, str] | None],
+    olds: dict[int | None, list[AccessPoint]],
+    planned: dict[str, AccessPoint],
+    layout: Layout,
+) -> str:
+    """Return the text with each entry's keys set. One key is set at a time, so that no edits overlap."""
     editor = Editor(text)
     touched = (entry for index, entry in enumerate(_entries(editor)) if edits[index] != {})
     editor.write_out_aliases(node for entry in touched for node in descendants(entry))
@@ -48,16 +63,18 @@ def with_access_points(text: str, layout: Layout, points: Sequence[AccessPoint])
     for key in dict.fromkeys(key for edit in edits.values() for key in edit or ()):
         editor = Editor(text)
         for index, entry in enumerate(_entries(editor)):
-            if value := (edits[index] or {}).get(key):
-                if key == _WHOLE:
-                    editor.replace(entry.start, entry.end, _in_style(editor, value))
-                    editor.append(editor.comments(entry.start, entry.end, entry))
-                else:
-                    editor.set(entry, key, value)
-                if key in ("at", _WHOLE):
-                    _renew_our_comment(editor, entry, planned[olds[index][0].id], layout)
+            value = (edits[index] or {}).get(key)
+            if not value:
+                continue
+            if key == _WHOLE:
+                editor.replace(entry.start, entry.end, _in_style(editor, value))
+                editor.append(editor.comments(entry.start, entry.end, entry))
+            else:
+                editor.set(entry, key, value)
+            if key in ("at", _WHOLE):
+                _renew_our_comment(editor, entry, planned[olds[index][0].id], layout)
         text = editor.edited()
-    return _with_entries(Editor(text), going, new, layout) if going or new else text
+    return text
 
 
 def _edits(
@@ -75,27 +92,23 @@ def _edits(
         return None
     edits = {key: value for key, value in after.items() if before.get(key) != value}
     by_key = before.keys() <= after.keys() and "radio" not in edits and ("at" not in edits or entry.get("at"))
-    return edits if by_key and not entry.target else {_WHOLE: _flow(after)}
-
-
-def _flow(fields: dict[str, str]) -> str:
-    return "{" + ", ".join(f"{key}: {value}" for key, value in fields.items()) + "}"
+    return edits if by_key and not entry.target else {_WHOLE: flow_mapping(after)}
 
 
 def _fields(point: AccessPoint | None, layout: Layout) -> dict[str, str]:
     """Return every key that the entry for an access point needs, with its value as text."""
     if point is None:
         return {}
-    at = ", ".join(repr(value + 0.0).removesuffix(".0") for value in point.position_m)
-    fields = {"id": scalar_text(point.id), "at": f"[{at}]"}
-    blocks: dict[str, list[str]] = {}
+    at = flow_list(repr(value + 0.0).removesuffix(".0") for value in point.position_m)
+    fields = {"id": scalar_text(point.id), "at": at}
+    blocks: dict[str, dict[str, str]] = {}
     for key, value in as_typed(point.radio, layout.defaults.radio).items():
         setting = SETTINGS[key]
         if setting.block:
-            blocks.setdefault(setting.block, []).append(f"{key}: {setting.field.typed(value)}")
+            blocks.setdefault(setting.block, {})[key] = setting.field.typed(value)
         else:
             fields[key] = setting.field.typed(value)
-    fields |= {name: "{" + ", ".join(pairs) + "}" for name, pairs in blocks.items()}
+    fields |= {name: flow_mapping(pairs) for name, pairs in blocks.items()}
     if point.frequency_mhz:
         fields["frequency_mhz"] = SETTINGS["frequency_mhz"].field.typed(point.frequency_mhz)
     if point.address is not None:
@@ -137,14 +150,14 @@ def _in_style(editor: Editor, entry: str) -> str:
 def _with_entries(
     editor: Editor, going: dict[int, list[AccessPoint]], new: Sequence[AccessPoint], layout: Layout
 ) -> str:
-    texts = [_flow(_fields(point, layout)) for point in new]
+    texts = [flow_mapping(_fields(point, layout)) for point in new]
     root, entries = editor.root, _entries(editor)
     assert isinstance(root.value, dict)
     first_key = next(iter(root.value.values()))[0]
     if root.flow:
         texts = [_in_style(editor, entry) for entry in texts]
         kept = [editor.text_of(entry) for index, entry in enumerate(entries) if index not in going]
-        editor.set(root, _KEY, "[" + ", ".join([*kept, *texts]) + "]")
+        editor.set(root, _KEY, flow_list([*kept, *texts]))
         return editor.edited()
     lines = [f"- {entry}{_our_comment(point, layout)}" for entry, point in zip(texts, new, strict=True)]
     key, old = root.value.get(_KEY, (None, None))
@@ -196,6 +209,11 @@ def _edit_block(editor: Editor, going: dict[int, list[AccessPoint]], new_lines: 
 def _attributed(comments: list[str], points: list[AccessPoint]) -> list[str]:
     """Return the user's comments on an entry that goes, each saying what it was about."""
     names = some([printable(point.id) for point in points])
-    whose = f" (was on {names}{f' at {point_text(points[0].position_m)}' * (len(points) == 1)})"
-    theirs = (re.sub(f"^{_OUR_COMMENT}[^#]*", "", comment).rstrip() for comment in comments)
-    return [comment + whose * (not _ATTRIBUTED.search(comment)) for comment in theirs if comment]
+    if len(points) == 1:
+        names += f" at {point_text(points[0].position_m)}"
+    kept = []
+    for comment in comments:
+        theirs = re.sub(f"^{_OUR_COMMENT}[^#]*", "", comment).rstrip()
+        if theirs:
+            kept.append(theirs if _ATTRIBUTED.search(theirs) else f"{theirs} (was on {names})")
+    return kept

@@ -21,7 +21,7 @@ _OVERHANG_M = 5.0  # a monument may be drawn through a wall, but not so far that
 _HULL_KEYS = ("start", "length", "width", "outline", "height")
 
 
-class Reading(NamedTuple):
+class CabinReading(NamedTuple):
     """`complete` is whether all of the seats could be read. `entries` are those of the compartments."""
 
     cabin: Cabin
@@ -29,7 +29,7 @@ class Reading(NamedTuple):
     entries: list[Record]
 
 
-def read_cabin(layout: Record, context: Context) -> Reading | None:
+def read_cabin(layout: Record, context: Context) -> CabinReading | None:
     """Return the cabin, or None if its walls, or those of a compartment, could not be read."""
     record = layout.get("cabin", {})
     if "height" not in record or any(record.node.get(key) and key not in record for key in _HULL_KEYS):
@@ -47,7 +47,7 @@ def read_cabin(layout: Record, context: Context) -> Reading | None:
         if compartments:
             require_unique_seats(seats, context)
         cabin = Cabin(hull, seats, _monuments(blocks, spaces, context), record.source(), compartments)
-        return Reading(cabin, all(complete for _, complete in seatings), entries)
+        return CabinReading(cabin, all(complete for _, complete in seatings), entries)
     return None
 
 

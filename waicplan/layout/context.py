@@ -113,3 +113,7 @@ def listed(value: Any) -> list[Any]:
 def row_spans(value: Any) -> list[range]:
     """Return the ranges in a `rows:` value, whether it was one text or a list of them."""
     return [span for part in value for span in listed(part)]
+
+
+def in_any(row: int, spans: Iterable[range]) -> bool:
+    return any(row in span for span in spans)

@@ -14,7 +14,7 @@ from waicplan.inputs.values import Scalar
 from waicplan.layout import shapes
 from waicplan.layout.context import Context, sound
 from waicplan.layout.model import AccessPoint, Sensor, TableEntry
-from waicplan.layout.places import Place, at_seats
+from waicplan.layout.places import PlacedDevice, at_seats
 from waicplan.layout.schema import ACCESS_POINT_COLUMNS, SENSOR_COLUMNS
 from waicplan.layout.seats.seat_map import SeatMap
 from waicplan.layout.settings import Settings, refined_by, require_no, written_in
@@ -85,8 +85,8 @@ class DeviceReader:
         entries = [*self.layout.get("sensors", ()), *self.layout.get("access_points", ())]
         return {key for _, record in sound(entries) for key in written_in(record)} | {*self.defaults.written}
 
-    def _read(self, key: str, columns: dict[str, Scalar], most: int) -> list[tuple[int, Place]]:
-        placed: list[tuple[int, Place]] = []
+    def _read(self, key: str, columns: dict[str, Scalar], most: int) -> list[tuple[int, PlacedDevice]]:
+        placed: list[tuple[int, PlacedDevice]] = []
         for index, entry in sound(self.layout.get(key, ())):
             with self.context.problems.at(entry.source()):
                 places = self._places(entry, columns)
@@ -114,7 +114,7 @@ class DeviceReader:
             placed[number] = index, place._replace(position_m=(x, y, z))
         return placed
 
-    def _places(self, entry: Record, columns: dict[str, Scalar]) -> list[Place]:
+    def _places(self, entry: Record, columns: dict[str, Scalar]) -> list[PlacedDevice]:
         way = next((key for key in _WAYS if key in entry), None)
         if way is None:
             hint = "give it at: [x, y, z], or seat: with z:, or file:"
@@ -134,9 +134,9 @@ class DeviceReader:
             return at_seats(entry, settings, self.seat_map, self.context.problems)
         entry.forbid(("z", "offset"), "at, which is the whole position")
         name, fixed = entry["id"], entry.get("fixed", False)
-        return [Place(name, entry["at"], settings, entry.source(), name, fixed, entry.get("address"))]
+        return [PlacedDevice(name, entry["at"], settings, entry.source(), name, fixed, entry.get("address"))]
 
-    def _require_count(self, entry: Record, places: list[Place]) -> None:
+    def _require_count(self, entry: Record, places: list[PlacedDevice]) -> None:
         """Hold an entry to its `count`. A miscount is no bad input: the layout is read, and fails."""
         if "count" not in entry:
             return
@@ -150,13 +150,15 @@ class DeviceReader:
             hint = "look for a cut-off export or a changed selector; if the change is meant, update count"
             self.miscounts.append(Finding("wrong-count", message, entry.source("count"), hint))
 
-    def _refuse_outside(self, outside: list[tuple[int, Place]], key: str, spaces: Spaces) -> None:
+    def _refuse_outside(self, outside: list[tuple[int, PlacedDevice]], key: str, spaces: Spaces) -> None:
         reported = set()
         for index, place in outside:
             if place.source not in reported:
                 reported.add(place.source)
                 entry = self.layout[key][index]
-                source = place.source if "file" in entry else entry.source("at" if "at" in entry else "z")
+                source = place.source
+                if "file" not in entry:
+                    source = entry.source("at" if "at" in entry else "z")
                 finding = shapes.outside(place.id, place.position_m, spaces, source)
                 if "file" in entry:
                     finding = finding._replace(

@@ -13,7 +13,7 @@ from waicplan.base.wording import did_you_mean, quoted
 from waicplan.channel.delay import DEFAULT_DELAY, Delay
 from waicplan.channel.path_loss import DEFAULT_PATH_LOSS, PathLoss
 from waicplan.geometry.cabin import Cabin
-from waicplan.geometry.mount_shapes import Area, Line
+from waicplan.geometry.mount_shapes import MountArea, MountLine
 from waicplan.geometry.volume import Volume
 from waicplan.inputs.text import InputFile
 from waicplan.layout.accept import Acceptance
@@ -112,7 +112,7 @@ class Mount(NamedTuple):
     cost: float
     settings: Settings
     source: Source
-    shape: Line | Area | None = None  # None for a ceiling's centre line, where no mounts are given
+    shape: MountLine | MountArea | None = None  # None for a ceiling's centre line, where no mounts are given
 
 
 class KeepOut(NamedTuple):

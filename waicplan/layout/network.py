@@ -11,7 +11,7 @@ from waicplan.radios import band
 from waicplan.radios.radio import Radio
 
 
-def less_foreign_names(
+def without_foreign_served_by(
     sensors: tuple[Sensor, ...], points: Sequence[AccessPoint], path: str, context: Context
 ) -> tuple[Sensor, ...]:
     """Return the sensors without any `served_by` that is not meant as one.
@@ -36,11 +36,7 @@ def less_foreign_names(
             context.problems.add(
                 Finding("unread-column", message, rows[0].written["served_by"], hint, others=("served_by",))
             )
-    return (
-        tuple(each._replace(served_by=None) if each.id in foreign else each for each in sensors)
-        if foreign
-        else sensors
-    )
+    return tuple(each._replace(served_by=None) if each.id in foreign else each for each in sensors)
 
 
 def read_network(
@@ -117,7 +113,9 @@ def _idle_beacons(network: NetworkSettings, sensors: Iterable[Sensor]) -> Iterat
 
 def _channels_text(radio: Radio) -> str:
     centres = radio.centres_mhz
-    listed = ", ".join(f"{centre:g}" for centre in centres[:2]) + f" ... {centres[-1]:g}" * (len(centres) > 2)
+    listed = ", ".join(f"{centre:g}" for centre in centres[:2])
+    if len(centres) > 2:
+        listed += f" ... {centres[-1]:g}"
     return f"those of {radio.air_interface} are {listed} MHz"
 
 
@@ -130,8 +128,8 @@ def _allowed_frequencies(network: NetworkSettings, radios: Iterable[Radio]) -> I
             message = f"frequencies_mhz has no channel for {radio.air_interface}"
             yield Finding("out-of-range", message, source, _channels_text(radio))
     centres = {centre for radio in distinct for centre in radio.centres_mhz}
-    for frequency_mhz in network.frequencies_mhz if distinct else ():
-        if frequency_mhz not in centres:
+    for frequency_mhz in network.frequencies_mhz:
+        if distinct and frequency_mhz not in centres:
             message = f"{frequency_mhz:g} MHz is the centre of no channel that a sensor can use"
             yield Finding("out-of-range", message, source, _channels_text(distinct[0]))
 
@@ -147,9 +145,11 @@ def _hops_over_the_band(network: NetworkSettings, sensors: Iterable[Sensor]) -> 
 
 def _incomplete_traffic(sensors: Sequence[Sensor]) -> Iterator[Finding]:
     sending = next((sensor for sensor in sensors if any(sensor.traffic)), None)
-    unslotted = {radio for radio in {sensor.radio for sensor in sensors} if radio.slot_length_us is None}
-    for sensor in sensors if sending else ():
-        assert sending
+    if sending is None:
+        return
+    radios = {sensor.radio for sensor in sensors}
+    unslotted = {radio for radio in radios if radio.slot_length_us is None}
+    for sensor in sensors:
         if sensor.traffic.period_us is None:
             having = "it has a deadline" if sensor.traffic.deadline_us else f"{sending.id} has traffic"
             hint = "give it traffic: {period: ...}, or the layout a default: the load must count every sensor"
@@ -177,8 +177,9 @@ def _radio_source(device: Sensor | AccessPoint) -> Source:
 
 def _frequencies(points: Sequence[AccessPoint]) -> Iterator[Finding]:
     tuned = next((point for point in points if point.frequency_mhz), None)
-    for point in points if tuned else ():
-        assert tuned
+    if tuned is None:
+        return
+    for point in points:
         if point.frequency_mhz is None:
             message = f"{point.id} has no frequency_mhz, though {tuned.id} has"
             yield Finding("missing-key", message, point.source, "give every access point one, or none")
@@ -192,7 +193,9 @@ def _frequencies(points: Sequence[AccessPoint]) -> Iterator[Finding]:
 def _unknown_rejection(
     devices: Iterable[Sensor | AccessPoint], points: Sequence[AccessPoint]
 ) -> Iterator[Finding]:
-    for device in devices if len({point.frequency_mhz for point in points} - {None}) > 1 else ():
+    if len({point.frequency_mhz for point in points} - {None}) < 2:
+        return
+    for device in devices:
         if device.radio.rejection_db is None:
             message = f"there are several frequencies, but {device.id} has no rejection_db"
             hint = "add rejection_db: [next channel, any further] to the radio, from its data sheet"
@@ -201,12 +204,10 @@ def _unknown_rejection(
 
 def _served_by(sensors: Iterable[Sensor], points: Sequence[AccessPoint]) -> Iterator[Finding]:
     by_id = {point.id: point for point in points}
-    for sensor in (sensor for sensor in sensors if sensor.served_by):
-        names, source, needed = (
-            sensor.served_by or (),
-            sensor.written["served_by"],
-            sensor.requirements.redundancy,
-        )
+    for sensor in sensors:
+        if not sensor.served_by:
+            continue
+        names, source, needed = sensor.served_by, sensor.written["served_by"], sensor.requirements.redundancy
         for name in names:
             if name not in by_id:
                 hint = did_you_mean(name, by_id) if by_id else "add it under access_points"

@@ -29,6 +29,7 @@ class Override(NamedTuple):
 
     @classmethod
     def parse(cls, assignment: str, problems: Problems, folder: str = "") -> "Override":
+        """Return the override for `KEY=VALUE`, where dots part the key's steps and the value is YAML."""
         path, _, text = (part.strip() for part in assignment.partition("="))
         steps = path.split(".")
         if not text or not all(steps) or len(steps) > limits.NESTING:

@@ -11,7 +11,7 @@ from waicplan.layout.seats.seat_map import SeatMap
 from waicplan.layout.settings import Settings
 
 
-class Place(NamedTuple):
+class PlacedDevice(NamedTuple):
     id: str
     position_m: Point
     settings: Settings
@@ -31,7 +31,7 @@ def at_seat(seat: Seat, z_m: float, offset_m: Point = (0.0, 0.0, 0.0)) -> Point:
     return x, y, z
 
 
-def at_seats(entry: Record, settings: Settings, seat_map: SeatMap, problems: Problems) -> list[Place]:
+def at_seats(entry: Record, settings: Settings, seat_map: SeatMap, problems: Problems) -> list[PlacedDevice]:
     """Return a device for each seat that an entry selects."""
     entry.need("z")
     seats, pattern = seat_map.select(entry, problems), entry["id"]
@@ -45,6 +45,8 @@ def at_seats(entry: Record, settings: Settings, seat_map: SeatMap, problems: Pro
         message = f"several of these seats would get the same id from {quoted(pattern)}"
         raise refusal("duplicate-id", message, entry.source("id"), 'put {seat} in it, as in "vest-{seat}"')
     return [
-        Place(name, at_seat(seat, z_m, offset_m), settings, source, pattern, fixed, entry.get("address"))
+        PlacedDevice(
+            name, at_seat(seat, z_m, offset_m), settings, source, pattern, fixed, entry.get("address")
+        )
         for name, seat in zip(ids, seats, strict=True)
     ]

@@ -10,7 +10,7 @@ from waicplan.base.arrays import Floats
 from waicplan.base.findings import InputError, refusal
 from waicplan.geometry import mounts
 from waicplan.geometry.cabin import Cabin
-from waicplan.geometry.mount_shapes import Area, Line
+from waicplan.geometry.mount_shapes import MountArea, MountLine
 from waicplan.geometry.spaces import TOLERANCE_M, Spaces
 from waicplan.geometry.volume import Volume
 from waicplan.inputs.fields import Record
@@ -80,21 +80,21 @@ def _too_many() -> InputError:
     return refusal("too-large", message, hint="use a wider spacing")
 
 
-def _sites_m(record: Record, hull: Spaces, room: int) -> tuple[Floats, Line | Area]:
+def _sites_m(record: Record, hull: Spaces, room: int) -> tuple[Floats, MountLine | MountArea]:
     spacing_m = record.get("spacing", _SPACING_M)
     if "at" in record:
         record.forbid(("from", "to", "spacing", *_GRID_KEYS), "at")
         shapes.require_inside(record, ("at",), hull)
         if not room:
             raise _too_many()
-        return hull.snapped(np.array([record["at"]])), Line(record["at"], record["at"])
+        return hull.snapped(np.array([record["at"]])), MountLine(record["at"], record["at"])
     if "from" in record or "to" in record:
         record.need("from", "to")
         record.forbid(_GRID_KEYS, "from and to")
         shapes.require_inside(record, ("from", "to"), hull)
         if mounts.steps(math.dist(record["from"], record["to"]), spacing_m) > room:
             raise _too_many()
-        return _inside(mounts.along(record["from"], record["to"], spacing_m), hull), Line(
+        return _inside(mounts.along(record["from"], record["to"], spacing_m), hull), MountLine(
             record["from"], record["to"]
         )
     sites_m, area = _grid_m(record, hull, spacing_m, room)
@@ -104,7 +104,7 @@ def _sites_m(record: Record, hull: Spaces, room: int) -> tuple[Floats, Line | Ar
     return sites_m, area
 
 
-def _grid_m(record: Record, hull: Spaces, spacing_m: float, room: int) -> tuple[Floats, Area]:
+def _grid_m(record: Record, hull: Spaces, spacing_m: float, room: int) -> tuple[Floats, MountArea]:
     if not any(isinstance(record.get(key), float) for key in "xyz"):
         hint = "give at:, or from: and to:, or a grid with one level, such as z: 2.15 for a ceiling"
         raise refusal("missing-key", "this mount is not a point, a line or a flat grid", hint=hint)
@@ -120,7 +120,7 @@ def _grid_m(record: Record, hull: Spaces, spacing_m: float, room: int) -> tuple[
         raise _too_many()
     sites_m = mounts.grid(spans_m, spacing_m)
     if not isinstance(bounds, Volume):
-        return sites_m, Area(tuple(spans_m), None)
-    return sites_m[shapely.intersects_xy(bounds.outline, *sites_m.T[:2])], Area(
+        return sites_m, MountArea(tuple(spans_m), None)
+    return sites_m[shapely.intersects_xy(bounds.outline, *sites_m.T[:2])], MountArea(
         tuple(spans_m), bounds.outline
     )

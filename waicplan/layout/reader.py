@@ -15,7 +15,7 @@ from waicplan.layout.channel import read_channel
 from waicplan.layout.context import ColumnChoice, Context, Folders
 from waicplan.layout.devices import DeviceReader
 from waicplan.layout.model import Layout
-from waicplan.layout.network import less_foreign_names, read_network
+from waicplan.layout.network import read_network, without_foreign_served_by
 from waicplan.layout.overrides import Override
 from waicplan.layout.planning import read_planning
 from waicplan.layout.removals import without_removed
@@ -82,7 +82,7 @@ def _read(file: InputFile, overrides: tuple[str, ...], context: Context) -> Layo
         context.report(unread.findings([point.id for point in access_points]))
     planning = read_planning(record.get("planning"), defaults, cabin, context) if cabin else None
     problems.settle()  # what is wrong with a device would only be said again of the network
-    sensors = less_foreign_names(sensors, access_points, file.path, context)
+    sensors = without_foreign_served_by(sensors, access_points, file.path, context)
     network = read_network(record, sensors, access_points, context)
     findings = problems.settle()
     assert cabin and planning and sensors

@@ -10,13 +10,13 @@ from waicplan.inputs.fields import Either, Field, Items, Keys, Schema
 from waicplan.inputs.quantities import LENGTH_UNITS
 from waicplan.inputs.setting import Setting
 from waicplan.inputs.values import (
+    Boolean,
     Choice,
     Duration,
-    Flag,
     Length,
     Lengths,
     Listed,
-    Loss,
+    LossField,
     Number,
     Power,
     Scalar,
@@ -41,8 +41,10 @@ def _fields(settings: Mapping[str, Setting], block: str | None = None) -> dict[s
     for key, setting in settings.items():
         if block in (None, setting.block):
             field = fields[key] = copy(setting.field)
-            field.about += ", the sensor's in both directions" * setting.sensors_own
-            field.about += "" if setting.default is None else f"; default {field.typed(setting.default)}"
+            if setting.sensors_own:
+                field.about += ", the sensor's in both directions"
+            if setting.default is not None:
+                field.about += f"; default {field.typed(setting.default)}"
     return fields
 
 
@@ -71,7 +73,7 @@ def _less(fields: dict[str, Scalar], key: str) -> dict[str, Scalar]:
 
 
 RADIO = _columns(RADIO_SETTINGS)
-FIXED = Flag("plan keeps a fixed access point and replaces the others")
+FIXED = Boolean("plan keeps a fixed access point and replaces the others")
 _ADDRESS = Text("What logs call its radio, such as a MAC address")
 _OWN = _fields(SETTINGS, "")
 SENSOR_COLUMNS = _less(_columns(SETTINGS), "frequency_mhz") | {"address": _ADDRESS}
@@ -81,7 +83,9 @@ _TRAFFIC = Keys(_fields(SETTINGS, "traffic"), "How often a sensor sends, and how
 _RADIO = Keys(_fields(SETTINGS, "radio"), "Radio settings")
 _REQUIREMENTS = _fields(SETTINGS, "requirements")
 
-_MONUMENT = Keys(_VOLUME | {"loss_db": Loss("Your assumption for a path through it")}, required=("loss_db",))
+_MONUMENT = Keys(
+    _VOLUME | {"loss_db": LossField("Your assumption for a path through it")}, required=("loss_db",)
+)
 _FURNITURE = {
     "seating": Items(SEATING, "Blocks of seat rows", partial=True),
     "monuments": Items(_MONUMENT, "Galleys, lavatories and partitions", limits.MONUMENTS, partial=True),
@@ -102,7 +106,7 @@ _CABIN = Keys(
 PATH_LOSS = Keys(
     {
         "shape": Choice(tuple(PATH_LOSS_KEYS)),
-        "l0_db": Loss("Loss at 1 m"),
+        "l0_db": LossField("Loss at 1 m"),
         "n0": Number(-10, 20, about="Exponent; for a breakpoint model, the near one"),
         "n1": Number(-10, 20, about="Exponent beyond the breakpoint"),
         "breakpoint_m": Length(0.1, 1000, "Where the exponent changes"),
@@ -126,8 +130,10 @@ DELAY = Keys(
 _CHANNEL: dict[str, Field] = {
     "path_loss": _models(Choice(PATH_LOSS_MODELS), PATH_LOSS, "Default a321-breakpoint"),
     "delay": _models(Choice(DELAY_MODELS), DELAY, "Default a321-linear"),
-    "extra_loss_db": Loss("On every link, as for ageing; default 0"),
-    "passenger_loss_db": Loss("Your figure for a full cabin, on links with an end among seats; default 0"),
+    "extra_loss_db": LossField("On every link, as for ageing; default 0"),
+    "passenger_loss_db": LossField(
+        "Your figure for a full cabin, on links with an end among seats; default 0"
+    ),
 }
 INCLUDED_CHANNEL = Keys(_CHANNEL)
 CHANNEL_FILE = Keys({"channel": INCLUDED_CHANNEL})
@@ -135,7 +141,7 @@ _CHANNEL_OR_FILE = Either(Keys(_CHANNEL | {"file": Text("A file with a channel b
 _COMPARTMENT = Keys(
     {
         **_VOLUME,
-        "loss_db": Loss("Your assumption for a link that enters or leaves it"),
+        "loss_db": LossField("Your assumption for a link that enters or leaves it"),
         "channel": _CHANNEL_OR_FILE,
         **_FURNITURE,
     },

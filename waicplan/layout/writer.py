@@ -7,7 +7,8 @@ from pathlib import Path
 
 from waicplan.base.findings import InputError, Problems, refusal
 from waicplan.inputs.text import InputFile, decode
-from waicplan.inputs.yaml_edit import Editor, descendants, flow_text, scalar_text
+from waicplan.inputs.yaml_edit import Editor, descendants
+from waicplan.inputs.yaml_text import flow_list, flow_text, scalar_text
 from waicplan.inputs.yaml_tree import Node
 from waicplan.layout.access_point_list import with_access_points
 from waicplan.layout.model import AccessPoint, Layout
@@ -31,9 +32,8 @@ def rewritten(
     text, encoding, mark = decode(layout.files[0])
     original, assignments = text, list(layout.overrides)
     if sequence_mhz and tuple(sequence_mhz) != layout.network.hopping_sequence_mhz:
-        assignments.append(
-            f"network.hopping_sequence_mhz=[{', '.join(f'{each:g}' for each in sequence_mhz)}]"
-        )
+        channels = flow_list(f"{each:g}" for each in sequence_mhz)
+        assignments.append(f"network.hopping_sequence_mhz={channels}")
         layout = replace(layout, network=layout.network._replace(hopping_sequence_mhz=tuple(sequence_mhz)))
     try:
         for assignment in assignments:

@@ -24,7 +24,7 @@ class Paths:
 
     def __init__(self, cabin: Cabin, devices: Devices) -> None:
         self._obstacles, self._devices = cabin.obstacles, devices
-        self._traced_m = self._obstacles.sided(devices.position_m)
+        self._traced_m = self._obstacles.trace_points(devices.position_m)
         self._wall_db = np.array([0.0, *(compartment.loss_db for compartment in cabin.compartments)])
 
     def distance_m(self, starts: Ints, ends: Ints) -> Floats:

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from waicplan.base.arrays import Bools, Floats, Ints
-from waicplan.geometry.obstacles import Meetings, Obstacles
+from waicplan.geometry.obstacles import Intersections, Obstacles
 from waicplan.geometry.pieces import runs
 from waicplan.geometry.segments import Segments
 
@@ -35,25 +35,23 @@ class Worst(NamedTuple):
 
 
 class _Boxes(NamedTuple):
-    """In the order of their links. `meetings` are in the order of their boxes."""
+    """In the order of their links. `pairs` are in the order of their boxes."""
 
     links: Ints
     segments: Segments
-    meetings: Meetings
+    pairs: Intersections
 
     def taken(self, boxes: Ints, segments: Segments | None = None) -> "_Boxes":
-        counts = np.bincount(self.meetings.segments, minlength=len(self.links))
+        counts = np.bincount(self.pairs.segments, minlength=len(self.links))
         which, rows = runs((counts.cumsum() - counts)[boxes], counts[boxes])
-        meetings = self.meetings.where(rows)._replace(segments=which)
-        return _Boxes(
-            self.links[boxes], self.segments.take(boxes) if segments is None else segments, meetings
-        )
+        pairs = self.pairs.where(rows)._replace(segments=which)
+        return _Boxes(self.links[boxes], self.segments.take(boxes) if segments is None else segments, pairs)
 
 
 def worst_case(segments: Segments, obstacles: Obstacles, clear_loss: ClearLoss) -> Worst:
     count = len(segments.radii_m)
     search = _Search(count, obstacles, clear_loss)
-    pending = [(0, _Boxes(np.arange(count), segments, obstacles.all_met(segments)))]
+    pending = [(0, _Boxes(np.arange(count), segments, obstacles.all_intersections(segments)))]
     while pending:
         depth, boxes = pending.pop()
         if depth and len(boxes.links) > _BOXES_AT_ONCE and boxes.links[0] != boxes.links[-1]:
@@ -72,16 +70,14 @@ class _Search:
 
     def step(self, boxes: _Boxes, depth: int) -> _Boxes | None:
         """Settle the boxes that need no closer look, and cut the others."""
-        obstacles, (links, segments, meetings) = self._obstacles, boxes
+        obstacles, (links, segments, pairs) = self._obstacles, boxes
         samples = [segments.stretched()]
         if depth:
-            meetings = meetings.where(obstacles.paid(segments, meetings, sideways=True))
+            pairs = pairs.where(obstacles.attenuates(segments, pairs, sideways=True))
             samples = segments.samples()
-        paid = [obstacles.paid(sample.grown(_GRAZE_M), meetings) for sample in samples]
+        paid = [obstacles.attenuates(sample.grown(_GRAZE_M), pairs) for sample in samples]
         near_m, far_m = np.array([each.lengths_m() for each in (segments, *samples)]).transpose(1, 0, 2)
-        obstacles_db = [
-            obstacles.total_db(each, len(links)) for each in (meetings, *map(meetings.where, paid))
-        ]
+        obstacles_db = [obstacles.total_db(each, len(links)) for each in (pairs, *map(pairs.where, paid))]
         clear_db = self._clear_loss(np.tile(links, len(near_m)), near_m.ravel(), far_m.ravel())
         bound_db, *real_db = clear_db.reshape(near_m.shape) + obstacles_db
         np.maximum.at(self._real_db, links, np.max(real_db, axis=0))
@@ -93,10 +89,10 @@ class _Search:
             ours[links[highest]] = values[highest]
         if not loose.any():
             return None
-        weights = self._weights(segments, meetings.where(~paid[-1]), loose)
-        return _cut(_Boxes(links, segments, meetings).taken(np.flatnonzero(loose)), weights)
+        weights = self._weights(segments, pairs.where(~paid[-1]), loose)
+        return _cut(_Boxes(links, segments, pairs).taken(np.flatnonzero(loose)), weights)
 
-    def _weights(self, segments: Segments, doubtful: Meetings, wanted: Bools) -> Floats:
+    def _weights(self, segments: Segments, doubtful: Intersections, wanted: Bools) -> Floats:
         """How much each axis at each end matters: to the length, and to the monuments that are in doubt."""
         direction = segments.direction()
         weights = 0.2 * np.abs(direction)[:, None].repeat(2, axis=1) + 0.01

@@ -6,7 +6,7 @@ from typing import Annotated, NamedTuple
 
 from waicplan.channel.diversity import Diversity
 from waicplan.inputs.setting import Setting, declared
-from waicplan.inputs.values import Choice, Duration, Listed, Loss, Number, Parts, Power, Whole
+from waicplan.inputs.values import Choice, Duration, Listed, LossField, Number, Parts, Power, Whole
 from waicplan.phy.fer_table import FRAME_BYTES_RANGE
 from waicplan.phy.rates import RATES
 from waicplan.radios import band
@@ -51,7 +51,7 @@ class Radio(NamedTuple):
         int, Setting(Whole(*FRAME_BYTES_RANGE, "bytes", "Frame size"), "lower", sensors_own=True)
     ] = 100
     implementation_loss_db: Annotated[
-        float, Setting(Loss("What the receiver needs beyond an ideal one"), "lower", of_kind=True)
+        float, Setting(LossField("What the receiver needs beyond an ideal one"), "lower", of_kind=True)
     ] = 3.0
     bandwidth_mhz: Annotated[
         float | None,
@@ -93,13 +93,15 @@ class Radio(NamedTuple):
     rejection_db: Annotated[  # an assumption, from our integration of the 802.11a transmit mask
         tuple[float, float] | None,
         Setting(
-            Parts(Loss(""), "next channel", "any further", about="How far other frequencies are suppressed"),
+            Parts(
+                LossField(""), "next channel", "any further", about="How far other frequencies are suppressed"
+            ),
             "higher",
             of_kind=True,
         ),
     ] = (26.0, 40.0)
     extra_loss_db: Annotated[
-        float, Setting(Loss("Its own enclosure or cable, on top of the channel's"), "lower", block="")
+        float, Setting(LossField("Its own enclosure or cable, on top of the channel's"), "lower", block="")
     ] = 0.0
 
     @property

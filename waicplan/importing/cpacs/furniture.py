@@ -29,7 +29,7 @@ _KINDS = {
 }
 
 
-class Seats(NamedTuple):
+class SeatModule(NamedTuple):
     """Seats `abreast` between two ends, or at the `centres_m` that the file states."""
 
     labels: tuple[str, ...]
@@ -38,7 +38,7 @@ class Seats(NamedTuple):
     centres_m: Floats | None = None
 
 
-class Fixture(NamedTuple):
+class DeckMonument(NamedTuple):
     """A monument, with the corners of each solid that could be read of it. It may have none."""
 
     name: str
@@ -59,8 +59,8 @@ class Furniture:
     """
 
     def __init__(self, root: Element, deck: Element, deck_origin_m: Floats, boxes: BoxReading) -> None:
-        self.seats: list[Seats] = []
-        self.monuments: list[Fixture] = []
+        self.seats: list[SeatModule] = []
+        self.monuments: list[DeckMonument] = []
         self.unread_seats: dict[str, list[str]] = {}
         self.definitions: dict[str, Element] = {}
         self.ambiguous: set[str] = set()
@@ -76,17 +76,17 @@ class Furniture:
             self._count(element, 1)
             self.monuments += self._fixtures(element)
 
-    def _fixtures(self, element: Element) -> list[Fixture]:
+    def _fixtures(self, element: Element) -> list[DeckMonument]:
         """Return the monument, and its mirror image if it has one."""
         kind = element.text("type") or element.tag
         name = element.text("name") or _KINDS.get(kind, kind)
         if element.tag == "floorElement":
-            return [Fixture(name, [_old_box(element)], element)]
+            return [DeckMonument(name, [_old_box(element)], element)]
         definition, parts_m = self._definition(element), self._parts(element)
         if not parts_m:
-            return [Fixture(name, [], element, definition)]
+            return [DeckMonument(name, [], element, definition)]
         placed = zip(*(self._placed(part_m, element) for part_m in parts_m), strict=True)
-        return [Fixture(name, list(each), element, definition) for each in placed]
+        return [DeckMonument(name, list(each), element, definition) for each in placed]
 
     def _count(self, element: Element, more: int) -> None:
         self._solids += more
@@ -122,7 +122,7 @@ class Furniture:
         if element.has("symmetry", "x-z-plane"):
             yield points_m * np.array([1, -1, 1])
 
-    def _seat_module(self, element: Element) -> list[Seats]:
+    def _seat_module(self, element: Element) -> list[SeatModule]:
         definition = self._definition(element)
         if not definition.find("numberOfSeats"):
             return self._no_seats(element, "with no numberOfSeats")
@@ -131,16 +131,16 @@ class Furniture:
             return self._no_seats(element, "with no shape that is read")
         low_m, high_m = np.vstack(parts_m).min(axis=0), np.vstack(parts_m).max(axis=0)
         ends_m = np.array([((low_m[0] + high_m[0]) / 2, y_m, low_m[2]) for y_m in (low_m[1], high_m[1])])
-        return [Seats(_labels(element), placed_m, count) for placed_m in self._placed(ends_m, element)]
+        return [SeatModule(_labels(element), placed_m, count) for placed_m in self._placed(ends_m, element)]
 
-    def _no_seats(self, element: Element, why: str) -> list[Seats]:
+    def _no_seats(self, element: Element, why: str) -> list[SeatModule]:
         self.unread_seats.setdefault(why, []).append(label(element))
         element.pass_over()
         del self.definitions[element.text("deckElementUID")]
         return []
 
 
-def _old_seats(element: Element) -> Seats:
+def _old_seats(element: Element) -> SeatModule:
     """Return the seats of a `seatElement`. Before CPACS 3.4, x is the front edge and y the middle."""
     x_m, y_m = element.number("x") + element.number("length") / 2, element.number("y")
     count, half_m, centres_m = _seat_count(element, "nSeats"), element.number("width") / 2, None
@@ -149,7 +149,7 @@ def _old_seats(element: Element) -> Seats:
         centres_m = np.array([(x_m, y_m + dy_m, 0) for dy_m in stated.numbers()])
         if len(centres_m) != count:
             raise stated.fault(f"dySeats has {len(centres_m)} numbers, but nSeats is {count}", "correct one")
-    return Seats(
+    return SeatModule(
         _labels(element), np.array([(x_m, y_m - half_m, 0), (x_m, y_m + half_m, 0)]), count, centres_m
     )
 

@@ -12,12 +12,12 @@ import shapely
 from waicplan.base.arrays import Floats
 from waicplan.base.findings import Source, refusal
 from waicplan.base.wording import counted, did_you_mean, quoted, some
-from waicplan.importing.cpacs.furniture import Fixture, Furniture, Seats, label, seat_elements
+from waicplan.importing.cpacs.furniture import DeckMonument, Furniture, SeatModule, label, seat_elements
 from waicplan.importing.cpacs.leftovers import leftovers
 from waicplan.importing.cpacs.placing import ancestry, origin_m
 from waicplan.importing.cpacs.solids import BoxReading, triple, turned
 from waicplan.importing.cpacs.xml_tree import Element, parse
-from waicplan.importing.imported import Imported, Obstacle, SeatGroup, Unread
+from waicplan.importing.imported import ImportedCabin, ImportedMonument, SeatGroup
 from waicplan.inputs.text import InputFile
 from waicplan.layout.schema import MAX_CABIN_LENGTH_M, MAX_CABIN_WIDTH_M
 
@@ -60,7 +60,7 @@ class _Deck:
         return np.asarray(points_m + self.origin_m * (1, 1, 0))
 
 
-def read_cpacs(file: InputFile, deck_name: str | None = None) -> Imported:
+def read_cpacs(file: InputFile, deck_name: str | None = None) -> ImportedCabin:
     """Return the cabin on the deck of this name, or else on the deck with most seats."""
     root = parse(file)
     decks = _decks(root)
@@ -68,7 +68,7 @@ def read_cpacs(file: InputFile, deck_name: str | None = None) -> Imported:
     outline, height_m = _walls(deck)
     name = deck.model.text("name") or root.text("header/name") or deck.id
     origin = f"{os.path.basename(file.path)} (CPACS), deck {deck.id}"
-    cabin = Imported(name, origin, outline, height_m)
+    cabin = ImportedCabin(name, origin, outline, height_m)
     if _is_flattened(deck):
         cabin.assumed.append("the walls' y lists one contour after another, each at every x")
     furniture = _furniture(cabin, root, deck)
@@ -82,7 +82,7 @@ def read_cpacs(file: InputFile, deck_name: str | None = None) -> Imported:
     return cabin
 
 
-def _note_the_rest(cabin: Imported, root: Element, deck: _Deck, furniture: Furniture) -> None:
+def _note_the_rest(cabin: ImportedCabin, root: Element, deck: _Deck, furniture: Furniture) -> None:
     """Name all that is still unread. Whatever is unknown on the deck itself may be a monument."""
     rest = []
     for path, noun in _NOT_MODELLED.items():
@@ -104,7 +104,7 @@ def _note_the_rest(cabin: Imported, root: Element, deck: _Deck, furniture: Furni
     tags = [tag for element in harmless for tag in leftovers(element)]
     cabin.leave_out("unread tag", tags, "of the seats, the walls or the deck's position")
     for tag in leftovers(deck.element):
-        cabin.unread_monuments.append(Unread(tag, "this is on the deck, and its meaning is not known"))
+        cabin.add_unread(tag, "this is on the deck, and its meaning is not known")
 
 
 def _decks(root: Element) -> list[_Deck]:
@@ -160,18 +160,7 @@ def _walls(deck: _Deck) -> tuple[shapely.Polygon, float | None]:
         hint = "export the deck with its walls, or choose another with --deck"
         raise deck.element.fault(f"the deck {deck.id} has no cabinGeometry", hint)
     x_m = np.array(geometry.need("x").numbers())
-    flattened = _is_flattened(deck)
-    contours = [contour.need("y") for contour in geometry.all("contours/contour")]
-    contours += (child for child in geometry.children if re.fullmatch(r"y(Z[0-9]+)?", child.tag))
-    half_m = np.zeros(len(x_m))
-    for contour in contours:
-        y_m = np.abs(contour.numbers())
-        if flattened and contour is geometry.find("y"):
-            y_m = y_m.reshape(-1, len(x_m)).max(axis=0)
-        if len(y_m) != len(x_m):
-            message = f"{contour.tag} has {counted(len(y_m), 'number')}, but x has {len(x_m)}"
-            raise contour.fault(message, "give the wall's y at each x")
-        half_m = np.maximum(half_m, y_m)
+    half_m = _half_widths_m(geometry, len(x_m), _is_flattened(deck))
     right_m = np.column_stack([x_m, half_m, np.zeros(len(x_m))])
     ring_m = deck.to_layout(np.vstack([right_m, right_m[::-1] * (1, -1, 1), right_m[:1], right_m[:1]]))
     steps_m = np.diff(x_m)
@@ -186,14 +175,35 @@ def _walls(deck: _Deck) -> tuple[shapely.Polygon, float | None]:
     if x1 - x0 > MAX_CABIN_LENGTH_M or y1 - y0 > MAX_CABIN_WIDTH_M or min(x1 - x0, y1 - y0) < 0.5:
         message = f"the cabin is {x1 - x0:g} m long and {y1 - y0:g} m wide"
         raise geometry.fault(message, "CPACS lengths are in metres", "implausible-length")
-    levels_m = [
-        z_m for each in geometry.all("contours/contour/z") + geometry.all("z") for z_m in each.numbers()
-    ]
+    return outline, _height_m(deck, geometry)
+
+
+def _half_widths_m(geometry: Element, stations: int, flattened: bool) -> Floats:
+    """Return the widest contour's distance from the centre line, with shape (stations,)."""
+    contours = [contour.need("y") for contour in geometry.all("contours/contour")]
+    contours += (child for child in geometry.children if re.fullmatch(r"y(Z[0-9]+)?", child.tag))
+    half_m = np.zeros(stations)
+    for contour in contours:
+        y_m = np.abs(contour.numbers())
+        if flattened and contour is geometry.find("y"):
+            y_m = y_m.reshape(-1, stations).max(axis=0)
+        if len(y_m) != stations:
+            message = f"{contour.tag} has {counted(len(y_m), 'number')}, but x has {stations}"
+            raise contour.fault(message, "give the wall's y at each x")
+        half_m = np.maximum(half_m, y_m)
+    return half_m
+
+
+def _height_m(deck: _Deck, geometry: Element) -> float | None:
+    """Return the height of the top contour, or None if the contours only describe the floor."""
+    levels_m = []
+    for level in geometry.all("contours/contour/z") + geometry.all("z"):
+        levels_m += level.numbers()
     height_m = deck.to_layout(np.array([[0, 0, max(levels_m, default=0)]]))[0, 2]
-    return outline, float(height_m) if height_m >= _LOWEST_CEILING_M else None
+    return float(height_m) if height_m >= _LOWEST_CEILING_M else None
 
 
-def _furniture(cabin: Imported, root: Element, deck: _Deck) -> Furniture:
+def _furniture(cabin: ImportedCabin, root: Element, deck: _Deck) -> Furniture:
     """Read the furniture, and note how its bounding boxes were taken to be placed."""
     path, deck_origin_m = "geometry/boundingBox", origin_m(deck.element, deck.model)
     origins = [triple(box, "origin") for box in root.all(f"vehicles/deckElements/*/*/{path}")]
@@ -218,7 +228,7 @@ def _furniture(cabin: Imported, root: Element, deck: _Deck) -> Furniture:
     return furniture
 
 
-def _add_monuments(cabin: Imported, fixtures: Sequence[Fixture], to_layout: _ToLayout) -> None:
+def _add_monuments(cabin: ImportedCabin, fixtures: Sequence[DeckMonument], to_layout: _ToLayout) -> None:
     """Keep what was read of each monument. It is also unread if that is nothing, or not all."""
     unread_tags: dict[Element, list[str]] = {}
     sunk = []
@@ -248,7 +258,7 @@ def _add_monuments(cabin: Imported, fixtures: Sequence[Fixture], to_layout: _ToL
             why = "it has no thickness or height" if fixture.solids_m else "it has no geometry"
         else:
             continue
-        cabin.unread_monuments.append(Unread(f"{fixture.name} (line {fixture.element.line})", why, places_m))
+        cabin.add_unread(f"{fixture.name} (line {fixture.element.line})", why, places_m)
     if sunk:
         cabin.assumed.append(
             f"a monument whose middle is at floor level stands on the floor: {some(sunk, 6)}"
@@ -263,7 +273,7 @@ def _overhang_m(furniture: Furniture, outline: shapely.Polygon, to_layout: _ToLa
     return round(float(shapely.distance(outline, corners).sum()), 2)
 
 
-def _group(seats: Seats, to_layout: _ToLayout) -> SeatGroup:
+def _group(seats: SeatModule, to_layout: _ToLayout) -> SeatGroup:
     (x0, y0, _), (x1, y1, _) = to_layout(seats.ends_m).tolist()
     group = SeatGroup.between((x0, y0), (x1, y1), seats.abreast, seats.labels)
     if seats.centres_m is None:
@@ -272,7 +282,7 @@ def _group(seats: Seats, to_layout: _ToLayout) -> SeatGroup:
     return group._replace(centres_m=tuple(centres_m))
 
 
-def _obstacles(fixture: Fixture, to_layout: _ToLayout) -> list[Obstacle]:
+def _obstacles(fixture: DeckMonument, to_layout: _ToLayout) -> list[ImportedMonument]:
     """Return a monument as seen from above, over its whole height: one for each piece that stands apart."""
     if not fixture.solids_m:
         return []
@@ -283,7 +293,7 @@ def _obstacles(fixture: Fixture, to_layout: _ToLayout) -> list[Obstacle]:
         [shapely.MultiPoint(solid_m[:, :2]).convex_hull for solid_m in solids_m], grid_size=_THINNEST_M / 10
     )
     return [
-        Obstacle(fixture.name, shapely.Polygon(piece.exterior), z_m)
+        ImportedMonument(fixture.name, shapely.Polygon(piece.exterior), z_m)
         for piece in shapely.get_parts(shadow)
         if piece.area > _THINNEST_M * piece.length / 2 and z_m[1] - z_m[0] > _THINNEST_M
     ]

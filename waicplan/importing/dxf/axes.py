@@ -21,7 +21,7 @@ _COMMON_WIDTH_M = (2.0, 6.6)  # an assumption too: a unit that gives another wid
 _LAST_FRONT_STATION_M = 100
 
 
-class Doubt(NamedTuple):
+class UnitDoubt(NamedTuple):
     """Why the drawing's unit cannot be taken as it is, and the `unit` that seems meant, if only one does."""
 
     message: str
@@ -29,7 +29,7 @@ class Doubt(NamedTuple):
     unit: str | None
 
 
-def unit_doubt(drawing: Drawing, outline: shapely.Polygon) -> Doubt | None:
+def unit_doubt(drawing: Drawing, outline: shapely.Polygon) -> UnitDoubt | None:
     """Return why the drawing's unit cannot be used, if it cannot.
 
     A drawing's own unit is only believed if it makes the outline the size of a cabin.
@@ -52,7 +52,7 @@ def unit_doubt(drawing: Drawing, outline: shapely.Polygon) -> Doubt | None:
             f"in the drawing's unit, {name}, the outline is {_size_text(outline, size_m)}, unlike a cabin"
         )
     hint = ", or ".join([*options, "check --outline"])
-    return Doubt(message, hint, usual[0] if len(usual) == 1 and not drawing.unit else None)
+    return UnitDoubt(message, hint, usual[0] if len(usual) == 1 and not drawing.unit else None)
 
 
 def unit_m(drawing: Drawing, outline: shapely.Polygon, given_m: float | None) -> float:
@@ -107,7 +107,8 @@ def aft_degrees(outline: shapely.Polygon, rows: Sequence[tuple[int, Floats]]) ->
     reason = "--nose changes that"
     if len({row for row, _ in rows}) > 1:
         stations = [(point @ rotation(degrees))[0] for _, point in rows]
-        degrees += 180 * (np.cov([row for row, _ in rows], stations)[0, 1] < 0)
+        if np.cov([row for row, _ in rows], stations)[0, 1] < 0:
+            degrees += 180
         reason = "as the row numbers rise from there"
     way = next((name for name, each in NOSES_DEGREES.items() if each == degrees % 360), None)
     towards = way or f"at {(degrees + 180) % 360:.1f} degrees"
@@ -130,10 +131,11 @@ def shift_m(outline_m: shapely.Polygon) -> tuple[Floats, str]:
     x0, y0, _, y1 = outline_m.bounds
     aft_m = 0.0 if -1 <= x0 <= _LAST_FRONT_STATION_M else -x0
     right_m = 0.0 if abs(y0 + y1) <= (y1 - y0) / 4 else -(y0 + y1) / 2
-    moves = [f"the front wall is at x = 0 (x is moved by {length_text(aft_m)} m)"] * bool(aft_m)
-    moves += [f"the middle of the outline is at y = 0 (y is moved by {length_text(right_m)} m)"] * bool(
-        right_m
-    )
+    moves = []
+    if aft_m:
+        moves.append(f"the front wall is at x = 0 (x is moved by {length_text(aft_m)} m)")
+    if right_m:
+        moves.append(f"the middle of the outline is at y = 0 (y is moved by {length_text(right_m)} m)")
     return np.array([aft_m, right_m]), ", and ".join(moves)
 
 

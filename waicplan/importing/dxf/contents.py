@@ -34,7 +34,7 @@ class Contents(NamedTuple):
     tags: dict[str, list[str]]
     linked: list[str]
     options: list[str]
-    doubt: axes.Doubt | None
+    doubt: axes.UnitDoubt | None
 
 
 def contents(drawing: Drawing) -> Contents:
@@ -55,7 +55,7 @@ def contents(drawing: Drawing) -> Contents:
     )
 
 
-def _options(drawing: Drawing) -> tuple[list[str], axes.Doubt | None]:
+def _options(drawing: Drawing) -> tuple[list[str], axes.UnitDoubt | None]:
     model = drawing.model
     monuments = _like(_MONUMENTS, model.layers)
     found = _outline(drawing, [layer for layer in model.layers if layer not in monuments])

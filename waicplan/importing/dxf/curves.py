@@ -33,7 +33,7 @@ _NOTES = {
 _NO_FACES = np.empty((0, 4, 4))
 
 
-class Curve(NamedTuple):
+class DrawnCurve(NamedTuple):
     """Rows of [x, y, z, 1], in the drawing's units and axes.
 
     A curve that is drawn with a width also has the `faces` that it covers, with shape (faces, 4 corners, 4).
@@ -59,7 +59,7 @@ class Tracing:
     unread: list[Any] = field(default_factory=list)
 
 
-class Curves:
+class CurveTracer:
     """Traces each entity once, however often its block is placed. `clipped` has the blocks that lost some."""
 
     def __init__(self, drawing: Drawing) -> None:
@@ -69,14 +69,14 @@ class Curves:
         self._corners: dict[Block, Floats] = {}
         self._points = 0
 
-    def of(self, instance: Instance, layer: str) -> Iterator[Curve]:
+    def of(self, instance: Instance, layer: str) -> Iterator[DrawnCurve]:
         """Yield the curves that the instance's own block has on one of its layers, as far as no clip hides
         them.
         """
         for points, faces in self.tracing(instance.block, layer).curves:
             self.spend(len(points) + 4 * len(faces))
             points, faces = (self.drawing.finite(each @ instance.matrix) for each in (points, faces))
-            curve = Curve(points, faces, instance.layer_of(layer), instance)
+            curve = DrawnCurve(points, faces, instance.layer_of(layer), instance)
             drawn = np.vstack([points, *faces])[:, :2]
             if instance.window is None or instance.window.covers(shapely.MultiPoint(drawn).convex_hull):
                 yield curve
@@ -189,7 +189,7 @@ def _multiline(entity: Any) -> list[tuple[Floats, Floats]]:
     return [(_rows(vertex.location for vertex in vertices), np.array(faces))] if faces else []
 
 
-def _within(curve: Curve, window: Any) -> Iterator[Curve]:
+def _within(curve: DrawnCurve, window: Any) -> Iterator[DrawnCurve]:
     """Yield the parts of a curve that a clip leaves. What was closed is closed again along the clip."""
     flat = curve.points[:, :2]
     shapes: list[Any] = [shapely.LineString(flat)]

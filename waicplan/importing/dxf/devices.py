@@ -10,9 +10,9 @@ from waicplan.base.wording import quoted
 from waicplan.importing.dxf.attributes import HEIGHT_TAGS, NAME_TAGS, Attributes
 from waicplan.importing.dxf.choices import short_name
 from waicplan.importing.dxf.regions import GAP_M
-from waicplan.importing.dxf.scene import Item
+from waicplan.importing.dxf.scene import ChosenInstance
 from waicplan.importing.dxf.seats import seat_name
-from waicplan.importing.imported import Device, Imported, Place
+from waicplan.importing.imported import ImportedCabin, ImportedDevice, PlanPoint
 from waicplan.inputs.quantities import LENGTH_UNITS, quantity
 from waicplan.inputs.values import Length
 
@@ -21,12 +21,12 @@ _FARTHEST_SYMBOL_M = 0.3
 
 
 def devices(
-    cabin: Imported,
-    items: Sequence[Item],
+    cabin: ImportedCabin,
+    items: Sequence[ChosenInstance],
     keys: Collection[str],
     matrix: Floats,
     unit_m: float,
-) -> list[Device]:
+) -> list[ImportedDevice]:
     """Return a device for each placed block.
 
     An attribute named like one of `keys` sets it, on the device's own block or on one that holds it.
@@ -47,14 +47,14 @@ def devices(
             z_m = drawn_m if abs(drawn_m) >= _LOWEST_M else None  # a flat drawing has everything at z = 0
         elif (z_m := _stated_height_m(typed, unit_m)) is None:
             doubtful.append(quoted(typed))
-        found.append(Device(name, _within(cabin.outline, x_m, y_m), z_m, settings))
+        found.append(ImportedDevice(name, _within(cabin.outline, x_m, y_m), z_m, settings))
     cabin.leave_out("device", clipped, "that a clip hides")
     cabin.leave_out("height", doubtful, "that cannot be in the drawing's unit")
     cabin.leave_out("height", overruled, "in the drawing, as the option gives one")
     return found
 
 
-def doubt_far_symbol(cabin: Imported, name: str, offsets_m: Floats) -> None:
+def doubt_far_symbol(cabin: ImportedCabin, name: str, offsets_m: Floats) -> None:
     """Ask the user to check a device whose symbol is drawn far from its place.
 
     A device stands at its insertion point. `offsets_m` are its symbol's corners from there, as rows.
@@ -67,7 +67,7 @@ def doubt_far_symbol(cabin: Imported, name: str, offsets_m: Floats) -> None:
         )
 
 
-def _name(item: Item) -> str:
+def _name(item: ChosenInstance) -> str:
     """Return a device's id. One that is part of a seat's block is named after that seat too."""
     name, holder = item.own.take(NAME_TAGS), item.instance.parent
     seat = holder and seat_name(Attributes([holder]), Attributes(holder.lineage()))
@@ -82,7 +82,7 @@ def _stated_height_m(typed: str, unit_m: float) -> float | None:
     return height_m if _LOWEST_M <= height_m <= _HIGHEST_M or height_m == 0 else None
 
 
-def _within(outline: shapely.Polygon, x_m: float, y_m: float) -> Place:
+def _within(outline: shapely.Polygon, x_m: float, y_m: float) -> PlanPoint:
     """Return a place, moved on to the outline if it is a hair outside.
 
     A device on a curved wall is just outside the straight pieces that stand for that wall.

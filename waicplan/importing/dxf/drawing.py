@@ -75,7 +75,8 @@ class Reference(NamedTuple):
         """Yield, for each copy, the matrix that places the block's rows of [x, y, z, 1], and its insertion
         point.
         """
-        for insert in self.insert.multi_insert() if self.copies > 1 else (self.insert,):
+        copies = self.insert.multi_insert() if self.copies > 1 else [self.insert]
+        for insert in copies:
             point = insert.ocs().to_wcs(insert.dxf.insert)
             yield np.array(list(insert.matrix44().rows())), np.array([*point, 1.0])
 
@@ -167,11 +168,12 @@ class Drawing:
     def instances(self) -> list[Instance]:
         """Return the model space, and every block that is placed in it, each after the one that holds it."""
         found = [Instance(self.model, np.eye(4), np.array([0.0, 0, 0, 1]), INHERITED_LAYER, {})]
+        contents = {}
         with self.reading():
-            contents = {
-                block: [(each, each.attributes, list(each.matrices())) for each in block.references]
-                for block in (self.model, *self.model.placed)
-            }
+            for block in (self.model, *self.model.placed):
+                contents[block] = [
+                    (each, each.attributes, list(each.matrices())) for each in block.references
+                ]
         for parent in found:
             for reference, attributes, copies in contents[parent.block]:
                 layer = parent.layer_of(reference.layer)

@@ -15,16 +15,16 @@ from waicplan.base.arrays import Floats
 from waicplan.base.wording import counted, some
 from waicplan.importing.dxf.attributes import HEIGHT_TAGS, NAME_TAGS, Attributes
 from waicplan.importing.dxf.curves import TEXTS
-from waicplan.importing.dxf.drawing import INHERITED_LAYER, Block, Instance
+from waicplan.importing.dxf.drawing import INHERITED_LAYER, Block, Drawing, Instance
 from waicplan.importing.dxf.scene import Scene, stands_on
-from waicplan.importing.imported import Imported, Place, Unread
+from waicplan.importing.imported import ImportedCabin, PlanPoint
 from waicplan.layout.schema import ACCESS_POINT_COLUMNS, SENSOR_COLUMNS
 
 _LARGEST_SYMBOL_M = 0.6  # an assumption: a device's block that is larger may also draw what it is mounted in
 _MOST_PLACES = 100  # of each kind of unread object
 
 
-class Chosen(NamedTuple):
+class Selection(NamedTuple):
     """The layers that any option names, those of the monuments, and the blocks of the devices."""
 
     layers: Collection[str]
@@ -32,12 +32,13 @@ class Chosen(NamedTuple):
     device_blocks: Collection[Block]
 
 
-def note_leftovers(cabin: Imported, scene: Scene, chosen: Chosen, matrix: Floats) -> None:
+def note_leftovers(cabin: ImportedCabin, scene: Scene, chosen: Selection, matrix: Floats) -> None:
     """Add to the cabin's account everything in the drawing that was not read."""
     on_layers = dict.fromkeys(scene.contents(chosen.layers))
     taken = [each for each in scene.instances if scene.is_taken(each)]
     read = on_layers | dict.fromkeys((each, layer) for each in taken for layer in each.block.entities)
-    used = dict.fromkeys(holder for each in (*taken, *(at for at, _ in read)) for holder in each.lineage())
+    drawn = [instance for instance, _ in read]
+    used = dict.fromkeys(holder for each in (*taken, *drawn) for holder in each.lineage())
 
     _note_hidden_layers(cabin, scene, read, used)
     _note_unread_objects(cabin, scene, chosen, on_layers, matrix)
@@ -45,6 +46,7 @@ def note_leftovers(cabin: Imported, scene: Scene, chosen: Chosen, matrix: Floats
     _note_unused_losses(cabin, scene, chosen, matrix)
     _note_blocks_with_no_content(cabin, scene, chosen, matrix)
     _note_objects_not_in_view(cabin, scene, chosen)
+    _note_strays(cabin, scene.drawing, chosen)
     _note_attributes(cabin, used)
 
     blocks = Counter(
@@ -63,17 +65,16 @@ def note_leftovers(cabin: Imported, scene: Scene, chosen: Chosen, matrix: Floats
 
 
 def _note_hidden_layers(
-    cabin: Imported, scene: Scene, read: Iterable[tuple[Instance, str]], used: Collection[Instance]
+    cabin: ImportedCabin, scene: Scene, read: Iterable[tuple[Instance, str]], used: Collection[Instance]
 ) -> None:
     layers = {each.layer_of(layer) for each, layer in read} | {each.layer for each in used}
     if not (hidden := scene.drawing.hidden & layers):
         return
     sentence = f"layers that are off or frozen still count: {some(sorted(hidden), 6)}"
-    items = Counter(
-        Attributes([each]).take(NAME_TAGS) or each.block.name
-        for each in used
-        if each.block in scene.taken and any(holder.layer in hidden for holder in each.lineage())
-    )
+    items = Counter[str]()
+    for instance in used:
+        if instance.block in scene.taken and any(holder.layer in hidden for holder in instance.lineage()):
+            items[Attributes([instance]).take(NAME_TAGS) or instance.block.name] += 1
     if items:
         names = [name if count == 1 else f"{name} ({count})" for name, count in items.items()]
         sentence += f", with {some(names, 6)} on them"
@@ -81,10 +82,14 @@ def _note_hidden_layers(
 
 
 def _note_unread_objects(
-    cabin: Imported, scene: Scene, chosen: Chosen, on_layers: Iterable[tuple[Instance, str]], matrix: Floats
+    cabin: ImportedCabin,
+    scene: Scene,
+    chosen: Selection,
+    on_layers: Iterable[tuple[Instance, str]],
+    matrix: Floats,
 ) -> None:
     """Name what gave no curve, wherever curves were traced. Among the monuments, it may be one."""
-    counts, places_m, among_monuments = Counter[str](), dict[str, list[Place]](), set()
+    counts, places_m, among_monuments = Counter[str](), dict[str, list[PlanPoint]](), set()
     for instance, layer in scene.contents(chosen.monument_layers):
         among_monuments.add((instance.block, layer))
         scene.curves.spend(len(unread := scene.curves.tracing(instance.block, layer).unread))
@@ -96,18 +101,19 @@ def _note_unread_objects(
     for kind, count in counts.items():
         name = kind if count == 1 else f"{count:,} times {kind}"
         why = "this kind of object is not read, or this one is damaged"
-        cabin.unread_monuments.append(Unread(name, why, tuple(places_m[kind])))
+        cabin.add_unread(name, why, tuple(places_m[kind]))
 
     traced = scene.curves.traced
     others = [each.dxftype() for key in traced if key not in among_monuments for each in traced[key].unread]
     cabin.leave_out("object", others, "of the walls, seats or devices that could not be read")
-    tracings = [traced[key] for key in dict.fromkeys((each.block, layer) for each, layer in on_layers)]
+    block_layers = dict.fromkeys((each.block, layer) for each, layer in on_layers)
+    tracings = [traced[key] for key in block_layers]
     notes = [note.dxftype() for tracing in tracings for note in tracing.notes if note.dxftype() not in TEXTS]
     cabin.leave_out("annotation", notes, "on the chosen layers")
     cabin.leave_out("block", [block.name for block in scene.curves.clipped], "in part, where a clip hides it")
 
 
-def _middle_m(entity: Any, matrix: Floats) -> list[Place]:
+def _middle_m(entity: Any, matrix: Floats) -> list[PlanPoint]:
     """Return the middle of an entity, if ezdxf can tell it."""
     with suppress(Exception):
         place_m = np.array([*bbox.extents([entity], fast=True).center, 1]) @ matrix
@@ -117,13 +123,13 @@ def _middle_m(entity: Any, matrix: Floats) -> list[Place]:
 
 
 def _note_monuments_in_items(
-    cabin: Imported, scene: Scene, chosen: Chosen, taken: Iterable[Instance], matrix: Floats
+    cabin: ImportedCabin, scene: Scene, chosen: Selection, taken: Iterable[Instance], matrix: Floats
 ) -> None:
     """Make an unread monument of a seat's or a device's block that may also draw one.
 
     A seat's or a device's lines are no monuments. Yet a suite's shell or a lavatory may be among them.
     """
-    places_m: dict[str, list[Place]] = {}
+    places_m: dict[str, list[PlanPoint]] = {}
     for instance in taken:
         layers = {instance.layer_of(layer) for layer in instance.block.entities}
         if any(each.block in chosen.device_blocks for each in instance.lineage()):
@@ -138,16 +144,16 @@ def _note_monuments_in_items(
             places_m.setdefault(instance.block.name, []).append(_insertion_m(instance, matrix))
     for name, places in places_m.items():
         why = "it is a seat or a device, so its lines on the monuments' layers made no monument"
-        cabin.unread_monuments.append(Unread(f"the block {name}", why, tuple(places)))
+        cabin.add_unread(f"the block {name}", why, tuple(places))
 
 
-def _note_unused_losses(cabin: Imported, scene: Scene, chosen: Chosen, matrix: Floats) -> None:
+def _note_unused_losses(cabin: ImportedCabin, scene: Scene, chosen: Selection, matrix: Floats) -> None:
     """Name each block among the monuments whose loss reached none, as when a larger shape surrounds it."""
     passed_on = {
         holder for each in scene.instances if "loss_db" in each.used_tags for holder in each.lineage()
     }
     drawn = {holder for each, _ in scene.contents(chosen.monument_layers) for holder in each.lineage()}
-    places_m: dict[str, list[Place]] = {}
+    places_m: dict[str, list[PlanPoint]] = {}
     for instance in scene.instances:
         if "loss_db" not in instance.attributes or instance in passed_on or scene.is_taken(instance):
             continue
@@ -156,15 +162,17 @@ def _note_unused_losses(cabin: Imported, scene: Scene, chosen: Chosen, matrix: F
             places_m.setdefault(name, []).append(_insertion_m(instance, matrix))
     for name, places in places_m.items():
         why = "this block does not draw the edge of a monument, so none has its loss"
-        cabin.unread_monuments.append(Unread(name, why, tuple(places)))
+        cabin.add_unread(name, why, tuple(places))
 
 
-def _note_blocks_with_no_content(cabin: Imported, scene: Scene, chosen: Chosen, matrix: Floats) -> None:
+def _note_blocks_with_no_content(
+    cabin: ImportedCabin, scene: Scene, chosen: Selection, matrix: Floats
+) -> None:
     """Name the blocks that are empty, or are links to other drawings.
 
     A linked drawing has layers of its own, so wherever it stands, it may hold monuments.
     """
-    places_m: dict[Block, list[Place]] = {}
+    places_m: dict[Block, list[PlanPoint]] = {}
     for instance in scene.instances[1:]:
         block = instance.block
         is_empty = not (block.layers or block.invisible or instance.attributes or scene.is_taken(instance))
@@ -172,15 +180,15 @@ def _note_blocks_with_no_content(cabin: Imported, scene: Scene, chosen: Chosen, 
             places_m.setdefault(block, []).append(_insertion_m(instance, matrix))
     for block, places in places_m.items():
         if not block.is_external:
-            cabin.unread_monuments.append(Unread(f"the block {block.name}", "it is empty", tuple(places)))
+            cabin.add_unread(f"the block {block.name}", "it is empty", tuple(places))
         elif chosen.monument_layers:
             why = "another file is never opened (bind it before the export)"
-            cabin.unread_monuments.append(Unread(f"the linked drawing {block.name}", why))
+            cabin.add_unread(f"the linked drawing {block.name}", why)
         else:
             cabin.leave_out("linked drawing", [block.name], "(never opened; bind it before the export)")
 
 
-def _note_objects_not_in_view(cabin: Imported, scene: Scene, chosen: Chosen) -> None:
+def _note_objects_not_in_view(cabin: ImportedCabin, scene: Scene, chosen: Selection) -> None:
     drawing, names = scene.drawing, {block.name for block in scene.taken}
     invisible = []
     for instance in scene.instances:
@@ -194,17 +202,22 @@ def _note_objects_not_in_view(cabin: Imported, scene: Scene, chosen: Chosen) -> 
     on_paper = [name for layer, name in drawing.on_paper if layer in chosen.layers or name in names]
     cabin.leave_out("object", on_paper, "on a paper sheet, and not in the model space")
     cabin.leave_out("clip", drawing.clipped_by_height, "by height, so that all heights count")
-    if drawing.strays:
-        name = f"{counted(drawing.strays.total(), 'object')} on the layers {some(sorted(drawing.strays), 6)}"
-        why = "the file is damaged, and has objects outside its sections (export it again)"
-        layers = {layer.lower() for layer in (*chosen.monument_layers, INHERITED_LAYER)}
-        if chosen.monument_layers and any(layer.lower() in layers for layer in drawing.strays):
-            cabin.unread_monuments.append(Unread(name, why))
-        else:
-            cabin.to_do.append(f"add what is missing of {name}: {why}")
 
 
-def _note_attributes(cabin: Imported, used: Iterable[Instance]) -> None:
+def _note_strays(cabin: ImportedCabin, drawing: Drawing, chosen: Selection) -> None:
+    """Name the objects that a damaged file has outside its sections."""
+    if not drawing.strays:
+        return
+    name = f"{counted(drawing.strays.total(), 'object')} on the layers {some(sorted(drawing.strays), 6)}"
+    why = "the file is damaged, and has objects outside its sections (export it again)"
+    layers = {layer.lower() for layer in (*chosen.monument_layers, INHERITED_LAYER)}
+    if chosen.monument_layers and any(layer.lower() in layers for layer in drawing.strays):
+        cabin.add_unread(name, why)
+    else:
+        cabin.to_do.append(f"add what is missing of {name}: {why}")
+
+
+def _note_attributes(cabin: ImportedCabin, used: Iterable[Instance]) -> None:
     tags = {tag for each in used for tag in each.attributes.keys() - each.used_tags}
     known = {*SENSOR_COLUMNS, *ACCESS_POINT_COLUMNS, *NAME_TAGS, *HEIGHT_TAGS, "loss_db"}
     for some_tags, why in (
@@ -214,6 +227,6 @@ def _note_attributes(cabin: Imported, used: Iterable[Instance]) -> None:
         cabin.leave_out("attribute", sorted(tag.upper() for tag in some_tags), why)
 
 
-def _insertion_m(instance: Instance, matrix: Floats) -> Place:
+def _insertion_m(instance: Instance, matrix: Floats) -> PlanPoint:
     x_m, y_m, *_ = (instance.point @ matrix).tolist()
     return x_m, y_m

@@ -11,7 +11,7 @@ from waicplan.importing.dxf.attributes import Attributes
 from waicplan.importing.dxf.regions import GAP_M, outside, padded_union, place_of, regions
 from waicplan.importing.dxf.seats import WIDEST_SINGLE_SEAT_M, seat_name, seats_abreast
 from waicplan.importing.dxf.shapes import Shapes
-from waicplan.importing.imported import Imported, Place, SeatGroup
+from waicplan.importing.imported import ImportedCabin, PlanPoint, SeatGroup
 from waicplan.importing.seat_naming import row_and_letters
 
 # These sizes are assumptions. They only tell a seat from its parts, and from what else is on its layer.
@@ -20,7 +20,7 @@ _SHORTEST_PITCH_M = 0.5
 _PART_REACH_M = 0.1
 
 
-def add_loose_seats(cabin: Imported, shapes: Shapes, counts: Mapping[str, str]) -> None:
+def add_loose_seats(cabin: ImportedCabin, shapes: Shapes, counts: Mapping[str, str]) -> None:
     """Add a seat for each shape of a seat's size. `counts` has what followed `=` for each layer."""
     found = regions(shapes.lines_m, largest=cabin.outline.area / 2)
     areas = _without_parts([area for area in found.areas if _is_seat_sized(area)])
@@ -33,7 +33,8 @@ def add_loose_seats(cabin: Imported, shapes: Shapes, counts: Mapping[str, str]) 
     wide = 0
     for area in areas:
         count = shapes.edge_of(area).value_in(counts)
-        for seat in [area] if count else _seats_in(area, shapes):
+        seats = [area] if count else _seats_in(area, shapes)
+        for seat in seats:
             name = _name(seat, shapes)
             label = f"{name[0]}{name[1]}" if name else ""
             group = SeatGroup.between(*_ends_m(seat), seats_abreast(count, name), [label])
@@ -92,7 +93,7 @@ def _name(area: shapely.Polygon, shapes: Shapes) -> tuple[int, str] | None:
     return written or seat_name(Attributes([owner]), Attributes(owner.lineage()))
 
 
-def _ends_m(area: shapely.Polygon) -> tuple[Place, Place]:
+def _ends_m(area: shapely.Polygon) -> tuple[PlanPoint, PlanPoint]:
     """Return the ends of the middle line of the rectangle round a shape: the one that lies more across the
     cabin.
     """

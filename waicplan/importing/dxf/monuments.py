@@ -15,14 +15,18 @@ from waicplan.importing.dxf.curves import covered_area
 from waicplan.importing.dxf.regions import GAP_M, outside, padded_union, place_of, regions, smoothed
 from waicplan.importing.dxf.shapes import Shapes
 from waicplan.importing.dxf.walls import THICKEST_WALL_M
-from waicplan.importing.imported import Imported, Obstacle, Unread
-from waicplan.inputs.values import Loss
+from waicplan.importing.imported import ImportedCabin, ImportedMonument
+from waicplan.inputs.values import LossField
 
 _LARGEST_MONUMENT_M2 = 10.0  # an assumption: a larger area with shapes in it may be a section of the cabin
 
 
 def add_monuments(
-    cabin: Imported, shapes: Shapes, losses: Mapping[str, str], wall_layers: Collection[str], matrix: Floats
+    cabin: ImportedCabin,
+    shapes: Shapes,
+    losses: Mapping[str, str],
+    wall_layers: Collection[str],
+    matrix: Floats,
 ) -> None:
     """Add a monument for each enclosed area, and for each line in none, as to drop it would flatter links.
 
@@ -30,7 +34,7 @@ def add_monuments(
     """
     for layer, loss_db in losses.items():
         if loss_db:
-            Loss("").parse(loss_db, f"the loss after {layer}")
+            LossField("").parse(loss_db, f"the loss after {layer}")
     found = regions(shapes.lines_m, largest=cabin.outline.area / 2)
     walls = cabin.outline.exterior.buffer(2 * GAP_M)
     areas = _widened(found.areas, _bands(shapes, wall_layers, cabin.outline, matrix))
@@ -52,7 +56,7 @@ def add_monuments(
 
 
 def note_lost_losses(
-    cabin: Imported, shapes: Shapes, losses: Mapping[str, str], default_loss_db: float | None
+    cabin: ImportedCabin, shapes: Shapes, losses: Mapping[str, str], default_loss_db: float | None
 ) -> None:
     """Make an unread monument of the lines that became part of a monument with less loss than their layer's.
 
@@ -82,11 +86,11 @@ def note_lost_losses(
             own = "no loss yet" if loss_db is None else f"a loss of {loss_db:g} dB"
             name = f"{counted(len(lost), 'line')} with {own}"
             why = "this became part of a monument from another layer, which has that layer's loss"
-            cabin.unread_monuments.append(Unread(name, why, tuple(map(place_of, lost))))
+            cabin.add_unread(name, why, tuple(map(place_of, lost)))
 
 
 def _loss_db(typed: str, default_db: float | None) -> float | None:
-    return Loss("").parse(typed, "the loss") if typed else default_db
+    return LossField("").parse(typed, "the loss") if typed else default_db
 
 
 def _is_at_least(ours_db: float | None, theirs_db: float | None) -> bool:
@@ -96,7 +100,7 @@ def _is_at_least(ours_db: float | None, theirs_db: float | None) -> bool:
     return ours_db >= theirs_db
 
 
-def _note_details(cabin: Imported, shapes: Shapes, areas: list[shapely.Polygon]) -> None:
+def _note_details(cabin: ImportedCabin, shapes: Shapes, areas: list[shapely.Polygon]) -> None:
     """Name the lines inside monuments, which no link pays for.
 
     That is safe while a link pays for the monument itself. A link with both ends inside does not, and the
@@ -110,7 +114,7 @@ def _note_details(cabin: Imported, shapes: Shapes, areas: list[shapely.Polygon])
         if details and area.area > _LARGEST_MONUMENT_M2:
             name = f"{counted(len(details), 'shape')} inside a monument of {area.area:.0f} square metres"
             why = "that may be a section of the cabin, and what stands in it made no monument of its own"
-            cabin.unread_monuments.append(Unread(name, why, tuple(map(place_of, details))))
+            cabin.add_unread(name, why, tuple(map(place_of, details)))
             continue
         count += len(details)
         sensors = [each for each in cabin.sensors if shapely.intersects_xy(area, *each.place_m)]
@@ -123,13 +127,13 @@ def _note_details(cabin: Imported, shapes: Shapes, areas: list[shapely.Polygon])
             if between:
                 name = f"{counted(len(between), 'line')} between {point.name} and a sensor"
                 why = "both are in one monument, whose inner lines made no monument of their own"
-                cabin.unread_monuments.append(Unread(name, why, tuple(map(place_of, between))))
+                cabin.add_unread(name, why, tuple(map(place_of, between)))
                 break
     if count:
         cabin.left_out.append(f"{counted(count, 'shape')} inside a monument, taken as its details")
 
 
-def _note_uncovered(cabin: Imported, lines: list[Any], monuments: Any) -> None:
+def _note_uncovered(cabin: ImportedCabin, lines: list[Any], monuments: Any) -> None:
     """Hold the result against the drawing: every line must have become part of a monument or of the walls."""
     rim = cabin.outline.exterior
     rest = outside([line for line in lines if line.length > GAP_M], monuments | rim.buffer(2 * GAP_M))
@@ -141,7 +145,7 @@ def _note_uncovered(cabin: Imported, lines: list[Any], monuments: Any) -> None:
     if inner:
         name = f"{counted(len(inner), 'line')} on the monuments' layers"
         why = "no monument came of this, as happens to a shape over half the cabin in size"
-        cabin.unread_monuments.append(Unread(name, why, tuple(map(place_of, inner))))
+        cabin.add_unread(name, why, tuple(map(place_of, inner)))
 
 
 def _bands(
@@ -180,10 +184,10 @@ def _filled(area: Any) -> shapely.Polygon:
     return shapely.Polygon(area.exterior)
 
 
-def _monument(area: shapely.Polygon, shapes: Shapes, losses: Mapping[str, str]) -> Obstacle:
+def _monument(area: shapely.Polygon, shapes: Shapes, losses: Mapping[str, str]) -> ImportedMonument:
     edge = shapes.edge_of(area)
     attributes = Attributes(edge.owner.lineage())
     own_name = Attributes([edge.owner]).take(NAME_TAGS)
     fallback = short_name(edge.owner.block.name.partition("*")[0] or edge.layer)
     name = own_name or next(iter(shapes.texts_in(area)), "") or attributes.take(NAME_TAGS) or fallback
-    return Obstacle(name, smoothed(area), None, attributes.take(["loss_db"]) or edge.value_in(losses))
+    return ImportedMonument(name, smoothed(area), None, attributes.take(["loss_db"]) or edge.value_in(losses))

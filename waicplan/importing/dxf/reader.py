@@ -12,20 +12,20 @@ from waicplan.importing.dxf import axes
 from waicplan.importing.dxf.choices import NOSES_DEGREES, Choices, blocks_and_layers
 from waicplan.importing.dxf.devices import devices, doubt_far_symbol
 from waicplan.importing.dxf.drawing import UNIT_NAMES, Drawing
-from waicplan.importing.dxf.leftovers import Chosen, note_leftovers
+from waicplan.importing.dxf.leftovers import Selection, note_leftovers
 from waicplan.importing.dxf.loose_seats import add_loose_seats
 from waicplan.importing.dxf.monuments import add_monuments, note_lost_losses
 from waicplan.importing.dxf.regions import smoothed
-from waicplan.importing.dxf.scene import Item, Scene
+from waicplan.importing.dxf.scene import ChosenInstance, Scene
 from waicplan.importing.dxf.seats import add_seats, seat_name
 from waicplan.importing.dxf.shapes import Shapes, texts_on
 from waicplan.importing.dxf.walls import note_other_lines, read_outline
-from waicplan.importing.imported import Backdrop, Imported
+from waicplan.importing.imported import Backdrop, ImportedCabin
 from waicplan.importing.seat_naming import row_and_letters
 from waicplan.layout.schema import ACCESS_POINT_COLUMNS, SENSOR_COLUMNS
 
 
-def read_dxf(drawing: Drawing, choices: Choices, default_loss_db: float | None = None) -> Imported:
+def read_dxf(drawing: Drawing, choices: Choices, default_loss_db: float | None = None) -> ImportedCabin:
     """Return the cabin in a drawing. `default_loss_db` is that of a monument whose layer is given none."""
     scene, model = Scene(drawing), drawing.model
     sensors, points = scene.take(choices.sensors), scene.take(choices.access_points)
@@ -43,7 +43,7 @@ def read_dxf(drawing: Drawing, choices: Choices, default_loss_db: float | None =
     floor = min(curve.points[:, 2].min() for curve in walls)
     matrix, assumed = _to_layout(outline, floor, unit_m, _rows(scene, seats, seat_layers), choices.nose)
     path = PurePath(drawing.source.path)
-    cabin = Imported(path.stem, f"{path.name} (DXF)", smoothed(_moved(outline, matrix)), assumed=assumed)
+    cabin = ImportedCabin(path.stem, f"{path.name} (DXF)", smoothed(_moved(outline, matrix)), assumed=assumed)
     cabin.render = partial(_render, drawing, matrix)
     if choices.unit_m is None:
         cabin.assumed.insert(0, f"the drawing's own unit ({UNIT_NAMES[drawing.unit or 0]}) is right")
@@ -66,7 +66,7 @@ def read_dxf(drawing: Drawing, choices: Choices, default_loss_db: float | None =
         doubt_far_symbol(cabin, block.name, (corners - instance.point) @ matrix)
 
     layers = {*wall_layers, *monument_layers, *seat_layers}
-    note_leftovers(cabin, scene, Chosen(layers, monument_layers, device_blocks), matrix)
+    note_leftovers(cabin, scene, Selection(layers, monument_layers, device_blocks), matrix)
     if not cabin.monuments and not cabin.unread_monuments:
         cabin.to_do.append(
             "add any monument that is missing, as links through it would look better than they are"
@@ -74,7 +74,9 @@ def read_dxf(drawing: Drawing, choices: Choices, default_loss_db: float | None =
     return cabin
 
 
-def _rows(scene: Scene, seats: Sequence[Item], seat_layers: Collection[str]) -> list[tuple[int, Floats]]:
+def _rows(
+    scene: Scene, seats: Sequence[ChosenInstance], seat_layers: Collection[str]
+) -> list[tuple[int, Floats]]:
     """Return the row number and the place of each seat that has a name."""
     names = [(seat_name(seat.own, seat.inherited), seat.instance.point) for seat in seats]
     names += ((row_and_letters(text), point) for text, point in texts_on(scene, seat_layers))

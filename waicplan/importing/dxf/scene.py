@@ -7,11 +7,11 @@ from waicplan.base.findings import refusal
 from waicplan.base.wording import quoted
 from waicplan.importing.dxf.attributes import Attributes
 from waicplan.importing.dxf.choices import chosen
-from waicplan.importing.dxf.curves import Curve, Curves
+from waicplan.importing.dxf.curves import CurveTracer, DrawnCurve
 from waicplan.importing.dxf.drawing import INHERITED_LAYER, Block, Drawing, Instance
 
 
-class Item(NamedTuple):
+class ChosenInstance(NamedTuple):
     """A seat or a device. `value` is what followed `=` in the option that chose it.
 
     It has its `own` attributes, and `inherited` has those of the blocks that hold it as well.
@@ -25,14 +25,14 @@ class Item(NamedTuple):
 
 class Scene:
     def __init__(self, drawing: Drawing) -> None:
-        self.drawing, self.curves, self.instances = drawing, Curves(drawing), drawing.instances()
+        self.drawing, self.curves, self.instances = drawing, CurveTracer(drawing), drawing.instances()
         self.taken: set[Block] = set()
 
     def layers(self, patterns: Sequence[str]) -> dict[str, str]:
         """Return each layer that is named, with what follows `=` in its option."""
         return chosen(patterns, self.drawing.model.layers, "layer", self.drawing.source)
 
-    def take(self, patterns: Sequence[str]) -> list[Item]:
+    def take(self, patterns: Sequence[str]) -> list[ChosenInstance]:
         """Return each place of the blocks that are named. Their lines are then no walls.
 
         Where one named block holds others, the inner ones count. If it holds only one, the two are one thing,
@@ -45,7 +45,10 @@ class Scene:
             message = f"the block {quoted(twice[0])} is chosen as two different things"
             raise refusal("bad-usage", message, source, "name it after one option only")
         inner = {block for block in named if named.isdisjoint(block.placed)}
-        single = {block for block in named if sum(n for each, n in block.placed.items() if each in inner) < 2}
+        single = set()
+        for block in named:
+            if sum(count for held, count in block.placed.items() if held in inner) < 2:
+                single.add(block)
         self.taken |= single
         items = []
         for instance in self.instances:
@@ -53,7 +56,7 @@ class Scene:
                 parts = [each for each in instance.lineage() if each.block in single]
                 value = next(filter(None, (values[each.block.name] for each in parts)), "")
                 inherited = Attributes([*reversed(parts), *instance.lineage()])
-                items.append(Item(instance, Attributes(reversed(parts)), inherited, value))
+                items.append(ChosenInstance(instance, Attributes(reversed(parts)), inherited, value))
         return items
 
     def is_taken(self, instance: Instance) -> bool:
@@ -65,14 +68,16 @@ class Scene:
 
         A block on a layer counts whole.
         """
-        for instance in self.instances if layers else ():
+        if not layers:
+            return
+        for instance in self.instances:
             if not self.is_taken(instance):
                 whole = stands_on(instance, layers)
                 for layer in instance.block.entities:
                     if whole or instance.layer_of(layer) in layers:
                         yield instance, layer
 
-    def curves_on(self, layers: Collection[str]) -> list[Curve]:
+    def curves_on(self, layers: Collection[str]) -> list[DrawnCurve]:
         return [
             curve for instance, layer in self.contents(layers) for curve in self.curves.of(instance, layer)
         ]

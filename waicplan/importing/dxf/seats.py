@@ -7,10 +7,10 @@ import numpy as np
 from waicplan.base.arrays import Floats
 from waicplan.base.wording import point_text
 from waicplan.importing.dxf.attributes import NAME_TAGS, Attributes
-from waicplan.importing.dxf.curves import Curves
+from waicplan.importing.dxf.curves import CurveTracer
 from waicplan.importing.dxf.drawing import Block, Instance
-from waicplan.importing.dxf.scene import Item
-from waicplan.importing.imported import MOST_ABREAST, Imported, SeatGroup
+from waicplan.importing.dxf.scene import ChosenInstance
+from waicplan.importing.imported import MOST_ABREAST, ImportedCabin, SeatGroup
 from waicplan.importing.seat_naming import row_and_letters
 from waicplan.inputs.values import Whole
 
@@ -40,7 +40,11 @@ def seats_abreast(typed: str, name: tuple[int, str] | None) -> int:
 
 
 def add_seats(
-    cabin: Imported, items: Sequence[Item], devices: Collection[Block], curves: Curves, matrix: Floats
+    cabin: ImportedCabin,
+    items: Sequence[ChosenInstance],
+    devices: Collection[Block],
+    curves: CurveTracer,
+    matrix: Floats,
 ) -> None:
     """Add the seats of each placed block, as far as no clip hides them."""
     wide, clipped, to_drawing = {}, list[str](), np.linalg.inv(matrix)
@@ -62,7 +66,7 @@ def add_seats(
     )
 
 
-def _ends_m(instance: Instance, devices: Collection[Block], curves: Curves, matrix: Floats) -> Floats:
+def _ends_m(instance: Instance, devices: Collection[Block], curves: CurveTracer, matrix: Floats) -> Floats:
     """Return the ends of the middle line of the rectangle round a block: the one that lies more across the
     cabin.
     """

@@ -6,7 +6,7 @@ import numpy as np
 import shapely
 
 from waicplan.base.arrays import Floats
-from waicplan.importing.dxf.curves import TEXTS, Curve
+from waicplan.importing.dxf.curves import TEXTS, DrawnCurve
 from waicplan.importing.dxf.drawing import plain
 from waicplan.importing.dxf.regions import GAP_M
 from waicplan.importing.dxf.scene import Scene
@@ -25,7 +25,7 @@ class Shapes:
         self._texts = [text for text, _ in found]
         self._places = shapely.STRtree([shapely.Point((point @ matrix)[:2]) for _, point in found])
 
-    def edge_of(self, area: shapely.Polygon) -> Curve:
+    def edge_of(self, area: shapely.Polygon) -> DrawnCurve:
         """Return the curve that makes most of the area's edge.
 
         A shape may be drawn twice, as by a block and a hatch. The one in a block with attributes then counts.
@@ -36,7 +36,9 @@ class Shapes:
         lengths_m = {index: _length_within_m(self.lines_m[index], rim) for index in near}
         longest_first = sorted(near, key=lambda index: -lengths_m[index])
         least_m = _SAME_EDGE * max(lengths_m.values())
-        alike: list[Curve] = [self.curves[index] for index in longest_first if lengths_m[index] >= least_m]
+        alike: list[DrawnCurve] = [
+            self.curves[index] for index in longest_first if lengths_m[index] >= least_m
+        ]
         return next((curve for curve in alike if curve.owner.attributes), alike[0])
 
     def texts_in(self, area: shapely.Polygon) -> list[str]:

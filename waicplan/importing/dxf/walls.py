@@ -9,10 +9,10 @@ import shapely
 from waicplan.base.arrays import Floats
 from waicplan.base.findings import refusal
 from waicplan.base.wording import counted, quoted, some
-from waicplan.importing.dxf.curves import Curve
+from waicplan.importing.dxf.curves import DrawnCurve
 from waicplan.importing.dxf.regions import GAP_M, enclosure, outside, place_of
 from waicplan.importing.dxf.scene import Scene
-from waicplan.importing.imported import Imported, Unread
+from waicplan.importing.imported import ImportedCabin
 
 THICKEST_WALL_M = 0.3  # an assumption: a line this near the outline is the wall's other face, or its lining
 _MOST_SLENDER = 30  # an area over its thickness squared, which for a cabin is its length over its width
@@ -20,7 +20,7 @@ _NEARLY_ROUND = 0.6  # the share of an enclosure that loose lines must follow to
 _ON_THE_HULL = 0.01  # of twice its area over its perimeter, which is about its width
 
 
-def read_outline(scene: Scene, layers: Collection[str], curves: Sequence[Curve]) -> shapely.Polygon:
+def read_outline(scene: Scene, layers: Collection[str], curves: Sequence[DrawnCurve]) -> shapely.Polygon:
     """Return the largest area that the curves enclose, unless they leave a larger one open."""
     outline, loose = enclosure([curve.points for curve in curves])
     lines = [shapely.LineString(curve.points[:, :2]) for curve in curves]
@@ -45,7 +45,7 @@ def read_outline(scene: Scene, layers: Collection[str], curves: Sequence[Curve])
     raise refusal("bad-import", message, scene.drawing.source, hint)
 
 
-def note_other_lines(cabin: Imported, curves: Sequence[Curve], matrix: Floats) -> None:
+def note_other_lines(cabin: ImportedCabin, curves: Sequence[DrawnCurve], matrix: Floats) -> None:
     """Account for each curve on the outline's layers. One that stands in the cabin may be a partition."""
     lines = [shapely.LineString((curve.points @ matrix)[:, :2]) for curve in curves]
     rim, core = cabin.outline.exterior, cabin.outline.buffer(-THICKEST_WALL_M)
@@ -65,7 +65,7 @@ def note_other_lines(cabin: Imported, curves: Sequence[Curve], matrix: Floats) -
     if partitions:
         name = f"{counted(len(partitions), 'line')} on the outline's layers, inside the cabin"
         why = "a partition may be drawn so (name that layer after --monuments too, to read it as one)"
-        cabin.unread_monuments.append(Unread(name, why, tuple(place_of(line, core) for line in partitions)))
+        cabin.add_unread(name, why, tuple(place_of(line, core) for line in partitions))
 
 
 def _is_not_the_cabin(outline: shapely.Polygon, loose: Sequence[Any], hull: Any) -> bool:

@@ -65,9 +65,10 @@ def _section(tokens: list[str]) -> _Section:
     digits = [at for at, token in enumerate(tokens) if token.lower() in ("0", "#", "?", "general")]
     after = tokens[digits[-1] + 1 :] if digits else []
     power = 2 * tokens.count("%") - 3 * after.count(",")
+    around = tokens if "%" in "".join(tokens) else after  # a percent sign may also stand before the number
     literals = [
         token[1:-1] if token[0] == '"' else token[-1]
-        for token in (tokens if "%" in "".join(tokens) else after)
+        for token in around
         if token[0] not in "_*[,.0#?" and token.lower() not in ("general", "e+", "e-")
     ]
     unit = "".join(literals).strip(" \xa0()-")

@@ -46,18 +46,25 @@ def read_table(
         if tables and grid.separator:
             passed_over = [each for each in passed_over if each[0] is grid]
             break
+    table = _only_table(tables, file.path, first_line, expected)
+    findings = [*encoding_findings(file), *table.findings]
+    return replace(table, passed_over=passed_over, findings=findings)
+
+
+def _only_table(tables: list[Table], path: str, first_line: Source | None, expected: str) -> Table:
+    """Return the one table that a file was found to have. Refuse none, several, or one with no rows."""
     if len(tables) > 1:
         message = f"several sheets have {expected}: {some([table.grid.sheet for table in tables])}"
-        raise refusal("bad-table", message, Source(file.path, 1), "say which sheet to read")
+        raise refusal("bad-table", message, Source(path, 1), "say which sheet to read")
     if not first_line:
-        raise refusal("empty-input", "the table is empty", Source(file.path, 1), f"it needs {expected}")
+        raise refusal("empty-input", "the table is empty", Source(path, 1), f"it needs {expected}")
     if not tables:
         raise refusal("bad-table", "no header row was found", first_line, f"it needs {expected}")
-    if not tables[0].rows:
-        where = tables[0].source(tables[0].header)
+    (table,) = tables
+    if not table.rows:
+        where = table.source(table.header)
         raise refusal("empty-input", "the table has no rows below its header", where, "add at least one")
-    findings = [*encoding_findings(file), *tables[0].findings]
-    return replace(tables[0], passed_over=passed_over, findings=findings)
+    return table
 
 
 def _table(head: Table, below: Iterator[Row]) -> Table:
@@ -71,7 +78,7 @@ def _table(head: Table, below: Iterator[Row]) -> Table:
             findings += _swallowed_rows(head, row)
         if not filled or (not rows and row_kinds.is_ruling(filled)):
             empty += 1
-        elif not rows and not row.fault and (units := row_kinds.units_in(row)) and _aligned(head, row, units):
+        elif not rows and not row.fault and (units := _aligned_units(head, row)):
             head = _with_units(head, row, units)
         elif row_kinds.is_comment(filled, width, head.grid.separator):
             empty += 1
@@ -84,28 +91,28 @@ def _table(head: Table, below: Iterator[Row]) -> Table:
             raise refusal("bad-table", message, head.source(row), hint)
         else:
             rows.append(row)
-    if (
-        head.remarks
-        and (units := row_kinds.units_in(above := head.remarks[-1]))
-        and _aligned(head, above, units)
-    ):
-        head = _with_units(head, above, units)
-        remarks.remove(above)
-    totals = row_kinds.summaries(rows, [column.number for column in matching(head.columns, ID_HEADERS)])
-    for row in rows if totals else ():
-        if row.line in totals:
-            message = f"the row {quoted(totals[row.line])} is taken to sum up others, and is left out"
-            findings.append(
-                head.warning(
-                    "unread-rows",
-                    message,
-                    head.source(row),
-                    "remove it, or rename it if it is data",
-                    totals[row.line],
-                )
-            )
-    rows = [row for row in rows if row.line not in totals]
-    return _without_hash(replace(head, rows=rows, empty_rows=empty, remarks=remarks, findings=findings))
+    if head.remarks:
+        above = head.remarks[-1]
+        if units := _aligned_units(head, above):
+            head = _with_units(head, above, units)
+            remarks.remove(above)
+    table = replace(head, rows=rows, empty_rows=empty, remarks=remarks, findings=findings)
+    return _without_hash(_without_totals(table))
+
+
+def _without_totals(table: Table) -> Table:
+    """Return the table without the rows that sum up others, and with a warning for each."""
+    id_columns = [column.number for column in matching(table.columns, ID_HEADERS)]
+    totals = row_kinds.summaries(table.rows, id_columns)
+    rows, findings = [], list(table.findings)
+    for row in table.rows:
+        if row.line not in totals:
+            rows.append(row)
+            continue
+        message = f"the row {quoted(totals[row.line])} is taken to sum up others, and is left out"
+        hint = "remove it, or rename it if it is data"
+        findings.append(table.warning("unread-rows", message, table.source(row), hint, totals[row.line]))
+    return replace(table, rows=rows, findings=findings)
 
 
 def _bounded(head: Table, below: Iterator[Row]) -> Iterator[Row]:
@@ -139,15 +146,18 @@ def _swallowed_rows(head: Table, row: Row) -> Iterator[Finding]:
         )
 
 
-def _aligned(head: Table, row: Row, units: dict[int, str]) -> bool:
-    """Return whether a row's units stand under their columns.
+def _aligned_units(head: Table, row: Row) -> dict[int, str]:
+    """Return a row's units by column, if they stand under their columns.
 
     `Unit,mm` is said of the whole table instead.
     """
+    units = row_kinds.units_in(row)
     known = [unit for unit in units.values() if unit in UNITS]
     if head.grid.separator == " " or row.line < head.header.line:
-        return len(known) > (1 if not row.text(0) else 2) and len(row.cells) == len(head.columns)
-    return len(known) > 1 or not row.text(0).startswith("#")
+        is_aligned = len(known) > (2 if row.text(0) else 1) and len(row.cells) == len(head.columns)
+    else:
+        is_aligned = len(known) > 1 or not row.text(0).startswith("#")
+    return units if is_aligned else {}
 
 
 def _with_units(head: Table, row: Row, units: dict[int, str]) -> Table:

@@ -120,7 +120,9 @@ class Table:
 
     def stale_results(self, columns: Collection[Column]) -> Iterator[Finding]:
         """Warn if one of these columns has a formula's result that the workbook does not vouch for."""
-        for row in self.rows if self.grid.sheet else ():
+        if not self.grid.sheet:
+            return
+        for row in self.rows:
             for column in columns:
                 if column.number < len(row.cells) and isinstance(row.cells[column.number], Unconfirmed):
                     message = (

@@ -9,12 +9,12 @@ from waicplan.base.wording import counted
 from waicplan.geometry.seats import SEAT_WIDTH_M, Seat, across, side_walls
 from waicplan.geometry.volume import Volume
 from waicplan.inputs.fields import Record
-from waicplan.layout.context import row_spans
+from waicplan.layout.context import in_any, row_spans
 
 _AISLE_WIDTH_M = 0.48
 
 
-class Row(NamedTuple):
+class SeatRow(NamedTuple):
     number: int
     x_m: float
 
@@ -28,9 +28,12 @@ class _Group(NamedTuple):
     wall: str
 
 
-def block_rows(block: Record, placed_m: Mapping[int, float], last_m: float | None, room: int) -> list[Row]:
-    """Return a block's rows, given the x of each row so far, that of the last, and how many more seats may
-    come.
+def block_rows(
+    block: Record, placed_m: Mapping[int, float], last_m: float | None, room: int
+) -> list[SeatRow]:
+    """Return a block's rows.
+
+    `placed_m` has the x of each row so far, `last_m` that of the last, and `room` more seats are allowed.
     """
     block.need("rows", "seats")
     spans, skips = row_spans(block["rows"]), row_spans(block.get("skip", ()))
@@ -41,7 +44,7 @@ def block_rows(block: Record, placed_m: Mapping[int, float], last_m: float | Non
         if not any(skip.start < span.stop and span.start < skip.stop for span in spans):
             message = f"row {skip.start} is not one of this block's rows"
             raise refusal("no-such-seat", message, block.source("skip"), "skip only rows of this block")
-    numbers = [number for span in spans for number in span if not any(number in skip for skip in skips)]
+    numbers = [number for span in spans for number in span if not in_any(number, skips)]
     if not numbers:
         raise refusal("empty-input", "this block has no rows", hint="give it rows that are not skipped")
     first_m = block.get("x", placed_m.get(numbers[0]))
@@ -52,10 +55,10 @@ def block_rows(block: Record, placed_m: Mapping[int, float], last_m: float | Non
     pitch_m = block.get("pitch", 0.0)
     if first_m is None:
         first_m = last_m + pitch_m
-    return [Row(number, round(first_m + index * pitch_m, 9)) for index, number in enumerate(numbers)]
+    return [SeatRow(number, round(first_m + index * pitch_m, 9)) for index, number in enumerate(numbers)]
 
 
-def block_seats(block: Record, rows: list[Row], hull: Volume, problems: Problems) -> list[Seat]:
+def block_seats(block: Record, rows: list[SeatRow], hull: Volume, problems: Problems) -> list[Seat]:
     """Return the seats of a block's rows, on the floor of `hull`."""
     if typed := block["seats"].like_a_range:
         letters = "".join(block["seats"].groups)
@@ -95,12 +98,11 @@ def _groups(block: Record) -> list[_Group]:
         runs = [(slice(1), "left"), (slice(1, -1), ""), (slice(-1, None), "right")]
     groups = []
     for run, side in runs:
-        if letters[run]:
-            places_m = _run(block, letters[run], widths_m[run], side)
-            groups += [
-                _Group({letter: places_m[letter] for letter in group}, width_m, aft_m, side)
-                for group, width_m, aft_m in zip(letters[run], widths_m[run], afts_m[run], strict=True)
-            ]
+        if not letters[run]:
+            continue
+        places_m = _run(block, letters[run], widths_m[run], side)
+        for group, width_m, aft_m in zip(letters[run], widths_m[run], afts_m[run], strict=True):
+            groups.append(_Group({letter: places_m[letter] for letter in group}, width_m, aft_m, side))
     return groups
 
 

@@ -8,7 +8,7 @@ from typing import Any
 from waicplan.base.findings import Finding, Problems, Source, refusal
 from waicplan.geometry.seats import Seat
 from waicplan.inputs.fields import Record
-from waicplan.layout.context import listed, row_spans
+from waicplan.layout.context import in_any, listed, row_spans
 from waicplan.layout.seats.seat_names import SeatItem, SeatSpan
 
 
@@ -111,9 +111,9 @@ class SeatMap:
                 )
         if "rows" in selector:
             spans = row_spans(selector["rows"])
-            rows = {row for row in {seat.row for seat in chosen} if any(row in span for span in spans)}
-            chosen = [seat for seat in chosen if seat.row in rows]
-            missed = next((span for span in spans if not any(row in span for row in rows)), None)
+            chosen = [seat for seat in chosen if in_any(seat.row, spans)]
+            rows = {seat.row for seat in chosen}
+            missed = next((span for span in spans if not _holds_any(span, rows)), None)
             if missed and chosen and self.complete:
                 message = f"this selector matches no seat in row {missed.start}"
                 source = selector.source("rows")
@@ -127,3 +127,7 @@ class SeatMap:
         return (
             f"the rows run from {min(rows)} to {max(rows)}, less any skipped" if rows else "add cabin.seating"
         )
+
+
+def _holds_any(span: range, rows: Iterable[int]) -> bool:
+    return any(row in span for row in rows)

@@ -106,7 +106,8 @@ def _fitted(seats: list[Seat], hull: Volume) -> list[Seat]:
             if own in free_m:
                 apart_m = abs(seats[own].y_m - seats[other].y_m)
                 free_m[own] = min(free_m[own], 2 * apart_m - (seats[other].width_m or apart_m))
-    walls_m = {x_m: side_walls(hull.outline, x_m) for x_m in {seats[index].x_m for index in free_m}}
+    stations_m = {seats[index].x_m for index in free_m}
+    walls_m = {x_m: side_walls(hull.outline, x_m) for x_m in stations_m}
     for index, width_m in free_m.items():
         seat = seats[index]
         left_m, right_m = walls_m[seat.x_m]

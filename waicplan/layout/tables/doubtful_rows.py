@@ -14,7 +14,7 @@ from waicplan.geometry.spaces import CABIN
 from waicplan.inputs.tables.cells import Row
 from waicplan.inputs.tables.row_kinds import summary_label
 from waicplan.inputs.tables.table import Table
-from waicplan.layout.places import Place
+from waicplan.layout.places import PlacedDevice
 from waicplan.layout.seats import seat_names
 from waicplan.layout.seats.seat_map import SeatMap
 from waicplan.layout.tables.coordinates import CoordinateTable
@@ -32,12 +32,14 @@ _NOT_IN_USE = frozenset(
 )
 
 
-class Device(NamedTuple):
+class DeviceRow(NamedTuple):
     row: Row
-    place: Place
+    place: PlacedDevice
 
 
-def doubtful_rows(located: CoordinateTable, devices: Sequence[Device], of_sensors: bool) -> Iterator[Finding]:
+def doubtful_rows(
+    located: CoordinateTable, devices: Sequence[DeviceRow], of_sensors: bool
+) -> Iterator[Finding]:
     """Warn of rows that may not be meant as devices.
 
     One sensor too many cannot make a layout pass, but one access point too many can.
@@ -64,16 +66,16 @@ def doubtful_rows(located: CoordinateTable, devices: Sequence[Device], of_sensor
             yield Finding("doubtful-row", message, found[0].place.source, hint, tuple(names))
 
 
-def _not_in_use(table: Table, devices: Sequence[Device]) -> list[Device]:
+def _not_in_use(table: Table, devices: Sequence[DeviceRow]) -> list[DeviceRow]:
     columns = [column for column in table.columns if not _STATUS_WORDS.isdisjoint(column.name.split("_"))]
-    return [
-        each
-        for each in devices
-        if any(table.text(each.row, column).lower() in _NOT_IN_USE for column in columns)
-    ]
+    found = []
+    for device in devices:
+        if any(table.text(device.row, column).lower() in _NOT_IN_USE for column in columns):
+            found.append(device)
+    return found
 
 
-def space_mismatches(table: Table, devices: Sequence[Device], cabin: Cabin) -> Iterator[Finding]:
+def space_mismatches(table: Table, devices: Sequence[DeviceRow], cabin: Cabin) -> Iterator[Finding]:
     """Warn of rows that name a compartment, or a space that can only be one, and are somewhere else."""
     columns = [column for column in table.columns if column.name in _SPACE_HEADERS]
     if not columns:
@@ -81,12 +83,13 @@ def space_mismatches(table: Table, devices: Sequence[Device], cabin: Cabin) -> I
     names = ["the cabin", *(compartment.id for compartment in cabin.compartments)]
     number_of = {name.lower(): number for number, name in enumerate(names)}
     spaces = cabin.spaces.of(np.array([each.place.position_m for each in devices]).reshape(-1, 3)).tolist()
-    found = [
-        (each.place, text, names[space])
-        for each, space in zip(devices, spaces, strict=True)
-        for text in (table.text(each.row, column) for column in columns)
-        if number_of.get(text.lower(), space) != space or (space == CABIN and _NOT_THE_CABIN.search(text))
-    ]
+    found = []
+    for device, number in zip(devices, spaces, strict=True):
+        for column in columns:
+            text = table.text(device.row, column)
+            names_another = number_of.get(text.lower(), number) != number
+            if names_another or (number == CABIN and _NOT_THE_CABIN.search(text)):
+                found.append((device.place, text, names[number]))
     if found:
         (first, text, space), ids = found[0], tuple(dict.fromkeys(place.id for place, _, _ in found))
         others = f", and likewise {some(ids[1:])}" if ids[1:] else ""
@@ -98,7 +101,7 @@ def space_mismatches(table: Table, devices: Sequence[Device], cabin: Cabin) -> I
 
 
 def seat_mismatches(
-    located: CoordinateTable, devices: Sequence[Device], seat_map: SeatMap
+    located: CoordinateTable, devices: Sequence[DeviceRow], seat_map: SeatMap
 ) -> Iterator[Finding]:
     """Warn of rows that have both a seat and coordinates, which disagree."""
     if "seat" not in located.columns or not seat_map.seats:
@@ -112,7 +115,7 @@ def seat_mismatches(
         yield Finding("seat-mismatch", f"{first.id} {how}{others}", first.source, hint, tuple(names))
 
 
-def _mismatch(located: CoordinateTable, device: Device, seat_map: SeatMap) -> str:
+def _mismatch(located: CoordinateTable, device: DeviceRow, seat_map: SeatMap) -> str:
     table, row = located.table, device.row
     axes = [key for key in "xy" if key in located.columns and table.text(row, located.columns[key])]
     if not axes:

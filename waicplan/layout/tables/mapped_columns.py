@@ -1,6 +1,5 @@
 """The columns that an entry's `columns:` names for its settings."""
 
-import json
 from copy import copy
 
 from waicplan.base.findings import refusal
@@ -18,6 +17,7 @@ from waicplan.inputs.tables.units import (
     units_in_header,
 )
 from waicplan.inputs.values import Duration, Number, Parts, Scalar
+from waicplan.inputs.yaml_text import flow_mapping, quoted_text
 
 _RATES_HZ = {"hz": 1.0, "1/min": 1 / 60, "1/h": 1 / 3600}
 _OTHER_FREQUENCIES = {"khz": 0.001, "ghz": 1000.0}
@@ -58,7 +58,7 @@ def mapping_text(key: str, header: str) -> str:
     >>> mapping_text("fer", "Max PER")
     'columns: {fer: "Max PER"}'
     """
-    return f"columns: {{{key}: {json.dumps(header, ensure_ascii=False)}}}"
+    return f"columns: {flow_mapping({key: quoted_text(header)})}"
 
 
 def mapped_column(table: Table, mapping: Record, key: str, field: Scalar) -> tuple[Column, Scalar]:

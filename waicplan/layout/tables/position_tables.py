@@ -13,12 +13,12 @@ from waicplan.inputs.tables.cells import Row, is_error
 from waicplan.inputs.tables.table import ID_HEADERS, Column
 from waicplan.inputs.values import Scalar, Text
 from waicplan.layout.context import Context
-from waicplan.layout.places import Place, at_seat
+from waicplan.layout.places import PlacedDevice, at_seat
 from waicplan.layout.seats import seat_names
 from waicplan.layout.seats.seat_map import SeatMap
 from waicplan.layout.settings import Settings, refined
 from waicplan.layout.tables.coordinates import CoordinateTable
-from waicplan.layout.tables.doubtful_rows import Device, doubtful_rows, seat_mismatches, space_mismatches
+from waicplan.layout.tables.doubtful_rows import DeviceRow, doubtful_rows, seat_mismatches, space_mismatches
 from waicplan.layout.tables.setting_columns import SettingColumns
 from waicplan.layout.tables.setting_units import units_stated_apart
 from waicplan.layout.tables.unread import UnreadColumns
@@ -35,7 +35,7 @@ def from_table(
     cabin: Cabin | None,
     seat_map: SeatMap,
     context: Context,
-) -> list[Place]:
+) -> list[PlacedDevice]:
     """Return the table's devices.
 
     `fields` are the settings that a column can hold, and `keys_in_use` those that the layout's own file has.
@@ -59,7 +59,7 @@ def from_table(
     for number, row in enumerate(table.rows, 1):
         try:
             if place := reader.place(row, number, settings):
-                devices.append(Device(row, place))
+                devices.append(DeviceRow(row, place))
         except InputError as error:
             context.problems.absorb(error, table.source(row))
     of_sensors = _FIXED not in fields
@@ -96,7 +96,7 @@ class _RowReader:
         taken = [column.number for column in self.columns.values()]
         self.settings = SettingColumns(located, fields, taken, keys_in_use, context.columns)
 
-    def place(self, row: Row, number: int, settings: Settings) -> Place | None:
+    def place(self, row: Row, number: int, settings: Settings) -> PlacedDevice | None:
         """Return the row's device, or nothing once the faults of all its cells are reported."""
         table = self.table
         table.require_aligned(row)
@@ -120,7 +120,7 @@ class _RowReader:
         address = own.pop("address", self.entry.get("address"))
         settings = refined(settings, own, {key: table.source(row, cells[key]) for key in own})
         name = values.get("id", f"{self.stem}-{number}")
-        return Place(name, self._position_m(values), settings, table.source(row), name, fixed, address)
+        return PlacedDevice(name, self._position_m(values), settings, table.source(row), name, fixed, address)
 
     def unread(self, of_sensors: bool) -> UnreadColumns:
         known = {column.number for column in self.columns.values()} | self.settings.numbers
@@ -128,7 +128,7 @@ class _RowReader:
             self.table, known, self.fields, {*self.columns, *self.settings.by_key}, of_sensors
         )
 
-    def doubts(self, devices: list[Device], of_sensors: bool) -> Iterator[Finding]:
+    def doubts(self, devices: list[DeviceRow], of_sensors: bool) -> Iterator[Finding]:
         """Warn of what was not read, or was read and may not be meant."""
         yield from self.table.stale_results([each.column for each in self.settings.by_key.values()])
         yield from self.settings.warnings

@@ -6,6 +6,7 @@ from waicplan.base.findings import Finding, InputError, refusal
 from waicplan.base.wording import quoted
 from waicplan.inputs.fields import Record
 from waicplan.inputs.quantities import LENGTH_UNITS
+from waicplan.inputs.tables.cells import Row
 from waicplan.inputs.tables.table import Column, Table
 from waicplan.inputs.tables.units import UNIT_HEADER_WORDS, is_length
 
@@ -47,8 +48,9 @@ def _from_titles(table: Table, entry: Record, columns: Mapping[str, Column]) -> 
     """
     certain = [each for each in table.stated_units if each.certain]
     if "unit" not in entry:  # a title may be left over from a drawing, over rows that are in metres
-        crowding = {unit for unit in {each.unit for each in certain} if _crowds(table, columns, unit)}
-        certain = [each for each in certain if each.unit not in crowding]
+        units = {each.unit for each in certain}
+        implausible = {unit for unit in units if _puts_rows_in_one_spot(table, columns, unit)}
+        certain = [each for each in certain if each.unit not in implausible]
     above = (each for each in certain if each.row.line < table.rows[0].line)
     titled = next((LENGTH_UNITS.get(each.unit) for each in above), None)
     scale = entry.get("unit", titled or 1.0)
@@ -65,53 +67,61 @@ def _from_titles(table: Table, entry: Record, columns: Mapping[str, Column]) -> 
     return titled
 
 
-def _crowds(table: Table, columns: Mapping[str, Column], unit: str) -> bool:
+def _puts_rows_in_one_spot(table: Table, columns: Mapping[str, Column], unit: str) -> bool:
     """Return whether `unit` would put all the rows in one spot, where metres would not put them out of any
     cabin.
     """
     scale = LENGTH_UNITS.get(unit, 1.0)
-    try:
-        numbers = {
-            key: [table.number(row, column, LENGTH_UNITS) for row in table.rows if table.text(row, column)]
-            for key, column in columns.items()
-            if key in _CABIN_M
-        }
-    except InputError:
-        return False
-    if any(abs(number) > _CABIN_M[key] for key in numbers for number in numbers[key]):
-        return False
-    lengths_m = {key: [number * scale for number in numbers[key]] for key in numbers}
-    return bool(too_small(lengths_m, dict.fromkeys(numbers, scale)))
+    lengths_m = {}
+    for key, column in columns.items():
+        if key not in _CABIN_M:
+            continue
+        try:
+            numbers = [
+                table.number(row, column, LENGTH_UNITS) for row in table.rows if table.text(row, column)
+            ]
+        except InputError:
+            return False
+        if any(abs(number) > _CABIN_M[key] for number in numbers):
+            return False
+        lengths_m[key] = [number * scale for number in numbers]
+    return bool(too_small(lengths_m, dict.fromkeys(lengths_m, scale)))
 
 
 def other_statements(table: Table, used: Collection[float]) -> Iterator[Finding]:
     """Warn of titles and columns that name a unit other than those that are `used`."""
+    if not used:
+        return
     read_in = " and ".join(sorted(set(map(unit_name, used))))
-    for stated in table.stated_units if used else ():
+    for stated in table.stated_units:
         if LENGTH_UNITS.get(stated.unit) in used:
             continue
         message = f"this line speaks of {stated.unit}, but the table is read in {read_in}"
         yield table.warning(
             "doubtful-unit", message, table.source(stated.row), "correct the line, or the unit"
         )
-    for column in table.columns if used else ():
-        named = not UNIT_HEADER_WORDS.isdisjoint(column.name.split("_"))
-        if not named and not is_length(table.text(table.rows[0], column)):
-            continue
-        units = [(row, unit) for row in table.rows if (unit := table.text(row, column).rstrip("."))]
-        if not named and not all(is_length(unit) and unit.islower() for _, unit in units):
-            continue
-        for row, unit in units:
+    for column in table.columns:
+        for row, unit in _units_in_column(table, column):
             if is_length(unit) and LENGTH_UNITS.get(unit.lower()) not in used:
                 message = f"this row is in {unit}, but the table is read in {read_in}"
                 hint = (
                     f"give the entry unit: {unit}, or put the unit after each number and remove this column"
                 )
                 certain = column.name in _UNIT_HEADERS and unit.lower() in LENGTH_UNITS
-                yield table.warning(
-                    "bad-table" if certain else "doubtful-unit", message, table.source(row, column), hint
-                )
+                rule = "bad-table" if certain else "doubtful-unit"
+                yield table.warning(rule, message, table.source(row, column), hint)
                 break
+
+
+def _units_in_column(table: Table, column: Column) -> list[tuple[Row, str]]:
+    """Return each filled cell with its row, if the column is headed as one of units or holds only lengths."""
+    is_named = not UNIT_HEADER_WORDS.isdisjoint(column.name.split("_"))
+    if not is_named and not is_length(table.text(table.rows[0], column)):
+        return []
+    cells = [(row, unit) for row in table.rows if (unit := table.text(row, column).rstrip("."))]
+    if is_named or all(is_length(unit) and unit.islower() for _, unit in cells):
+        return cells
+    return []
 
 
 def too_small(lengths_m: Mapping[str, Sequence[float]], scale: Mapping[str, float]) -> list[str]:

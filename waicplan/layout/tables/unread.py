@@ -115,25 +115,31 @@ class UnreadColumns(NamedTuple):
         cell_units = {unit for cell in cells if (unit := unit_after_number(cell)) is not None}
         stated = (_header_units(column, words) | cell_units) & UNITS
         named = _keys_named(column, words, cells, self.fields)
-        if words & _RATE_WORDS and any(_takes("period", unit) for unit in stated):
+        if words & _RATE_WORDS and _takes_any("period", stated):
             named.append("period")
         if words & _FRAME_WORDS and rate_in_header(column.title):
             return self._remedy(column, "period")
-        fitting = [key for key in named if not stated or any(_takes(key, unit) for unit in stated)]
-        if fitting:
-            return self._remedy(column, fitting[0])
-        if cell_units and "z" not in self.read and words & _HEIGHT_WORDS:
-            return "if it is the devices' height, map it with columns: {z: ...} in place of z:"
-        if cell_units and words & _PLACE_WORDS:
-            return "if it moves the devices, work it into x, y and z; if not, rename it"
-        has_figures = bool(cell_units) or any(re.search("[0-9]", cell) for cell in cells)
-        if named or (has_figures and stated & _TELLING_UNITS and not words & _HARMLESS_PERCENTAGES):
-            unit = min(stated & _TELLING_UNITS or stated)
-            keys = [key for key in _TELLING_WORDS if key in self.fields and _takes(key, unit)]
-            such = f" such as {' or '.join(keys[:3])}" if keys else ""
-            advice = f"if it is a setting{such}, map it with columns:; {_OTHERWISE}"
-            return f"it is in {properly_spelled(unit)}: {advice}"
+        for key in named:
+            if not stated or _takes_any(key, stated):
+                return self._remedy(column, key)
+        if cell_units and (remedy := self._remedy_for_a_position(words)):
+            return remedy
+        if named or _is_in_a_settings_unit(words, cells, stated):
+            return self._remedy_by_unit(min(stated & _TELLING_UNITS or stated))
         return ""
+
+    def _remedy_for_a_position(self, words: set[str]) -> str:
+        if "z" not in self.read and words & _HEIGHT_WORDS:
+            return "if it is the devices' height, map it with columns: {z: ...} in place of z:"
+        if words & _PLACE_WORDS:
+            return "if it moves the devices, work it into x, y and z; if not, rename it"
+        return ""
+
+    def _remedy_by_unit(self, unit: str) -> str:
+        keys = [key for key in _TELLING_WORDS if key in self.fields and _takes_any(key, [unit])]
+        such = f" such as {' or '.join(keys[:3])}" if keys else ""
+        advice = f"if it is a setting{such}, map it with columns:; {_OTHERWISE}"
+        return f"it is in {properly_spelled(unit)}: {advice}"
 
     def _remedy(self, column: Column, key: str) -> str:
         if key not in self.fields:
@@ -228,6 +234,13 @@ def _keys_named(column: Column, words: set[str], cells: Collection[str], keys: C
     return named
 
 
-def _takes(key: str, unit: str) -> bool:
-    """Return whether a setting can be in this unit."""
-    return key in _FIELDS and takes_unit(key, _FIELDS[key], unit)
+def _is_in_a_settings_unit(words: set[str], cells: Collection[str], units: set[str]) -> bool:
+    """Return whether a column has figures in a unit that little else than a setting is in."""
+    if not units & _TELLING_UNITS or words & _HARMLESS_PERCENTAGES:
+        return False
+    return any(unit_after_number(cell) is not None or re.search("[0-9]", cell) for cell in cells)
+
+
+def _takes_any(key: str, units: Collection[str]) -> bool:
+    """Return whether a setting can be in one of these units."""
+    return key in _FIELDS and any(takes_unit(key, _FIELDS[key], unit) for unit in units)

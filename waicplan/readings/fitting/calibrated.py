@@ -11,7 +11,7 @@ from waicplan.base.findings import InputError, Problems, refusal
 from waicplan.channel.path_loss import PathLoss
 from waicplan.geometry.spaces import CABIN
 from waicplan.inputs.text import decode
-from waicplan.inputs.yaml_edit import scalar_text
+from waicplan.inputs.yaml_text import scalar_text
 from waicplan.inputs.yaml_tree import Document, Node, parse
 from waicplan.layout.model import Layout
 from waicplan.layout.overrides import Override

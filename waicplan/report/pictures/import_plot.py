@@ -15,7 +15,7 @@ from waicplan.geometry.cabin import Cabin, Monument
 from waicplan.geometry.seats import SEAT_WIDTH_M, footprints
 from waicplan.geometry.volume import Volume
 from waicplan.importing.draft import Draft
-from waicplan.importing.imported import Backdrop, Device, Imported
+from waicplan.importing.imported import Backdrop, ImportedCabin, ImportedDevice
 from waicplan.report.pictures.figure import BLUE, GREEN, ORANGE
 from waicplan.report.pictures.map import painting, style
 from waicplan.report.pictures.map.contents import PanelContents, Shape, furnished
@@ -40,7 +40,7 @@ _UNREAD: style.Style = style.FAILING_SENSOR | {"markersize": 12}
 class ImportPlot:
     """The cabin from above, and from the side if its height is known. A larger drawing is shown whole too."""
 
-    def __init__(self, cabin: Imported, drafted: Draft) -> None:
+    def __init__(self, cabin: ImportedCabin, drafted: Draft) -> None:
         self._cabin, self._drafted = cabin, drafted
         self._backdrop = cabin.render() if cabin.render else Backdrop([])
         unread_m = [(*place_m, np.nan) for each in cabin.unread_monuments for place_m in each.places_m]
@@ -140,7 +140,7 @@ class ImportPlot:
         return notes
 
 
-def _positions_m(devices: Sequence[Device]) -> Floats:
+def _positions_m(devices: Sequence[ImportedDevice]) -> Floats:
     """Return rows of [x, y, z]. A height that is not known is not a number."""
     return np.array([(*device.place_m, device.z_m) for device in devices], dtype=float).reshape(-1, 3)
 
