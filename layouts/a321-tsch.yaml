@@ -40,8 +40,13 @@ requirements:
   min_separation: 1  # between access points
   position_tolerance: 5 cm  # of every device, as installed
   max_load: 80%  # an assumption: it leaves time for joining and for growth
+  min_battery_life: 5 years  # an assumption
 
 network: {beacon_period: 10 s}  # an assumption
+
+# All assumptions. The two charges are those of the 6TiSCH simulator (SimEngine/Mote/MoteDefines.py) for
+# a 2.4 GHz radio: to send a frame and hear its acknowledgement, and to receive a broadcast.
+energy: {battery_mah: 2400, sleep_ua: 2, attempt_uc: 54.5, beacon_uc: 22.6}
 
 traffic: {period: 10 s}  # an assumption, as are the periods below; for every sensor that states none
 
@@ -54,6 +59,7 @@ sensors:
     <<: &smoke
       requirements: {fer: 1e-4, redundancy: 2}
       traffic: {period: 2 s, deadline: 1 s}
+      energy: {battery_mah: 24000}  # an assumption: the deadline schedules eight attempts a second
   - {id: smoke-lav-aft-left-1, at: [34.8, -1.1, 2.1], <<: *smoke}
   - {id: smoke-lav-aft-left-2, at: [35.6, -1.1, 2.1], <<: *smoke}
   - {id: smoke-lav-aft-right, at: [34.8, 1.1, 2.1], <<: *smoke}

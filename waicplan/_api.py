@@ -62,6 +62,7 @@ class SensorResult:
     links: tuple[Link, ...]
     worst_delay_ms: float | None = None
     compartment: str | None = None
+    battery_life_years: float | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -96,6 +97,7 @@ class CheckResult:
     total_eirp_dbm: float | None = None
     spare_loss_db: float | None = None
     spare_passenger_loss_db: float | None = None
+    battery_life_years: float | None = None
 
     def __bool__(self) -> bool:
         return self.passed

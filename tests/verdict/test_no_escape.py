@@ -90,6 +90,11 @@ SETTING_CASES = {
     "redundancy": Case(2, 1),
     "min_margin_db": Case(1, 0),
     "position_tolerance": Case("5 cm", "1 cm"),
+    "min_battery_life": Case("5 years", "59 months"),
+    "battery_mah": Case(1000, 1001),
+    "sleep_ua": Case(1, 0),
+    "attempt_uc": Case(50, 49),
+    "beacon_uc": Case(20, 19),
     "period": Case("1 s", "2 s"),
     "deadline": Case("100 ms", "200 ms"),
 }

@@ -45,6 +45,11 @@ VALUES = {
     "redundancy": (2, 3),
     "min_margin_db": (1, 2),
     "position_tolerance": ("5 cm", "20 cm"),
+    "min_battery_life": ("1 day", "99 years"),
+    "battery_mah": (500, 600),
+    "sleep_ua": (0, 3),
+    "attempt_uc": (40, 60),
+    "beacon_uc": (10, 30),
     "period": ("2 s", "3 s"),
     "deadline": ("1 ms", "1 us"),
     "served_by": ("ap", "other"),
@@ -54,6 +59,8 @@ CABIN = {"length": 10, "width": 3.7, "height": 2.22}
 NETWORK = {
     "radio": {"antennas": 2, "attempts": 2, "hop_mhz": 20},
     "traffic": {"period": "1 s"},
+    "network": {"beacon_period": "5 s"},
+    "energy": {"battery_mah": 1000, "sleep_ua": 2, "attempt_uc": 50, "beacon_uc": 20},
 }
 IN_A_TABLE = ("cell", "columns")  # under its key, or under a header that `columns:` maps
 LAST_PLACES = (("sensors", "cell"), ("access_points", "cell"), ("planning", "mounts", "radio"))

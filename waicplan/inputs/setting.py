@@ -39,11 +39,11 @@ class Setting(NamedTuple):
 
 
 def declared(record: Any, block: str) -> dict[str, Setting]:
-    """Return a named tuple's settings by key, which is the field's name less any `_m` or `_us`."""
+    """Return a named tuple's settings by key, which is the field's name less any `_m`, `_us` or `_years`."""
     settings = {}
     for attribute, annotation in record.__annotations__.items():
         (setting,) = annotation.__metadata__
-        key = attribute.removesuffix("_m").removesuffix("_us")
+        key = attribute.removesuffix("_m").removesuffix("_us").removesuffix("_years")
         settings[key] = setting._replace(
             block=block if setting.block is None else setting.block,
             key=key,

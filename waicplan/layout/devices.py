@@ -57,6 +57,7 @@ class DeviceReader:
                 place.settings.traffic,
                 place.settings.assignment.served_by,
                 place.address,
+                place.settings.energy,
             )
             for place in places
         )

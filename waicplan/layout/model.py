@@ -17,6 +17,7 @@ from waicplan.geometry.mount_shapes import MountArea, MountLine
 from waicplan.geometry.volume import Volume
 from waicplan.inputs.text import InputFile
 from waicplan.layout.accept import Acceptance
+from waicplan.layout.energy import NO_ENERGY, Energy
 from waicplan.layout.requirements import Overall, Requirements
 from waicplan.layout.settings import NOTHING, Settings, Written
 from waicplan.layout.traffic import Traffic
@@ -36,6 +37,7 @@ class Sensor(NamedTuple):
     traffic: Traffic = Traffic()
     served_by: tuple[str, ...] | None = None
     address: str | None = None
+    energy: Energy = NO_ENERGY
 
 
 class AccessPoint(NamedTuple):

@@ -4,6 +4,7 @@ from typing import Annotated, NamedTuple
 
 from waicplan.inputs.setting import Setting
 from waicplan.inputs.values import Length, Number, Power, Probability, Whole
+from waicplan.layout.energy import Lifetime
 from waicplan.phy.fer_table import FER_TARGET_RANGE
 
 
@@ -23,6 +24,9 @@ class Requirements(NamedTuple):
         Setting(
             Length(0, 2, "How far either end of a link may be from its stated place", ("mm", "cm")), "lower"
         ),
+    ] = 0.0
+    min_battery_life_years: Annotated[
+        float, Setting(Lifetime("How long the sensor's battery must last"), "lower")
     ] = 0.0
 
 

@@ -80,6 +80,7 @@ SENSOR_COLUMNS = _less(_columns(SETTINGS), "frequency_mhz") | {"address": _ADDRE
 ACCESS_POINT_COLUMNS = RADIO | {"fixed": FIXED, "frequency_mhz": FREQUENCY, "address": _ADDRESS}
 
 _TRAFFIC = Keys(_fields(SETTINGS, "traffic"), "How often a sensor sends, and how soon a frame must arrive")
+_ENERGY = Keys(_fields(SETTINGS, "energy"), "A sensor's battery, and what drains it; there are no defaults")
 _RADIO = Keys(_fields(SETTINGS, "radio"), "Radio settings")
 _REQUIREMENTS = _fields(SETTINGS, "requirements")
 
@@ -199,6 +200,7 @@ _SENSOR = Keys(
         "seats": SELECTOR,
         "requirements": Keys(_REQUIREMENTS),
         "traffic": _TRAFFIC,
+        "energy": _ENERGY,
         "served_by": _OWN["served_by"],
     }
 )
@@ -242,6 +244,7 @@ LAYOUT = Keys(
         "radio": _RADIO,
         "channel": _CHANNEL_OR_FILE,
         "traffic": _TRAFFIC,
+        "energy": _ENERGY,
         "network": _NETWORK,
         "requirements": Keys(_REQUIREMENTS | _fields(OVERALL_SETTINGS), "What every sensor needs"),
         "sensors": Items(_SENSOR, "Sensors, by position, seat, seat selector or table", partial=True),

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 from waicplan.base.findings import Source, refusal
 from waicplan.inputs.fields import Record
 from waicplan.inputs.setting import declared
+from waicplan.layout.energy import NO_ENERGY, Energy
 from waicplan.layout.requirements import Overall, Requirements
 from waicplan.layout.traffic import Assignment, Traffic
 from waicplan.radios.kind import Fault
@@ -20,6 +21,7 @@ SETTINGS = (
     RADIO_SETTINGS
     | declared(Requirements, "requirements")
     | declared(Traffic, "traffic")
+    | declared(Energy, "energy")
     | declared(Assignment, "")
 )
 OVERALL_SETTINGS = declared(Overall, "requirements")
@@ -44,6 +46,7 @@ class Settings(NamedTuple):
     radio: Radio = Radio()
     requirements: Requirements = Requirements()
     traffic: Traffic = Traffic()
+    energy: Energy = NO_ENERGY
     assignment: Assignment = Assignment()
     written: Written = NOTHING
     typed: Mapping[str, Mapping[str, _Typed]] = NOTHING
@@ -92,10 +95,10 @@ def refined(settings: Settings, values: Mapping[str, Any], written: Written) -> 
     if "sensitivity_dbm" in own:
         radio = _with_implied_loss(radio, own["sensitivity_dbm"])
     merged = {**settings.typed, _EVERY_KIND: common, kind: own}
-    requirements, traffic, assignment = (
-        _filled(each(), typed) for each in (Requirements, Traffic, Assignment)
+    requirements, traffic, energy, assignment = (
+        _filled(each(), typed) for each in (Requirements, Traffic, Energy, Assignment)
     )
-    return Settings(radio, requirements, traffic, assignment, written, merged)
+    return Settings(radio, requirements, traffic, energy, assignment, written, merged)
 
 
 def require_no(faults: Iterable[Fault], written: Written) -> None:

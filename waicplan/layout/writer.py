@@ -57,7 +57,10 @@ def rewritten(
 
 def _meaning(layout: Layout, points: Sequence[AccessPoint]) -> object:
     return (
-        [(s.id, s.position_m, s.radio, s.requirements, s.traffic, s.served_by) for s in layout.sensors],
+        [
+            (s.id, s.position_m, s.radio, s.requirements, s.traffic, s.energy, s.served_by)
+            for s in layout.sensors
+        ],
         # In a fleet, an access point with no EIRP limit takes on this layout's, which it was planned to meet.
         {
             p.id: (

@@ -23,6 +23,7 @@ from waicplan.planner.rows import KnownRows
 from waicplan.planner.search import NOTHING, Search
 from waicplan.planner.sites import Sites
 from waicplan.planner.task import MARGIN, Solution, Status, Task, covering
+from waicplan.verdict.batteries import battery_faults
 from waicplan.verdict.check import Verdict, judge
 from waicplan.verdict.failures import crowded, over_eirp
 from waicplan.verdict.margins import finite
@@ -203,6 +204,7 @@ class Planner:
         for layout in self.layouts:
             faults += over_eirp(replace(layout, access_points=fixed))
             faults += short_slots(layout)
+            faults += battery_faults(layout)
             faults += (finding for finding in layout.findings if finding.severity == "error")
         return list(dict.fromkeys(faults))
 

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, NamedTuple
 from waicplan.base.findings import Finding, in_file_order
 from waicplan.layout.model import Layout
 from waicplan.verdict.acceptance import Acceptances
+from waicplan.verdict.batteries import battery_failures
 from waicplan.verdict.cautions import cautions
 from waicplan.verdict.failures import failures
 from waicplan.verdict.margins import Margins
@@ -60,6 +61,7 @@ def errors(margins: Margins) -> Iterator[Finding]:
     """Yield a finding for each requirement that the design does not meet."""
     yield from failures(margins)
     yield from network_failures(margins.network)
+    yield from battery_failures(margins)
 
 
 def judge(layout: Layout, *, strict: bool = False, baseline: Margins | None = None) -> Verdict:

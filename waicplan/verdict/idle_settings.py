@@ -38,6 +38,7 @@ _IDLE_WHEN = {
     ),
     "slot": _Condition(lambda _, layout: not layout.has_traffic, "there is no traffic"),
     "rejection_db": _Condition(lambda _, layout: not layout.is_network, "nothing is on another frequency"),
+    "beacon_uc": _Condition(lambda _, layout: not layout.network.beacon_period_us, "there are no beacons"),
     "frame_bytes": _Condition(
         lambda radio, _: radio.kind == Narrowband.name and radio.slot_us is None,
         "a narrowband radio is judged by its sensitivity alone",

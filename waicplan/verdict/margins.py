@@ -14,6 +14,7 @@ from waicplan.layout.model import ChannelModel, Layout
 from waicplan.links.budget import Budget
 from waicplan.links.ranking import Ranking, best
 from waicplan.links.terms import Links
+from waicplan.network.batteries import Drain, scheduled_drain
 from waicplan.network.model import Network
 from waicplan.network.serving import link_counts, serving_first
 from waicplan.verdict.duties import Duty, duties
@@ -54,6 +55,11 @@ class Margins:
     @cached_property
     def network(self) -> Network:
         return self._network(self.ranking)
+
+    @cached_property
+    def drain(self) -> Drain:
+        """What the schedule takes from each sensor's battery."""
+        return scheduled_drain(self.network)
 
     @property
     def worst_margin_db(self) -> float | None:

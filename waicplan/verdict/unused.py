@@ -8,12 +8,14 @@ from waicplan.layout.model import Layout
 from waicplan.layout.overrides import Override, label
 from waicplan.layout.settings import SETTINGS
 from waicplan.links.passengers import has_seats
+from waicplan.verdict.batteries import idle_energy
 from waicplan.verdict.grouping import Device, dotted
 from waicplan.verdict.idle_settings import idle_settings, is_shared, reaches_a_space
 
 
 def unused(layout: Layout) -> Iterator[Finding]:
     yield from idle_settings(layout)
+    yield from idle_energy(layout)
     yield from _passengers_without_seats(layout)
     for assignment in layout.overrides:
         yield from _what_if(layout, assignment)

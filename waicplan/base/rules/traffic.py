@@ -11,6 +11,8 @@ RULES: dict[str, Rule] = {
     ),
     "short-slot": Rule("error", "A slot has no room for the acknowledgement after its frame."),
     "invalid-schedule": Rule("error", "The verifier found that the scheduler's result breaks a rule."),
+    "short-battery-life": Rule("error", "A sensor's battery runs out before its min_battery_life."),
+    "battery-unchecked": Rule("error", "A sensor has a min_battery_life, but its life cannot be worked out."),
     "several-sequences": Rule("warning", "The access points of one network hop through different sequences."),
     "assumed-rejection": Rule(
         "warning", "A sensor passes only on more rejection than the standard asks for."

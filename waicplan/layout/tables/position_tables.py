@@ -13,6 +13,7 @@ from waicplan.inputs.tables.cells import Row, is_error
 from waicplan.inputs.tables.table import ID_HEADERS, Column
 from waicplan.inputs.values import Scalar, Text
 from waicplan.layout.context import Context
+from waicplan.layout.energy import BATTERY_KEYS
 from waicplan.layout.places import PlacedDevice, at_seat
 from waicplan.layout.seats import seat_names
 from waicplan.layout.seats.seat_map import SeatMap
@@ -124,9 +125,10 @@ class _RowReader:
 
     def unread(self, of_sensors: bool) -> UnreadColumns:
         known = {column.number for column in self.columns.values()} | self.settings.numbers
-        return UnreadColumns(
-            self.table, known, self.fields, {*self.columns, *self.settings.by_key}, of_sensors
-        )
+        fields = self.fields
+        if not self.settings.has_batteries:  # then a column on batteries cannot change the verdict
+            fields = {key: field for key, field in fields.items() if key not in BATTERY_KEYS}
+        return UnreadColumns(self.table, known, fields, {*self.columns, *self.settings.by_key}, of_sensors)
 
     def doubts(self, devices: list[DeviceRow], of_sensors: bool) -> Iterator[Finding]:
         """Warn of what was not read, or was read and may not be meant."""

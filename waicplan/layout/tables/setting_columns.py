@@ -12,6 +12,7 @@ from waicplan.inputs.tables.table import Column, matching
 from waicplan.inputs.tables.units import UNITS, properly_spelled, unit_after_number
 from waicplan.inputs.values import Duration, Length, Number, Scalar
 from waicplan.layout.context import ColumnChoice, OptionalColumn
+from waicplan.layout.energy import BATTERY_KEYS
 from waicplan.layout.tables.coordinates import CoordinateTable
 from waicplan.layout.tables.mapped_columns import mapped_column, mapping_text
 from waicplan.layout.tables.released_columns import FIRST_KEYS, SECOND_KEYS
@@ -71,6 +72,7 @@ class SettingColumns:
                 self._sift(key, _is_used(key, keys_in_use), choice)
             if column:
                 self.numbers.add(column.number)
+        self.has_batteries = not BATTERY_KEYS.isdisjoint((*keys_in_use, *self.by_key))
 
     def filled(self, row: Row) -> dict[str, Column]:
         """Return the columns that give this row a setting, by key."""
@@ -166,6 +168,8 @@ def _is_used(key: str, keys_in_use: Collection[str]) -> bool:
     """Return whether the layout's own keys show that it was written for a release that reads this key's
     column.
     """
+    if key in BATTERY_KEYS:
+        return not BATTERY_KEYS.isdisjoint(keys_in_use)
     return key in SECOND_KEYS and (key in keys_in_use or _FEATURE_OF.get(key) in keys_in_use)
 
 
@@ -188,6 +192,8 @@ def _spelled_as(column: Column, key: str, field: Scalar) -> Column | None:
     if key == _KEY_ONLY or not isinstance(field, Number) or not name.startswith(squeezed):
         return None
     if name == squeezed:
+        if key in BATTERY_KEYS and column.unit not in field.units:
+            return None  # `Battery (%)` is a state of charge
         return column if column.unit else None
     rest = column.name.split("_")[-1] if column.name.startswith(f"{stem}_in_") else name[len(squeezed) :]
     unit = next((unit for unit in field.units if unit.replace("/", "") == rest), None)

@@ -19,6 +19,7 @@ from waicplan.inputs.tables.units import (
     units_in_header,
 )
 from waicplan.inputs.values import Scalar
+from waicplan.layout.energy import BATTERY_KEYS
 from waicplan.layout.schema import ACCESS_POINT_COLUMNS, SENSOR_COLUMNS
 from waicplan.layout.tables.mapped_columns import mapping_text, takes_unit
 
@@ -52,6 +53,11 @@ _TELLING_WORDS = {
     "rejection_db": "rejection acr selectivity",
     "frequency_mhz": "frequency freq channel chan band",
     "served_by": "served serving ap gateway",
+    "min_battery_life": "life lifetime endurance",
+    "battery_mah": "battery capacity mah",
+    "sleep_ua": "sleep standby quiescent",
+    "attempt_uc": "uc",
+    "beacon_uc": "beacon",
     "min_separation": "separation",
 }
 _PER = frozenset(
@@ -224,14 +230,14 @@ def _keys_named(column: Column, words: set[str], cells: Collection[str], keys: C
     from difflib import get_close_matches
 
     # No verdict rests on an address, or on whether a sensor is fixed.
-    spellings = {*keys, *(_FIELDS.keys() - {"fixed"})} - {"address"}
+    spellings = {*keys, *(_FIELDS.keys() - {"fixed"} - BATTERY_KEYS)} - {"address"}
     named = get_close_matches(column.name[:100], sorted(spellings), n=1, cutoff=0.8)
     has_digits = any(re.search("[0-9]", cell) or isinstance(cell, Uncalculated) for cell in cells)
     if has_digits or "redundancy" in words:
         if "per" in words and ("PER" in column.title or words <= _PER):
             named.append("fer")
         named += (key for key, telling in _TELLING_WORDS.items() if not words.isdisjoint(telling.split()))
-    return named
+    return [key for key in named if key in spellings or key not in BATTERY_KEYS]
 
 
 def _is_in_a_settings_unit(words: set[str], cells: Collection[str], units: set[str]) -> bool:

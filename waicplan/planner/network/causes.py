@@ -143,6 +143,9 @@ def searched_cause(full: Evaluator, eased: Evaluator | None, proven: bool) -> Fi
     outcome = "no placement passes" if proven else "no plan was found, though none is ruled out"
     if eased is None or eased.best is None:
         failure = next((f for verdict in full.refused for f in verdict.findings if verdict.fails_on(f)), None)
+        if failure and failure.rule == "short-battery-life":
+            message = f"{outcome}, because of battery life: in the last one tried, {failure.message}"
+            return failure._replace(rule="no-plan-battery", message=message)
         cause = (
             "the load could not be shared out"
             if failure is None

@@ -11,6 +11,7 @@ from waicplan.layout.traffic import time_text
 from waicplan.radios.radio import Radio
 from waicplan.report.content.budget_lines import needs
 from waicplan.report.content.summary import Rows
+from waicplan.verdict.grouping import grouped
 
 OF_THE_MODEL = (
     "The measured path loss already includes the seats. Monument and extra losses are the layout's own "
@@ -56,9 +57,17 @@ def of_the_layout(layout: Layout) -> dict[str, Rows]:
     tables = {
         "Channel and cabin": Rows(("What", "Value"), "ll", general),
         "Radios and requirements": Rows(("Devices", "Radio", "Needs"), "lll", devices),
+        "Batteries": Rows(("Sensors", "Energy"), "ll", list(_batteries(layout))),
         "Monuments and keep-outs": Rows(("Id", "Extent", "Loss"), "llr", shapes),
     }
     return {heading: rows for heading, rows in tables.items() if rows.cells}
+
+
+def _batteries(layout: Layout) -> Iterator[list[str]]:
+    for energy, sensors in grouped(layout.sensors, lambda sensor: sensor.energy).items():
+        if figures := [f"{key} {value:.10g}" for key, value in energy._asdict().items() if value is not None]:
+            names = some([sensor.id for sensor in sensors])
+            yield [f"{counted(len(sensors), 'sensor')}: {names}", ", ".join(figures)]
 
 
 def _channel(channel: Channel, where: str = "") -> Iterator[list[str]]:

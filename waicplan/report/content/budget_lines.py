@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 from waicplan.base.wording import BOUND_SIGNS, counted, margin_text
+from waicplan.layout.energy import years_text
 from waicplan.layout.model import Sensor
 from waicplan.layout.traffic import time_text
 from waicplan.radios.radio import Radio
@@ -85,6 +86,8 @@ def needs(sensor: Sensor) -> str:
     period, deadline = (each and time_text(each) for each in sensor.traffic)
     if period:
         parts.append(f"a frame every {period}" + (f", through within {deadline}" if deadline else ""))
+    if required.min_battery_life_years:
+        parts.append(f"a battery life of {years_text(required.min_battery_life_years)}")
     return "; ".join(parts)
 
 

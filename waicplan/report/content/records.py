@@ -1,5 +1,6 @@
 """Results as plain data, under the names that the JSON reports and the Python API promise."""
 
+import math
 from collections.abc import Iterable
 from itertools import islice
 from typing import TYPE_CHECKING, Any
@@ -40,6 +41,13 @@ def rounded(value: float | None) -> float | None:
     return None if value is None else round(value, _DECIMALS) + 0.0
 
 
+def years(life_years: float) -> float | None:
+    """A battery life, rounded down so that one that is too short never reads as enough."""
+    if math.isnan(life_years):
+        return None
+    return float(math.floor(life_years * 10**_DECIMALS) / 10**_DECIMALS)
+
+
 def link_records(margins: Margins, links: Links, keys: Iterable[str] = LINK_KEYS) -> list[Record]:
     """Return a record for each link, with the terms of its budget that `keys` names."""
     layout = margins.layout
@@ -72,6 +80,7 @@ def sensor_records(
         models,
         margins.budgets[0].devices.space[: len(counts)].tolist(),
         margins.network.worst_delay_ms.round(_DECIMALS).tolist(),
+        map(years, margins.drain.life_years.tolist()),
         counts,
         strict=True,
     )
@@ -86,9 +95,10 @@ def sensor_records(
             "model": {"path_loss": model.path_loss.name, "delay": model.delay.name},
             "compartment": spaces[space],
             "worst_delay_ms": finite(delay_ms),
+            "battery_life_years": life_years,
             "links": list(islice(records, count)),
         }
-        for sensor, passed, margin_db, model, space, delay_ms, count in results
+        for sensor, passed, margin_db, model, space, delay_ms, life_years, count in results
     ]
 
 

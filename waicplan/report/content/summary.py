@@ -150,7 +150,7 @@ def failure_rows(duties: Sequence[Duty]) -> Rows:
 
 def sensor_rows(margins: Margins, sensors: Iterable[int]) -> Rows:
     """Return a row for each of these sensors, with the link that decides its margin."""
-    layout, cells = margins.layout, []
+    layout, life_years, cells = margins.layout, margins.drain.life_years, []
     for index in sensors:
         sensor, point = layout.sensors[index], margins.deciding[index]
         margin_db, required_db = margins.margin_db[index], margins.required_db[index]
@@ -159,6 +159,8 @@ def sensor_rows(margins: Margins, sensors: Iterable[int]) -> Rows:
             access_point = layout.access_points[point]
             via, distance = access_point.id, f"{math.dist(sensor.position_m, access_point.position_m):.1f}"
             state = "ok" if margins.passing[index] else f"FAIL by {shortfall_text(margin_db, required_db)} dB"
+        if state == "ok" and life_years[index] < sensor.requirements.min_battery_life_years:
+            state = "FAIL, battery"
         margin = margin_text(margin_db, required_db)
         cells.append([sensor.id, via, distance, margin, f"{required_db:g}", state])
     return Rows(("Sensor", "Via", "Dist m", "Margin dB", "Needs dB", "Result"), "llrrrl", cells)

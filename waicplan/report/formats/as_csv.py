@@ -8,7 +8,7 @@ import numpy as np
 
 from waicplan.base.arrays import Floats
 from waicplan.base.findings import Finding
-from waicplan.report.content.records import Record, finding_record
+from waicplan.report.content.records import Record, finding_record, years
 from waicplan.verdict.check import Result, Verdict
 from waicplan.verdict.margins import Margins, finite
 from waicplan.version import __version__
@@ -16,7 +16,7 @@ from waicplan.version import __version__
 _COLUMNS = (
     *("layout", "sensor", "x_m", "y_m", "z_m", "passed", "margin_db", "min_margin_db", "access_point"),
     *("rule", "severity", "message", "path", "line", "column", "version", "inputs_sha256"),
-    *("accepted", "frequency_mhz", "interference_db", "worst_delay_ms"),
+    *("accepted", "frequency_mhz", "interference_db", "worst_delay_ms", "battery_life_years"),
 )
 _FORMULA_STARTS = ("=", "+", "-", "@")
 
@@ -42,7 +42,7 @@ def _rows(result: Result) -> Iterator[Record]:
         for finding in result.findings:
             for name in finding.sensors:
                 named.setdefault(name, []).append(finding)
-        interference_db = _interference_db(margins)
+        interference_db, life_years = _interference_db(margins), margins.drain.life_years
         for index, sensor in enumerate(result.layout.sensors):
             point = points[margins.deciding[index]] if margins.deciding[index] >= 0 else None
             found = named.get(sensor.id, [])
@@ -55,6 +55,7 @@ def _rows(result: Result) -> Iterator[Record]:
                 "frequency_mhz": point and point.frequency_mhz,
                 "interference_db": finite(round(interference_db[index], 3)),
                 "worst_delay_ms": finite(margins.network.worst_delay_ms[index]),
+                "battery_life_years": years(life_years[index]),
                 "path": sensor.source.path,
                 "line": sensor.source.line,
             }

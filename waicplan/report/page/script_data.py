@@ -1,15 +1,17 @@
 """What the page's script shows, already worded, so that the script works nothing out."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 from waicplan.base.wording import counted, margin_text, percent, point_text, printable
 from waicplan.geometry.spaces import TOLERANCE_M
 from waicplan.layout.model import AccessPoint, Layout, Sensor
+from waicplan.network.batteries import has_energy
 from waicplan.report.content import budget_lines, link_details, summary
-from waicplan.report.content.records import Record, link_records
+from waicplan.report.content.records import Record, link_records, years
 from waicplan.report.page.network import delay_text
 from waicplan.report.pictures.map.panels import Panel
 from waicplan.report.pictures.map.sheet import Sheet
+from waicplan.verdict.batteries import life_text
 from waicplan.verdict.check import Verdict
 from waicplan.verdict.duties import Duty
 from waicplan.verdict.margins import Margins
@@ -32,7 +34,7 @@ def of(verdict: Verdict, sheet: Sheet, duties: Sequence[Duty]) -> Record:
         _device(sensor, spaces[index], layout)
         | {
             "cells": list(map(printable, rows.cells[index])),
-            "passed": bool(margins.passing[index]),
+            "passed": rows.cells[index][-1] == "ok",
             "shift": round(float(sheet.symbol_shifts_m[index]), 6),
             "note": texts[
                 f"Needs: {budget_lines.needs(sensor)}. Path loss / delay: {margins.model_of(index).name}."
@@ -66,8 +68,17 @@ def _sensor_rows(margins: Margins) -> summary.Rows:
     if not margins.layout.has_traffic:
         return rows
     delays = map(delay_text, margins.network.worst_delay_ms.tolist())
-    cells = [[*row[:-1], delay, row[-1]] for row, delay in zip(rows.cells, delays, strict=True)]
-    return summary.Rows((*rows.headers[:-1], "Delay ms", rows.headers[-1]), f"{rows.align[:-1]}rl", cells)
+    rows = _with_column(rows, "Delay ms", delays)
+    if not has_energy(margins.layout):
+        return rows
+    lives = map(years, margins.drain.life_years.tolist())
+    return _with_column(rows, "Battery", ("" if each is None else life_text(each) for each in lives))
+
+
+def _with_column(rows: summary.Rows, header: str, texts: Iterable[str]) -> summary.Rows:
+    """Return the rows with one more column before the last."""
+    cells = [[*row[:-1], text, row[-1]] for row, text in zip(rows.cells, texts, strict=True)]
+    return summary.Rows((*rows.headers[:-1], header, rows.headers[-1]), f"{rows.align[:-1]}rl", cells)
 
 
 def _device(device: Sensor | AccessPoint, space: int, layout: Layout) -> Record:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from waicplan.base.wording import margin_text, point_text, shortfall_text
-from waicplan.report.content import budget_lines, link_details, summary
+from waicplan.report.content import battery_sum, budget_lines, link_details, summary
 from waicplan.report.content.records import Record, finding_record, inputs_record, link_records, rounded
 from waicplan.report.content.summary import Rows
 from waicplan.report.formats import as_json
@@ -45,6 +45,7 @@ def as_document(verdict: Verdict, index: int, point: int | None) -> str:
         "passed": bool(margins.passing[index]),
         "margin_db": rounded(finite(margins.margin_db[index])),
         "worst_delay_ms": rounded(finite(margins.network.worst_delay_ms[index])),
+        **battery_sum.record(margins, index),
         "links": links,
         "findings": [finding_record(finding) for finding in verdict.findings if sensor.id in finding.sensors],
     }
@@ -85,6 +86,10 @@ def render(screen: Screen, verdict: Verdict, index: int, point: int | None) -> N
         ]
         screen.line()
         screen.table(Rows(("Best links", "Dist m", "Obstacles dB", "Margin dB", ""), "lrrrl", cells))
+    if currents := battery_sum.rows(margins, index):
+        screen.line()
+        screen.table(currents)
+        screen.paragraph(battery_sum.conclusion(margins, index))
     for finding in errors:
         screen.line()
         screen.finding(finding)

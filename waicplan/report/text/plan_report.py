@@ -11,7 +11,7 @@ from waicplan.planner.plan import Plan
 from waicplan.planner.search import MARGIN_TOLERANCE_DB
 from waicplan.planner.task import MARGIN
 from waicplan.planner.trade_off import TradeOff
-from waicplan.report.content import records, summary
+from waicplan.report.content import records, reserves, summary
 from waicplan.report.content.summary import Rows
 from waicplan.report.formats import as_json
 from waicplan.report.text import check_table
@@ -37,6 +37,7 @@ def as_document(plan: Plan, trade_offs: Sequence[TradeOff] | None) -> str:
             for point, load in zip(plan.access_points, plan.loads, strict=True)
         ],
         "hopping_sequence_mhz": plan.hopping_sequence_mhz,
+        "battery_life_years": reserves.shortest_life_years(plan.verdicts),
         "unserved": list(map(records.unserved_record, plan.unserved)),
         "changes": plan.changes and plan.changes.records(),
         "mounts_from": first.path,
@@ -171,6 +172,8 @@ def _placement(screen: Screen, plan: Plan, show_all: bool) -> None:
     margins = tightest.margins
     if len(margins.budgets) > 1:
         screen.paragraph(summary.channel_line(margins))
+    if batteries := reserves.battery_line(margins):
+        screen.paragraph(batteries)
     screen.line()
     if len(plan.verdicts) > 1:
         cells = [[v.path, summary.outcome(v), margin_text(v.margins.worst_margin_db)] for v in plan.verdicts]

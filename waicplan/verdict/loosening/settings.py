@@ -135,7 +135,7 @@ def _profile(device: Device | Settings) -> object:
     return (
         device.radio
         if isinstance(device, AccessPoint)
-        else (device.radio, device.requirements, device.traffic)
+        else (device.radio, device.requirements, device.traffic, device.energy)
     )
 
 
@@ -145,6 +145,7 @@ def _values(device: Device | Settings) -> Values:
         values = device.radio.as_access_point()._asdict()
     else:
         values = device.radio._asdict() | device.requirements._asdict() | device.traffic._asdict()
+        values |= device.energy._asdict()
     return {key: values[each.attribute] for key, each in SETTINGS.items() if each.attribute in values}
 
 
