@@ -14,6 +14,7 @@ from waicplan.planner.plan import Planner
 from waicplan.planner.task import Status
 from waicplan.readings import verification
 from waicplan.readings.log.reader import read_log
+from waicplan.readings.samples import FLOOR_DBM
 from waicplan.report.content import records, reserves
 from waicplan.report.readings import records as measured
 from waicplan.report.readings.content import limits_of_the_readings
@@ -256,6 +257,8 @@ def verify(
     """Return the verdict on an installed cabin, from one or more files of readings."""
     if isinstance(readings, str | os.PathLike):
         readings = [readings]
+    if floor_dbm is not None:
+        floor_dbm = FLOOR_DBM.parse(str(floor_dbm), "floor_dbm")
     planned = judge(_loaded(layout), strict=strict)
     log = read_log([os.fspath(path) for path in readings], planned.layout, sheet)
     result = verification.verify(planned, log, floor_dbm)

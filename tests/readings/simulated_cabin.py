@@ -9,7 +9,8 @@ from pathlib import Path
 
 import numpy as np
 
-L0_DB, EXPONENT, GAMMA_NS, TX_POWER_DBM, FLOOR_DBM = 44.0, 2.4, 30.0, -8.0, -91.0
+L0_DB, EXPONENT, GAMMA_NS, TX_POWER_DBM, FLOOR_DBM = 44.0, 2.4, 30.0, -2.0, -91.0
+SENT = 100
 BULKHEADS_M = {"galley": 10.0, "lavatory": 30.0}
 STATED_DB = {"galley": 6.0, "lavatory": 3.0, "hold": 15.0}
 SPREAD_MHZ = {count: 4202.5 + 5 * np.round(np.linspace(0, 39, count)) for count in (1, 4, 16)}
@@ -32,17 +33,17 @@ class Rows:
     def between(self, first, second):
         return self.of(first) & self.of(second)
 
-    def save(self, path="readings.csv", heading="frequency_mhz", labels=None, loss=None, sent=100):
+    def save(self, path="readings.csv", heading="frequency_mhz", labels=None, loss=None, floor_dbm=FLOOR_DBM):
         """Write whole dBm, and no row under the floor. `loss` is the chance that an attempt is lost."""
-        direction, frequency = np.nonzero(self.power_dbm >= FLOOR_DBM)
+        direction, frequency = np.nonzero(self.power_dbm >= floor_dbm)
         columns = {"from": self.sender[direction], "to": self.receiver[direction]}
         if heading:
             columns[heading] = np.asarray(self.mhz if labels is None else labels)[frequency]
         columns["rssi_dbm"] = self.power_dbm[direction, frequency].round().astype(int)
         if loss is not None:
             arrives = 1 - np.broadcast_to(loss, self.power_dbm.shape)[direction, frequency]
-            columns["sent"] = np.full(len(direction), sent)
-            columns["received"] = np.random.default_rng(len(direction)).binomial(sent, arrives)
+            columns["sent"] = np.full(len(direction), SENT)
+            columns["received"] = np.random.default_rng(len(direction)).binomial(SENT, arrives)
         rows = zip(*(map(str, column.tolist()) for column in columns.values()), strict=True)
         Path(path).write_text("\n".join(map(",".join, [columns, *rows])) + "\n")
         return str(path)
@@ -76,6 +77,7 @@ class Cabin:
             lines.append(f"compartments: [{{id: hold, {box}, loss_db: {STATED_DB['hold']}}}]")
         lines += [
             f"radio: {{kind: 802.15.4, tx_power_dbm: {TX_POWER_DBM}, sensitivity_dbm: {FLOOR_DBM}, {radio}}}",
+            "requirements: {fer: 1e-3}",
             f"channel:\n  path_loss: {{{line}}}",
             f"  delay: {{shape: linear, gamma0_ns: {GAMMA_NS}, slope_ns: 0, sigma_ns: 0}}",
             *("sensors:", *devices[: self.sensors], "access_points:", *devices[self.sensors :]),

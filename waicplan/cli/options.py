@@ -51,11 +51,11 @@ Sheet = Annotated[str | None, typer.Option(metavar="NAME", help="The worksheet o
 
 def floor_dbm(text: str | None) -> float | None:
     """Return the value of `--floor`, for readings."""
-    from waicplan.inputs.values import Number
+    from waicplan.readings.samples import FLOOR_DBM
 
     if text is None:
         return None
-    return Number(-200, 0, "dBm").parse(text, "--floor")
+    return FLOOR_DBM.parse(text, "--floor")
 
 
 def require_one_stdin(paths: Sequence[str | None]) -> None:

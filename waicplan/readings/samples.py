@@ -7,10 +7,13 @@ import numpy as np
 from waicplan.base.arrays import Bools, Floats, Ints
 from waicplan.base.findings import Source, refusal
 from waicplan.geometry.pieces import runs
+from waicplan.inputs.values import Number
 from waicplan.links.devices import Devices
 from waicplan.readings.binomial import tail_bound
 from waicplan.readings.log.model import Log, Readings
 from waicplan.survey.reading.floor import piled_up
+
+FLOOR_DBM = Number(-200, 0, "dBm")  # what a user may give
 
 # Assumptions.
 _FLOOR_OVER_SENSITIVITY_DB = 12.0  # readings that pile up any higher are not at a floor

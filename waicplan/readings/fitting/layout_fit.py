@@ -1,7 +1,7 @@
 """A layout's channel and losses, fitted to the readings of its installed radios.
 
 Each space's path loss is fitted to the links inside it, together with the monuments that they cross. The
-other links then give the walls, and the monuments that only they cross. That is done twice: the first fit
+other links then give the walls, and the monuments that only they cross. That is repeated, as each fit
 shows which links are faulty, and which were too weak to hear.
 """
 
@@ -59,10 +59,8 @@ def fit_layout(layout: Layout, log: Log, floor_dbm: float | None = None) -> Layo
     )
     obstacles, measured = obstacles_of(installation), link_losses(installation)
     points = measured
-    is_faulty, is_weak_device = (
-        np.zeros(len(installation.ends), bool),
-        np.zeros(len(installation.devices.all), bool),
-    )
+    is_faulty = np.zeros(len(installation.ends), bool)
+    is_weak_device = np.zeros(len(installation.devices.all), bool)
     for number in range(_MOST_PASSES):
         usable = np.isfinite(points.loss_db) & installation.in_model_range & ~is_faulty
         result = _Pass(installation, obstacles, points, usable)

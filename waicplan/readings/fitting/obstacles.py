@@ -9,9 +9,8 @@ from waicplan.base.findings import Source
 from waicplan.readings.installation import Installation
 from waicplan.survey.fitting.regression import Estimate
 
-_USEFUL_REACH_DB = (
-    3.0  # an assumption: an interval that reaches further to each side is no better than a guess
-)
+# An assumption: an interval that reaches further to each side is no better than a guess.
+_USEFUL_REACH_DB = 3.0
 
 
 class Obstruction(NamedTuple):

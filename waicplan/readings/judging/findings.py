@@ -31,11 +31,16 @@ def findings_of(assessment: Assessment, spare_db: Floats) -> Iterator[Finding]:
 
 
 def _about_link(installation: Installation, direction: int, rule: str, fault: str, hint: str) -> Finding:
-    """Return a finding at the link's first end, which is its sensor if it has one."""
+    """Return a finding at the link's first end, which is its sensor if it has one.
+
+    A warning is about that end alone, so that one id accepts it.
+    """
     link, way = divmod(direction, 2)
     ends = [installation.devices.all[index] for index in installation.ends[link].tolist()]
     message = f"{ends[way].id} to {ends[1 - way].id} {fault}"
-    return about(ends, Finding(rule, "", ends[0].source, hint))._replace(message=message)
+    finding = Finding(rule, "", ends[0].source, hint)
+    subjects = ends if finding.severity == "error" else ends[:1]
+    return about(subjects, finding)._replace(message=message)
 
 
 def _weak_devices(assessment: Assessment) -> Iterator[Finding]:
@@ -82,6 +87,7 @@ def _silent_links(assessment: Assessment) -> Iterator[Finding]:
     devices = installation.devices.all
 
     def kind(link: int) -> tuple[int, Source, str]:
+        """Return the access point, the sensor's entry, and the words for the link's silence."""
         sensor, point = installation.ends[link].tolist()
         up, down = assessment.is_silent[link].tolist()
         fault = "nothing was received" if installation.is_lost[link].any() else "there is no reading"

@@ -69,9 +69,8 @@ def device_offsets(residuals: Residuals) -> DeviceOffsets:
         is_weak[newly_weak] = weak_roles[newly_weak]
         # A device that is weak in one role only is described by that role.
         telling = ends.where(is_weak.ravel()[ends.role] | ~newly_weak[ends.role // 2])
-        offset_db[~flagged] = _medians(telling.role // 2, tests.excess_db[telling.direction], devices)[
-            ~flagged
-        ]
+        medians_db = _medians(telling.role // 2, tests.excess_db[telling.direction], devices)
+        offset_db[~flagged] = medians_db[~flagged]
         device_links = np.unique(telling.role // 2 * len(installation.ends) + telling.direction // 2)
         links[~flagged] = np.bincount(device_links // len(installation.ends), minlength=devices)[~flagged]
         if not newly_weak.any():
@@ -134,10 +133,8 @@ class _DeviceTests:
         mean's deviation.
         """
         ends = ends.where(np.isfinite(self._imbalance_db[ends.direction]))
-        imbalance_db, weight = (
-            self._imbalance_db[ends.direction],
-            1 / self._imbalance_variance[ends.direction],
-        )
+        imbalance_db = self._imbalance_db[ends.direction]
+        weight = 1 / self._imbalance_variance[ends.direction]
         counts = np.bincount(ends.role, minlength=self._roles)
         tested = counts > 0
         weights = np.where(tested, self._total(ends, weight), 1)

@@ -66,7 +66,12 @@ def log_line(verification: Verification) -> str:
 
 def limits_of_the_readings(verification: Verification) -> list[str]:
     """Return, as sentences, what the readings were too few to show."""
-    return [*_level_limits(verification), *_offset_limits(verification), _delivery_limit(verification)]
+    return [
+        *_level_limits(verification),
+        *_offset_limits(verification),
+        *_allowance_limits(verification),
+        _delivery_limit(verification),
+    ]
 
 
 def _frequencies(count: int) -> str:
@@ -108,6 +113,17 @@ def _offset_limits(verification: Verification) -> Iterator[str]:
         return
     widest = max(offsets, key=lambda offset: offset.least_db)
     yield f"An offset under {widest.least_db:.1f} dB on {widest.link_set.name} would not show."
+
+
+def _allowance_limits(verification: Verification) -> Iterator[str]:
+    """An empty cabin does not spend the allowance for its passengers, so a fault can spend it unseen."""
+    installation = verification.installation
+    extra_db = installation.prediction.extra_loss_db[installation.serving].max(initial=0)
+    if extra_db > 0:
+        yield (
+            f"The plan counts an extra_loss_db of {extra_db:g} dB. If the readings did not meet that loss, "
+            "as in an empty cabin, an offset of that size would not show; `fit --layout` would find it."
+        )
 
 
 def _delivery_limit(verification: Verification) -> str:

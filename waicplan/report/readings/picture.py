@@ -1,5 +1,6 @@
 """A verification as a picture: measured against predicted, and the flagged links on a map of each space."""
 
+from itertools import cycle
 from typing import Any
 
 import numpy as np
@@ -32,6 +33,7 @@ _TALLEST_MAP_IN = 3.5
 _MOST_MAPS, _MOST_NAMES, _MOST_FAULTY_NAMES = 6, 16, 4
 _MOST_VECTOR_POINTS = 5_000
 _BORDER_M = 0.3
+_NAME_LIFTS_PT = (9, -14)  # neighbours take turns above and below
 _RING: style.Style = {"markerfacecolor": "none", "markeredgewidth": 1.5, "markersize": 14, "color": style.RED}
 _NAME: style.Style = {
     "ha": "center",
@@ -125,9 +127,10 @@ def _map(axes: Axes, contents: PanelContents, verification: Verification) -> Non
         axes.plot(*devices.position_m[weak, :2].T, "o", label="weak device", zorder=7, **_RING)
         axes.legend(loc="lower right", bbox_to_anchor=(1, 1), borderpad=0, markerscale=0.7)
     named = dict.fromkeys([*weak, *_faulty_sensors(panel, verification), *access_points])
-    for index in list(named)[:_MOST_NAMES]:
+    fore_to_aft = sorted(list(named)[:_MOST_NAMES], key=lambda index: devices.position_m[index, 0])
+    for index, lift_pt in zip(fore_to_aft, cycle(_NAME_LIFTS_PT)):
         name, place = short(devices.all[index].id), tuple(devices.position_m[index, :2])
-        axes.annotate(name, place, (0, 9), textcoords="offset points", zorder=8, **_NAME)
+        axes.annotate(name, place, (0, lift_pt), textcoords="offset points", zorder=8, **_NAME)
 
     low_m, high_m = panel.across_m
     axes.set(aspect="equal", ylim=(low_m - _BORDER_M, high_m + _BORDER_M), xlabel="x (m)", ylabel="y (m)")
