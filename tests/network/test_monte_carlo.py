@@ -13,7 +13,7 @@ from waicplan import load
 from waicplan.verdict.margins import Margins
 
 sys.path.append(str(Path(__file__).parent))
-from cabin_air import Air, Attempt
+from cabin_air import Air, Attempt, noise_dbm
 
 SEQUENCE_MHZ = [4202.5, 4252.5, 4302.5, 4352.5]
 
@@ -78,3 +78,33 @@ def test_a_margin_is_never_optimistic_and_seldom_very_cautious(layout):
     ]
     assert min(cautions_db) > -0.3
     assert statistics.median(cautions_db) < 3
+
+
+@pytest.mark.parametrize("antennas", [1, 2, 3, 4])
+@pytest.mark.parametrize(("attempts", "hop_mhz"), [(1, 0), (2, 5)])
+def test_a_steady_interferer_adds_up_in_phase_over_the_antennas(layout, antennas, attempts, hop_mhz):
+    """The interferer is far above the noise, and has its stated level at every antenna."""
+    level_dbm, sensitivity_dbm, gamma_us, fer = -60, -95, 0.025, 1e-3
+    typed = {
+        "cabin": {"length": 10, "width": 3.7, "height": 2.22},
+        "channel": {
+            "path_loss": {"shape": "linear", "l0_db": 45, "n0": 2, "sigma_db": 0},
+            "delay": {"shape": "linear", "gamma0_ns": 1000 * gamma_us, "slope_ns": 0, "sigma_ns": 0},
+        },
+        "radio": {"bandwidth_mhz": 1, "sensitivity_dbm": sensitivity_dbm, "tx_power_dbm": 0}
+        | {"antennas": antennas, "combining": "mrc", "attempts": attempts, "hop_mhz": hop_mhz},
+        "requirements": {"fer": fer},
+        "network": {"interferers": [{"received_dbm": level_dbm}]},
+        "sensors": [{"id": "s", "at": [4, 0, 2]}],
+        "access_points": [{"id": "ap", "at": [5, 0, 2]}],
+    }
+    cabin = load(layout(text=json.dumps(typed)))
+
+    rng, shape = np.random.default_rng(antennas), (200_000, attempts, antennas)
+    apart_mhz = hop_mhz * (np.arange(attempts)[:, None] - np.arange(attempts))
+    mixing = np.linalg.cholesky(1 / (1 + 2j * np.pi * gamma_us * apart_mhz))
+    gains = mixing @ (rng.normal(size=shape) + 1j * rng.normal(size=shape)) / np.sqrt(2)
+    ratio = (np.abs(gains) ** 2).sum(axis=2) ** 2 / np.abs(gains.sum(axis=2)) ** 2
+    needed_db = sensitivity_dbm - noise_dbm(cabin.sensors[0].radio)
+    simulated_db = -45 - level_dbm - needed_db + 10 * np.log10(np.quantile(ratio.max(axis=1), fer))
+    assert -0.3 < simulated_db - Margins(cabin).margin_db[0] < 3

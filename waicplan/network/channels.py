@@ -14,8 +14,18 @@ from waicplan.links.devices import numbered
 from waicplan.network import hopping
 from waicplan.network.hopping import Channels
 from waicplan.radios import band
+from waicplan.radios.radio import Radio
 
-Rejection = tuple[float, float] | None  # a receiver's `rejection_db`
+
+class Rejection(NamedTuple):
+    """How well a receiver keeps interference out: its `rejection_db`, and its `combining_factor`."""
+
+    rejection_db: tuple[float, float] | None
+    combining_factor: float
+
+    @classmethod
+    def of(cls, radio: Radio) -> "Rejection":
+        return cls(radio.rejection_db, combining_factor(radio))
 
 
 class Relation(IntEnum):
@@ -119,7 +129,7 @@ def channel_relation(one: Tuning, other: Tuning) -> Relation:
     return Relation.FURTHER
 
 
-def leakage(rejection_db: Rejection) -> Floats:
+def leakage(rejection_db: tuple[float, float] | None) -> Floats:
     """Return the share of a sender's power that a receiver lets in, 10^(-rejection / 10), by `Relation`.
 
     A receiver that states no rejection gets none. The next channel is never taken to be rejected better
@@ -132,10 +142,26 @@ def leakage(rejection_db: Rejection) -> Floats:
     return np.array([0.0, 1.0, 10 ** (-min(next_db, further_db) / 10), 10 ** (-further_db / 10)])
 
 
+def combining_factor(radio: Radio) -> float:
+    """Return how much worse than noise of the same power one of the user's interferers is for a receiver.
+
+    Maximal-ratio combining of L antennas counts on independent noise at each. An interferer is one signal at
+    all of them, so it can add up in phase. If its power after combining is f times its level, the FER grows
+    by up to E[f^L]. That is L! for an exponential f, which a level of (L!)^(1 / L) times as much matches.
+    An interferer that is equally strong at every antenna does less harm than that.
+
+    >>> [round(10 * math.log10(combining_factor(Radio(antennas=count))), 1) for count in (1, 2, 3, 4)]
+    [0.0, 1.5, 2.6, 3.5]
+    """
+    if radio.combining != "mrc":
+        return 1.0
+    return float(math.factorial(radio.antennas) ** (1 / radio.antennas))
+
+
 def interferer_powers_mw(
-    interferers: Sequence[Interferer], channels_mhz: Channels, width_mhz: float, rejection_db: Rejection
+    interferers: Sequence[Interferer], channels_mhz: Channels, width_mhz: float, rejection: Rejection
 ) -> Floats:
-    """Return what a receiver lets in of each interferer on each channel, with shape (channels, interferers).
+    """Return what each interferer adds to a receiver's noise, by channel, with shape (channels, interferers).
 
     An interferer counts in full where it overlaps the channel, and is rejected like any sender elsewhere.
     """
@@ -148,12 +174,13 @@ def interferer_powers_mw(
         [Relation.OVERLAPPING, Relation.NEXT_CHANNEL],
         Relation.FURTHER,
     )
-    return np.asarray(10 ** (received_dbm / 10) * leakage(rejection_db)[relation])
+    share = leakage(rejection.rejection_db)[relation] * rejection.combining_factor
+    return np.asarray(10 ** (received_dbm / 10) * share)
 
 
-def on_worst_channel_mw(interferers: Sequence[Interferer], tuning: Tuning, rejection_db: Rejection) -> Floats:
+def on_worst_channel_mw(interferers: Sequence[Interferer], tuning: Tuning, rejection: Rejection) -> Floats:
     """Return each interferer's power on the channel where their sum is highest, with shape (interferers,)."""
-    powers_mw = interferer_powers_mw(interferers, tuning.possible_mhz, tuning.width_mhz, rejection_db)
+    powers_mw = interferer_powers_mw(interferers, tuning.possible_mhz, tuning.width_mhz, rejection)
     return np.asarray(powers_mw[powers_mw.sum(axis=1).argmax()])
 
 
@@ -165,8 +192,9 @@ def interferer_sums_mw(
 
 
 def distinct_rejections(layout: Layout) -> list[Rejection]:
-    """Return each `rejection_db` that a device has, once."""
-    return list(dict.fromkeys(device.radio.rejection_db for device in layout.devices))
+    """Return each `Rejection` that a device has, once."""
+    radios = dict.fromkeys(device.radio for device in layout.devices)
+    return list(dict.fromkeys(Rejection.of(radio) for radio in radios))
 
 
 def _group_numbers(tunings: Sequence[Tuning]) -> Ints:

@@ -9,6 +9,7 @@ from waicplan.base.arrays import Bools, Floats, Ints
 from waicplan.links.budget import Budget, chunks
 from waicplan.network.allowance import Allowance
 from waicplan.network.channels import (
+    Rejection,
     Relation,
     distinct_rejections,
     group_members,
@@ -63,9 +64,9 @@ class Receivers:
         self.coupling = Coupling(budget, self._allowance.excess_db)
         radios, radio_of = budget.devices.radios, budget.devices.radio_of
         self.rejections = distinct_rejections(budget.layout)
-        numbers = {rejection_db: number for number, rejection_db in enumerate(self.rejections)}
-        self.rejection_of: Ints = np.array([numbers[radio.rejection_db] for radio in radios])[radio_of]
-        self.leakage = np.array([leakage(rejection_db) for rejection_db in self.rejections])
+        numbers = {rejection: number for number, rejection in enumerate(self.rejections)}
+        self.rejection_of: Ints = np.array([numbers[Rejection.of(radio)] for radio in radios])[radio_of]
+        self.leakage = np.array([leakage(rejection.rejection_db) for rejection in self.rejections])
         reference_dbm = np.array([radio.interference_reference_dbm for radio in radios])
         self.reference_mw: Floats = 10 ** (reference_dbm[radio_of] / 10)
 
@@ -166,8 +167,8 @@ class Interference:
 
     def _interferers_at(self, tuning: int, rejection: int) -> list[InterferenceSource]:
         interferers = self._network.layout.network.interferers
-        rejection_db = self._receivers.rejections[rejection]
-        powers_dbm = 10 * np.log10(on_worst_channel_mw(interferers, self._plan.tunings[tuning], rejection_db))
+        tunings, rejections = self._plan.tunings, self._receivers.rejections
+        powers_dbm = 10 * np.log10(on_worst_channel_mw(interferers, tunings[tuning], rejections[rejection]))
         return [
             InterferenceSource(interferer.id, power_dbm, None)
             for interferer, power_dbm in zip(interferers, powers_dbm.tolist(), strict=True)

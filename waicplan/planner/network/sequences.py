@@ -12,7 +12,7 @@ import numpy as np
 
 from waicplan.layout.model import AccessPoint, Layout
 from waicplan.network import hopping
-from waicplan.network.channels import interferer_powers_mw
+from waicplan.network.channels import Rejection, interferer_powers_mw
 from waicplan.network.hopping import Channels, Retries
 from waicplan.network.serving import link_counts
 from waicplan.planner.network.airtime import Airtime, groups_for
@@ -124,7 +124,7 @@ class _Chooser:
                 continue
             for radio in {self._example.radio, *(sensor.radio for sensor in layout.sensors)}:
                 powers_mw = interferer_powers_mw(
-                    layout.network.interferers, centres_mhz, radio.width_mhz, radio.rejection_db
+                    layout.network.interferers, centres_mhz, radio.width_mhz, Rejection.of(radio)
                 )
                 worst = np.maximum(
                     worst, powers_mw.sum(axis=1) / 10 ** (radio.interference_reference_dbm / 10)
