@@ -292,6 +292,7 @@ def test_names_in_other_scripts(imported, version, form):
     assert list(imported(saved(document, fmt=form), *WALLS, "--sensors", "S").sensors) == [
         "K\xfcche \u714b {1}"
     ]
+    assert "K\xfcche \u714b {1}" in Path("out.yaml").read_text("utf-8")
 
 
 def test_spaces_after_names_and_objects_of_unknown_kinds(imported):
@@ -872,3 +873,15 @@ def test_a_galley_in_a_section_between_bulkheads_stops_check(imported):
     result = imported(saved(document), *MONUMENTS, "--monuments", "WALLS")
     assert result.unread == 1
     assert "1 shape inside a monument of 16 square metres" in result.said
+
+
+def test_an_attribute_of_several_values_and_one_that_lacks_its_unit(imported):
+    document, plan = drawing()
+    document.blocks.new("AP")
+    put(plan, "AP", (4, 0), {"ID": "a"})
+    put(plan, "AP", (5, 0), {"ID": "NO"})
+    put(plan, "S", (3, 0), {"SERVED_BY": "a, NO", "REJECTION_DB": "30/45", "EXTRA LOSS": "12"})
+    result = imported(saved(document), *WALLS, "--sensors", "S=2", "--access-points", "AP=2.1")
+    (sensor,) = result.layout.sensors
+    assert (sensor.served_by, sensor.radio.rejection_db) == (("a", "NO"), (30, 45))
+    assert "To do: write the values of EXTRA_LOSS into the layout, if it means extra_loss_db" in result.said

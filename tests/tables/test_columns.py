@@ -210,6 +210,7 @@ def test_a_column_of_access_points_ids_is_warned_of(with_table, cells, warned):
         ("tx_power_dbm: Milliwatts sent", "Milliwatts sent", "0.1", "tx_power_dbm", -10),
         ("fer: PER (%) (max)", "PER (%) (max)", "0.01", "fer", 1e-4),
         ("period: Reports", "Reports (1/s)", "4", "period_us", 250_000),
+        ("tx_power_dbm: Out (mW)", "Out \uff08mW\uff09", "0.1", "tx_power_dbm", -10),
         ("period: Frames/s", "Frames/s", "4", "period_us", 250_000),
         ("period: Samples per sec", "Samples per sec", "4", "period_us", 250_000),
         ("period: Rate", "Rate (1/min)", "6", "period_us", 10_000_000),

@@ -3,12 +3,13 @@
 import re
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from typing import NamedTuple
 
 import shapely
 
 from waicplan.base import limits
-from waicplan.base.findings import refusal
+from waicplan.base.findings import InputError, refusal
 from waicplan.base.wording import counted, point_text, printable, some
 from waicplan.geometry.seats import Seat
 from waicplan.geometry.volume import Volume
@@ -22,6 +23,7 @@ from waicplan.importing.imported import (
 from waicplan.importing.lengths import TO_FILL_IN, length_text, lengths_text
 from waicplan.importing.seat_naming import named_seats
 from waicplan.importing.seating import seating
+from waicplan.inputs.values import Names, Parts
 from waicplan.inputs.yaml_text import (
     block_list,
     comment_lines,
@@ -224,7 +226,7 @@ def _monuments(cabin: ImportedCabin, names: list[str], given: UserValues) -> lis
     """Return the lines of the list. Each unread monument ends it with a comment, and a place to fill in."""
     loss_db = TO_FILL_IN if given.monument_loss_db is None else f"{given.monument_loss_db:g}"
     read, unread = cabin.monuments, cabin.unread_monuments
-    ids = list(map(scalar_text, names))
+    ids = [scalar_text(name, escaped=False) for name in names]
     entries = []
     for monument, name in zip(read, ids[: len(read)], strict=True):
         shape = _shape(monument, cabin.height_m)
@@ -273,15 +275,26 @@ def _sensors(cabin: ImportedCabin, ids: list[str], seats: Sequence[Seat], given:
 
 
 def _device(device: ImportedDevice, name: str) -> str:
-    keys = {"id": scalar_text(name), "at": lengths_text((*device.place_m, device.z_m))}
+    keys = {"id": scalar_text(name, escaped=False), "at": lengths_text((*device.place_m, device.z_m))}
     blocks: dict[str, dict[str, str]] = defaultdict(dict)
     for key, value in device.settings.items():
         block = SETTINGS[key].block if key in SETTINGS else ""
         if block:
-            blocks[block][key] = _typed(value)
+            blocks[block][key] = _setting_text(key, value)
         else:
-            keys[key] = _typed(value)
+            keys[key] = _setting_text(key, value)
     return flow_mapping(keys | {block: flow_mapping(values) for block, values in blocks.items()})
+
+
+def _setting_text(key: str, value: str) -> str:
+    """Return an attribute's text as YAML. Several values are parted as in a table's cell, and make a list."""
+    field = SETTINGS[key].field if key in SETTINGS else None
+    with suppress(InputError):  # `check` says what is wrong with the text
+        if isinstance(field, Names):
+            return flow_list(map(_text, field.parse(value, key)))
+        if isinstance(field, Parts):
+            return field.typed(field.parse(value, key))
+    return _typed(value)
 
 
 def _unique(names: Iterable[str]) -> list[str]:
@@ -310,7 +323,7 @@ def _corners(outline: shapely.Polygon) -> str:
 
 
 def _text(text: str) -> str:
-    return scalar_text(printable(text)[:_LONGEST_NAME])
+    return scalar_text(printable(text)[:_LONGEST_NAME], escaped=False)
 
 
 def _typed(value: str) -> str:

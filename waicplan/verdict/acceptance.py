@@ -7,6 +7,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from waicplan.base.findings import Finding
 from waicplan.base.rules import FROM_READINGS
 from waicplan.base.wording import quoted, some
+from waicplan.inputs.yaml_text import flow_list, flow_mapping, scalar_text
 from waicplan.layout.accept import WILDCARD, Acceptance
 from waicplan.layout.model import Layout
 from waicplan.verdict.grouping import grouped
@@ -184,18 +185,15 @@ def _names_for(finding: Finding, layout: Layout) -> list[str]:
 
 
 def _entry(rule: str, names: Iterable[str]) -> str:
-    listed = [name if re.fullmatch(r"\w[\w.-]*", name) else _in_quotes(name) for name in dict.fromkeys(names)]
-    ids = f"ids: [{', '.join(listed)}], " if listed else ""
-    return f"{{rule: {rule}, {ids}reason: ...}}"
+    keys = {"rule": rule}
+    if listed := [scalar_text(name, escaped=False) for name in dict.fromkeys(names)]:
+        keys["ids"] = flow_list(listed)
+    return flow_mapping(keys | {"reason": "..."})
 
 
 def _path(finding: Finding, name: str) -> str:
     """Return what names a finding's change to one thing, or the bare id if it is about no change."""
     return finding.change.replace("{}", name) if finding.change else name
-
-
-def _in_quotes(text: str) -> str:
-    return "'" + text.replace("'", "''") + "'"
 
 
 def _first_reason(claims: Sequence[Claim]) -> str | None:

@@ -225,6 +225,11 @@ def _note_attributes(cabin: ImportedCabin, used: Iterable[Instance]) -> None:
         (tags - known, "that no layout key is named like"),
     ):
         cabin.leave_out("attribute", sorted(tag.upper() for tag in some_tags), why)
+    for tag in sorted(tags - known):
+        stem = tag.removesuffix("_mw")
+        keys = [key for unit in ("db", "dbm", "dbi", "mhz") if (key := f"{stem}_{unit}") in known]
+        if keys:
+            cabin.to_do.append(f"write the values of {tag.upper()} into the layout, if it means {keys[0]}")
 
 
 def _insertion_m(instance: Instance, matrix: Floats) -> PlanPoint:

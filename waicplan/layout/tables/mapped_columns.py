@@ -1,5 +1,6 @@
 """The columns that an entry's `columns:` names for its settings."""
 
+import unicodedata
 from copy import copy
 
 from waicplan.base.findings import refusal
@@ -92,7 +93,7 @@ def mapped_column(table: Table, mapping: Record, key: str, field: Scalar) -> tup
 
 def _plain(title: str) -> str:
     """Return a title without the differences that do not show, such as a line break in a workbook's cell."""
-    return " ".join(plain_dashes(title).lower().split())
+    return " ".join(unicodedata.normalize("NFKC", plain_dashes(title)).lower().split())
 
 
 def _unit(column: Column, field: Number) -> str:
