@@ -137,7 +137,8 @@ accept: [{rule: high-gain, ids: [radio.antenna_gain_dbi], reason: "a `panel`, ai
     sensor = result["sensors"][0]
     assert f"- Interference (dB)\t{sensor['links'][0]['interference_db']:.1f}"[:-1] in detail
     assert all(
-        words in detail for words in ("Interference from\tb (", "on 4230 MHz", "2 antennas", "0.04 m off")
+        words in detail
+        for words in ("Interference from\tb (", "on 4230 MHz", "2 antennas", "tolerance of 0.04 m")
     )
     bar, load = (page.locator(part).first.bounding_box()["width"] for part in (".bar", ".bar .load"))
     assert load / (bar - 2) == pytest.approx(result["groups"][0]["load"], abs=0.005)

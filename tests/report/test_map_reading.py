@@ -145,3 +145,13 @@ def test_spread_boxes_keep_their_order_within_the_room_and_never_overlap():
         lefts_pt = spread_pt(np.sort(random.uniform(0, 500, count)), widths_pt, 30, room_pt)
         edges_pt = [30, *np.column_stack([lefts_pt, lefts_pt + widths_pt]).ravel(), 30 + room_pt]
         assert (np.diff(edges_pt) > -1e-9).all()
+
+
+@pytest.mark.parametrize("options", [(), ("--overview",)])
+def test_a_layout_with_no_sensors_yet_is_drawn_but_does_not_pass(layout, run, options):
+    path = layout((f"sensors:\n  - {SENSOR}\n", ""), extra=DECKS)
+    assert run("plot", path, *options, "-o", "map.svg").status == 1
+    shown = set(words("map.svg"))
+    assert {"There are no sensors yet, so nothing is checked.", "ap", "aft-hold, from above"} <= shown
+    assert "PASS" not in shown
+    assert run("check", path).status == run("report", path, "-o", "report.html").status == 2

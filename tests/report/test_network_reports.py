@@ -105,7 +105,8 @@ def test_explain_says_what_each_measure_earned(layout, run, checked):
         [antennas - plain, both - antennas], abs=1e-5
     )
     out = words(run("explain", "cabin.yaml", "s1").out)
-    assert f"2 antennas (selection): {antennas - plain:.2f} dB; 3 attempts 20 MHz apart: " in out
+    assert f"{antennas - plain:.2f} dB from 2 antennas (selection), " in out
+    assert " dB from 3 attempts 20 MHz apart" in out
 
 
 @pytest.mark.parametrize(

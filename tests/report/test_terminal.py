@@ -75,7 +75,7 @@ def test_a_failing_margin_never_reads_as_enough(layout, run, checked, required_d
 def test_a_margin_and_what_it_lacks_agree(layout, run, x):
     path = layout(("length: 10", "length: 20"), ("[5, 0", f"[{x}, 0"))
     out = " ".join((run("check", path).out + run("explain", path, "s1").out).split())
-    figures = re.findall(r"(?:lacks |margin is -|FAIL by |That is |Margin -)([\d.]+) dB", out)
+    figures = re.findall(r"(?:lacks |margin is -|FAIL by |so that is |Margin -)([\d.]+) dB", out)
     assert (len(figures), len(set(figures))) == (7, 1)
 
 

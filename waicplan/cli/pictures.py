@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from enum import StrEnum
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, NoReturn
 
 import typer
 
@@ -50,15 +50,32 @@ def plot(
     from waicplan.report.pictures import figure
 
     figure.require_picture(file)
-    from waicplan.layout.reader import load
+    from waicplan.inputs.text import read_file
+    from waicplan.layout.reader import read_layout
     from waicplan.report.pictures.map.sheet import Sheet
     from waicplan.verdict.check import judge
 
-    verdict = judge(load(path, overrides=overrides or ()))
+    layout = read_layout(read_file(path), tuple(overrides or ()), needs_sensors=False)
+    if not layout.sensors:
+        _plot_without_sensors(layout, file, overview)
+    verdict = judge(layout)
     sheet = Sheet(verdict, view_of(verdict, height, second_best, colour_by, overview))
     if file.suffix.lower() != ".svg":
         mention_fonts(verdict)
     finish(verdict, file, figure.picture(sheet.draw, file.suffix))
+
+
+def _plot_without_sensors(layout: "Layout", file: Path, overview: bool) -> NoReturn:
+    """Draw the cabin alone. Nothing was checked, so the exit status is not that of a pass."""
+    from waicplan.report.pictures import figure
+    from waicplan.report.pictures.map import bare_sheet
+
+    output.protect([file], (each.path for each in layout.files))
+    if file.suffix.lower() != ".svg":
+        mention_missing_characters(_names(layout))
+    output.tell(bare_sheet.HEADLINE)
+    output.save(file, figure.picture(lambda empty: bare_sheet.draw(empty, layout, overview), file.suffix))
+    raise typer.Exit(output.NOT_MET)
 
 
 def view_of(

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 
 from waicplan.base.findings import Finding, InputError, Source, refusal
 from waicplan.base.wording import quoted
-from waicplan.inputs.fields import Record
+from waicplan.inputs.fields import Keys, Record
 from waicplan.inputs.text import InputFile, decode, read_file
 from waicplan.inputs.yaml_tree import Document, Node, parse
 from waicplan.layout import schema
@@ -32,11 +32,15 @@ def read_layout(
     file: InputFile,
     overrides: tuple[str, ...] = (),
     folders: Folders | None = None,
+    needs_sensors: bool = True,
 ) -> Layout:
-    """Return the layout in a file. `folders` has the files that it names, if those are not on disk."""
+    """Return the layout in a file. `folders` has the files that it names, if those are not on disk.
+
+    Without `needs_sensors`, the file may lack the key `sensors`. Such a layout can be drawn, but not judged.
+    """
 
     def read_with(columns: ColumnChoice) -> Layout:
-        return _read(file, overrides, Context(file, folders, columns))
+        return _read(file, overrides, Context(file, folders, columns), needs_sensors)
 
     every_column = ColumnChoice()
     try:
@@ -50,7 +54,7 @@ def read_layout(
     return without_faulty_columns(read_with, refused)
 
 
-def _read(file: InputFile, overrides: tuple[str, ...], context: Context) -> Layout:
+def _read(file: InputFile, overrides: tuple[str, ...], context: Context, needs_sensors: bool) -> Layout:
     problems = context.problems
     root = parse(Document(file.path, decode(file).text), problems)
     _require_layout(root)
@@ -65,7 +69,8 @@ def _read(file: InputFile, overrides: tuple[str, ...], context: Context) -> Layo
         message = f"--set {assignment} was used, so this is not the layout as saved"
         problems.add(Finding("what-if", message, Source(file.path, 1)))
     _require_known_format(root)
-    record: Record = schema.LAYOUT.read(root, "the layout", problems)
+    keys = schema.LAYOUT if needs_sensors else Keys(schema.LAYOUT.fields, required=("cabin",))
+    record: Record = keys.read(root, "the layout", problems)
 
     defaults = Settings()
     with problems.at():
@@ -85,7 +90,7 @@ def _read(file: InputFile, overrides: tuple[str, ...], context: Context) -> Layo
     sensors = without_foreign_served_by(sensors, access_points, file.path, context)
     network = read_network(record, sensors, access_points, context)
     findings = problems.settle()
-    assert cabin and planning and sensors
+    assert cabin and planning and (sensors or not needs_sensors)
     layout = Layout(
         path=file.path,
         name=record.get("name", ""),

@@ -82,10 +82,10 @@ def needs(sensor: Sensor) -> str:
     ]
     parts.append(links + (f", served by {', '.join(sensor.served_by)}" if sensor.served_by else ""))
     if required.position_tolerance_m:
-        parts.append(f"each end up to {required.position_tolerance_m:g} m off")
+        parts.append(f"a position tolerance of {required.position_tolerance_m:g} m")
     period, deadline = (each and time_text(each) for each in sensor.traffic)
     if period:
-        parts.append(f"a frame every {period}" + (f", through within {deadline}" if deadline else ""))
+        parts.append(f"a frame every {period}" + (f", with a deadline of {deadline}" if deadline else ""))
     if required.min_battery_life_years:
         parts.append(f"a battery life of {years_text(required.min_battery_life_years)}")
     return "; ".join(parts)
@@ -100,14 +100,14 @@ def _attempts(radio: Radio) -> str:
 
 def facts(link: Record) -> dict[str, str]:
     """Return, by label, what describes a link without being part of its sum."""
-    bound = BOUND_SIGNS[link["fer_bound"]]
+    bound, is_uplink = BOUND_SIGNS[link["fer_bound"]], link["direction"] == "up"
     return {
-        "Worse direction": "from sensor" if link["direction"] == "up" else "to sensor",
+        "Worse direction": "sensor to access point" if is_uplink else "access point to sensor",
         "Distance": f"{link['distance_m']:.2f} m",
         "Delay constant (gamma)": f"{link['delay_constant_ns']:.2f} ns",
         "Coherence bandwidth": f"{link['coherence_bandwidth_mhz']:.2f} MHz",
         "FER at median shadowing": f"{bound}{link['fer']:.2g}",
-        "Outage": outage_text(link["outage"]),
+        "Outage": f"{outage_text(link['outage'])} of such links miss the FER target",
     }
 
 

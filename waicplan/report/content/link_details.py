@@ -82,22 +82,25 @@ def all_facts(margins: Margins, links: Links) -> list[dict[str, str]]:
 
 def _worded(margins: Margins, index: int, point: int, details: LinkDetails) -> dict[str, str]:
     sensor, access_point = margins.layout.sensors[index], margins.layout.access_points[point]
-    moves = sensor.requirements.position_tolerance_m
+    in_the_way = ", ".join(details.obstacles) or "none"
+    if details.obstacles and sensor.requirements.position_tolerance_m:
+        in_the_way += ", at worst within the position tolerance"
     own = [(each.id, each.radio.extra_loss_db) for each in (sensor, access_point)]
     sources = [
         f"{name} ({power_dbm:.1f} dBm{f', on {mhz:g} MHz' if mhz else ''})"
         for name, power_dbm, mhz, _ in details.sources
     ]
+    gains = ", ".join(f"{each.gain_db:z.2f} dB from {each.measure}" for each in details.earned)
     delay_ms = margins.network.worst_delay_ms[index]
     found = {
-        "May pass through" if moves else "Passes through": ", ".join(details.obstacles) or "no monument",
-        "Own extra loss": ", ".join(f"{name} ({loss_db:g} dB)" for name, loss_db in own if loss_db),
-        "Fading margin saved by": "; ".join(
-            f"{each.measure}: {each.gain_db:z.2f} dB" for each in details.earned
-        ),
+        "Obstacles": in_the_way,
+        "Devices' extra loss": ", ".join(f"{name} ({loss_db:g} dB)" for name, loss_db in own if loss_db),
+        "Diversity gain": f"{gains}; the fading margin already counts it" if gains else "",
         "Frequency": f"{access_point.frequency_mhz:g} MHz" if access_point.frequency_mhz else "",
         "Interference from": some(sources, _MOST_SOURCES),
     }
     if margins.layout.has_traffic:
-        found["Worst delay"] = "none, with no schedule" if math.isnan(delay_ms) else f"{delay_ms:,.10g} ms"
+        found["Worst delay"] = (
+            "unknown, as there is no schedule" if math.isnan(delay_ms) else f"{delay_ms:,.10g} ms"
+        )
     return {label: text for label, text in found.items() if text}

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from waicplan.base.findings import Finding
 from waicplan.base.wording import counted, margin_text, percent, shortfall_text, some
-from waicplan.layout.model import Layout
+from waicplan.layout.model import ChannelModel, Layout
 from waicplan.verdict.check import Refused, Result, Verdict
 from waicplan.verdict.duties import Duty
 from waicplan.verdict.margins import Margins
@@ -64,15 +64,18 @@ def accepted(verdict: Verdict) -> list[Finding]:
     return [finding for finding in verdict.findings if finding.accepted]
 
 
-def pairings(margins: Margins) -> int:
-    """Of a path loss and a delay model, in the cabin and the compartments."""
-    return len({channel.model for budget in margins.budgets for channel in budget.channels})
+def channel_model_text(model: ChannelModel) -> str:
+    """Return the names of a channel model's two parts, each with what it is for."""
+    return f"{model.path_loss.name} path loss, {model.delay.name} delay"
 
 
-def channel_line(margins: Margins) -> str:
-    worst = margins.model_of(int(margins.spare_db.argmin())).name
-    count = pairings(margins)
-    return f"Path loss / delay: {worst}" + (f" binds, of {count} pairings." if count > 1 else ".")
+def channel_line(margins: Margins, sensor: int | None = None) -> str:
+    """Return a sentence that names the worst channel model for a sensor, by default the tightest one."""
+    if sensor is None:
+        sensor = int(margins.spare_db.argmin())
+    count = len({channel.model for budget in margins.budgets for channel in budget.channels})
+    start = f"Worst of {count} channel models" if count > 1 else "Channel model"
+    return f"{start}: {channel_model_text(margins.model_of(sensor))}."
 
 
 def stamp(layout: Layout, digits: int = 64) -> str:

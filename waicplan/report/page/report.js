@@ -118,7 +118,8 @@ function showAccessPoint(point) {
     ["weakened", "diamond", "Short of their redundancy without it", weakened],
     ["lost", "square", "Lost without it", lost],
   ];
-  const spots = groups.map(([kind, shape, , sensors]) => [kind, shape, 5.5, sensors]);
+  const size = served.length > NAMES_AT_ONCE ? 3.2 : 5.5; // the sensors of one seat are close together
+  const spots = groups.map(([kind, shape, , sensors]) => [kind, shape, size, sensors]);
   mark({ spoke: served.map((sensor) => [sensor, point]) }, [...spots, ["halo", "ring", 10, [point]], ["ring", "ring", 10, [point]]]);
   for (const [kind, shape, heading, sensors] of groups.reverse()) {
     const title = add(detail, "h4", `${heading}: ${sensors.length}`);

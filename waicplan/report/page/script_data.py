@@ -36,9 +36,7 @@ def of(verdict: Verdict, sheet: Sheet, duties: Sequence[Duty]) -> Record:
             "cells": list(map(printable, rows.cells[index])),
             "passed": rows.cells[index][-1] == "ok",
             "shift": round(float(sheet.symbol_shifts_m[index]), 6),
-            "note": texts[
-                f"Needs: {budget_lines.needs(sensor)}. Path loss / delay: {margins.model_of(index).name}."
-            ],
+            "note": texts[f"Needs: {budget_lines.needs(sensor)}. {summary.channel_line(margins, index)}"],
             "links": links[index],
         }
         for index, sensor in enumerate(layout.sensors)

@@ -126,7 +126,7 @@ class ImportPlot:
             key.append(KeyEntry("Seat", _SEAT))
         key += (KeyEntry(label, marker=look) for label, marks_m, look in self._marks if len(marks_m))
         if cabin.render:
-            key.append(KeyEntry("The drawing", marker=_DRAWN | {"marker": "_", "markersize": 14}))
+            key.append(KeyEntry("The drawing", marker=_DRAWN | {"marker": "_", "markersize": 9}))
         return key
 
     def _all_notes(self) -> list[str]:

@@ -92,7 +92,7 @@ def placement(
     if not show_all and len(duties) > most:
         shown = sorted(duties, key=lambda duty: (not duty.served, duty.worst_margin_db))[:most]
     screen.table(summary.access_point_rows(margins.layout, shown))
-    more(screen, len(duties) - len(shown), "with more margin")
+    more(screen, len(duties) - len(shown), "access points, which have larger margins")
     groups = summary.group_rows(margins)
     if groups.cells:
         count = _EVERYTHING if show_all else _GROUPS
@@ -114,7 +114,7 @@ def sensors(screen: Screen, margins: Margins, show_all: bool, room: int = _EVERY
     screen.line()
     rows = summary.sensor_rows(margins, margins.tightest()[:count].tolist())
     screen.table(rows._replace(headers=(heading, *rows.headers[1:])))
-    more(screen, failing - count, "failing")
+    more(screen, failing - count, "failing sensors")
 
 
 def findings(screen: Screen, found: Sequence[Finding], last_line: int) -> None:
@@ -126,7 +126,7 @@ def findings(screen: Screen, found: Sequence[Finding], last_line: int) -> None:
         screen.finding(finding)
         if number and len(screen.lines) > last_line:
             del screen.lines[before:]
-            more(screen, len(found) - number, "with errors")
+            more(screen, len(found) - number, "errors")
             return
 
 
@@ -141,7 +141,7 @@ def _failures(screen: Screen, duties: list[Duty], show_all: bool) -> None:
     screen.line()
     screen.table(summary.failure_rows(duties))
     for duty in duties:
-        for label, names in (("lost", duty.lost), ("short", duty.weakened)):
+        for label, names in (("lost", duty.lost), ("short of redundancy", duty.weakened)):
             if names:
                 start = f"Without {duty.access_point.id}, {label}:"
                 screen.paragraph(
@@ -164,7 +164,7 @@ def _accepted(screen: Screen, verdict: Verdict, show_all: bool) -> None:
         screen.line()
     for finding in shown:
         screen.finding(finding)
-    more(screen, len(accepted) - len(shown), "accepted")
+    more(screen, len(accepted) - len(shown), "accepted warnings")
 
 
 def _next_step(screen: Screen, verdict: Verdict) -> None:

@@ -64,14 +64,12 @@ def render(screen: Screen, verdict: Verdict, index: int, point: int | None) -> N
         place += f" in {layout.cabin.compartments[space - 1].id}"
     screen.paragraph(f"{word}  {sensor.id} at {place} ({sensor.source})", word, STYLES[word])
     screen.paragraph(f"Needs: {budget_lines.needs(sensor)}.", indent="  ")
-    binds = f" binds, of {summary.pairings(margins)} pairings" * (summary.pairings(margins) > 1)
-    screen.paragraph(f"Path loss / delay: {margins.model_of(index).name}{binds}.")
+    screen.paragraph(summary.channel_line(margins, index))
     what_if(screen, layout.overrides)
     ranked = _ranked(verdict, index)
     if ranked:
         deciding = int(margins.deciding[index]) if margins.deciding[index] >= 0 else ranked[-1]
-        shown = deciding if point is None else point
-        _budget(screen, verdict, index, shown, ranked.index(shown) + 1)
+        _budget(screen, verdict, index, deciding if point is None else point)
     if len(ranked) > 1:
         links = _links(verdict, index, ranked[: margins.link_count[index] + _OTHERS])
         cells = [
@@ -97,8 +95,8 @@ def render(screen: Screen, verdict: Verdict, index: int, point: int | None) -> N
     screen.line((summary.stamp(layout, 12), "dim"))
 
 
-def _budget(screen: Screen, verdict: Verdict, index: int, point: int, rank: int) -> None:
-    """Add one link's sum, and the facts about it. `rank` is its place among the sensor's links, from 1."""
+def _budget(screen: Screen, verdict: Verdict, index: int, point: int) -> None:
+    """Add one link's sum, and the facts about it."""
     layout = verdict.layout
     sensor, access_point = layout.sensors[index], layout.access_points[point]
     (link,) = _links(verdict, index, [point])
@@ -110,14 +108,17 @@ def _budget(screen: Screen, verdict: Verdict, index: int, point: int, rank: int)
         if line.key not in budget_lines.SHOWN_IF_ANY or link[line.key]
     ]
     screen.line()
-    screen.table(
-        Rows((f"Link to {access_point.id}" + f" (its number {rank})" * (rank > 1), "", ""), "lrl", cells)
-    )
+    screen.table(Rows((f"Link to {access_point.id}", "", ""), "lrl", cells))
     margin_db, required_db = link["margin_db"], sensor.requirements.min_margin_db
     verdict_text = f"{margin_db - required_db:z.2f} dB to spare"
     if margin_db < required_db:
         verdict_text = f"{shortfall_text(margin_db, required_db)} dB short"
-    screen.paragraph(f"That is {verdict_text}.")
+    text = f"It needs {required_db:g} dB, so that is {verdict_text}."
+    if not link["serving"]:
+        text += " This link does not serve the sensor."
+    elif (count := verdict.margins.link_count[index]) > 1 and point == verdict.margins.deciding[index]:
+        text += f" This is the weakest of its {count} serving links."
+    screen.paragraph(text)
     screen.line()
     facts = budget_lines.facts(link) | link_details.facts(verdict.margins, index, point)
     for label, value in facts.items():

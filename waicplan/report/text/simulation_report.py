@@ -32,7 +32,7 @@ def render(screen: Screen, result: Simulation) -> None:
     screen.paragraph(conditions_text(result))
     for model, points in groupby(result.points, lambda point: point.trial.model):
         screen.line()
-        screen.paragraph(f"Path loss / delay: {model.name}")
+        screen.paragraph(f"Channel model: {summary.channel_model_text(model)}")
         screen.table((_link_rows if result.verdict else _distance_rows)(list(points)))
     screen.line()
     for finding in result.findings:

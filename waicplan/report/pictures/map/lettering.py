@@ -18,7 +18,7 @@ from waicplan.report.pictures.map.callouts import Lanes, call_out
 from waicplan.report.pictures.map.contents import PanelContents, Shape
 from waicplan.report.pictures.map.labels import LINE_PT, SIZE_PT, SMALL_PT, Label, Place, short, wrapped
 from waicplan.report.pictures.map.panels import Panel
-from waicplan.report.pictures.map.style import INK, MONUMENT_GREY, PURPLE, RED
+from waicplan.report.pictures.map.style import INK, PURPLE, RED
 
 _NARROWEST_PT = 190.0  # a short compartment still gets this much room for its names
 _NAME_LINE_PT, _SMALLEST_PT, _TITLE_PT = 7.6, 5.0, 9.0
@@ -67,7 +67,7 @@ class Lettering:
             self._number_rows()
             self._letter_seats()
             devices = [*self._failing_sensors(names.failing), *self._access_points(names.access_points)]
-            shapes = self._name_shapes(contents.monuments, INK, MONUMENT_GREY)
+            shapes = self._name_shapes(contents.monuments, INK)
             shapes += self._name_shapes(contents.keep_outs, PURPLE)
         self._add_scales()
         self._call_out(devices if terse else devices + shapes)
@@ -135,7 +135,7 @@ class Lettering:
             letter = printable(seat.letter)
             self.labels.append(Label(letter, (x_pt - 1, y_pt), size_pt, align="right", backing=None))
 
-    def _name_shapes(self, shapes: list[Shape], colour: str, backing: str | None = None) -> list[Label]:
+    def _name_shapes(self, shapes: list[Shape], colour: str) -> list[Label]:
         """Write each name inside its shape if it fits. Return the others, each at its shape's nearer edge."""
         outside = []
         for shape in shapes:
@@ -143,7 +143,7 @@ class Lettering:
                 continue
             name = Label(short(shape.id), (0, 0), SMALL_PT, colour)
             outline = self._outline_pt(shape)
-            if outline.is_empty or self._write_inside(name._replace(backing=backing), outline):
+            if outline.is_empty or self._write_inside(name._replace(backing=None), outline):
                 continue
             middle = outline.point_on_surface()
             _, top_pt, _, bottom_pt = (outline & shapely.box(middle.x - 0.1, 0, middle.x + 0.1, 1e6)).bounds

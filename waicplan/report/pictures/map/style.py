@@ -14,7 +14,7 @@ HULL: Style = {"facecolor": "none", "edgecolor": INK, "linewidth": 1.2}
 SEAT: Style = {"facecolor": "none", "edgecolor": (0, 0, 0, 0.3), "linewidth": 0.4}
 MONUMENT: Style = {"facecolor": (MONUMENT_GREY, 0.85), "edgecolor": "#444444", "linewidth": 0.8}
 KEEP_OUT: Style = {"facecolor": "none", "edgecolor": PURPLE, "linewidth": 1, "linestyle": "--"}
-UNCOVERED: Style = {"facecolor": "none", "edgecolor": "#9A9A9A", "linewidth": 0.5, "hatch": "////"}
+UNCOVERED: Style = {"facecolor": "none", "edgecolor": "#808080", "linewidth": 0.5, "hatch": "////"}
 
 MARKER: Style = {"markeredgecolor": INK, "markeredgewidth": 0.6, "linestyle": ""}
 SENSOR: Style = MARKER | {"color": INK, "markeredgecolor": "white", "markeredgewidth": 0.3}
