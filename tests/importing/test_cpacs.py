@@ -65,9 +65,21 @@ def test_what_a_real_file_does_not_say_is_left_out_aloud(imported, shared):
         10,
     )
     assert result.monuments == {"Class divider": (9.8, -2.5, 0, 10.2, 2.5, 2)}
-    for words in ("3 seat modules with no numberOfSeats", "<externals>", "no geometry", "deck_empty"):
+    for words in (
+        "3 seat modules with no numberOfSeats",
+        "<externals>",
+        "no geometry",
+        "wholly outside",
+        "deck_empty",
+    ):
         assert words in result.said
-    assert result.unread == 3
+    assert result.unread == 4
+
+
+@pytest.mark.parametrize(("translation", "unread"), [((4, 0, 0), 0), ((4, 0, 2.5), 1), ((4000, 0, 0), 1)])
+def test_a_monument_that_comes_out_beyond_the_cabin_stops_check(imported, translation, unread):
+    result = imported(cpacs(part("galley", "g", moved(*translation)), CUBOID.format("")))
+    assert (result.unread, len(result.monuments)) == (unread, 1 - unread)
 
 
 @pytest.mark.parametrize(

@@ -157,8 +157,12 @@ def _keep_what_is_inside(cabin: ImportedCabin) -> None:
         low_m, high_m = monument.z_m or (0, 1)
         if cabin.outline.intersects(monument.outline) and high_m > 0 and low_m < (cabin.height_m or high_m):
             monuments.append(monument)
-        else:
+        elif cabin.may_have_legends:
             outside.append(monument.name)
+        else:
+            middle = monument.outline.centroid
+            why = "it is on the deck, but comes out wholly outside the cabin, or above or below it"
+            cabin.add_unread(monument.name, why, ((middle.x, middle.y),))
     cabin.monuments = monuments
     cabin.leave_out("monument", outside, "outside the cabin")
 

@@ -92,6 +92,7 @@ class ImportedCabin:
     unread_monuments: list[UnreadMonument] = field(default_factory=list)
     to_do: list[str] = field(default_factory=list)
     seats_outside: int = 0
+    may_have_legends: bool = False  # if so, a monument outside the cabin is no sign of a misreading
     render: Callable[[], Backdrop] | None = None
 
     def add_unread(self, name: str, why: str, places_m: tuple[PlanPoint, ...] = ()) -> None:

@@ -45,6 +45,7 @@ def read_dxf(drawing: Drawing, choices: Choices, default_loss_db: float | None =
     path = PurePath(drawing.source.path)
     cabin = ImportedCabin(path.stem, f"{path.name} (DXF)", smoothed(_moved(outline, matrix)), assumed=assumed)
     cabin.render = partial(_render, drawing, matrix)
+    cabin.may_have_legends = True
     if choices.unit_m is None:
         cabin.assumed.insert(0, f"the drawing's own unit ({UNIT_NAMES[drawing.unit or 0]}) is right")
         if doubt := axes.size_doubt(drawing, outline):
