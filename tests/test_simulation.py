@@ -160,7 +160,7 @@ def test_a_result_depends_on_the_seed_but_not_on_the_workers_or_the_other_links(
 )
 def test_the_outcome_follows_the_interval(errors, budget_fer, outcome):
     (trial,) = sweep(default_layout([]), [5])
-    point = runner.Point(trial, 1000, errors, *interval(errors, 1000), budget_fer, budget_fer)
+    point = runner.TrialResult(trial, 1000, errors, *interval(errors, 1000), budget_fer, budget_fer)
     assert point.outcome == outcome
 
 
@@ -168,7 +168,7 @@ def test_the_outcome_follows_the_interval(errors, budget_fer, outcome):
 def test_chance_alone_does_not_refute_an_exact_budget(errors, outcome):
     """125 is 2.6 deviations over the 100 expected, and 145 is 4.7."""
     (trial,) = sweep(default_layout(NARROWBAND), [5])
-    assert runner.Point(trial, 1000, errors, *interval(errors, 1000), 0.1, 0.1).outcome == outcome
+    assert runner.TrialResult(trial, 1000, errors, *interval(errors, 1000), 0.1, 0.1).outcome == outcome
 
 
 def test_the_tightest_links_come_first_and_mirror_images_count_once(layout):

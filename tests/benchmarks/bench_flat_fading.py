@@ -11,7 +11,7 @@ from scipy import optimize
 from waicplan.channel import flat_fading
 from waicplan.channel.diversity import Diversity
 from waicplan.phy import oqpsk
-from waicplan.phy.make_flat_tables import Integral
+from waicplan.phy.make_flat_tables import OutageIntegral
 
 FRAMES = 500_000
 SNRS_DB = np.linspace(-20, 10, 3001)
@@ -23,7 +23,7 @@ def phase(diversity, gamma_ns):
 
 def integrated_db(diversity, frame_bytes, gamma_ns, fer, rng):
     """By the tables' own method, with other samples and four times as many."""
-    integral = Integral(diversity, frame_bytes, 2**16, seed=int(rng.integers(1, 2**31)))
+    integral = OutageIntegral(diversity, frame_bytes, 2**16, seed=int(rng.integers(1, 2**31)))
     return integral.powers_db(phase(diversity, gamma_ns), (fer,))[0]
 
 

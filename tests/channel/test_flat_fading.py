@@ -114,6 +114,6 @@ def test_attempts_without_a_hop_earn_nothing():
 def test_the_tables_are_what_their_command_makes(table, frame_bytes):
     key = f"{frame_bytes},2,selection,3,-1," if frame_bytes else "2,selection,3,-1,"
     (line,) = [line for line in table.TABLE_PATH.read_text("ascii").splitlines() if line.startswith(key)]
-    made_db = make_flat_tables.Integral(Diversity(2, "selection", 3), frame_bytes).powers_db(0.5)
+    made_db = make_flat_tables.OutageIntegral(Diversity(2, "selection", 3), frame_bytes).powers_db(0.5)
     shipped_db = np.array(line.removeprefix(key).split(","), dtype=float)
     assert shipped_db == pytest.approx(made_db + make_flat_tables.GUARD_DB, abs=0.02)

@@ -9,7 +9,7 @@ from waicplan.phy import diversity_formula, fer_table, make_diversity
 from waicplan.phy.diversity import CAUTION_DB, frame_error_rate, required_snr_db
 from waicplan.phy.rates import DATA_SUBCARRIERS, RATES
 from waicplan.phy.table.diversity_fit import cases
-from waicplan.phy.table.diversity_points import Batch, Point
+from waicplan.phy.table.diversity_points import MeasuredPoint, PointsJob
 from waicplan.phy.table.importance import TiltedChannel
 from waicplan.phy.table.joint_fades import JointFades
 from waicplan.phy.table.known_channel import mean_error_events
@@ -78,9 +78,9 @@ def test_the_command_measures_what_is_missing_and_recovers_the_formula_behind_it
         for gamma_ns, fer in np.exp(rng.uniform(np.log([5, 1e-9]), np.log([250, 0.5]), (10, 2))).tolist():
             snr_db = float(required_snr_db(6, frame_bytes, fer, gamma_ns, diversity)) - CAUTION_DB
             made_up.append(
-                Point(6, frame_bytes, gamma_ns, antennas, attempts, diversity.hop_mhz, snr_db, fer, 0)
+                MeasuredPoint(6, frame_bytes, gamma_ns, antennas, attempts, diversity.hop_mhz, snr_db, fer, 0)
             )
-    given, missing = Batch(1, 7, 0.5), Batch(8, 7, 0.5)
+    given, missing = PointsJob(1, 7, 0.5), PointsJob(8, 7, 0.5)
     given.path(tmp_path).write_text(json.dumps(made_up))
     monkeypatch.setattr(make_diversity, "batches", lambda seed, effort: [given, missing])
     output = tmp_path / "fit.csv"
@@ -91,7 +91,7 @@ def test_the_command_measures_what_is_missing_and_recovers_the_formula_behind_it
     refitted = diversity_formula.read_fit(output.read_text())
     refitted_db = cases(made_up).snr_db(refitted, np.log([point.fer for point in made_up]))
     assert refitted_db == pytest.approx([point.snr_db for point in made_up], abs=0.15)
-    measured = [Point(*point) for point in json.loads(missing.path(tmp_path).read_text())]
+    measured = [MeasuredPoint(*point) for point in json.loads(missing.path(tmp_path).read_text())]
     assert len(measured) == 18
     for point in measured:
         diversity = Diversity(point.antennas, "mrc", point.attempts, point.hop_mhz)

@@ -9,7 +9,7 @@ import pytest
 from waicplan.phy import fer_table, make_table
 from waicplan.phy.rates import RATES
 from waicplan.phy.table.error_events import error_events
-from waicplan.phy.table.fer_curves import Curve, estimate_fer
+from waicplan.phy.table.fer_curves import MeasuredCurve, estimate_fer
 from waicplan.phy.table.importance import TiltedChannel, subcarrier_correlation
 from waicplan.phy.table.subcarrier_link import SubcarrierLink
 from waicplan.phy.table.union_bound import union_bound
@@ -86,7 +86,7 @@ def test_the_table_follows_the_knee_of_a_nearly_flat_channel(fer):
 
 def test_crossings_are_found_on_a_known_curve():
     snr_db = np.arange(-8.0, 96, 3)
-    curve = Curve(snr_db.tolist(), (-np.expm1(-(10 ** (-snr_db[:, None] / 10)))).tolist())
+    curve = MeasuredCurve(snr_db.tolist(), (-np.expm1(-(10 ** (-snr_db[:, None] / 10)))).tolist())
     assert make_table.crossings_db(curve)[0] == pytest.approx(
         -10 * np.log10(-np.log1p(-np.array(make_table.FERS)))
     )
@@ -96,7 +96,7 @@ def test_crossings_are_found_on_a_known_curve():
     ("rate", "gamma_ns", "frame_bytes"), [(6, 31.0, 100), (36, 90.0, 11), (12, None, 50)]
 )
 def test_a_fresh_measurement_between_the_nodes_matches_the_shipped_table(rate, gamma_ns, frame_bytes):
-    (curve,) = make_table.Cell(rate, gamma_ns, seed=1, effort=0.1 if gamma_ns is None else 1).measure(
+    (curve,) = make_table.CurveJob(rate, gamma_ns, seed=1, effort=0.1 if gamma_ns is None else 1).measure(
         ((frame_bytes,),)
     )
     for fer, measured_db in zip(make_table.FERS, make_table.crossings_db(curve)[0], strict=True):
@@ -112,11 +112,12 @@ def test_the_command_measures_only_what_is_missing_and_writes_a_table_that_reads
     snr_db = np.arange(-8.0, 96, 3)
     flat = -np.expm1(-(10 ** (-snr_db[:, None] / 10)))
     saved = [
-        Curve(snr_db.tolist(), flat.repeat(len(group), axis=1).tolist()) for group in make_table.LENGTH_GROUPS
+        MeasuredCurve(snr_db.tolist(), flat.repeat(len(group), axis=1).tolist())
+        for group in make_table.LENGTH_GROUPS
     ]
     monkeypatch.setattr(make_table, "RATES", {6: RATES[6]})
     for gamma_ns in make_table.GAMMAS_NS:
-        make_table.Cell(6, gamma_ns, effort=0.1).path(tmp_path).write_text(json.dumps(saved))
+        make_table.CurveJob(6, gamma_ns, effort=0.1).path(tmp_path).write_text(json.dumps(saved))
     table = tmp_path / "table.csv"
     monkeypatch.setattr(sys, "argv", ["", "--work", str(tmp_path), "--output", str(table), "--effort", "0.1"])
     make_table.main()

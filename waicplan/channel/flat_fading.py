@@ -10,7 +10,7 @@ import numpy as np
 
 from waicplan.base.arrays import Floats
 from waicplan.channel.diversity import Diversity
-from waicplan.channel.margin_table import Surface, hop_phase, read_surface
+from waicplan.channel.margin_table import MarginSurface, hop_phase, read_surface
 
 TABLE_PATH = Path(__file__).with_name("flat_fading.csv")
 
@@ -47,5 +47,5 @@ def error_rate(excess_db: Floats, gamma_ns: Floats, diversity: Diversity) -> Flo
     return _surface(diversity).error_rate(excess_db, hop_phase(diversity.hop_mhz, gamma_ns))
 
 
-def _surface(diversity: Diversity) -> Surface:
+def _surface(diversity: Diversity) -> MarginSurface:
     return read_surface(TABLE_PATH, diversity._replace(hop_mhz=0))

@@ -38,7 +38,7 @@ def row_key(diversity: Diversity) -> str:
     return f"{diversity.antennas},{combining},{diversity.attempts},"
 
 
-class Surface(NamedTuple):
+class MarginSurface(NamedTuple):
     """The mean power in dB that one setting needs. It falls along both axes.
 
     The first row holds for any smaller phase, and is that of a single attempt. The last holds for any larger.
@@ -77,19 +77,19 @@ class Surface(NamedTuple):
 
 
 @cache
-def read_surface(path: Path, diversity: Diversity, prefix: str = "") -> Surface:
+def read_surface(path: Path, diversity: Diversity, prefix: str = "") -> MarginSurface:
     """One setting's surface, from the rows that start with `prefix`. The hop plays no part."""
     rows = _rows(path, prefix + row_key(diversity))
     power_db = rows[:, 1:] @ _fine_weights().T
     if diversity.attempts == 1:
-        return Surface(np.arange(2.0), np.repeat(power_db, 2, axis=0))
+        return MarginSurface(np.arange(2.0), np.repeat(power_db, 2, axis=0))
     fewer = read_surface(path, diversity._replace(attempts=diversity.attempts - 1), prefix)
     log_phase = _subdivided(rows[:, 0])
     power_db = np.concatenate([fewer.power_db[:1], cubic_weights(rows[:, 0], log_phase) @ power_db])
     # Rounding must not make a wider hop, or another attempt, need more.
     power_db = np.maximum.accumulate(power_db[::-1])[::-1]
     power_db = np.minimum(power_db, fewer.power_db if diversity.attempts > 2 else fewer.power_db[0])
-    return Surface(np.concatenate([log_phase[:1] - 1, log_phase]), power_db)
+    return MarginSurface(np.concatenate([log_phase[:1] - 1, log_phase]), power_db)
 
 
 def cubic_weights(nodes: Floats, places: Floats) -> Floats:

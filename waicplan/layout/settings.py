@@ -10,7 +10,7 @@ from waicplan.inputs.setting import declared
 from waicplan.layout.energy import NO_ENERGY, Energy
 from waicplan.layout.requirements import Overall, Requirements
 from waicplan.layout.traffic import Assignment, Traffic
-from waicplan.radios.kind import Fault
+from waicplan.radios.kind import RadioFault
 from waicplan.radios.narrowband import Narrowband
 from waicplan.radios.radio import KINDS, RADIO_SETTINGS, Radio
 
@@ -101,7 +101,7 @@ def refined(settings: Settings, values: Mapping[str, Any], written: Written) -> 
     return Settings(radio, requirements, traffic, energy, assignment, written, merged)
 
 
-def require_no(faults: Iterable[Fault], written: Written) -> None:
+def require_no(faults: Iterable[RadioFault], written: Written) -> None:
     for fault in faults:
         source = next((written[key] for key in reversed(list(written)) if key in fault.keys), None)
         raise refusal(fault.rule, fault.message, source, fault.hint)
@@ -138,7 +138,7 @@ def _filled(record: Any, typed: Mapping[str, _Typed]) -> Any:
     return record._replace(**values) if values else record
 
 
-def _arises(fault: Fault, values: Mapping[str, Any]) -> bool:
+def _arises(fault: RadioFault, values: Mapping[str, Any]) -> bool:
     """Return whether a fault comes from these values.
 
     A fault in what is only inherited may not matter: an access point has no use for a sensor's own.
@@ -146,15 +146,15 @@ def _arises(fault: Fault, values: Mapping[str, Any]) -> bool:
     return any(key in values for key in fault.keys)
 
 
-def _misfits(radio: Radio, values: Mapping[str, Any]) -> Iterable[Fault]:
+def _misfits(radio: Radio, values: Mapping[str, Any]) -> Iterable[RadioFault]:
     for key in values:
         if not _takes(radio, key):
             takers = [kind.name for kind in KINDS.values() if key in kind.keys]
             message = f"{key} is for {' or '.join(takers)}, but this radio is {radio.kind}"
-            yield Fault((key,), message, f"remove it, or add kind: {takers[0]}")
+            yield RadioFault((key,), message, f"remove it, or add kind: {takers[0]}")
     if values.keys() >= RECEIVER_KEYS:
         message = "sensitivity_dbm sets the implementation loss, which is given as well"
-        yield Fault(("sensitivity_dbm",), message, "remove one")
+        yield RadioFault(("sensitivity_dbm",), message, "remove one")
 
 
 def _with_implied_loss(radio: Radio, sensitivity: _Typed) -> Radio:

@@ -17,9 +17,9 @@ from waicplan.channel.delay import coherence_bandwidth_mhz
 from waicplan.layout.model import ChannelModel, Layout
 from waicplan.links.channels import SpaceChannel, space_channels
 from waicplan.links.devices import Devices
-from waicplan.links.needs import Needs
-from waicplan.links.paths import Path, Paths
-from waicplan.links.terms import Links, Way
+from waicplan.links.needs import SnrRequirements
+from waicplan.links.paths import PathBounds, Paths
+from waicplan.links.terms import DirectionalBudget, Links
 
 SITE_SLIP_M = 0.002  # a planned site still serves when it is a millimetre off along every axis
 
@@ -58,7 +58,7 @@ class Budget:
         self.devices = Devices(layout)
         self.paths = Paths(layout.cabin, self.devices)
         self.channels = space_channels(layout, model)
-        self.needs = Needs(layout, self.devices)
+        self.needs = SnrRequirements(layout, self.devices)
         self._interference: Interference | None = None
 
     def under(self, interference: Interference) -> "Budget":
@@ -126,7 +126,9 @@ class Budget:
             self._pairs(np.array([sensor]), np.array([access_point])),
             2 * required.position_tolerance_m,
         )
-        path = Path(_REACH_DISTANCES_M - play_m, _REACH_DISTANCES_M + play_m, np.array(obstacle_loss_db))
+        path = PathBounds(
+            _REACH_DISTANCES_M - play_m, _REACH_DISTANCES_M + play_m, np.array(obstacle_loss_db)
+        )
         ours = (channel for channel in self.channels if channel.spaces[self.devices.space[sensor]])
         ways = [way for channel in ours for way in self._ways(channel, pairs, path)]
         passenger_loss_db = self.devices.passenger_loss_db[sensor]
@@ -173,25 +175,25 @@ class Budget:
             return pairs
         return _Pairs(pairs.sensors, pairs.points, *self._interference(sensors, access_points))
 
-    def _worst_path(self, pairs: _Pairs) -> Path:
+    def _worst_path(self, pairs: _Pairs) -> PathBounds:
         def clear_loss_db(links: Ints, near_m: Floats, far_m: Floats) -> Floats:
-            return -self._radio_margin_db(pairs.where(links), Path(near_m, far_m, np.zeros(())))
+            return -self._radio_margin_db(pairs.where(links), PathBounds(near_m, far_m, np.zeros(())))
 
         tolerance_m = self.devices.tolerance_m[pairs.sensors]
         return self.paths.worst(pairs.sensors, pairs.points, tolerance_m, self._slip_m, clear_loss_db)
 
-    def _margin_db(self, pairs: _Pairs, path: Path) -> Floats:
+    def _margin_db(self, pairs: _Pairs, path: PathBounds) -> Floats:
         return self._linked_db(pairs, self._radio_margin_db(pairs, path))
 
     def _linked_db(self, pairs: _Pairs, margin_db: Floats) -> Floats:
         interface = self.devices.interface
         return np.where(interface[pairs.sensors] == interface[pairs.points], margin_db, -np.inf)
 
-    def _radio_margin_db(self, pairs: _Pairs, path: Path) -> Floats:
+    def _radio_margin_db(self, pairs: _Pairs, path: PathBounds) -> Floats:
         """As if the two radios could talk to each other."""
         return np.asarray(np.minimum(*self._each_way_db(pairs, path)))
 
-    def _each_way_db(self, pairs: _Pairs, path: Path) -> list[Floats]:
+    def _each_way_db(self, pairs: _Pairs, path: PathBounds) -> list[Floats]:
         by_channel = (
             [self._counted_db(channel, pairs, way.margin_db) for way in self._ways(channel, pairs, path)]
             for channel in self.channels
@@ -204,7 +206,9 @@ class Budget:
             return margin_db
         return np.where(channel.applies(self.devices, pairs.sensors, pairs.points), margin_db, np.inf)
 
-    def _ways(self, channel: SpaceChannel, pairs: _Pairs, path: Path) -> tuple[Way, Way]:
+    def _ways(
+        self, channel: SpaceChannel, pairs: _Pairs, path: PathBounds
+    ) -> tuple[DirectionalBudget, DirectionalBudget]:
         """From the sensor, and to it."""
         devices, (sensors, points, up_db, down_db) = self.devices, pairs
         path_loss_db = channel.model.path_loss.most_loss_db(path.near_m, path.far_m)
@@ -215,8 +219,10 @@ class Budget:
         device_loss_db = devices.extra_loss_db[sensors] + devices.extra_loss_db[points]
         passenger_loss_db = devices.passenger_loss_between_db(sensors, points)
 
-        def way(sender: Ints, receiver: Ints, interference_db: Floats, hardest: tuple[Floats, Floats]) -> Way:
-            return Way(
+        def way(
+            sender: Ints, receiver: Ints, interference_db: Floats, hardest: tuple[Floats, Floats]
+        ) -> DirectionalBudget:
+            return DirectionalBudget(
                 tx_power_dbm=devices.tx_power_dbm[sender],
                 tx_gain_dbi=devices.gain_dbi[sender],
                 rx_gain_dbi=devices.gain_dbi[receiver],
@@ -235,7 +241,7 @@ class Budget:
 
         return way(sensors, points, up_db, up), way(points, sensors, down_db, down)
 
-    def _described(self, channel: int, uplink: bool, pairs: _Pairs, way: Way) -> Links:
+    def _described(self, channel: int, uplink: bool, pairs: _Pairs, way: DirectionalBudget) -> Links:
         """One direction of some links, with its threshold taken apart and its error rates."""
         model, shape = self.channels[channel].model, pairs.sensors.shape
         trend_ns, gamma_ns = (

@@ -7,7 +7,7 @@ import numpy as np
 from waicplan.base.arrays import Ints
 from waicplan.layout.model import ChannelModel, Sensor
 from waicplan.links.budget import Budget
-from waicplan.links.needs import Need
+from waicplan.links.needs import SnrRequirement
 from waicplan.links.terms import Links
 from waicplan.radios.radio import Radio
 
@@ -15,29 +15,31 @@ _HOP_MHZ = 20.0  # offered to a radio that does not hop yet: about twice a cabin
 _ORDINALS = {2: "second", 3: "third", 4: "fourth"}
 
 
-class Gain(NamedTuple):
+class DiversityGain(NamedTuple):
     """A measure in words, and the margin that it earns."""
 
     measure: str
     gain_db: float
 
 
-def earned(sensor: Sensor, receiver: Radio, model: ChannelModel, distance_m: float) -> list[Gain]:
+def earned(sensor: Sensor, receiver: Radio, model: ChannelModel, distance_m: float) -> list[DiversityGain]:
     """In one direction: the receiver's antennas, and then the attempts on top of them."""
     radio, single = sensor.radio, sensor._replace(radio=sensor.radio._replace(attempts=1))
     plain_db = _threshold_db(single, receiver._replace(antennas=1), model, distance_m)
     antennas_db = _threshold_db(single, receiver, model, distance_m)
     gains = []
     if receiver.antennas > 1:
-        gains.append(Gain(f"{receiver.antennas} antennas ({receiver.combining})", plain_db - antennas_db))
+        gains.append(
+            DiversityGain(f"{receiver.antennas} antennas ({receiver.combining})", plain_db - antennas_db)
+        )
     if radio.attempts > 1:
         apart = f"{radio.hop_mhz:g} MHz apart" if radio.hop_mhz else "on one frequency"
         both_db = _threshold_db(sensor, receiver, model, distance_m)
-        gains.append(Gain(f"{radio.attempts} attempts {apart}", antennas_db - both_db))
+        gains.append(DiversityGain(f"{radio.attempts} attempts {apart}", antennas_db - both_db))
     return gains
 
 
-def on_offer(budget: Budget, sensors: Ints, access_points: Ints) -> list[list[Gain]]:
+def on_offer(budget: Budget, sensors: Ints, access_points: Ints) -> list[list[DiversityGain]]:
     """For each link in two flat arrays: what another antenna, or another attempt, would add on its own."""
     ways = budget.links(sensors, access_points, True), budget.links(sensors, access_points, False)
     layout, offers = budget.layout, []
@@ -46,11 +48,13 @@ def on_offer(budget: Budget, sensors: Ints, access_points: Ints) -> list[list[Ga
         now = _Ends(layout.sensors[index], layout.access_points[point].radio)
         # To start hopping would bring every interferer onto the link, which this sum leaves out.
         options = filter(None, (_more_antennas(now), _more_attempts(now) if may_hop else None))
-        offers.append([Gain(text, _gain_db(budget, ways, link, now, ends)) for text, ends in options])
+        offers.append(
+            [DiversityGain(text, _gain_db(budget, ways, link, now, ends)) for text, ends in options]
+        )
     return offers
 
 
-def offer_text(gains: list[Gain]) -> str:
+def offer_text(gains: list[DiversityGain]) -> str:
     """Rounded down, and empty if there is nothing to offer.
 
     >>> offer_text([Gain("a second antenna", 6.58), Gain("a second attempt", 6.01)])
@@ -106,5 +110,5 @@ def _gain_db(budget: Budget, ways: tuple[Links, Links], link: int, now: _Ends, t
 
 def _threshold_db(sensor: Sensor, receiver: Radio, model: ChannelModel, distance_m: float) -> float:
     radio, required = sensor.radio, sensor.requirements
-    need = Need(radio.phy, radio.frames(receiver), required.fer, required.outage)
+    need = SnrRequirement(radio.phy, radio.frames(receiver), required.fer, required.outage)
     return float(need.under(model).threshold_db(model.delay.trend_ns(np.array([distance_m])))[0])

@@ -10,11 +10,11 @@ from waicplan.base.arrays import Floats, Ints
 from waicplan.channel.fading import OutageModel
 from waicplan.layout.model import ChannelModel, Layout
 from waicplan.links.devices import Devices, numbered
-from waicplan.radios.kind import Frames, Kind
+from waicplan.radios.kind import Frames, RadioKind
 
 
-class Need(NamedTuple):
-    kind: Kind
+class SnrRequirement(NamedTuple):
+    kind: RadioKind
     frames: Frames
     fer: float
     outage: float
@@ -24,13 +24,13 @@ class Need(NamedTuple):
 
 
 @lru_cache(maxsize=1024)
-def _outage_model(need: Need, sigma_db: float, sigma_ns: float) -> OutageModel:
+def _outage_model(need: SnrRequirement, sigma_db: float, sigma_ns: float) -> OutageModel:
     return OutageModel(
         partial(need.kind.required_snr_db, need.frames, need.fer), sigma_db, sigma_ns, need.outage
     )
 
 
-class Needs:
+class SnrRequirements:
     """The distinct needs of a layout's links, by number. A need is a sensor's, at some receiver."""
 
     def __init__(self, layout: Layout, devices: Devices) -> None:
@@ -45,7 +45,7 @@ class Needs:
         receivers = [devices.radios[first] for first in np.unique(reception_of, return_index=True)[1]]
         self._receiver_of = reception_of[devices.radio_of]
         self.all, numbers = numbered(
-            Need(devices.radios[radio].phy, devices.radios[radio].frames(receiver), fer, outage)
+            SnrRequirement(devices.radios[radio].phy, devices.radios[radio].frames(receiver), fer, outage)
             for radio, fer, outage in senders
             for receiver in receivers
         )
@@ -56,7 +56,7 @@ class Needs:
         receiver = self._receiver_of[receivers] if self._numbers.shape[1] > 1 else 0
         return np.asarray(self._numbers[self._sender_of[sensors], receiver])
 
-    def groups(self, numbers: Ints, shape: tuple[int, ...]) -> Iterator[tuple[Need, Any]]:
+    def groups(self, numbers: Ints, shape: tuple[int, ...]) -> Iterator[tuple[SnrRequirement, Any]]:
         """Each need, with the index that picks its links from an array of this shape."""
         present = np.flatnonzero(np.bincount(numbers.ravel()))
         for number in present:

@@ -11,7 +11,7 @@ from waicplan.links.devices import Devices
 from waicplan.links.worst_case import ClearLoss, worst_case
 
 
-class Path(NamedTuple):
+class PathBounds(NamedTuple):
     """Its length is between `near_m` and `far_m`, which are one array if the ends cannot move."""
 
     near_m: Floats
@@ -40,14 +40,14 @@ class Paths:
         ours, theirs = self._devices.space[starts], self._devices.space[ends]
         return np.asarray((self._wall_db[ours] + self._wall_db[theirs]) * (ours != theirs))
 
-    def clear(self, starts: Ints, ends: Ints) -> Path:
+    def clear(self, starts: Ints, ends: Ints) -> PathBounds:
         """As stated, and as if there were no monuments, which is quick. The indices broadcast."""
         distance_m = self.distance_m(starts, ends)
-        return Path(distance_m, distance_m, self.walls_db(starts, ends))
+        return PathBounds(distance_m, distance_m, self.walls_db(starts, ends))
 
     def worst(
         self, starts: Ints, ends: Ints, tolerance_m: Floats, slip_m: float, clear_loss: ClearLoss
-    ) -> Path:
+    ) -> PathBounds:
         """With each end anywhere within `tolerance_m`, and the second one `slip_m` further still."""
         near_m = far_m = self.distance_m(starts, ends)
         radii_m, moving = np.column_stack([tolerance_m, tolerance_m]), np.flatnonzero(tolerance_m)
@@ -68,15 +68,17 @@ class Paths:
             near_m[moving], far_m[moving], monuments_db[moving] = worst
         if slip_m:
             near_m, far_m = near_m - slip_m, far_m + slip_m
-        return Path(near_m, far_m, monuments_db + self.walls_db(starts, ends))
+        return PathBounds(near_m, far_m, monuments_db + self.walls_db(starts, ends))
 
-    def slipped(self, starts: Ints, ends: Ints, tolerance_m: Floats, slip_m: float, worst: Path) -> Path:
+    def slipped(
+        self, starts: Ints, ends: Ints, tolerance_m: Floats, slip_m: float, worst: PathBounds
+    ) -> PathBounds:
         """Return the `worst` path, which was found with no slip, with its second end `slip_m` further off."""
         radii_m = np.column_stack([tolerance_m, tolerance_m])
         before_db = self._obstacles.most_loss_db(self._segments(starts, ends, radii_m))
         after_db = self._obstacles.most_loss_db(self._segments(starts, ends, radii_m + np.array([0, slip_m])))
         loss_db = worst.obstacle_loss_db + (after_db - before_db)
-        return Path(worst.near_m - slip_m, worst.far_m + slip_m, loss_db)
+        return PathBounds(worst.near_m - slip_m, worst.far_m + slip_m, loss_db)
 
     def least_monuments_db(self, starts: Ints, ends: Ints, tolerance_m: Floats) -> Floats:
         """The loss of the monuments that are in the way wherever, within `tolerance_m`, the ends are."""

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from waicplan.base.arrays import Bools, Floats, Ints
 
 
-class Way(NamedTuple):
+class DirectionalBudget(NamedTuple):
     """One direction of some links, as arrays that broadcast.
 
     `threshold_db` is the AWGN SNR plus the fading and shadowing margins. For a radio known only by its
@@ -31,9 +31,9 @@ class Way(NamedTuple):
     threshold_db: Floats
     fading_distance_m: Floats
 
-    def where(self, which: Ints) -> "Way":
+    def where(self, which: Ints) -> "DirectionalBudget":
         """Some of a flat array of links, with every term written out."""
-        return Way._make(np.broadcast_to(term, self.threshold_db.shape)[which] for term in self)
+        return DirectionalBudget._make(np.broadcast_to(term, self.threshold_db.shape)[which] for term in self)
 
     @property
     def rx_power_dbm(self) -> Floats:

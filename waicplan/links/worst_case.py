@@ -28,7 +28,7 @@ _BOXES_AT_ONCE = 20_000
 ClearLoss = Callable[[Ints, Floats, Floats], Floats]  # the most that these links lose between two lengths
 
 
-class Worst(NamedTuple):
+class WorstPath(NamedTuple):
     near_m: Floats
     far_m: Floats
     obstacle_loss_db: Floats
@@ -48,7 +48,7 @@ class _Boxes(NamedTuple):
         return _Boxes(self.links[boxes], self.segments.take(boxes) if segments is None else segments, pairs)
 
 
-def worst_case(segments: Segments, obstacles: Obstacles, clear_loss: ClearLoss) -> Worst:
+def worst_case(segments: Segments, obstacles: Obstacles, clear_loss: ClearLoss) -> WorstPath:
     count = len(segments.radii_m)
     search = _Search(count, obstacles, clear_loss)
     pending = [(0, _Boxes(np.arange(count), segments, obstacles.all_intersections(segments)))]
@@ -66,7 +66,7 @@ class _Search:
     def __init__(self, count: int, obstacles: Obstacles, clear_loss: ClearLoss) -> None:
         self._obstacles, self._clear_loss = obstacles, clear_loss
         self._real_db, self._bound_db = np.full((2, count), -np.inf)
-        self.worst = Worst(*np.zeros((3, count)))
+        self.worst = WorstPath(*np.zeros((3, count)))
 
     def step(self, boxes: _Boxes, depth: int) -> _Boxes | None:
         """Settle the boxes that need no closer look, and cut the others."""

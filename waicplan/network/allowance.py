@@ -22,7 +22,7 @@ from waicplan.channel import normal
 from waicplan.channel.delay import MIN_GAMMA_NS
 from waicplan.channel.margin_table import hop_phase
 from waicplan.links.budget import Budget
-from waicplan.links.needs import Need
+from waicplan.links.needs import SnrRequirement
 from waicplan.radios.kind import Frames
 
 _STEP_DB = 0.25
@@ -78,7 +78,7 @@ class Allowance:
         ]
         return float(np.max(growths_db))
 
-    def _by_length_db(self, need: Need, sigma_db: float) -> Floats:
+    def _by_length_db(self, need: SnrRequirement, sigma_db: float) -> Floats:
         hop_mhz = min(need.frames.diversity.hop_mhz, self._spacing_mhz)
         correlation = 1 / math.hypot(1, float(hop_phase(hop_mhz, np.array(self._shortest_gamma_ns))))
         sigmas_db = self._least_sigma_db, sigma_db
@@ -89,7 +89,7 @@ class Allowance:
 
 @lru_cache(maxsize=4096)
 def allowance_db(
-    need: Need, gamma_ns: float, correlation: float, wanted_sigma_db: float, sigma_db: float
+    need: SnrRequirement, gamma_ns: float, correlation: float, wanted_sigma_db: float, sigma_db: float
 ) -> float:
     """Return the allowance of a link with this delay constant, in dB over the interferer's median power.
 
@@ -134,7 +134,7 @@ def shadowing_allowance_db(wanted_sigma_db: float, sigma_db: float, outage: floa
 
 
 @lru_cache(maxsize=256)
-def _fer_beside_a_fading_interferer(need: Need, gamma_ns: float, correlation: float) -> Floats:
+def _fer_beside_a_fading_interferer(need: SnrRequirement, gamma_ns: float, correlation: float) -> Floats:
     """Return the FER at each of `_OFFSETS_DB`, when a Rayleigh interferer takes the place of the noise.
 
     Whichever way antennas are combined, the interferer comes out with one exponential power f, so an attempt
@@ -155,7 +155,7 @@ def _fer_beside_a_fading_interferer(need: Need, gamma_ns: float, correlation: fl
     return np.asarray(np.exp(correlation * np.log(common) + (1 - correlation) * log_independent))
 
 
-def _fer_curve(need: Need, frames: Frames, snr_db: Floats, gamma_ns: float) -> Floats:
+def _fer_curve(need: SnrRequirement, frames: Frames, snr_db: Floats, gamma_ns: float) -> Floats:
     """Return the FER at each SNR. Past the radio's table it is 1 above, and goes on straight below."""
     fer = need.kind.error_rate(frames, snr_db, np.full(len(snr_db), gamma_ns))
     lowest, highest = need.kind.fer_range

@@ -41,7 +41,7 @@ def continued_fer(
 
 
 @lru_cache(maxsize=256)
-def _curves(rate_mbps: int, frame_bytes: int, diversity: Diversity) -> fer_table.Curves:
+def _curves(rate_mbps: int, frame_bytes: int, diversity: Diversity) -> fer_table.SnrCurves:
     plain = fer_table.fading_curves(rate_mbps, frame_bytes)
     antennas, combining, attempts, hop_mhz = diversity
     if antennas == attempts == 1:
@@ -54,7 +54,7 @@ def _curves(rate_mbps: int, frame_bytes: int, diversity: Diversity) -> fer_table
         raise ValueError(f"combining is {combining}, but 802.11a has only mrc")
     if attempts > 1 and not hop_mhz >= formula.LEAST_HOP_MHZ:
         raise ValueError(f"hop_mhz is {hop_mhz:g}, but a channel is {formula.LEAST_HOP_MHZ:g} MHz wide")
-    case = formula.Case.of(
+    case = formula.FormulaInputs.of(
         rate_mbps, frame_bytes, antennas, attempts, hop_mhz, np.exp(plain.log_gamma)[:, None]
     )
     snr_db = case.snr_db(formula.shipped_fit(), np.log(fer_table.fer_of(plain.fer_axis))) + CAUTION_DB

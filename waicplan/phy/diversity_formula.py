@@ -36,7 +36,7 @@ class Polynomial(NamedTuple):
     coefficients: Floats
 
 
-class Case(NamedTuple):
+class FormulaInputs(NamedTuple):
     """Settings of links, and their curves for one antenna. The arrays broadcast; a curve adds a last axis."""
 
     code_rate: Floats
@@ -59,7 +59,7 @@ class Case(NamedTuple):
         attempts: int,
         hop_mhz: float,
         gamma_ns: ArrayLike,
-    ) -> "Case":
+    ) -> "FormulaInputs":
         curves, rate = fer_table.fading_curves(rate_mbps, frame_bytes), RATES[rate_mbps]
         log_gamma = np.log(gamma_ns)
         row, share = fer_table.bracket(curves.log_gamma, log_gamma)

@@ -36,7 +36,7 @@ class _RateTable(NamedTuple):
     snr_db: Floats  # [channel, length, FER]; channel 0 has no fading, the others follow log_gamma
 
 
-class Curves(NamedTuple):
+class SnrCurves(NamedTuple):
     """SNR against FER for one kind of frame, at each of several gammas. SNR falls strictly as FER rises."""
 
     log_gamma: Floats
@@ -89,9 +89,9 @@ def continued_fer(rate_mbps: int, frame_bytes: int, snr_db: ArrayLike, gamma_ns:
     return fading_curves(rate_mbps, frame_bytes).continued_fer(snr_db, gamma_ns)
 
 
-def fading_curves(rate_mbps: int, frame_bytes: int) -> Curves:
+def fading_curves(rate_mbps: int, frame_bytes: int) -> SnrCurves:
     table = _rate_table(rate_mbps)
-    return Curves(table.log_gamma, table.fer_axis, _curves_db(rate_mbps, frame_bytes)[1:])
+    return SnrCurves(table.log_gamma, table.fer_axis, _curves_db(rate_mbps, frame_bytes)[1:])
 
 
 def awgn_curve_db(rate_mbps: int, frame_bytes: int) -> Floats:

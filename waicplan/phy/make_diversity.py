@@ -9,11 +9,11 @@ from pathlib import Path
 from waicplan.phy.diversity_formula import FIT_PATH, VARIABLES
 from waicplan.phy.table import command
 from waicplan.phy.table.diversity_fit import fit
-from waicplan.phy.table.diversity_points import BATCHES, Batch, Point
+from waicplan.phy.table.diversity_points import BATCHES, MeasuredPoint, PointsJob
 
 
-def batches(seed: int, effort: float) -> list[Batch]:
-    return [Batch(number, seed, effort) for number in range(BATCHES)]
+def batches(seed: int, effort: float) -> list[PointsJob]:
+    return [PointsJob(number, seed, effort) for number in range(BATCHES)]
 
 
 def fit_text(work: Path, seed: int, effort: float) -> str:
@@ -24,7 +24,7 @@ def fit_text(work: Path, seed: int, effort: float) -> str:
         f"# Made by: python -m waicplan.phy.make_diversity --seed {seed} --effort {effort:g}",
         ",".join(["part", *VARIABLES, "coefficient"]),
     ]
-    for part, polynomial in fit([Point(*point) for points in saved for point in points]).items():
+    for part, polynomial in fit([MeasuredPoint(*point) for points in saved for point in points]).items():
         lines += [
             f"{part},{','.join(map(str, degrees))},{coefficient:.4f}"
             for degrees, coefficient in zip(*polynomial, strict=True)

@@ -26,7 +26,7 @@ OQPSK_LOG_PHASES = range(-5, 6)  # from below 2 MHz at 5 ns
 _BIN = 0.002  # samples are pooled in bins this wide in the natural log of power
 
 
-class Integral:
+class OutageIntegral:
     """The chance that every attempt fails, for one setting. `frame_bytes` is None for a hard threshold.
 
     An 802.15.4 frame is lost with a chance that falls with its SNR. That is the same as a hard threshold
@@ -104,7 +104,7 @@ def rows(antennas: int, combining: str, frame_bytes: int | None) -> Iterator[str
     log_phases = NARROWBAND_LOG_PHASES if frame_bytes is None else OQPSK_LOG_PHASES
     for attempts in range(1, 5):
         diversity, hopped = Diversity(antennas, combining, attempts), attempts > 1
-        integral = Integral(diversity, frame_bytes, SAMPLES if hopped else 16 * SAMPLES)
+        integral = OutageIntegral(diversity, frame_bytes, SAMPLES if hopped else 16 * SAMPLES)
         for log_phase in log_phases if hopped else [0]:
             powers_db = integral.powers_db(2.0**log_phase) + GUARD_DB * hopped
             yield f"{prefix}{row_key(diversity)}{log_phase}," + ",".join(f"{db:.3f}" for db in powers_db)

@@ -14,7 +14,7 @@ from waicplan.base.arrays import Floats
 from waicplan.phy.fer_table import AWGN, GAMMA_RANGE_NS, TABLE_PATH, fer_axis
 from waicplan.phy.rates import RATES
 from waicplan.phy.table import command
-from waicplan.phy.table.fer_curves import Curve, awgn_curve, fading_curve
+from waicplan.phy.table.fer_curves import MeasuredCurve, awgn_curve, fading_curve
 from waicplan.phy.table.importance import TiltedChannel
 
 GAMMAS_NS = tuple(float(gamma) for gamma in np.geomspace(*GAMMA_RANGE_NS, 10).round(1))
@@ -33,7 +33,7 @@ _GAMMA_DEGREE = 5
 _LEAST_STEP_DB = 0.01
 
 
-class Cell(NamedTuple):
+class CurveJob(NamedTuple):
     """One rate in one channel; `gamma_ns` is None where there is no fading."""
 
     rate_mbps: int
@@ -48,7 +48,7 @@ class Cell(NamedTuple):
     def path(self, work: Path) -> Path:
         return work / f"seed{self.seed}-effort{self.effort:g}-{self.rate_mbps}mbps-{self.channel_name}.json"
 
-    def measure(self, groups: tuple[tuple[int, ...], ...] = LENGTH_GROUPS) -> list[Curve]:
+    def measure(self, groups: tuple[tuple[int, ...], ...] = LENGTH_GROUPS) -> list[MeasuredCurve]:
         """One curve for each group of lengths."""
         rate = RATES[self.rate_mbps]
         channel = None if self.gamma_ns is None else TiltedChannel(rate, self.gamma_ns)
@@ -62,7 +62,7 @@ class Cell(NamedTuple):
         return curves
 
 
-def crossings_db(curve: Curve) -> Floats:
+def crossings_db(curve: MeasuredCurve) -> Floats:
     """The SNRs [length, FER] at which a measured curve, smoothed by local parabolas, crosses FERS."""
     rows = []
     for fer in np.array(curve.fer).T:
@@ -106,7 +106,7 @@ def table_text(work: Path, seed: int, effort: float) -> str:
         cells = _cells(rate_mbps, seed, effort)
         saved = (json.loads(cell.path(work).read_text()) for cell in cells)
         measured = np.array(
-            [np.concatenate([crossings_db(Curve(*curve)) for curve in curves]) for curves in saved]
+            [np.concatenate([crossings_db(MeasuredCurve(*curve)) for curve in curves]) for curves in saved]
         )
         for cell, rows in zip(cells, smooth_table(measured), strict=True):
             lines += [
@@ -116,12 +116,12 @@ def table_text(work: Path, seed: int, effort: float) -> str:
     return "\n".join(lines) + "\n"
 
 
-def _cells(rate_mbps: int, seed: int, effort: float) -> list[Cell]:
-    return [Cell(rate_mbps, gamma_ns, seed, effort) for gamma_ns in (None, *GAMMAS_NS)]
+def _cells(rate_mbps: int, seed: int, effort: float) -> list[CurveJob]:
+    return [CurveJob(rate_mbps, gamma_ns, seed, effort) for gamma_ns in (None, *GAMMAS_NS)]
 
 
 def main() -> None:
-    def cells(seed: int, effort: float) -> list[Cell]:
+    def cells(seed: int, effort: float) -> list[CurveJob]:
         return [cell for rate in RATES for cell in _cells(rate, seed, effort)]
 
     command.run("waicplan.phy.make_table", __doc__, TABLE_PATH, cells, table_text)

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 
 from waicplan.base.arrays import Floats
 from waicplan.channel.diversity import Diversity
-from waicplan.channel.margin_table import Surface, cubic_weights, hop_phase, read_surface
+from waicplan.channel.margin_table import MarginSurface, cubic_weights, hop_phase, read_surface
 
 FRAME_BYTES_RANGE = (1, 127)
 HEADER_BYTES = 6
@@ -85,10 +85,10 @@ def _inverse_ber() -> tuple[Floats, Floats]:
 
 
 @lru_cache(maxsize=256)
-def _surface(frame_bytes: int, diversity: Diversity) -> Surface:
+def _surface(frame_bytes: int, diversity: Diversity) -> MarginSurface:
     """Between the table's lengths, by the log of the log of the bits, which the SNR nearly follows."""
     nodes = np.log(np.log([_bits(length) for length in TABLE_FRAME_BYTES]))
     weights = cubic_weights(nodes, np.log(np.log([_bits(frame_bytes)])))[0]
     tabled = [read_surface(TABLE_PATH, diversity, f"{length},") for length in TABLE_FRAME_BYTES]
     power_db = np.tensordot(weights, [surface.power_db for surface in tabled], axes=1)
-    return Surface(tabled[0].log_phase, np.maximum.accumulate(power_db[::-1])[::-1])
+    return MarginSurface(tabled[0].log_phase, np.maximum.accumulate(power_db[::-1])[::-1])

@@ -18,7 +18,7 @@ class Frames(NamedTuple):
     diversity: Diversity
 
 
-class Fault(NamedTuple):
+class RadioFault(NamedTuple):
     """Settings that cannot go together. It is reported where the last of `keys` was typed."""
 
     keys: tuple[str, ...]
@@ -27,7 +27,7 @@ class Fault(NamedTuple):
     rule: str = "conflicting-keys"
 
 
-class Kind(Hashable, Protocol):
+class RadioKind(Hashable, Protocol):
     """SNRs are those of an ideal receiver, for each antenna. A real one needs `implementation_loss_db` more.
 
     `keys` are the settings marked `of_kind` that it takes, and `defaults` replace those of `Radio`.
@@ -45,7 +45,7 @@ class Kind(Hashable, Protocol):
     def describe(self, radio: "Radio") -> str:
         """A sensor's frames, in words."""
 
-    def faults(self, radio: "Radio") -> Iterator[Fault]:
+    def faults(self, radio: "Radio") -> Iterator[RadioFault]:
         """What this kind cannot do."""
 
     def width_mhz(self, radio: "Radio") -> float:

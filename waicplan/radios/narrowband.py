@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 from waicplan.base.arrays import Floats
 from waicplan.channel import flat_fading
-from waicplan.radios.kind import Fault, Frames
+from waicplan.radios.kind import Frames, RadioFault
 
 if TYPE_CHECKING:
     from waicplan.radios.radio import Radio
@@ -30,13 +30,13 @@ class Narrowband:
     def describe(self, radio: "Radio") -> str:
         return f"{radio.air_interface}, sensitivity {radio.sensitivity_dbm:g} dBm, flat Rayleigh fading"
 
-    def faults(self, radio: "Radio") -> Iterator[Fault]:
+    def faults(self, radio: "Radio") -> Iterator[RadioFault]:
         if radio.bandwidth_mhz is None:
             hint = "add bandwidth_mhz: and sensitivity_dbm:"
-            yield Fault(("kind",), "a narrowband radio has no bandwidth", hint, "missing-key")
+            yield RadioFault(("kind",), "a narrowband radio has no bandwidth", hint, "missing-key")
         elif radio.sensitivity_dbm is None:
             hint = "add sensitivity_dbm: beside it, from the data sheet"
-            yield Fault(
+            yield RadioFault(
                 ("kind", "bandwidth_mhz"), "a radio with a bandwidth needs a sensitivity", hint, "missing-key"
             )
 

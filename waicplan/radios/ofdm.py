@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 from waicplan.base.arrays import Floats
 from waicplan.phy import diversity, fer_table
 from waicplan.phy.rates import NOISE_BANDWIDTH_HZ, RATES, SAMPLE_RATE_HZ
-from waicplan.radios.kind import Fault, Frames
+from waicplan.radios.kind import Frames, RadioFault
 
 if TYPE_CHECKING:
     from waicplan.radios.radio import Radio
@@ -39,9 +39,11 @@ class Ofdm:
     def describe(self, radio: "Radio") -> str:
         return f"{self.name} at {radio.rate_mbps} Mb/s, {radio.frame_bytes}-byte frames"
 
-    def faults(self, radio: "Radio") -> Iterator[Fault]:
+    def faults(self, radio: "Radio") -> Iterator[RadioFault]:
         if radio.combining != "mrc":
-            yield Fault(("combining",), f"{self.name} combines its antennas by mrc only", "remove combining")
+            yield RadioFault(
+                ("combining",), f"{self.name} combines its antennas by mrc only", "remove combining"
+            )
 
     def width_mhz(self, radio: "Radio") -> float:
         return SAMPLE_RATE_HZ / 1e6

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 from waicplan.base.arrays import Floats
 from waicplan.phy import oqpsk
-from waicplan.radios.kind import Fault, Frames
+from waicplan.radios.kind import Frames, RadioFault
 
 if TYPE_CHECKING:
     from waicplan.radios.radio import Radio
@@ -32,11 +32,11 @@ class Oqpsk:
     def describe(self, radio: "Radio") -> str:
         return f"{self.name}, {radio.frame_bytes}-byte frames"
 
-    def faults(self, radio: "Radio") -> Iterator[Fault]:
+    def faults(self, radio: "Radio") -> Iterator[RadioFault]:
         longest = oqpsk.FRAME_BYTES_RANGE[1]
         if radio.frame_bytes > longest:
             message = f"frame_bytes is {radio.frame_bytes}, but {self.name} carries at most {longest}"
-            yield Fault(("frame_bytes",), message, "shorten the frame", "out-of-range")
+            yield RadioFault(("frame_bytes",), message, "shorten the frame", "out-of-range")
 
     def width_mhz(self, radio: "Radio") -> float:
         return 2.0

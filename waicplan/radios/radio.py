@@ -10,12 +10,12 @@ from waicplan.inputs.values import Choice, Duration, Listed, LossField, Number, 
 from waicplan.phy.fer_table import FRAME_BYTES_RANGE
 from waicplan.phy.rates import RATES
 from waicplan.radios import band
-from waicplan.radios.kind import Fault, Frames, Kind
+from waicplan.radios.kind import Frames, RadioFault, RadioKind
 from waicplan.radios.narrowband import Narrowband
 from waicplan.radios.ofdm import Ofdm
 from waicplan.radios.oqpsk import Oqpsk
 
-_KINDS: tuple[Kind, ...] = (Ofdm(), Narrowband(), Oqpsk())
+_KINDS: tuple[RadioKind, ...] = (Ofdm(), Narrowband(), Oqpsk())
 KINDS = {kind.name: kind for kind in _KINDS}
 
 _BOLTZMANN_J_PER_K = 1.380649e-23
@@ -105,7 +105,7 @@ class Radio(NamedTuple):
     ] = 0.0
 
     @property
-    def phy(self) -> Kind:
+    def phy(self) -> RadioKind:
         return KINDS[self.kind]
 
     @property
@@ -181,7 +181,7 @@ class Radio(NamedTuple):
         hopped = (self.attempts, self.hop_mhz) if self.attempts > 1 and self.hop_mhz else (1, 0.0)
         return Frames(self.rate_mbps, self.frame_bytes, Diversity(receiver.antennas, combining, *hopped))
 
-    def faults(self) -> Iterator[Fault]:
+    def faults(self) -> Iterator[RadioFault]:
         """The settings that cannot go together."""
         if own := list(self.phy.faults(self)):
             yield from own
@@ -192,22 +192,22 @@ class Radio(NamedTuple):
                 f"{self.antenna_gain_dbi:g}"
             )
             hint = "give the antenna's highest gain as peak_gain_dbi, and its least as antenna_gain_dbi"
-            yield Fault(("peak_gain_dbi",), message, hint)
+            yield RadioFault(("peak_gain_dbi",), message, hint)
         if self.attempts * self.hop_mhz > band.WIDTH_MHZ:
             message = (
                 f"{self.attempts} attempts {self.hop_mhz:g} MHz apart need more than the band's "
                 f"{band.WIDTH_MHZ:g} MHz"
             )
             hint = f"make hop_mhz at most {band.WIDTH_MHZ // self.attempts:g}"
-            yield Fault(("attempts", "hop_mhz"), message, hint)
+            yield RadioFault(("attempts", "hop_mhz"), message, hint)
         if 0 < self.hop_mhz < self.width_mhz:
             message = f"a hop of {self.hop_mhz:g} MHz stays inside the {self.width_mhz:g} MHz channel"
-            yield Fault(("hop_mhz",), message, f"make hop_mhz at least {self.width_mhz:g}, or 0")
+            yield RadioFault(("hop_mhz",), message, f"make hop_mhz at least {self.width_mhz:g}, or 0")
         if self.slot_us and self.slot_us < (needed_us := self.phy.airtime_us(self) or 0):
             message = (
                 f"a slot of {self.slot_us:,} us is shorter than the {needed_us:,} us that an attempt takes"
             )
-            yield Fault(
+            yield RadioFault(
                 ("slot", "frame_bytes", "rate_mbps"), message, "lengthen the slot, or shorten the frame"
             )
 

@@ -14,7 +14,7 @@ from waicplan.base.arrays import Ints
 from waicplan.base.findings import Finding, refusal
 from waicplan.layout.model import Layout
 from waicplan.links.budget import Budget
-from waicplan.simulation.runner import Point
+from waicplan.simulation.runner import TrialResult
 from waicplan.simulation.trial import Trial
 from waicplan.verdict.check import Verdict
 
@@ -93,7 +93,7 @@ def named_links(verdict: Verdict, names: Sequence[str], access_point: str | None
     return [trial for link in links for trial in link.trials()]
 
 
-def optimism(points: Iterable[Point]) -> Iterator[Finding]:
+def optimism(points: Iterable[TrialResult]) -> Iterator[Finding]:
     for point in points:
         if point.optimistic:
             trial = point.trial

@@ -6,7 +6,7 @@ from waicplan.base.findings import Finding
 from waicplan.layout.model import Layout
 from waicplan.radios.narrowband import Narrowband
 from waicplan.simulation.links import optimism
-from waicplan.simulation.runner import Point
+from waicplan.simulation.runner import TrialResult
 from waicplan.simulation.trial import Conditions
 from waicplan.verdict.check import Verdict
 
@@ -17,7 +17,7 @@ class Simulation(NamedTuple):
     layout: Layout
     verdict: Verdict | None
     conditions: Conditions
-    points: list[Point]
+    points: list[TrialResult]
 
     @property
     def findings(self) -> list[Finding]:

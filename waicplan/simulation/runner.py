@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from waicplan.simulation.interval import interval
-from waicplan.simulation.senders import Sender, sender
+from waicplan.simulation.senders import SimulatedLink, sender
 from waicplan.simulation.trial import Conditions, Trial
 
 Progress = Callable[[int, int], None]  # frames sent, and frames in all
@@ -27,7 +27,7 @@ _HEARTBEAT_S = 0.2
 _KEPT_BYTES = 31 * 2**20
 
 
-class Point(NamedTuple):
+class TrialResult(NamedTuple):
     """What a trial found, beside what was predicted of it."""
 
     trial: Trial
@@ -59,7 +59,7 @@ class Point(NamedTuple):
 
 class _Batch(NamedTuple):
     number: int  # of the trial
-    link: Sender
+    link: SimulatedLink
     first: int
     frames: int
 
@@ -69,7 +69,7 @@ def run(
     conditions: Conditions,
     workers: int | None = None,
     progress: Progress = lambda sent, total: None,
-) -> list[Point]:
+) -> list[TrialResult]:
     workers = workers or _cores()
     np.empty(_KEPT_BYTES, dtype=np.uint8)
     errors, sent = [0] * len(trials), 0
@@ -96,7 +96,7 @@ def _cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
-def _batches(links: Sequence[Sender], frames: int) -> Iterator[_Batch]:
+def _batches(links: Sequence[SimulatedLink], frames: int) -> Iterator[_Batch]:
     for number, link in enumerate(links):
         for first in range(0, frames, link.batch_frames):
             yield _Batch(number, link, first, min(link.batch_frames, frames - first))
@@ -109,6 +109,6 @@ def _count_errors(trial: Trial, batch: _Batch, conditions: Conditions) -> int:
     return int(batch.link.lost(*trial.channel(shadowing, spread, conditions.median), rng).sum())
 
 
-def _point(trial: Trial, errors: int, conditions: Conditions) -> Point:
+def _point(trial: Trial, errors: int, conditions: Conditions) -> TrialResult:
     predictions = trial.predicted_fer(conditions), trial.budget_fer(conditions)
-    return Point(trial, conditions.frames, errors, *interval(errors, conditions.frames), *predictions)
+    return TrialResult(trial, conditions.frames, errors, *interval(errors, conditions.frames), *predictions)

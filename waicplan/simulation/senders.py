@@ -12,7 +12,7 @@ from waicplan.simulation.flat_link import FlatLink
 from waicplan.simulation.trial import Conditions, Trial
 
 
-class Sender(Protocol):
+class SimulatedLink(Protocol):
     @property
     def batch_frames(self) -> int:
         """How many frames to send at once."""
@@ -21,7 +21,7 @@ class Sender(Protocol):
         """Send one frame for each mean SNR and gamma, and say which were lost."""
 
 
-def sender(trial: Trial, conditions: Conditions) -> Sender:
+def sender(trial: Trial, conditions: Conditions) -> SimulatedLink:
     """Only 802.11a has a receiver here. For the other kinds, the budget's implementation loss stands in."""
     rate_mbps, frame_bytes, diversity = trial.frames
     if trial.sends_packets:

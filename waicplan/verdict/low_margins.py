@@ -10,7 +10,7 @@ from waicplan.base.arrays import Ints
 from waicplan.base.findings import Finding
 from waicplan.base.wording import counted, margin_text, quoted, rounded_up, shortfall_text, some
 from waicplan.layout.model import positions_m
-from waicplan.links.gains import Gain, offer_text, on_offer
+from waicplan.links.gains import DiversityGain, offer_text, on_offer
 from waicplan.network.channels import Relation, leakage
 from waicplan.radios import band
 from waicplan.verdict.grouping import by_entry, ids
@@ -31,7 +31,7 @@ class _Case(NamedTuple):
     enclosed_db: float
     uplink: bool
     interference_db: float
-    offers: list[Gain]
+    offers: list[DiversityGain]
     detailed: bool
 
 
@@ -65,7 +65,7 @@ def _cases(margins: Margins, groups: list[list[int]]) -> Iterator[_Case]:
     worst = np.array([group[0] for group in groups], dtype=np.intp)
     points = margins.deciding[worst]
     links, (crossed, enclosed_db) = margins.terms(worst, points), obstacles(margins, worst, points)
-    offers: dict[int, list[Gain]] = {}
+    offers: dict[int, list[DiversityGain]] = {}
     for number, budget in enumerate(margins.budgets):
         ours = np.flatnonzero(margins.binding[worst[:_MOST_IN_DETAIL]] == number)
         if len(ours):

@@ -28,7 +28,7 @@ _TRACKING_SYMBOLS = 8  # pilots are averaged over this many symbols on either si
 _WANDER_RADIANS = 0.1  # how far the phase is expected to stray from a steady turn
 
 
-class Lock(NamedTuple):
+class PreambleEstimate(NamedTuple):
     """What the preamble says about each packet. `gains` are as seen by FFTs placed from `start`.
 
     `gains` are [frame, antenna, subcarrier], and `noise` is [frame, antenna].
@@ -39,8 +39,8 @@ class Lock(NamedTuple):
     gains: Gains
     noise: Floats
 
-    def of(self, rows: Ints) -> "Lock":
-        return Lock(self.start[rows], self.offset_hz[rows], self.gains[rows], self.noise[rows])
+    def of(self, rows: Ints) -> "PreambleEstimate":
+        return PreambleEstimate(self.start[rows], self.offset_hz[rows], self.gains[rows], self.noise[rows])
 
 
 def receive(samples: Samples) -> list[bytes | None]:
@@ -63,7 +63,7 @@ def receive(samples: Samples) -> list[bytes | None]:
     return frames
 
 
-def synchronise(samples: Samples, start: Ints, offset_hz: Floats) -> Lock:
+def synchronise(samples: Samples, start: Ints, offset_hz: Floats) -> PreambleEstimate:
     """Refine a rough start and offset, and estimate the channel and the noise."""
     rough = _train(samples, start, offset_hz)
     # What is left of the offset turns the phase between the short training and the long.
@@ -73,16 +73,16 @@ def synchronise(samples: Samples, start: Ints, offset_hz: Floats) -> Lock:
     return _train(samples, start, offset_hz + radians / (2 * np.pi) * SAMPLE_RATE_HZ / ofdm.TRAINING_SAMPLES)
 
 
-def _train(samples: Samples, start: Ints, offset_hz: Floats) -> Lock:
+def _train(samples: Samples, start: Ints, offset_hz: Floats) -> PreambleEstimate:
     """Channel, noise and the best start, from the two long training symbols."""
     first, second = np.moveaxis(spectra(samples, start, _LONG_WINDOWS, offset_hz) * ofdm.LONG_TRAINING, 2, 0)
     measured = delayed((first + second) / 2, -_EARLY)
     noise = _power(first - second) / 2 + _LEAST_NOISE * _power(measured) + np.finfo(np.float32).tiny
     gains, shift = estimate_channel(measured, noise / 2)
-    return Lock(start + shift, offset_hz, delayed(gains, -shift), noise)
+    return PreambleEstimate(start + shift, offset_hz, delayed(gains, -shift), noise)
 
 
-def _read_data(samples: Samples, lock: Lock, header: Header) -> list[bytes | None]:
+def _read_data(samples: Samples, lock: PreambleEstimate, header: Header) -> list[bytes | None]:
     windows = symbol_windows(1 + header.symbols)
     received = spectra(samples, lock.start, windows, lock.offset_hz)
     pilots = lock.gains[:, :, None, ofdm.PILOTS] * ofdm.pilot_values(len(windows))
@@ -98,7 +98,7 @@ def _read_data(samples: Samples, lock: Lock, header: Header) -> list[bytes | Non
     )
 
 
-def _offset_doubt_hz(lock: Lock) -> Floats:
+def _offset_doubt_hz(lock: PreambleEstimate) -> Floats:
     """The standard deviation of the error that `synchronise` leaves in the offset."""
     snr = np.maximum(_power(lock.gains) / lock.noise, 1e-3).sum(axis=1)
     radians = 1 / np.sqrt(2 * FFT_SIZE * snr)

@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from waicplan.base.arrays import Floats, Ints
-from waicplan.phy.diversity_formula import PARTS, Case, Polynomial
-from waicplan.phy.table.diversity_points import Point
+from waicplan.phy.diversity_formula import PARTS, FormulaInputs, Polynomial
+from waicplan.phy.table.diversity_points import MeasuredPoint
 
 _USABLE_FERS = (2e-11, 0.98)
 _LEAST_DOUBT_DB = 0.06
@@ -35,7 +35,7 @@ _SHAPES = {
 }
 
 
-def fit(points: Sequence[Point]) -> dict[str, Polynomial]:
+def fit(points: Sequence[MeasuredPoint]) -> dict[str, Polynomial]:
     """Gauss-Newton steps, with each point weighted by its standard error and each term held towards zero."""
     points = [point for point in points if _USABLE_FERS[0] < point.fer < _USABLE_FERS[1]]
     case = cases(points)
@@ -73,10 +73,11 @@ def fit(points: Sequence[Point]) -> dict[str, Polynomial]:
     return {part: Polynomial(degrees[part], each) for part, each in zip(PARTS, parts, strict=True)}
 
 
-def cases(points: Sequence[Point]) -> Case:
+def cases(points: Sequence[MeasuredPoint]) -> FormulaInputs:
     """The points' settings, side by side."""
     each = (
-        Case.of(p.rate_mbps, p.frame_bytes, p.antennas, p.attempts, p.hop_mhz, p.gamma_ns) for p in points
+        FormulaInputs.of(p.rate_mbps, p.frame_bytes, p.antennas, p.attempts, p.hop_mhz, p.gamma_ns)
+        for p in points
     )
-    stacked = Case._make(np.array(column) for column in zip(*each, strict=True))
+    stacked = FormulaInputs._make(np.array(column) for column in zip(*each, strict=True))
     return stacked._replace(fer_axis=stacked.fer_axis[0])

@@ -24,7 +24,7 @@ _AIMED_FERS = (0.95, 2e-10)
 _DRAWS = {1: 3200, 2: 1600, 3: 1100, 4: 900}  # by antennas: with more, an error in the FER costs fewer dB
 
 
-class Point(NamedTuple):
+class MeasuredPoint(NamedTuple):
     """The chance that every attempt fails at one SNR per antenna."""
 
     rate_mbps: int
@@ -38,7 +38,7 @@ class Point(NamedTuple):
     standard_error: float
 
 
-class Batch(NamedTuple):
+class PointsJob(NamedTuple):
     """Points that share a rate and a gamma, and so the ranking of error events, which is dear."""
 
     number: int
@@ -48,7 +48,7 @@ class Batch(NamedTuple):
     def path(self, work: Path) -> Path:
         return work / f"seed{self.seed}-effort{self.effort:g}-diversity-{self.number}.json"
 
-    def measure(self) -> list[Point]:
+    def measure(self) -> list[MeasuredPoint]:
         rng = np.random.default_rng([self.seed, self.number])
         turn, index = divmod(self.number, len(RATES))
         rate = list(RATES.values())[index]
@@ -74,7 +74,7 @@ class Batch(NamedTuple):
                 link, frame_bytes, snr_db, round(self.effort * _DRAWS[antennas]), rng
             )
             points.append(
-                Point(rate.mbps, frame_bytes, gamma_ns, antennas, attempts, hop_mhz, snr_db, *found)
+                MeasuredPoint(rate.mbps, frame_bytes, gamma_ns, antennas, attempts, hop_mhz, snr_db, *found)
             )
         return points
 

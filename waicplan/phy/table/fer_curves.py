@@ -27,14 +27,14 @@ _AWGN_STEP_DB = 0.25
 _AWGN_TRUSTED_ERRORS = 100
 
 
-class Curve(NamedTuple):
+class MeasuredCurve(NamedTuple):
     """FER [SNR, frame length], at rising SNRs."""
 
     snr_db: list[float]
     fer: list[list[float]]
 
 
-class Estimate(NamedTuple):
+class FerEstimate(NamedTuple):
     """FER and its standard error for each frame length, and the share of channels that broke a frame."""
 
     fer: Floats
@@ -52,7 +52,7 @@ def estimate_fer(
     tilt: float,
     channels: int,
     frames_per_channel: int = 1,
-) -> Estimate:
+) -> FerEstimate:
     """FER averaged over fading, at rising frame lengths. A tilt of 0 gives plain Monte Carlo."""
     fades = (
         channel.draw(snr_db, frame_bytes[-1], tilt, channels, rng)
@@ -63,16 +63,16 @@ def estimate_fer(
     shares = link.failure_shares(fades.power * 10 ** (snr_db / 10), frame_bytes, frames_per_channel)
     failing = shares[:, -1] > 0
     shares[failing] *= fades.weights(failing)[:, None]
-    return Estimate(shares.mean(axis=0), shares.std(axis=0) / np.sqrt(channels), float(failing.mean()))
+    return FerEstimate(shares.mean(axis=0), shares.std(axis=0) / np.sqrt(channels), float(failing.mean()))
 
 
 def fading_curve(
     rate: Rate, channel: TiltedChannel, frame_bytes: Sequence[int], effort: float, rng: np.random.Generator
-) -> Curve:
+) -> MeasuredCurve:
     """Walk down the curve in even steps of `fer_axis`, steering the tilt so that failures stay common."""
     link = SubcarrierLink(rate, rng)
     snr_db = _start_snr_db(link, channel.draw_untilted(32 * LANES, rng).power, frame_bytes[0], 0.5)
-    curve = Curve([], [])
+    curve = MeasuredCurve([], [])
     step_db, tilt, fer = 0.7, _TILT_RANGE[0], 1.0
     while fer > _STOP_FER:
         # With a strong tilt it is the noise that is rare, so a channel is worth more bits, and more channels.
@@ -97,13 +97,15 @@ def fading_curve(
     return curve
 
 
-def awgn_curve(rate: Rate, frame_bytes: Sequence[int], effort: float, rng: np.random.Generator) -> Curve:
+def awgn_curve(
+    rate: Rate, frame_bytes: Sequence[int], effort: float, rng: np.random.Generator
+) -> MeasuredCurve:
     """Decode while errors are plentiful, and take the union bound from there on."""
     link = SubcarrierLink(rate, rng)
     flat = np.ones((32 * LANES, len(DATA_SUBCARRIERS)))
     snr_db = _start_snr_db(link, flat, frame_bytes[0], _AWGN_STEP_DB)
     repeats = max(round(effort * _AWGN_BITS / len(flat) / field_bits(frame_bytes[-1])), 1)
-    curve = Curve([], [])
+    curve = MeasuredCurve([], [])
     fer = np.ones(len(frame_bytes))
     decoded = np.ones(len(frame_bytes), dtype=bool)
     while fer[-1] > _STOP_FER:
@@ -135,7 +137,7 @@ def _start_snr_db(link: SubcarrierLink, power: Floats, frame_bytes: int, step_db
     return snr_db
 
 
-def _next_step_db(curve: Curve, step_db: float) -> float:
+def _next_step_db(curve: MeasuredCurve, step_db: float) -> float:
     """The step that should move the curve along `fer_axis` by 0.6 at its top, and by 1.8 in its tail."""
     if len(curve.snr_db) < 3:
         return step_db

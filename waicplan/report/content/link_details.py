@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from waicplan.base.wording import some
-from waicplan.links.gains import Gain, earned
+from waicplan.links.gains import DiversityGain, earned
 from waicplan.links.terms import Links
 from waicplan.network.interference import InterferenceSource
 from waicplan.report.content.records import Record, rounded
@@ -21,7 +21,7 @@ class LinkDetails(NamedTuple):
     """The monuments in a link's way, its diversity gains and its interference, in its worse direction."""
 
     obstacles: list[str]
-    earned: list[Gain]
+    earned: list[DiversityGain]
     sources: list[InterferenceSource]
 
     def record(self) -> Record:
@@ -46,10 +46,10 @@ def of_links(margins: Margins, links: Links) -> list[LinkDetails]:
     return list(map(LinkDetails, monuments, _diversity_gains(margins, links), sources))
 
 
-def _diversity_gains(margins: Margins, links: Links) -> Iterator[list[Gain]]:
+def _diversity_gains(margins: Margins, links: Links) -> Iterator[list[DiversityGain]]:
     """Yield what each link's antennas and attempts save. Many links are alike, and are worked out once."""
     layout = margins.layout
-    known: dict[Hashable, list[Gain]] = {}
+    known: dict[Hashable, list[DiversityGain]] = {}
     for link, distance_m in enumerate(links.fading_distance_m.tolist()):
         index = links.sensor[link]
         sensor, access_point = layout.sensors[index], layout.access_points[links.access_point[link]]

@@ -13,7 +13,7 @@ from waicplan.report.content import summary
 from waicplan.report.pictures.figure import BLUE, GREEN, GREY, ORANGE, VERMILION
 from waicplan.report.text.simulation_report import INTERVAL, conditions_text, prediction_text, radio_text
 from waicplan.simulation.result import Simulation
-from waicplan.simulation.runner import Point
+from waicplan.simulation.runner import TrialResult
 from waicplan.simulation.sweep import sweep
 
 _CURVE_POINTS = 80
@@ -91,7 +91,7 @@ def _label_fer(axis: Axis) -> None:
 
 
 def _measured(
-    axes: Axes, points: Sequence[Point], places: Sequence[float], colour: str, upright: bool
+    axes: Axes, points: Sequence[TrialResult], places: Sequence[float], colour: str, upright: bool
 ) -> None:
     """Draw each point as a dot on its interval or, if it lost no frame, as an arrowhead at its bound."""
     for point, place in zip(points, places, strict=True):
@@ -103,7 +103,7 @@ def _measured(
             axes.plot(*(pair if upright else pair[::-1]), form, color=colour, ms=5, lw=1.2, zorder=3)
 
 
-def _key(axes: Axes, points: Sequence[Point], colour: str, upright: bool) -> None:
+def _key(axes: Axes, points: Sequence[TrialResult], colour: str, upright: bool) -> None:
     if any(point.errors for point in points):
         axes.plot([], [], "o", color=colour, ms=5, label=f"simulated, with its {INTERVAL}")
     if not all(point.errors for point in points):

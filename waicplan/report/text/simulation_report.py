@@ -13,7 +13,7 @@ from waicplan.report.text.check_table import what_if
 from waicplan.report.text.terminal import STYLES, Screen
 from waicplan.simulation.interval import CONFIDENCE, frames_to_confirm
 from waicplan.simulation.result import Simulation
-from waicplan.simulation.runner import Point
+from waicplan.simulation.runner import TrialResult
 from waicplan.simulation.trial import Trial
 from waicplan.verdict.check import Verdict
 
@@ -128,7 +128,7 @@ def _method_notes(trials: list[Trial]) -> Iterator[str]:
         yield f"For {' and '.join(sorted(flat))} radios the fading is simulated, but not the receiver."
 
 
-def _distance_rows(points: list[Point]) -> summary.Rows:
+def _distance_rows(points: list[TrialResult]) -> summary.Rows:
     cells = [
         [
             f"{point.trial.distance_m:g}",
@@ -146,7 +146,7 @@ def _distance_rows(points: list[Point]) -> summary.Rows:
     )
 
 
-def _link_rows(points: list[Point]) -> summary.Rows:
+def _link_rows(points: list[TrialResult]) -> summary.Rows:
     both_ways = len({(point.trial.sensor.id, point.trial.access_point.id) for point in points}) < len(points)
     cells = [
         [
@@ -179,15 +179,15 @@ def _rate(fer: float) -> str:
     return f"{fer:.3f}" if fer >= 0.01 else f"{fer:.1e}".replace("e-0", "e-")
 
 
-def _interval(point: Point) -> str:
+def _interval(point: TrialResult) -> str:
     return f"{_rate(point.fer_low)} to {_rate(point.fer_high)}"
 
 
-def _predicted(point: Point, fer: float) -> str:
+def _predicted(point: TrialResult, fer: float) -> str:
     return BOUND_SIGNS[point.trial.bound(fer)] + _rate(fer)
 
 
-def _record(point: Point) -> Record:
+def _record(point: TrialResult) -> Record:
     trial = point.trial
     return {
         **{key: rounded(getattr(trial, key)) for key in ("distance_m", "snr_db", "delay_constant_ns")},
@@ -206,7 +206,7 @@ def _record(point: Point) -> Record:
     }
 
 
-def _link_record(point: Point) -> Record:
+def _link_record(point: TrialResult) -> Record:
     trial = point.trial
     return {
         "sensor": trial.sensor.id,
