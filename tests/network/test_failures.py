@@ -60,3 +60,9 @@ def test_a_what_if_removes_a_row_of_a_table(layout, checked):
 def test_only_an_access_point_that_is_there_can_be_removed(layout, run):
     result = run("check", layout(text=TWO_POINTS), "--set", "access_points.fdw=null")
     assert result.status == 2 and 'did you mean "fwd"' in result.err
+
+
+@pytest.mark.parametrize("flags", [(), ("--keep",)])
+def test_no_plan_serves_a_sensor_whose_named_access_point_is_removed(layout, run, flags):
+    result = run("plan", layout(NAMED, text=TWO_POINTS), "--set", "access_points.fwd=null", *flags)
+    assert result.status == 1 and "the what-if removes" in " ".join(result.out.split())

@@ -168,6 +168,43 @@ def test_a_worse_noise_figure_hides_no_interferer(layout):
     assert not result(3).passed
 
 
+@pytest.mark.parametrize(
+    ("radio", "level_dbm"), [("kind: 802.15.4, sensitivity_dbm: -88", -88), ("sensitivity_dbm: -76", -78)]
+)
+def test_a_pass_that_rests_on_a_high_noise_figure_beside_a_sensitivity(layout, radio, level_dbm):
+    def path(noise_figure_db, network=f"network: {{interferers: [{{received_dbm: {level_dbm}}}]}}"):
+        return layout(
+            extra=f"radio: {{{radio}, tx_power_dbm: 0, noise_figure_db: {noise_figure_db}}}\n{network}"
+        )
+
+    assert rules(path(9), "error") == ["low-margin"]
+    assert (rules(path(19), "error"), rules(path(19), "warning")) == ([], ["assumed-noise-figure"])
+    assert not check(path(19, network="")).findings
+
+
+@pytest.mark.parametrize(("period", "warnings"), [("1 min", []), ("2 min", ["rare-beacons"])])
+def test_beacons_must_come_before_a_stack_gives_up(layout, period, warnings):
+    path = layout(extra=HOPPING + f"traffic: {{period: 1 h}}\nnetwork: {{beacon_period: {period}}}")
+    assert rules(path, "warning") == warnings
+
+
+@pytest.mark.parametrize(
+    "network", ["beacon_period: 10 ms", "beacon_period: 10 s, hopping_sequence_mhz: [4202.5, 4302.5]"]
+)
+def test_more_frequencies_are_not_offered_where_they_cannot_help(layout, network):
+    others = "".join(f"\n  - {{id: t{n}, at: [4, 0, {1 + n / 10}]}}" for n in range(4))
+    extra = HOPPING + f"traffic: {{period: 40 ms}}\nnetwork: {{{network}}}"
+    (finding,) = check(layout((SENSOR, SENSOR + others), extra=extra)).findings
+    assert finding.rule == "overloaded" and "frequencies" not in finding.hint
+
+
+def test_a_full_group_is_not_blamed_on_its_beacons(layout):
+    others = "".join(f"\n  - {{id: t{n}, at: [4, 0, {1 + n / 10}]}}" for n in range(2))
+    extra = HOPPING + "traffic: {period: 1 s, deadline: 70 ms}\nnetwork: {beacon_period: 1 min}"
+    (finding,) = check(layout((SENSOR, SENSOR + others), extra=extra)).findings
+    assert finding.rule == "no-schedule" and "beacon" not in finding.message
+
+
 def test_dropping_every_frequency_is_loosened(layout, checked):
     old = layout(on(4210), extra=AFT % 4390, name="old.yaml")
     new = layout(extra=AFT.replace(", frequency_mhz: %s", ""))

@@ -117,6 +117,10 @@ def badly_assigned(coverage: Coverage) -> list[Finding]:
             sites.points[deciding.access_points[rows[0]]],
         )
         lack_db = coverage.required_db[rows[0]] - deciding.margins_db[rows[0]]
+        if np.isinf(lack_db):
+            message = f"{some(names)}: served_by names an access point that the what-if removes"
+            findings.append(Finding("no-plan-reach", message, source, "name another access point", names))
+            continue
         message = f"{some(names)}: served_by names {point.id}, and that link lacks {rounded_up(lack_db)} dB"
         hint = "remove served_by" + (
             f", or let plan --keep move {point.id} to a mount near enough" * (not point.fixed)

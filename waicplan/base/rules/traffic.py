@@ -14,6 +14,7 @@ RULES: dict[str, Rule] = {
     "short-battery-life": Rule("error", "A sensor's battery runs out before its min_battery_life."),
     "battery-unchecked": Rule("error", "A sensor has a min_battery_life, but its life cannot be worked out."),
     "several-sequences": Rule("warning", "The access points of one network hop through different sequences."),
+    "rare-beacons": Rule("warning", "Beacons are too far apart to keep a silent sensor in the network."),
     "assumed-rejection": Rule(
         "warning", "A sensor passes only on more rejection than the standard asks for."
     ),

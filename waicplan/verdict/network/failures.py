@@ -14,21 +14,23 @@ from waicplan.network.model import Group, Network
 from waicplan.verdict.grouping import about, by_entry, grouped, ids, names
 from waicplan.verdict.network.wording import group_text, sequence_text
 
-_FILLERS = 3
+_NAMED_ENTRIES = 3  # of those that fill an overloaded group
 
 
 def network_failures(network: Network) -> Iterator[Finding]:
-    """Yield the errors. A schedule is looked for only if the channels allow one."""
+    """Yield the errors. If the channels are at fault, the lack of a schedule is not reported as well."""
     yield from short_slots(network.layout)
     yield from _total_eirp(network)
     yield from (_overloaded(network, group) for group in network.groups if network.is_overloaded(group))
-    of_channels = list(forbidden_frequencies(network.layout)) or list(_too_few_channels(network))
-    yield from of_channels
+    channel_failures = list(forbidden_frequencies(network.layout))
+    if not channel_failures:
+        channel_failures = list(_too_few_channels(network))
+    yield from channel_failures
     if network.schedule is None:
         return
     if network.schedule.found:
         yield from _invalid_schedule(network)
-    elif not of_channels:
+    elif not channel_failures:
         from waicplan.verdict.network.no_schedule import no_schedule
 
         yield from no_schedule(network)
@@ -94,6 +96,7 @@ def _too_few_channels(network: Network) -> Iterator[Finding]:
 
 
 def _invalid_schedule(network: Network) -> Iterator[Finding]:
+    """Yield a finding for each rule that the verifier finds broken."""
     from waicplan.network.verifier import violations
 
     assert network.cells is not None
@@ -106,6 +109,7 @@ def _invalid_schedule(network: Network) -> Iterator[Finding]:
 
 
 def _total_eirp(network: Network) -> Iterator[Finding]:
+    """Yield a finding if the groups together radiate more than `max_total_eirp_dbm`."""
     layout, limit_dbm = network.layout, network.layout.overall.max_total_eirp_dbm
     if limit_dbm is None or (total_dbm := network.total_eirp_dbm) is None:
         return
@@ -124,27 +128,27 @@ def _overloaded(network: Network, group: Group) -> Finding:
     assert group.load and link_load is not None
     sensors, limit = layout.sensors, layout.overall.max_load
     links = np.isin(network.access_points, group.access_points)
-    own = np.bincount(network.sensors[links], link_load[links], len(sensors))
-    members = [index for index in np.argsort(-own, kind="stable").tolist() if own[index]]
-    entries = sorted(by_entry(sensors, members), key=lambda entry: -own[entry].sum())
+    sensor_load = np.bincount(network.sensors[links], link_load[links], len(sensors))
+    members = [index for index in np.argsort(-sensor_load, kind="stable").tolist() if sensor_load[index]]
+    entries = sorted(by_entry(sensors, members), key=lambda entry: -sensor_load[entry].sum())
     fillers = []
     if of_beacons := load.beacon_load(layout) * len(group.access_points):
         fillers.append(f"beacons ({percent(of_beacons)})")
-    for entry in entries[:_FILLERS]:
+    for entry in entries[:_NAMED_ENTRIES]:
         first = sensors[entry[0]]
         who = f"{len(entry):,} of {quoted(first.entry)}" if len(entry) > 1 else first.id
-        fillers.append(f"{who} ({percent(own[entry].sum())})")
+        fillers.append(f"{who} ({percent(sensor_load[entry].sum())})")
     message = (
         f"{group_text(network, group)} has a load of {percent(group.load)}, and max_load is "
         f"{limit * 100:g}%; it is filled by {', '.join(fillers)}"
     )
-    if rest := sum(map(len, entries[_FILLERS:])):
+    if rest := sum(map(len, entries[_NAMED_ENTRIES:])):
         message += f" and {rest:,} more"
     times = "periods, deadlines and beacon_period" if of_beacons else "periods and deadlines"
     hint = f"make the {times} {rounded_up(group.load / limit)} times as long"
-    if link_load[links].max(initial=0) <= limit:
-        hint = (
-            f"spread it over {math.ceil(group.load / limit)} frequencies or more (`waicplan plan`), or {hint}"
-        )
-    source = layout.access_points[group.access_points[0]].source
-    return Finding("overloaded", message, source, hint, ids(sensors, members))
+    point = layout.access_points[group.access_points[0]]
+    frequencies = math.ceil(group.load / limit)
+    each_link_fits = link_load[links].max(initial=0) + load.beacon_load(layout) <= limit
+    if each_link_fits and frequencies <= len(layout.network.usable_mhz(point.radio)):
+        hint = f"spread it over {frequencies} frequencies or more (`waicplan plan`), or {hint}"
+    return Finding("overloaded", message, point.source, hint, ids(sensors, members))

@@ -22,6 +22,7 @@ def no_schedule(network: Network) -> Iterator[Finding]:
     assert schedule is not None
 
     def cause_and_place(link: int) -> object:
+        """Return what the links of one finding have in common."""
         obstacle, sensor = Obstacle(schedule.obstacle[link]), sensors[network.sensors[link]]
         if obstacle in _OF_A_GROUP:
             return obstacle, network.group_of[network.access_points[link]]
@@ -34,11 +35,19 @@ def no_schedule(network: Network) -> Iterator[Finding]:
         cause, hint = _cause(network, links[0])
         message = f"{names(sensors, ours)}: {cause}"
         yield Finding("no-schedule", message, sensors[ours[0]].source, hint, ids(sensors, ours))
-    if is_beacon.any():
-        yield _no_beacons(network, int(stopped[is_beacon][0]))
+
+    # Where a group is full, its beacons are only some of what was left over, and its links have the finding.
+    demands = network.demands
+    is_full = np.isin(schedule.obstacle[stopped], _OF_A_GROUP)
+    full_groups = demands.group[stopped[is_full & ~is_beacon]]
+    is_reported = is_full & np.isin(demands.group[stopped], full_groups)
+    beacon_rows = stopped[is_beacon & ~is_reported]
+    if len(beacon_rows):
+        yield _no_beacons(network, int(beacon_rows[0]))
 
 
 def _no_beacons(network: Network, row: int) -> Finding:
+    """Return the finding for a row of the network's demands that carries beacons."""
     settings, demands = network.layout.network, network.demands
     assert settings.beacon_period_us and network.schedule is not None
     group = group_text(network, network.groups[demands.group[row]])
@@ -65,7 +74,7 @@ def _cause(network: Network, link: int) -> tuple[str, str]:
         case Obstacle.DEADLINE:
             cause = (
                 f"no slot can meet its deadline of {time_text(demands.deadline_us[link])}: its attempts take "
-                f"{time_text(span_us)}, and a frame may first wait as long for its turn"
+                f"{time_text(span_us)}, and a frame may first wait as long for its cells"
             )
             return cause, f"make the deadline at least {time_text(2 * span_us)}, {_SHORTER}"
         case Obstacle.HOP:
@@ -85,7 +94,7 @@ def _cause(network: Network, link: int) -> tuple[str, str]:
         case Obstacle.LONG_SLOT:
             rival = sensors[demands.sender[schedule.rival[link]]].id
             slot = time_text(schedule.length_us[link])
-            cause = f"its slot of {slot} does not fit between two turns of {rival}"
+            cause = f"its slot of {slot} does not fit between two cells of {rival}"
             return (
                 cause,
                 f"serve the two on different frequencies, or lengthen the period and deadline of {rival}",
