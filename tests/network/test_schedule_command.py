@@ -174,6 +174,7 @@ def test_the_tsch_export_lists_both_ends_of_every_cell(run, layout):
     ("changes", "extra", "remedy"),
     [
         ([], "", "beacon_period: 10 s"),
+        ([("id: aft", 'id: "=door"')], BEACONS, "rename one"),
         ([("4282.5", "4302.5")], BEACONS, "plan --keep"),
         ([(", attempts: 3, hop_mhz: 40", "")], BEACONS, "hopping_sequence_mhz: [4202.5, 4282.5]"),
     ],

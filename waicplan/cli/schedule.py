@@ -2,12 +2,15 @@
 
 from enum import StrEnum
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from waicplan.base.findings import InputError, Source, refusal
 from waicplan.cli import options, output
+
+if TYPE_CHECKING:
+    from waicplan.verdict.check import Verdict
 
 
 class ScheduleFormat(StrEnum):
@@ -38,7 +41,7 @@ def schedule(
     """Show when each sensor sends, and export it."""
     from waicplan.layout.reader import load
     from waicplan.report.pictures import figure
-    from waicplan.report.schedule import rows, table, tsch
+    from waicplan.report.schedule import rows, tsch
     from waicplan.verdict.check import judge
 
     printed, written = _formats(format, file)
@@ -53,25 +56,12 @@ def schedule(
     found = rows.whole_schedule(verdict)
     if ScheduleFormat.tsch in (printed, written) and (obstacles := tsch.obstacles(verdict.margins.network)):
         raise InputError(*obstacles)
-    documents = {
-        ScheduleFormat.csv: rows.as_csv,
-        ScheduleFormat.json: rows.as_json,
-        ScheduleFormat.tsch: tsch.as_json,
-    }
-    if printed is ScheduleFormat.table:
-        with output.screen() as screen:
-            table.render(screen, verdict, show_all)
-    else:
-        output.complain([finding for finding in verdict.findings if finding.severity == "error"])
-        if found is not None or printed is ScheduleFormat.json:
-            output.emit(documents[printed](verdict))
-        if found is not None and printed is ScheduleFormat.tsch:
-            output.tell(tsch.table_sizes_text(verdict.margins.network))
+    _print(verdict, printed, show_all)
     output.warn((finding for finding in verdict.findings if not finding.accepted), show_all)
     if found is None and (written or picture):
         output.tell("Nothing was written, as there is no schedule.")
     if found is not None and file and written:
-        output.save(file, output.encoded(documents[written](verdict)))
+        output.save(file, output.encoded(_document(verdict, written)))
     if found is not None and picture:
         from waicplan.report.schedule.picture import draw
 
@@ -79,8 +69,36 @@ def schedule(
     raise typer.Exit(output.PASSED if verdict.passed else output.NOT_MET)
 
 
+def _print(verdict: "Verdict", format: ScheduleFormat, show_all: bool) -> None:
+    """Print the schedule. Where there is none, only the table and the JSON have anything to say."""
+    from waicplan.report.schedule import rows, table, tsch
+
+    if format is ScheduleFormat.table:
+        with output.screen() as screen:
+            table.render(screen, verdict, show_all)
+        return
+    output.complain([finding for finding in verdict.findings if finding.severity == "error"])
+    if rows.whole_schedule(verdict) is None and format is not ScheduleFormat.json:
+        return
+    output.emit(_document(verdict, format))
+    if format is ScheduleFormat.tsch:
+        output.tell(tsch.table_sizes_text(verdict.margins.network))
+
+
+def _document(verdict: "Verdict", format: ScheduleFormat) -> str:
+    """Return the schedule in any format but the table."""
+    from waicplan.report.schedule import rows, tsch
+
+    writers = {
+        ScheduleFormat.csv: rows.as_csv,
+        ScheduleFormat.json: rows.as_json,
+        ScheduleFormat.tsch: tsch.as_json,
+    }
+    return writers[format](verdict)
+
+
 def _formats(format: ScheduleFormat, file: Path | None) -> tuple[ScheduleFormat, ScheduleFormat | None]:
-    """What is printed, and what the file gets."""
+    """Return the format that is printed, and that of the file if there is one."""
     if file is None:
         return format, None
     if file == output.STDOUT:

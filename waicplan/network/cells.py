@@ -44,6 +44,7 @@ def cells_of(
     beacons = []
     for row, bundle in enumerate(beacon_bundles(layout, plan), len(sensors)):
         count, bundle_us = bundle.retries.attempts, schedule.slotframe_us[row]
+        # Each access point moves on by one cell of the bundle at each repeat, and so changes its channel.
         for place, point in enumerate(bundle.access_points.tolist()):
             for repeat in range(count):
                 start_us = repeat * bundle_us + schedule.start_us[row, (place + repeat) % count]

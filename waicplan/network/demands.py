@@ -76,9 +76,10 @@ def network_demands(layout: Layout, sensors: Ints, access_points: Ints, plan: Ch
         group=plan.group_of_tuning[tunings],
         attempts=cells,
         slot_us=np.full(len(bundles), slot_us),
-        # An access point's own slotframe is one for each cell of the bundle.
+        # An access point is back in its first cell after `cells` of these, which must fit in one slotframe.
         period_us=np.minimum(period_us, load.LONGEST_SLOTFRAME // cells * slot_us),
-        # Two beacons are a slotframe apart, and the step from one cell of the bundle to the next.
+        # Two beacons are a slotframe apart, plus the step from one cell to the next. The scheduler keeps
+        # slotframe + span within a deadline, and the longest step is at most span - (cells - 1) slots.
         deadline_us=np.where(cells > 1, period_us + (cells - 1) * slot_us, NO_DEADLINE),
         hop_mhz=np.array([bundle.retries.hop_mhz for bundle in bundles]),
         sequence=tunings,

@@ -128,6 +128,7 @@ def _sequences(layout: Layout, radio: Radio, firsts_mhz: Collection[float]) -> l
     if layout.network.hopping_sequence_mhz:
         return [layout.network.hopping_sequence_mhz]
     step_mhz, centres_mhz = largest_hop_mhz(layout), radio.centres_mhz
+    # Without a hop, the step is 0, and each access point has a sequence of its one channel.
     stepped = [stepped_sequence(first_mhz, step_mhz, centres_mhz) for first_mhz in firsts_mhz]
     if all(stepped):
         return list(filter(None, stepped))

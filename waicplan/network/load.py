@@ -32,7 +32,8 @@ def slot_lengths_us(layout: Layout) -> Ints:
     """Return how long one attempt of each sensor takes, with shape (sensors,). There must be traffic."""
     if slot_us := common_slot_us(layout):
         return np.full(len(layout.sensors), slot_us, dtype=np.intp)
-    slot_of = {radio: radio.slot_length_us for radio in {sensor.radio for sensor in layout.sensors}}
+    radios = {sensor.radio for sensor in layout.sensors}
+    slot_of = {radio: radio.slot_length_us for radio in radios}
     return np.array([slot_of[sensor.radio] for sensor in layout.sensors], dtype=np.intp)
 
 
@@ -70,4 +71,5 @@ def group_loads(access_point_load: Floats, groups: Sequence[Ints]) -> Floats:
 
 
 def is_over(load: float, max_load: float) -> bool:
+    """Return whether a load is over its limit by more than rounding."""
     return load > max_load + _ROUNDING

@@ -13,13 +13,15 @@ _UNITS = (("h", 3_600_000_000), ("min", 60_000_000), ("s", 1_000_000), ("ms", 1_
 
 
 class Kind(NamedTuple):
+    """The serving links, by number, that have one `traffic`. `name` is for their sensors' entries."""
+
     traffic: Traffic
     name: str
     links: Ints
 
 
 def kinds(network: Network) -> list[Kind]:
-    """The most urgent first."""
+    """Return the kinds of traffic in a network, the most urgent first."""
     sensors, links = network.layout.sensors, dict[Traffic, list[int]]()
     for link, sensor in enumerate(network.sensors.tolist()):
         links.setdefault(sensors[sensor].traffic, []).append(link)
@@ -31,12 +33,16 @@ def kinds(network: Network) -> list[Kind]:
 
 
 def time_unit(microseconds: float) -> tuple[str, int]:
-    """The largest in which it is 1 or more; 2 or more for minutes and hours."""
-    return next((unit for unit in _UNITS if microseconds >= unit[1] * (1 + (unit[1] > 10**6))), _UNITS[-1])
+    """Return the name and size of the largest unit in which a time is 1 or more; 2 for minutes and hours."""
+    for name, size_us in _UNITS:
+        least = 2 if name in ("min", "h") else 1
+        if microseconds >= least * size_us:
+            return name, size_us
+    return _UNITS[-1]
 
 
 def time_text(microseconds: int | None) -> str:
-    """Rounded up, so that a delay never reads as shorter than it is.
+    """Return a time in words. It is rounded up, so that a delay never reads as shorter than it is.
 
     >>> [time_text(each) for each in (236, 960_000, 1_000_001, 300_000_000, 299_520_000, None)]
     ['236 us', '960 ms', '1.001 s', '5 min', '299.52 s', '-']

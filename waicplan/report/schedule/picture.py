@@ -37,6 +37,7 @@ class _Lanes(NamedTuple):
 
 
 def draw(figure: Figure, network: Network, schedule: Schedule) -> None:
+    """Draw a schedule that was found, with a colour for each of the most urgent kinds of traffic."""
     lanes, every = _lanes(network), kinds(network)
     cells = network.cells
     assert cells is not None

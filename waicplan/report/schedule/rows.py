@@ -16,7 +16,7 @@ from waicplan.verdict.check import Verdict
 
 
 class Row(NamedTuple):
-    """It repeats for ever. In a hopping network, `frequency_mhz` is its group's at ASN 0."""
+    """One cell of a link. In a hopping network, `frequency_mhz` is its group's channel at ASN 0."""
 
     sensor: str
     access_point: str
@@ -37,7 +37,7 @@ def whole_schedule(verdict: Verdict) -> Schedule | None:
 
 
 def rows(verdict: Verdict) -> list[Row]:
-    """Sensor by sensor; none if there is no whole schedule."""
+    """Return the cells of all links, sensor by sensor; none if there is no `whole_schedule`."""
     layout, network, schedule = verdict.layout, verdict.margins.network, whole_schedule(verdict)
     if schedule is None:
         return []
@@ -62,6 +62,7 @@ def rows(verdict: Verdict) -> list[Row]:
 
 
 def as_csv(verdict: Verdict) -> str:
+    """Return the `rows` under a header, with ids that a spreadsheet cannot take for formulas."""
     text = io.StringIO()
     writer = csv.writer(text)
     writer.writerow(Row._fields)
@@ -95,6 +96,7 @@ def _channel_records(network: Network) -> list[Record]:
 
 
 def as_json(verdict: Verdict) -> str:
+    """Return the `rows`, with the groups, each access point's channels and the findings."""
     fields = {"path": verdict.path, "passed": verdict.passed, "found": whole_schedule(verdict) is not None}
     return document(
         fields

@@ -17,6 +17,7 @@ _LINES_FOR_ERRORS = 20
 
 
 def render(screen: Screen, verdict: Verdict, show_all: bool) -> None:
+    """Write the verdict, the groups, the delay of each kind of traffic, and any errors."""
     layout, margins, word = verdict.layout, verdict.margins, summary.outcome(verdict)
     schedule = rows.whole_schedule(verdict)
     screen.paragraph(f"{word}  {summary.title(layout)}", word, STYLES[word])
@@ -79,7 +80,10 @@ def _rows(screen: Screen, verdict: Verdict, show_all: bool) -> None:
     every = rows.rows(verdict)
     screen.line()
     if show_all:
-        cells = [(*row[:2], rows.frequency_text(row), *(f"{value:,}" for value in row[3:])) for row in every]
+        cells = []
+        for row in every:
+            numbers = (f"{value:,}" for value in (row.attempt, row.start_us, row.length_us, row.every_us))
+            cells.append((row.sensor, row.access_point, rows.frequency_text(row), *numbers))
         headers = "Sensor", "Access point", "MHz", "Attempt", "Start us", "Length us", "Every us"
         screen.table(Rows(headers, "llrrrrr", cells))
     else:

@@ -1,5 +1,6 @@
 """What a TSCH stack is configured with: the hopping sequence, the slotframes, and every node's cells."""
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -29,23 +30,36 @@ def obstacles(network: Network) -> list[Finding]:
     if not layout.network.beacon_period_us:
         message = "there are no beacons, so a sensor that seldom sends would lose the network's time"
         reasons.append((message, "add network: {beacon_period: 10 s}"))
+    reasons += _off_the_one_sequence(network)
+    sensor_ids = {sensor.id for sensor in layout.sensors}
+    if shared_ids := [point.id for point in layout.access_points if point.id in sensor_ids]:
+        message = (
+            f"cells name their neighbour by id, but a sensor and an access point share {some(shared_ids)}"
+        )
+        reasons.append((message, "rename one of the two"))
+    return [Finding("not-exportable", message, layout.source, hint) for message, hint in reasons]
+
+
+def _off_the_one_sequence(network: Network) -> Iterator[tuple[str, str]]:
+    """Yield why the devices do not all follow one hopping sequence, each with the remedy."""
+    layout = network.layout
     air_interfaces = sorted({device.radio.air_interface for device in layout.devices})
+    has_several = bool(layout.access_points) and network.hopping_sequence_mhz is None
     if len(air_interfaces) > 1:
         message = f"one TSCH network has one kind of radio, but the layout has {some(air_interfaces)}"
-        reasons.append((message, "export a layout for each kind"))
-    elif layout.access_points and network.hopping_sequence_mhz is None and network.hops:
+        yield message, "export a layout for each kind"
+    elif has_several and network.hops:
         message = "the access points hop through different sequences, but a TSCH network has only one"
-        reasons.append((message, "`waicplan plan --keep` puts them on one"))
-    elif layout.access_points and network.hopping_sequence_mhz is None:
+        yield message, "`waicplan plan --keep` puts them on one"
+    elif has_several:
         channels = ", ".join(f"{group.frequency_mhz:g}" for group in network.groups)
         message = "each group stays on its own frequency, but in TSCH all hop through one sequence"
-        reasons.append((message, f"add network: {{hopping_sequence_mhz: [{channels}]}}, and check it again"))
+        yield message, f"add network: {{hopping_sequence_mhz: [{channels}]}}, and check it again"
     elif sequence_mhz := layout.network.hopping_sequence_mhz:
         for point in layout.access_points:
             if point.frequency_mhz and point.frequency_mhz not in sequence_mhz:
                 message = f"{point.id} has no channel offset, as its frequency is not in the hopping sequence"
-                reasons.append((message, "give it a frequency_mhz from the sequence"))
-    return [Finding("not-exportable", message, layout.source, hint) for message, hint in reasons]
+                yield message, "give it a frequency_mhz from the sequence"
 
 
 def as_json(verdict: Verdict) -> str:
@@ -127,6 +141,7 @@ def _nodes(network: Network, sizes: list[int]) -> list[Record]:
             of_sensors[sensor].append(cell | {"option": "tx", "type": "data", "neighbor": points[point].id})
 
     def node(device: Device, role: str, retries: int, time_source: str | None, own: list[Record]) -> Record:
+        """Return one node's record, with its `own` cells in the order of their slotframes."""
         return {
             "id": device.id,
             "role": role,
