@@ -66,3 +66,17 @@ def test_only_an_access_point_that_is_there_can_be_removed(layout, run):
 def test_no_plan_serves_a_sensor_whose_named_access_point_is_removed(layout, run, flags):
     result = run("plan", layout(NAMED, text=TWO_POINTS), "--set", "access_points.fwd=null", *flags)
     assert result.status == 1 and "the what-if removes" in " ".join(result.out.split())
+
+
+def test_markdown_names_who_is_lost_on_request(layout, run):
+    path = layout(*TUNED, text=TWO_POINTS)
+    assert "| fwd | smoke | fire |" in run("check", path, "--failures", "-f", "markdown").out
+    assert "lost" not in run("check", path, "-f", "markdown").out
+
+
+def test_a_what_if_removes_an_id_with_a_dot_but_not_a_key(layout, run, checked):
+    path = layout(("id: fwd", "id: ap-1.2"), text=TWO_POINTS)
+    left = checked(path, "--set", "access_points.ap-1.2=null")["access_points"]
+    assert [point["id"] for point in left] == ["aft"]
+    result = run("check", path, "--set", "access_points.aft.frequency_mhz=null")
+    assert result.status == 2 and "is given no value" in result.err

@@ -98,12 +98,12 @@ def check(
         with output.screen() as screen:
             check_table.render(screen, results, show_all, failures)
     else:
-        output.emit(_document(printed, results, show_all, all_links, for_github))
+        output.emit(_document(printed, results, show_all, all_links, for_github, failures))
     output.warn(
         (finding for result in results for finding in result.findings if not finding.accepted), show_all
     )
     for file, kind in written.items():
-        output.save(file, output.encoded(_document(kind, results, show_all, all_links, for_github)))
+        output.save(file, output.encoded(_document(kind, results, show_all, all_links, for_github, failures)))
     passed = all(result.passed for result in results)
     raise typer.Exit(output.BAD_INPUT if refused else output.PASSED if passed else output.NOT_MET)
 
@@ -120,7 +120,12 @@ def destinations(format: CheckFormat, files: Sequence[Path]) -> tuple[CheckForma
 
 
 def _document(
-    format: CheckFormat, results: "Sequence[Result]", show_all: bool, all_links: bool, for_github: bool
+    format: CheckFormat,
+    results: "Sequence[Result]",
+    show_all: bool,
+    all_links: bool,
+    for_github: bool,
+    failures: bool,
 ) -> str:
     """JSON and CSV are for programs, and always have every note."""
     render = import_module(f"waicplan.report.formats.as_{format}").render
@@ -130,6 +135,8 @@ def _document(
         results = list(map(_without_notes_on_request, results))
     if format is CheckFormat.sarif:
         return str(render(results, for_github))
+    if format is CheckFormat.markdown:
+        return str(render(results, failures))
     return str(render(results))
 
 

@@ -10,6 +10,8 @@ from waicplan.base.wording import did_you_mean, quoted, some
 from waicplan.inputs.text import decode, read_file
 from waicplan.inputs.yaml_tree import Document, Node, Pairs, parse
 
+NULL_HINT = "give a value; null removes only an access point, as in access_points.fwd=null"
+
 _MODEL_KEYS = ("path_loss", "delay")
 
 
@@ -38,19 +40,18 @@ class Override(NamedTuple):
         document = Document(label(assignment), text, numbered=False)
         if text.lower() not in ("null", "~"):
             return cls(steps, text, parse(document, problems), problems, folder)
-        if len(steps) != 2 or steps[0].lower() != "access_points":
-            hint = "give a value; null removes only an access point, as in access_points.fwd=null"
-            raise refusal("empty-input", f"{path} is given no value", Source(label(assignment)), hint)
+        if len(steps) < 2 or steps[0].lower() != "access_points":
+            raise refusal("empty-input", f"{path} is given no value", Source(label(assignment)), NULL_HINT)
         return cls(steps, text, Node("null", document, (0, 0), (0, 0), flow=False), problems, folder)
 
     @property
     def removed_access_point(self) -> str | None:
-        """Return the id in `access_points.ID=null`.
+        """Return the id in `access_points.ID=null`, which may itself have dots.
 
         That may be a table's row, so it is removed after reading.
         """
-        if len(self.steps) == 2 and self.steps[0].lower() == "access_points" and self.value.is_null:
-            return self.steps[1]
+        if len(self.steps) >= 2 and self.steps[0].lower() == "access_points" and self.value.is_null:
+            return ".".join(self.steps[1:])
         return None
 
     def applied_to(self, node: Node, depth: int = 0) -> Node:

@@ -6,7 +6,7 @@ from dataclasses import replace
 from waicplan.base.findings import refusal
 from waicplan.base.wording import did_you_mean, quoted
 from waicplan.layout.model import Layout
-from waicplan.layout.overrides import Override
+from waicplan.layout.overrides import NULL_HINT, Override
 
 
 def without_removed(layout: Layout, removals: Sequence[Override]) -> Layout:
@@ -17,9 +17,13 @@ def without_removed(layout: Layout, removals: Sequence[Override]) -> Layout:
     ids = [point.id for point in layout.access_points]
     for removal in removals:
         name = removal.removed_access_point or ""
-        if name not in ids:
-            hint = did_you_mean(name, ids) if ids else "the layout has none"
-            raise refusal("bad-usage", f"there is no access point {quoted(name)}", removal.value.source, hint)
+        if name in ids:
+            continue
+        if any(name.startswith(f"{each}.") for each in ids):  # one of its keys
+            message = f"access_points.{name} is given no value"
+            raise refusal("empty-input", message, removal.value.source, NULL_HINT)
+        hint = did_you_mean(name, ids) if ids else "the layout has none"
+        raise refusal("bad-usage", f"there is no access point {quoted(name)}", removal.value.source, hint)
     names = {removal.removed_access_point for removal in removals}
     return replace(
         layout,
