@@ -1,4 +1,5 @@
 import ast
+from graphlib import TopologicalSorter
 from pathlib import Path
 
 PACKAGE = Path(__file__).parents[1] / "waicplan"
@@ -34,3 +35,25 @@ def test_imports_flow_one_way():
             (file.name, part) for part in imported_parts(file) if part != own and level[part] >= level[own]
         ]
     assert upward == []
+
+
+def module_name(file):
+    return ".".join(file.relative_to(PACKAGE.parent).with_suffix("").parts).removesuffix(".__init__")
+
+
+def imported_modules(file, modules):
+    """Imports inside a function or under TYPE_CHECKING count too: they hide a circle, and do not break it."""
+    for node in ast.walk(ast.parse(file.read_text("utf-8"))):
+        if isinstance(node, ast.Import):
+            yield from (alias.name for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            for alias in node.names:
+                submodule = f"{node.module}.{alias.name}"
+                yield submodule if submodule in modules else node.module
+
+
+def test_no_modules_import_each_other():
+    files = {module_name(file): file for file in PACKAGE.rglob("*.py")}
+    imports = {name: set(imported_modules(file, files)) & files.keys() for name, file in files.items()}
+    order = list(TopologicalSorter(imports).static_order())  # a CycleError names the circle
+    assert order.index("waicplan.radios.ofdm") < order.index("waicplan.radios.radio")

@@ -1,16 +1,16 @@
 """What the parts of the reader share while one layout is read."""
 
 import os
-from collections.abc import Callable, Iterable, Iterator
-from typing import TYPE_CHECKING, Any, NamedTuple
+from collections.abc import Callable, Collection, Iterable, Iterator
+from typing import Any, NamedTuple
 
 from waicplan.base.findings import Finding, Problems, Source
 from waicplan.base.wording import quoted
 from waicplan.inputs.fields import Record
 from waicplan.inputs.text import InputFile, encoding_findings, read_file
 
-if TYPE_CHECKING:
-    from waicplan.layout.tables.unread import UnreadColumns
+# Gives the findings on a table's unread columns, from the ids of the access points.
+UnreadCheck = Callable[[Collection[str]], Iterable[Finding]]
 
 
 class OptionalColumn(NamedTuple):
@@ -64,7 +64,7 @@ class Context:
         self._folders = folders or Folders()
         self.columns = columns or ColumnChoice()
         self.mapped: set[tuple[str, str]] = set()  # a table's path, and a key that `columns:` maps in it
-        self.unread: list[UnreadColumns] = []  # judged last, when the access points' ids are known
+        self.unread: list[UnreadCheck] = []  # judged last, when the access points' ids are known
         self.problems = Problems()
         self.files = {file.path: file}
         self._folder = os.path.dirname(file.path)

@@ -83,8 +83,8 @@ def _read(file: InputFile, overrides: tuple[str, ...], context: Context, needs_s
     seat_map = SeatMap(cabin.seats if cabin else (), all_seats)
     devices = DeviceReader(record, defaults, cabin, seat_map, context)
     sensors, access_points = devices.sensors(), devices.access_points()
-    for unread in context.unread:
-        context.report(unread.findings([point.id for point in access_points]))
+    for check_unread in context.unread:
+        context.report(check_unread([point.id for point in access_points]))
     planning = read_planning(record.get("planning"), defaults, cabin, context) if cabin else None
     problems.settle()  # what is wrong with a device would only be said again of the network
     sensors = without_foreign_served_by(sensors, access_points, file.path, context)

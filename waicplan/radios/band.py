@@ -11,12 +11,13 @@ MOST_CHANNELS = round(WIDTH_MHZ / _FINEST_SPACING_MHZ)
 
 
 def spacing_mhz(width_mhz: float) -> float:
-    """From one channel to the next: their width, rounded up to a multiple of 5 MHz."""
+    """Return the distance between neighbouring channels: their width, rounded up to a multiple of 5 MHz."""
     return _FINEST_SPACING_MHZ * math.ceil(width_mhz / _FINEST_SPACING_MHZ)
 
 
 def centres_mhz(width_mhz: float) -> tuple[float, ...]:
-    """
+    """Return the centres of the channels of this width that fit in the band, from the lowest.
+
     >>> centres_mhz(20)[:2], centres_mhz(2)[-1]
     ((4210.0, 4230.0), 4397.5)
     """

@@ -1,17 +1,14 @@
 """What the rest of waicplan may ask of a kind of radio."""
 
 from collections.abc import Hashable, Iterator, Mapping
-from typing import TYPE_CHECKING, Any, NamedTuple, Protocol
+from typing import Any, NamedTuple, Protocol
 
 from waicplan.base.arrays import Floats
 from waicplan.channel.diversity import Diversity
 
-if TYPE_CHECKING:
-    from waicplan.radios.radio import Radio
-
 
 class Frames(NamedTuple):
-    """What is sent over one direction of a link, and the looks at the channel that it gets."""
+    """What is sent over one direction of a link, and the antennas and attempts that it has against fading."""
 
     rate_mbps: int
     frame_bytes: int
@@ -27,8 +24,30 @@ class RadioFault(NamedTuple):
     rule: str = "conflicting-keys"
 
 
+class PhySettings(Protocol):
+    """The settings that a kind of radio reads. `Radio` has them all."""
+
+    @property
+    def rate_mbps(self) -> int: ...
+
+    @property
+    def frame_bytes(self) -> int: ...
+
+    @property
+    def combining(self) -> str: ...
+
+    @property
+    def bandwidth_mhz(self) -> float | None: ...
+
+    @property
+    def sensitivity_dbm(self) -> float | None: ...
+
+
 class RadioKind(Hashable, Protocol):
-    """SNRs are those of an ideal receiver, for each antenna. A real one needs `implementation_loss_db` more.
+    """One kind of radio: 802.11a, 802.15.4, or one that is known only by its data sheet.
+
+    Every SNR is the mean at one antenna of an ideal receiver. A real one needs `implementation_loss_db` more.
+    Gamma is the time constant of the channel's delay profile.
 
     `keys` are the settings marked `of_kind` that it takes, and `defaults` replace those of `Radio`.
     `fer_range` is where `error_rate` is more than a bound.
@@ -39,34 +58,35 @@ class RadioKind(Hashable, Protocol):
     defaults: Mapping[str, Any]
     fer_range: tuple[float, float]
 
-    def air_interface(self, radio: "Radio") -> str:
-        """Two radios can talk to each other exactly when this is the same."""
+    def air_interface(self, radio: PhySettings) -> str:
+        """Return a name that two radios share exactly when they can talk to each other."""
 
-    def describe(self, radio: "Radio") -> str:
-        """A sensor's frames, in words."""
+    def describe(self, radio: PhySettings) -> str:
+        """Return a sensor's frames in words."""
 
-    def faults(self, radio: "Radio") -> Iterator[RadioFault]:
-        """What this kind cannot do."""
+    def faults(self, radio: PhySettings) -> Iterator[RadioFault]:
+        """Yield the settings that this kind cannot work with."""
 
-    def width_mhz(self, radio: "Radio") -> float:
-        """Of its channel."""
+    def width_mhz(self, radio: PhySettings) -> float:
+        """Return the width of its channel."""
 
-    def noise_bandwidth_hz(self, radio: "Radio") -> float: ...
+    def noise_bandwidth_hz(self, radio: PhySettings) -> float:
+        """Return the bandwidth B of the receiver's noise, k T F B."""
 
-    def airtime_us(self, radio: "Radio") -> int | None:
+    def airtime_us(self, radio: PhySettings) -> int | None:
         """Return the shortest slot that a layout may state, if that is known. It is the default slot."""
 
-    def exchange_us(self, radio: "Radio") -> int | None:
+    def exchange_us(self, radio: PhySettings) -> int | None:
         """Return the time for a frame, the turnaround and the acknowledgement, if that is known."""
 
-    def ideal_sensitivity_snr_db(self, radio: "Radio") -> float | None:
-        """What an ideal receiver needs in a data sheet's test. None if only the data sheet is known."""
+    def ideal_sensitivity_snr_db(self, radio: PhySettings) -> float | None:
+        """Return the SNR that an ideal receiver needs in a data sheet's test, if there is a model of one."""
 
     def awgn_snr_db(self, frames: Frames, fer: float) -> float:
-        """What one attempt on one antenna needs with no fading."""
+        """Return the SNR that one attempt on one antenna needs with no fading."""
 
     def required_snr_db(self, frames: Frames, fer: float, gamma_ns: Floats) -> Floats:
-        """The mean SNR at which every attempt fails with probability `fer`, averaged over fading."""
+        """Return the mean SNR at which all attempts fail with probability `fer`, for each gamma."""
 
     def error_rate(self, frames: Frames, snr_db: Floats, gamma_ns: Floats) -> Floats:
-        """The inverse of `required_snr_db`."""
+        """Return the probability that all attempts fail, for each mean SNR and gamma."""

@@ -6,17 +6,16 @@ Its SNRs count from that sensitivity, which `Radio.sensitivity_snr_db` adds.
 import math
 from collections.abc import Iterator, Mapping
 from types import MappingProxyType
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from waicplan.base.arrays import Floats
 from waicplan.channel import flat_fading
-from waicplan.radios.kind import Frames, RadioFault
-
-if TYPE_CHECKING:
-    from waicplan.radios.radio import Radio
+from waicplan.radios.kind import Frames, PhySettings, RadioFault
 
 
 class Narrowband:
+    """The `RadioKind` of a radio that is known only by its bandwidth and sensitivity."""
+
     name = "narrowband"
     keys: tuple[str, ...] = ("bandwidth_mhz", "sensitivity_dbm", "combining", "slot", "rejection_db")
     defaults: Mapping[str, Any] = MappingProxyType(
@@ -24,13 +23,14 @@ class Narrowband:
     )
     fer_range = (-math.inf, math.inf)
 
-    def air_interface(self, radio: "Radio") -> str:
+    def air_interface(self, radio: PhySettings) -> str:
         return f"{radio.bandwidth_mhz:.12g} MHz narrowband"
 
-    def describe(self, radio: "Radio") -> str:
-        return f"{radio.air_interface}, sensitivity {radio.sensitivity_dbm:g} dBm, flat Rayleigh fading"
+    def describe(self, radio: PhySettings) -> str:
+        return f"{self.air_interface(radio)}, sensitivity {radio.sensitivity_dbm:g} dBm, flat Rayleigh fading"
 
-    def faults(self, radio: "Radio") -> Iterator[RadioFault]:
+    def faults(self, radio: PhySettings) -> Iterator[RadioFault]:
+        """Yield a fault unless the radio has both a bandwidth and a sensitivity."""
         if radio.bandwidth_mhz is None:
             hint = "add bandwidth_mhz: and sensitivity_dbm:"
             yield RadioFault(("kind",), "a narrowband radio has no bandwidth", hint, "missing-key")
@@ -40,20 +40,20 @@ class Narrowband:
                 ("kind", "bandwidth_mhz"), "a radio with a bandwidth needs a sensitivity", hint, "missing-key"
             )
 
-    def width_mhz(self, radio: "Radio") -> float:
+    def width_mhz(self, radio: PhySettings) -> float:
         assert radio.bandwidth_mhz
         return radio.bandwidth_mhz
 
-    def noise_bandwidth_hz(self, radio: "Radio") -> float:
+    def noise_bandwidth_hz(self, radio: PhySettings) -> float:
         return 1e6 * self.width_mhz(radio)
 
-    def airtime_us(self, radio: "Radio") -> int | None:
+    def airtime_us(self, radio: PhySettings) -> int | None:
         return None
 
-    def exchange_us(self, radio: "Radio") -> int | None:
+    def exchange_us(self, radio: PhySettings) -> int | None:
         return None
 
-    def ideal_sensitivity_snr_db(self, radio: "Radio") -> float | None:
+    def ideal_sensitivity_snr_db(self, radio: PhySettings) -> float | None:
         return None
 
     def awgn_snr_db(self, frames: Frames, fer: float) -> float:

@@ -27,7 +27,9 @@ _LEAST_SIR_DB = 7.0  # about what coherent BPSK needs for one wrong bit in a tho
 
 
 class Radio(NamedTuple):
-    """Only a kind that has no model of an ideal receiver keeps its `sensitivity_dbm`. For the others, a
+    """The settings of one device's radio. `phy` has what depends on its kind.
+
+    Only a kind that has no model of an ideal receiver keeps its `sensitivity_dbm`. For the others, a
     sensitivity holds at one rate only, so it becomes the `implementation_loss_db` that it implies.
     """
 
@@ -122,6 +124,7 @@ class Radio(NamedTuple):
 
     @property
     def slot_length_us(self) -> int | None:
+        """The time that one attempt takes: as stated, or else its airtime, if that is known."""
         return self.slot_us or self.phy.airtime_us(self)
 
     @property
@@ -133,16 +136,17 @@ class Radio(NamedTuple):
 
     @property
     def eirp_dbm(self) -> float:
+        """The effective isotropic radiated power: transmit power plus the antenna's highest gain."""
         return self.tx_power_dbm + self.highest_gain_dbi
 
     @property
     def eirp_room_db(self) -> float:
-        """How much more power its limit allows; negative if it is over."""
+        """The power that its EIRP limit leaves unused, which is negative if it is over the limit."""
         return math.inf if self.max_eirp_dbm is None else round(self.max_eirp_dbm - self.eirp_dbm, 9)
 
     @property
     def noise_dbm(self) -> float:
-        """k T F B.
+        """The receiver's noise power, 10 log10(k T F B / 1 mW), for noise factor F and bandwidth B.
 
         >>> round(Radio().noise_dbm, 2)
         -92.75
@@ -152,11 +156,12 @@ class Radio(NamedTuple):
 
     @property
     def data_sheet_noise_dbm(self) -> float:
+        """The noise power at the temperature for which a data sheet quotes a sensitivity."""
         return self._replace(temperature_c=_DATA_SHEET_TEMPERATURE_C).noise_dbm
 
     @property
     def sensitivity_snr_db(self) -> float:
-        """The SNR at its data sheet's sensitivity; 0 if it has none."""
+        """The SNR at its data sheet's sensitivity, or 0 if it keeps none."""
         if self.sensitivity_dbm is None:
             return 0.0
         return self.sensitivity_dbm - self.data_sheet_noise_dbm
@@ -176,13 +181,17 @@ class Radio(NamedTuple):
         return self.noise_dbm + self.sensitivity_snr_db - needed_sir_db
 
     def frames(self, receiver: "Radio") -> Frames:
-        """What a sensor with this radio exchanges, in the direction that ends at `receiver`."""
-        combining = receiver.combining if receiver.antennas > 1 and receiver.kind == self.kind else "mrc"
-        hopped = (self.attempts, self.hop_mhz) if self.attempts > 1 and self.hop_mhz else (1, 0.0)
-        return Frames(self.rate_mbps, self.frame_bytes, Diversity(receiver.antennas, combining, *hopped))
+        """Return what a sensor with this radio exchanges, in the direction that ends at `receiver`."""
+        combining, attempts, hop_mhz = "mrc", 1, 0.0
+        if receiver.antennas > 1 and receiver.kind == self.kind:
+            combining = receiver.combining
+        if self.attempts > 1 and self.hop_mhz:  # with no hop, a retry meets the same fade
+            attempts, hop_mhz = self.attempts, self.hop_mhz
+        diversity = Diversity(receiver.antennas, combining, attempts, hop_mhz)
+        return Frames(self.rate_mbps, self.frame_bytes, diversity)
 
     def faults(self) -> Iterator[RadioFault]:
-        """The settings that cannot go together."""
+        """Yield the settings that cannot go together."""
         if own := list(self.phy.faults(self)):
             yield from own
             return
@@ -203,7 +212,8 @@ class Radio(NamedTuple):
         if 0 < self.hop_mhz < self.width_mhz:
             message = f"a hop of {self.hop_mhz:g} MHz stays inside the {self.width_mhz:g} MHz channel"
             yield RadioFault(("hop_mhz",), message, f"make hop_mhz at least {self.width_mhz:g}, or 0")
-        if self.slot_us and self.slot_us < (needed_us := self.phy.airtime_us(self) or 0):
+        needed_us = self.phy.airtime_us(self) or 0
+        if self.slot_us and self.slot_us < needed_us:
             message = (
                 f"a slot of {self.slot_us:,} us is shorter than the {needed_us:,} us that an attempt takes"
             )
@@ -212,7 +222,7 @@ class Radio(NamedTuple):
             )
 
     def as_access_point(self) -> "Radio":
-        """With defaults for what has no effect there, being always the sensor's."""
+        """Return the radio with defaults for the settings that a link always takes from its sensor."""
         return self._replace(**_SENSORS_OWN)
 
 

@@ -64,7 +64,7 @@ def from_table(
         except InputError as error:
             context.problems.absorb(error, table.source(row))
     of_sensors = _FIXED not in fields
-    context.unread.append(reader.unread(of_sensors))
+    context.unread.append(reader.unread(of_sensors).findings)
     misplaced = space_mismatches(table, devices, cabin) if cabin else ()
     for finding in (*reader.doubts(devices, of_sensors), *misplaced):
         context.problems.add(finding if of_sensors else finding._replace(sensors=(), others=finding.ids))
