@@ -45,7 +45,7 @@ class Finding(NamedTuple):
 
     @property
     def ids(self) -> tuple[str, ...]:
-        """What an acceptance must name to cover all of it, unless it names the `key`."""
+        """The ids that an acceptance must name to cover all of it, unless it names the `key`."""
         return (*self.sensors, *self.others)
 
     @property
@@ -55,6 +55,7 @@ class Finding(NamedTuple):
 
     @property
     def text(self) -> str:
+        """The message, followed by its remedy or by the reason why it is accepted."""
         ending = f"accepted: {self.accepted}" if self.accepted else self.hint
         return f"{self.message}; {ending}" if ending else self.message
 
@@ -75,7 +76,7 @@ class InputError(ValueError):
 
 
 def refusal(rule: str, message: str, source: Source | None = None, hint: str = "") -> InputError:
-    """An error with one reason. Leave `source` out where a caller will add it, through `Problems.at`."""
+    """Return an error with one reason. Leave `source` out where a caller adds it, through `Problems.at`."""
     return InputError(Finding(rule, message, source, hint))
 
 
@@ -91,6 +92,7 @@ class Problems:
         self._errors = 0
 
     def add(self, finding: Finding) -> None:
+        """Keep a finding. At the limit on errors, raise all that were found, so that reading stops."""
         if finding in self._found:
             return
         self._found[finding] = None
@@ -125,6 +127,8 @@ class Problems:
 
 
 def in_file_order(findings: Iterable[Finding]) -> tuple[Finding, ...]:
+    """Return the findings by file, line and column."""
+
     def place(finding: Finding) -> tuple[str, int, int]:
         source = finding.source or Source("")
         return source.path, source.line or 0, source.column or 0

@@ -7,7 +7,8 @@ BOUND_SIGNS = {"upper": "< ", "lower": "> ", None: ""}
 
 
 def counted(count: int, noun: str) -> str:
-    """
+    """Return a count with its noun.
+
     >>> counted(1, "sensor"), counted(1200, "sensor")
     ('1 sensor', '1,200 sensors')
     """
@@ -15,7 +16,8 @@ def counted(count: int, noun: str) -> str:
 
 
 def some(names: Sequence[str], most: int = 3) -> str:
-    """
+    """Return the first few names, and how many more there are.
+
     >>> some(["a", "b", "c", "d", "e"])
     'a, b, c and 2 more'
     """
@@ -24,11 +26,12 @@ def some(names: Sequence[str], most: int = 3) -> str:
 
 
 def quoted(text: str) -> str:
+    """Return a user's text in quotes, cut to 60 characters."""
     return f'"{text if len(text) <= 60 else text[:57] + "..."}"'
 
 
 def did_you_mean(word: str, known: Iterable[str]) -> str:
-    """A remedy for an unknown word: the nearest known one, or else a list of them."""
+    """Return a remedy for an unknown word: the nearest known one, or else a list of them."""
     import difflib
 
     choices = list(known)
@@ -37,7 +40,7 @@ def did_you_mean(word: str, known: Iterable[str]) -> str:
 
 
 def margin_text(margin_db: float | None, required_db: float = 0.0) -> str:
-    """Rounding never lifts a margin to zero, or to what is required, from under it.
+    """Return a margin to 0.01 dB. Rounding never lifts it to zero, or to what is required, from under it.
 
     >>> margin_text(1.234), margin_text(-0.001), margin_text(0.999, 1), margin_text(None)
     ('+1.23', '-0.01', '+0.99', 'none')
@@ -50,7 +53,7 @@ def margin_text(margin_db: float | None, required_db: float = 0.0) -> str:
 
 
 def shortfall_text(margin_db: float, required_db: float) -> str:
-    """What a margin lacks, such that it agrees with `margin_text`.
+    """Return what a margin lacks, such that it agrees with `margin_text`.
 
     >>> shortfall_text(-12.924, 0), shortfall_text(0.999, 1)
     ('12.92', '0.01')
@@ -59,7 +62,7 @@ def shortfall_text(margin_db: float, required_db: float) -> str:
 
 
 def rounded_up(amount: float) -> str:
-    """An amount that is missing, rounded up so that adding it is enough.
+    """Return an amount that is missing, rounded up so that adding it is enough.
 
     >>> rounded_up(1.231)
     '1.24'
@@ -68,7 +71,7 @@ def rounded_up(amount: float) -> str:
 
 
 def percent(share: float) -> str:
-    """Rounded up, so that a load over its limit never reads as equal to it.
+    """Return a share in percent, rounded up so that a load over its limit never reads as equal to it.
 
     >>> percent(0.80001)
     '80.1%'
@@ -77,6 +80,7 @@ def percent(share: float) -> str:
 
 
 def point_text(position_m: Iterable[float]) -> str:
+    """Return a position as a layout would state it, to the millimetre."""
     return "[" + ", ".join(f"{round(value, 3) + 0.0:g}" for value in position_m) + "]"
 
 

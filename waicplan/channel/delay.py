@@ -12,8 +12,13 @@ MIN_GAMMA_NS = 5.0  # the models with a wide spread would otherwise draw a gamma
 
 
 class Delay(NamedTuple):
-    """`gamma0_ns + slope_ns d` (linear) or `gamma0_ns + 10 slope_ns log d` (log), plus a Gaussian
-    with `sigma_ns`. `measured_m` is the span of distances behind the fit, where that is known.
+    """A model of gamma against the distance d in metres:
+
+        linear:  gamma0_ns + slope_ns d
+        log:     gamma0_ns + 10 slope_ns log10 d
+
+    Links of one length differ from that by a Gaussian with the deviation `sigma_ns`. `measured_m` is the span
+    of distances behind the fit, where that is known, and `origin` says who measured it.
 
     >>> DELAY_MODELS["a321-linear"].gamma_ns(np.array([5.0])).round(2)
     array([30.08])
@@ -28,21 +33,24 @@ class Delay(NamedTuple):
     origin: str = "your own parameters"
 
     def trend_ns(self, distance_m: Floats) -> Floats:
-        """The centre of gamma's spread, before the floor."""
+        """Return the centre of gamma's spread at each distance, which may be under `MIN_GAMMA_NS`."""
         if self.shape == "log":
             return self.gamma0_ns + 10 * self.slope_ns * log_distance(distance_m)
         return self.gamma0_ns + self.slope_ns * np.maximum(distance_m, MIN_DISTANCE_M)
 
     def gamma_ns(self, distance_m: Floats) -> Floats:
+        """Return the median gamma at each distance."""
         return np.maximum(self.trend_ns(distance_m), MIN_GAMMA_NS)
 
     def parameters(self) -> dict[str, float]:
-        """The numbers that this shape takes in a layout."""
+        """Return the numbers that this shape takes in a layout."""
         return {key: getattr(self, key) for key in DELAY_KEYS[self.shape]}
 
 
 def coherence_bandwidth_mhz(gamma_ns: Floats, correlation: float = 0.5) -> Floats:
-    """The spacing at which two frequencies' gains have this correlation.
+    """Return the spacing at which two frequencies' gains have the correlation r.
+
+    An exponential delay profile gives r = 1 / |1 + 2 pi j B gamma|, so B = sqrt(1 / r^2 - 1) / (2 pi gamma).
 
     >>> coherence_bandwidth_mhz(np.array([30.08])).round(2)
     array([9.16])

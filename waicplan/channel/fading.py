@@ -1,4 +1,11 @@
-"""From what a radio needs at one gamma to what it needs over shadowing and gamma's spread."""
+"""From the SNR that a radio needs at one gamma to what it needs over shadowing and gamma's spread.
+
+A link is in outage when shadowing takes its SNR under what its radio needs at its gamma:
+
+    outage = mean over gamma of Q((median SNR - required(gamma)) / sigma_db)
+
+Q is the standard normal's upper tail. Gamma is Gaussian about its trend with `sigma_ns`, and held at a floor.
+"""
 
 import math
 from collections.abc import Callable
@@ -30,21 +37,18 @@ class OutageModel:
         self._sigma_db = max(sigma_db, 1e-9)
         self._target = target
         self._blocks: dict[int, Floats] = {}
-        # Neighbouring draws of gamma must differ by well under one deviation of shadowing.
-        step = min(max(sigma_db / (2 * _STEEPEST_DB_PER_NS * sigma_ns), 0.005), 0.2) if sigma_ns else math.inf
-        half = math.ceil(_REACH_SIGMAS / step)
-        draws = np.linspace(-_REACH_SIGMAS, _REACH_SIGMAS, 2 * half + 1) if half else np.zeros(1)
+        draws = _normal_grid(sigma_db, sigma_ns)
         self._offsets_ns = sigma_ns * draws
         self._weights = np.exp(-(draws**2) / 2) / np.exp(-(draws**2) / 2).sum()
 
     def outage(self, snr_db: Floats, trend_ns: Floats) -> Floats:
-        """For flat arrays of links: the probability that the SNR is below what the radio needs."""
+        """Return each link's outage, from its median SNR and its trend of gamma. All have shape (links,)."""
         size = max(1, _CHUNK_VALUES // len(self._weights))
         parts = [slice(start, start + size) for start in range(0, len(snr_db), size)]
         return np.concatenate([self._outage(snr_db[part], self._needs_db(trend_ns[part])) for part in parts])
 
     def threshold_db(self, trend_ns: Floats) -> Floats:
-        """The median SNR at which the outage equals its target."""
+        """Return, for each trend of gamma, the median SNR at which the outage equals its target."""
         if not trend_ns.size:
             return trend_ns
         place = np.arcsinh(trend_ns / MIN_GAMMA_NS) / _GRID_STEP
@@ -53,15 +57,16 @@ class OutageModel:
         return np.asarray(np.interp(place, np.arange(first * _BLOCK, (last + 1) * _BLOCK), values))
 
     def _needs_db(self, trend_ns: Floats) -> Floats:
+        """Return the SNR needed at each draw of gamma about each trend, with shape (trends, draws)."""
         return self._required_db(np.maximum(trend_ns[:, None] + self._offsets_ns, MIN_GAMMA_NS))
 
     def _outage(self, snr_db: Floats, needs_db: Floats) -> Floats:
-        outage: Floats = (normal.tail((snr_db[:, None] - needs_db) / self._sigma_db) * self._weights).sum(
-            axis=1
-        )
+        by_draw = normal.tail((snr_db[:, None] - needs_db) / self._sigma_db)
+        outage: Floats = (by_draw * self._weights).sum(axis=1)
         return np.minimum(outage, 1)
 
     def _block(self, number: int) -> Floats:
+        """Return the thresholds at one block of the grid of gamma, found by bisection and rounded up."""
         if number not in self._blocks:
             nodes = np.arange(number * _BLOCK, (number + 1) * _BLOCK)
             needs_db = self._needs_db(MIN_GAMMA_NS * np.sinh(nodes * _GRID_STEP))
@@ -73,3 +78,14 @@ class OutageModel:
                 low, high = np.where(enough, low, middle), np.where(enough, middle, high)
             self._blocks[number] = high
         return self._blocks[number]
+
+
+def _normal_grid(sigma_db: float, sigma_ns: float) -> Floats:
+    """Return the standard normal values at which gamma's spread is sampled.
+
+    The SNRs that neighbouring values need must differ by well under one deviation of shadowing.
+    """
+    if not sigma_ns:
+        return np.zeros(1)
+    step = min(max(sigma_db / (2 * _STEEPEST_DB_PER_NS * sigma_ns), 0.005), 0.2)
+    return np.linspace(-_REACH_SIGMAS, _REACH_SIGMAS, 2 * math.ceil(_REACH_SIGMAS / step) + 1)

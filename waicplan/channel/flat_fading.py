@@ -16,7 +16,10 @@ TABLE_PATH = Path(__file__).with_name("flat_fading.csv")
 
 
 def flat_rayleigh_margin_db(fer: float) -> float:
-    """The margin for one antenna and one attempt, whose power is exponentially distributed.
+    """Return the margin for one antenna and one attempt, -10 log10(-ln(1 - fer)).
+
+    The power of a Rayleigh channel is exponential, so it is under 1 / m of its mean with probability 1 -
+    exp(-1 / m).
 
     >>> round(flat_rayleigh_margin_db(1e-3), 2)
     30.0
@@ -25,12 +28,12 @@ def flat_rayleigh_margin_db(fer: float) -> float:
 
 
 def flat_rayleigh_fer(excess_db: Floats) -> Floats:
-    """The inverse of `flat_rayleigh_margin_db`."""
+    """Return the FER at a mean power `excess_db` over the threshold, 1 - exp(-10^(-excess_db / 10))."""
     return -np.expm1(-(10 ** (np.clip(-excess_db, -3000, 100) / 10)))
 
 
 def margin_db(fer: float, gamma_ns: Floats, diversity: Diversity) -> Floats:
-    """How far one antenna's mean power must be above the threshold for all attempts to fail that seldom.
+    """Return, for each gamma, the mean power over the threshold at which all attempts fail with `fer`.
 
     >>> margin_db(1e-4, np.array([15.0, 40.0]), Diversity(attempts=2, hop_mhz=5)).round(1)
     array([23.7, 21.1])
@@ -41,7 +44,7 @@ def margin_db(fer: float, gamma_ns: Floats, diversity: Diversity) -> Floats:
 
 
 def error_rate(excess_db: Floats, gamma_ns: Floats, diversity: Diversity) -> Floats:
-    """The inverse of `margin_db`. The two arrays broadcast."""
+    """Return the probability that all attempts fail, which inverts `margin_db`. The two arrays broadcast."""
     if diversity.antennas == diversity.attempts == 1:
         return flat_rayleigh_fer(np.broadcast_arrays(excess_db, gamma_ns)[0])
     return _surface(diversity).error_rate(excess_db, hop_phase(diversity.hop_mhz, gamma_ns))

@@ -22,18 +22,22 @@ _REFINEMENT = 8  # cubics between the table's points are drawn as this many chor
 
 
 def hop_phase(hop_mhz: float, gamma_ns: Floats) -> Floats:
-    """2 pi hop gamma: how far one hop turns an echo that comes gamma late."""
+    """Return 2 pi hop gamma, the radians by which one hop turns an echo that comes gamma late."""
     return np.asarray(2e-3 * math.pi * hop_mhz * gamma_ns)
 
 
 def correlation(attempts: int, phase: Floats) -> NDArray[np.complex128]:
-    """[..., attempt, attempt] of the gains at each `hop_phase`: the delay profile's Fourier transform."""
+    """Return the correlation of the attempts' gains at each phase, with shape (..., attempts, attempts).
+
+    It is the Fourier transform of the exponential delay profile: 1 / (1 + j phase (m - n)) for attempts m and
+    n.
+    """
     steps = np.arange(attempts)
     return np.asarray(1 / (1 + 1j * np.multiply.outer(phase, steps[:, None] - steps)))
 
 
 def row_key(diversity: Diversity) -> str:
-    """The cells that start the table's rows for this setting. One antenna has nothing to combine."""
+    """Return the cells that start the table's rows for this setting. One antenna has nothing to combine."""
     combining = diversity.combining if diversity.antennas > 1 else "mrc"
     return f"{diversity.antennas},{combining},{diversity.attempts},"
 
@@ -45,10 +49,10 @@ class MarginSurface(NamedTuple):
     """
 
     log_phase: Floats
-    power_db: Floats  # [phase, FER]
+    power_db: Floats  # shape (phases, FERs)
 
     def needed_db(self, fer: float, phase: Floats) -> Floats:
-        """The mean power at which every attempt fails with probability `fer`."""
+        """Return, for each `hop_phase`, the mean power at which all attempts fail with probability `fer`."""
         if not FERS[0] <= fer <= FERS[-1]:
             raise ValueError(f"fer is {fer:g}, but the table covers {FERS[0]:g} to {FERS[-1]:g}")
         column, share = _bracket(_fine_axis(), _axis(np.asarray(fer)))
@@ -56,7 +60,10 @@ class MarginSurface(NamedTuple):
         return np.asarray(np.interp(self._held(phase), self.log_phase, curve_db))
 
     def error_rate(self, power_db: Floats, phase: Floats) -> Floats:
-        """The inverse of `needed_db`. It goes on straight beyond the table, which overstates a low FER."""
+        """Return the FER at each mean power and `hop_phase`, which inverts `needed_db`.
+
+        It goes on straight beyond the table, which overstates a low FER.
+        """
         power_db, log_phase = np.broadcast_arrays(power_db, self._held(phase))
         row, share = _bracket(self.log_phase, log_phase)
         axis = _fine_axis()
@@ -64,6 +71,7 @@ class MarginSurface(NamedTuple):
         def at_db(column: Ints) -> Floats:
             return (1 - share) * self.power_db[row, column] + share * self.power_db[row + 1, column]
 
+        # A binary search, a bit at a time, for the last column that needs more than this power.
         column = np.zeros(power_db.shape, dtype=np.intp)
         for bit in reversed(range(len(axis).bit_length())):
             further = np.minimum(column + 2**bit, len(axis) - 2)
@@ -73,12 +81,13 @@ class MarginSurface(NamedTuple):
         return np.asarray(-np.expm1(-np.exp(np.clip(place, -690, 10))))
 
     def _held(self, phase: Floats) -> Floats:
+        """Return log2 of each phase, held within the table."""
         return np.asarray(np.clip(np.log2(np.maximum(phase, 1e-30)), self.log_phase[0], self.log_phase[-1]))
 
 
 @cache
 def read_surface(path: Path, diversity: Diversity, prefix: str = "") -> MarginSurface:
-    """One setting's surface, from the rows that start with `prefix`. The hop plays no part."""
+    """Return one setting's surface, from the rows that start with `prefix`. The hop plays no part."""
     rows = _rows(path, prefix + row_key(diversity))
     power_db = rows[:, 1:] @ _fine_weights().T
     if diversity.attempts == 1:
@@ -93,7 +102,7 @@ def read_surface(path: Path, diversity: Diversity, prefix: str = "") -> MarginSu
 
 
 def cubic_weights(nodes: Floats, places: Floats) -> Floats:
-    """[place, node]: Lagrange's weights for the polynomial through the four nodes nearest to each place."""
+    """Return Lagrange's weights for a cubic through the nearest four nodes, with shape (places, nodes)."""
     count = min(4, len(nodes))
     first = np.clip(np.searchsorted(nodes, places) - count // 2, 0, len(nodes) - count)
     near = first[:, None] + np.arange(count)
@@ -111,7 +120,7 @@ def _lines(path: Path) -> Sequence[str]:
 
 
 def _rows(path: Path, key: str) -> Floats:
-    """The cells after `key`: log2 of the phase, then the power at each of FERS."""
+    """Return the cells after `key` in its rows: log2 of the phase, then the power at each of `FERS`."""
     rows = [line.removeprefix(key).split(",") for line in _lines(path) if line.startswith(key)]
     if not rows:
         raise ValueError(f"{path.name} has no rows for {key} as it covers 1 to 4 antennas and attempts")
@@ -119,7 +128,7 @@ def _rows(path: Path, key: str) -> Floats:
 
 
 def _axis(fer: Floats) -> Floats:
-    """The scale of FER on which one antenna's margin for one attempt is a straight line."""
+    """Return ln(-ln(1 - fer)), on which one antenna's margin for one attempt is a straight line."""
     return np.asarray(np.log(-np.log1p(-fer)))
 
 
@@ -134,12 +143,13 @@ def _fine_weights() -> Floats:
 
 
 def _subdivided(nodes: Floats) -> Floats:
+    """Return the nodes with each step cut into `_REFINEMENT` equal parts."""
     places = np.arange((len(nodes) - 1) * _REFINEMENT + 1) / _REFINEMENT
     return np.asarray(np.interp(places, np.arange(len(nodes)), nodes))
 
 
 def _bracket(nodes: Floats, value: Floats) -> tuple[Ints, Floats]:
-    """The node below each value, and the share of the way from it to the next."""
+    """Return the node below each value, and the share of the way from it to the next."""
     place = np.interp(value, nodes, np.arange(len(nodes)))
     below = np.minimum(place.astype(np.intp), len(nodes) - 2)
     return below, place - below

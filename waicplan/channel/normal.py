@@ -15,13 +15,13 @@ def _log_tail() -> tuple[Floats, Floats]:
 
 
 def tail(z: Floats) -> Floats:
-    """The probability of exceeding `z`, to 4 parts in a million; 0 beyond 16 deviations."""
+    """Return Q(z), the probability of exceeding `z`, to 4 parts in a million. It is 0 beyond z = 16."""
     return np.exp(np.interp(z, *_log_tail(), right=-np.inf))
 
 
 @cache
 def exceeded_with(probability: float) -> float:
-    """The `z` that is exceeded with this probability.
+    """Return the z for which Q(z) is this probability.
 
     >>> round(exceeded_with(0.01), 4)
     2.3263

@@ -15,14 +15,19 @@ CHIU = "other aircraft: Boeing 737-200, ultra-wideband (S. Chiu, J. Chuang and D
 
 
 def log_distance(distance_m: Floats) -> Floats:
+    """Return log10(d / 1 m), which is held at 0 under `MIN_DISTANCE_M`."""
     return np.log10(np.maximum(distance_m, MIN_DISTANCE_M))
 
 
 class PathLoss(NamedTuple):
-    """`l0_db + 10 n0 log d` (linear), the same with `(log d)^2` (quadratic), or linear with the
-    exponent `n1` beyond `breakpoint_m` (breakpoint). Shadowing is Gaussian in dB, with `sigma_db`.
+    """A model of the median path loss in dB against the distance d in metres:
 
-    `measured_m` is the span of distances behind the fit, where that is known.
+        linear:      l0_db + 10 n0 log10 d
+        quadratic:   l0_db + 10 n0 (log10 d)^2
+        breakpoint:  linear, plus 10 (n1 - n0) log10(d / breakpoint_m) beyond the breakpoint
+
+    Shadowing adds a Gaussian with the deviation `sigma_db`. `measured_m` is the span of distances behind the
+    fit, where that is known, and `origin` says who measured it.
 
     >>> PATH_LOSS_MODELS["a321-breakpoint"].loss_db(np.array([5.0])).round(2)
     array([52.95])
@@ -39,6 +44,7 @@ class PathLoss(NamedTuple):
     origin: str = "your own parameters"
 
     def loss_db(self, distance_m: Floats) -> Floats:
+        """Return the median loss at each distance."""
         log_d = log_distance(distance_m)
         loss_db = self.l0_db + 10 * self.n0 * (log_d * log_d if self.shape == "quadratic" else log_d)
         if self.n1 is not None and self.breakpoint_m is not None:
@@ -46,20 +52,23 @@ class PathLoss(NamedTuple):
         return loss_db
 
     def most_loss_db(self, near_m: Floats, far_m: Floats) -> Floats:
-        """At any distance from `near_m` to `far_m`."""
+        """Return the highest median loss at any distance from `near_m` to `far_m`."""
         return reduce(np.maximum, map(self.loss_db, self._turning_points_m(near_m, far_m)))
 
     def least_loss_db(self, near_m: Floats, far_m: Floats) -> Floats:
+        """Return the lowest median loss at any distance from `near_m` to `far_m`."""
         return reduce(np.minimum, map(self.loss_db, self._turning_points_m(near_m, far_m)))
 
     def _turning_points_m(self, near_m: Floats, far_m: Floats) -> list[Floats]:
+        """Return where the loss can be extreme: the two ends, and a breakpoint that it falls towards."""
         if near_m is far_m:
             return [near_m]
-        falls = self.n0 < 0 and self.breakpoint_m is not None
-        return [near_m, far_m, *([np.clip(self.breakpoint_m or 0, near_m, far_m)] if falls else [])]
+        if self.n0 < 0 and self.breakpoint_m is not None:
+            return [near_m, far_m, np.clip(self.breakpoint_m, near_m, far_m)]
+        return [near_m, far_m]
 
     def parameters(self) -> dict[str, float]:
-        """The numbers that this shape takes in a layout."""
+        """Return the numbers that this shape takes in a layout."""
         return {key: getattr(self, key) for key in PATH_LOSS_KEYS[self.shape]}
 
 

@@ -10,22 +10,30 @@ from waicplan.links.devices import Devices
 
 
 class SpaceChannel(NamedTuple):
-    """A model, and by space whether it holds there."""
+    """A channel model with its extra loss. `spaces`, with shape (spaces,), marks where it holds."""
 
     model: ChannelModel
     extra_loss_db: float
     spaces: Bools
 
     def applies(self, devices: Devices, starts: Ints, ends: Ints) -> Bools:
-        """Which paths have an end in one of its spaces."""
+        """Return which paths have an end in one of its spaces. The indices into `devices` broadcast."""
         return self.spaces[devices.space[starts]] | self.spaces[devices.space[ends]]
 
 
 def space_channels(layout: Layout, model: ChannelModel) -> list[SpaceChannel]:
-    """`model` for the cabin and the compartments with no channel; then each model of the others."""
-    own = (None, *layout.compartment_channels)
+    """Return the channels that a layout's links must pass under, when its cabin has `model`.
+
+    That model also holds in each compartment with no channel of its own. The others bring all of their
+    models.
+    """
+    own_channels = (None, *layout.compartment_channels)
     spaces: dict[tuple[ChannelModel, float], list[int]] = {}
-    for space, channel in enumerate(own):
-        for each in channel.models if channel else [model]:
-            spaces.setdefault((each, (channel or layout.channel).extra_loss_db), []).append(space)
-    return [SpaceChannel(*key, np.isin(np.arange(len(own)), numbers)) for key, numbers in spaces.items()]
+    for space, own in enumerate(own_channels):
+        models, extra_loss_db = [model], layout.channel.extra_loss_db
+        if own:
+            models, extra_loss_db = own.models, own.extra_loss_db
+        for each in models:
+            spaces.setdefault((each, extra_loss_db), []).append(space)
+    every_space = np.arange(len(own_channels))
+    return [SpaceChannel(*key, np.isin(every_space, numbers)) for key, numbers in spaces.items()]

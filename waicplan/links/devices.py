@@ -13,14 +13,19 @@ _Item = TypeVar("_Item", bound=Hashable)
 
 
 def numbered(items: Iterable[_Item]) -> tuple[list[_Item], Ints]:
-    """The distinct items, and which of them each one is."""
+    """Return the distinct items, and for each item its index among those."""
     numbers: dict[_Item, int] = {}
     which = [numbers.setdefault(item, len(numbers)) for item in items]
     return list(numbers), np.array(which, dtype=np.intp)
 
 
 class Devices:
-    """The sensors, and then from `first_access_point` on the access points. Only sensors have a tolerance."""
+    """The sensors, and then from `first_access_point` on the access points.
+
+    Each array has shape (devices,), but `position_m` has (devices, 3) and `tolerance_m` has (sensors,).
+    `radio_of` indexes the distinct `radios`. Two devices can talk if they have the same `interface`. `space`
+    is 0 for the cabin, and counts the compartments from 1.
+    """
 
     def __init__(self, layout: Layout) -> None:
         self.all: tuple[Sensor | AccessPoint, ...] = layout.devices
@@ -48,4 +53,5 @@ class Devices:
         return np.maximum(self.passenger_loss_db[starts], self.passenger_loss_db[ends])
 
     def _each(self, attribute: str) -> Floats:
+        """Return an attribute of each device's radio, with shape (devices,)."""
         return np.array([getattr(radio, attribute) for radio in self.radios], dtype=float)[self.radio_of]

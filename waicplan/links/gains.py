@@ -16,14 +16,14 @@ _ORDINALS = {2: "second", 3: "third", 4: "fourth"}
 
 
 class DiversityGain(NamedTuple):
-    """A measure in words, and the margin that it earns."""
+    """A measure against fading in words, such as a second antenna, and the margin that it earns."""
 
     measure: str
     gain_db: float
 
 
 def earned(sensor: Sensor, receiver: Radio, model: ChannelModel, distance_m: float) -> list[DiversityGain]:
-    """In one direction: the receiver's antennas, and then the attempts on top of them."""
+    """Return what the receiver's antennas earn in one direction, and then the attempts on top of them."""
     radio, single = sensor.radio, sensor._replace(radio=sensor.radio._replace(attempts=1))
     plain_db = _threshold_db(single, receiver._replace(antennas=1), model, distance_m)
     antennas_db = _threshold_db(single, receiver, model, distance_m)
@@ -40,24 +40,26 @@ def earned(sensor: Sensor, receiver: Radio, model: ChannelModel, distance_m: flo
 
 
 def on_offer(budget: Budget, sensors: Ints, access_points: Ints) -> list[list[DiversityGain]]:
-    """For each link in two flat arrays: what another antenna, or another attempt, would add on its own."""
-    ways = budget.links(sensors, access_points, True), budget.links(sensors, access_points, False)
+    """Return, for each link, what another antenna and what another attempt would each add to its margin."""
+    directions = budget.links(sensors, access_points, True), budget.links(sensors, access_points, False)
     layout, offers = budget.layout, []
     may_hop = not layout.network.interferers or any(sensor.radio.hop_mhz for sensor in layout.sensors)
     for link, (index, point) in enumerate(zip(sensors.tolist(), access_points.tolist(), strict=True)):
         now = _Ends(layout.sensors[index], layout.access_points[point].radio)
-        # To start hopping would bring every interferer onto the link, which this sum leaves out.
-        options = filter(None, (_more_antennas(now), _more_attempts(now) if may_hop else None))
-        offers.append(
-            [DiversityGain(text, _gain_db(budget, ways, link, now, ends)) for text, ends in options]
-        )
+        changes = [_more_antennas(now)]
+        if may_hop:  # to start hopping would bring every interferer onto the link, which this sum leaves out
+            changes.append(_more_attempts(now))
+        gains = []
+        for measure, changed in filter(None, changes):
+            gains.append(DiversityGain(measure, _gain_db(budget, directions, link, now, changed)))
+        offers.append(gains)
     return offers
 
 
 def offer_text(gains: list[DiversityGain]) -> str:
-    """Rounded down, and empty if there is nothing to offer.
+    """Return the gains in words, rounded down, or nothing if none reaches 0.1 dB.
 
-    >>> offer_text([Gain("a second antenna", 6.58), Gain("a second attempt", 6.01)])
+    >>> offer_text([DiversityGain("a second antenna", 6.58), DiversityGain("a second attempt", 6.01)])
     'a second antenna would earn 6.5 dB, and a second attempt would earn 6.0 dB'
     """
     parts = [(measure, f"{int(gain_db * 10) / 10:.1f} dB") for measure, gain_db in gains if gain_db >= 0.1]
@@ -65,50 +67,60 @@ def offer_text(gains: list[DiversityGain]) -> str:
 
 
 class _Ends(NamedTuple):
+    """A link's sensor, and the radio of its access point."""
+
     sensor: Sensor
     access_point: Radio
 
     @property
     def receivers(self) -> tuple[Radio, Radio]:
-        """Of the uplink, and of the downlink."""
+        """The radio that receives the uplink, and the one that receives the downlink."""
         return self.access_point, self.sensor.radio
 
 
 def _more_antennas(ends: _Ends) -> tuple[str, _Ends] | None:
-    """Antennas help only the frames that they receive, so the end with fewer holds the link back."""
+    """Return the link with one more antenna, and that in words, or None if it has the most.
+
+    Antennas help only the frames that they receive, so the end with fewer gets it.
+    """
     count = min(radio.antennas for radio in ends.receivers) + 1
     if count not in _ORDINALS:
         return None
     theirs, ours = (radio._replace(antennas=max(radio.antennas, count)) for radio in ends.receivers)
-    where = "the sensor" if theirs == ends.access_point else "both ends"
-    where = "the access point" if ours == ends.sensor.radio else where
+    where = "both ends"
+    if ours == ends.sensor.radio:
+        where = "the access point"
+    elif theirs == ends.access_point:
+        where = "the sensor"
     return f"a {_ORDINALS[count]} antenna at {where}", _Ends(ends.sensor._replace(radio=ours), theirs)
 
 
 def _more_attempts(ends: _Ends) -> tuple[str, _Ends] | None:
+    """Return the link with one more hopped attempt, and that in words, or None if it cannot have one."""
     radio = ends.sensor.radio
     count = radio.attempts + 1 if radio.hop_mhz else max(radio.attempts, 2)
     more = radio._replace(attempts=count, hop_mhz=radio.hop_mhz or max(_HOP_MHZ, radio.width_mhz))
     if count not in _ORDINALS or any(more.faults()):
         return None
     text = f"a {_ORDINALS[count]} attempt" if count > radio.attempts else f"its {count} attempts"
-    text += f" hopping {more.hop_mhz:g} MHz" * (not radio.hop_mhz)
+    if not radio.hop_mhz:
+        text += f" hopping {more.hop_mhz:g} MHz"
     return text, ends._replace(sensor=ends.sensor._replace(radio=more))
 
 
-def _gain_db(budget: Budget, ways: tuple[Links, Links], link: int, now: _Ends, then: _Ends) -> float:
-    """The worse direction counts, before and after."""
+def _gain_db(budget: Budget, directions: tuple[Links, Links], link: int, now: _Ends, then: _Ends) -> float:
+    """Return what a change of radios adds to one link's margin, in its worse direction before and after."""
     margins_db = []
-    for way, receiver, new_receiver in zip(ways, now.receivers, then.receivers, strict=True):
-        path = budget.channels[way.channel[link]].model, float(way.fading_distance_m[link])
-        saved_db = _threshold_db(now.sensor, receiver, *path) - _threshold_db(
-            then.sensor, new_receiver, *path
-        )
-        margins_db.append(way.margin_db[link] + saved_db)
-    return float(min(margins_db) - min(way.margin_db[link] for way in ways))
+    for links, receiver, new_receiver in zip(directions, now.receivers, then.receivers, strict=True):
+        model, distance_m = budget.channels[links.channel[link]].model, float(links.fading_distance_m[link])
+        before_db = _threshold_db(now.sensor, receiver, model, distance_m)
+        after_db = _threshold_db(then.sensor, new_receiver, model, distance_m)
+        margins_db.append(links.margin_db[link] + (before_db - after_db))
+    return float(min(margins_db) - min(links.margin_db[link] for links in directions))
 
 
 def _threshold_db(sensor: Sensor, receiver: Radio, model: ChannelModel, distance_m: float) -> float:
+    """Return the median SNR that a sensor's frames need at a receiver, over a link of this length."""
     radio, required = sensor.radio, sensor.requirements
     need = SnrRequirement(radio.phy, radio.frames(receiver), required.fer, required.outage)
     return float(need.under(model).threshold_db(model.delay.trend_ns(np.array([distance_m])))[0])

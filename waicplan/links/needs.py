@@ -14,12 +14,15 @@ from waicplan.radios.kind import Frames, RadioKind
 
 
 class SnrRequirement(NamedTuple):
+    """All that decides the SNR that one direction of a link needs, apart from its channel."""
+
     kind: RadioKind
     frames: Frames
     fer: float
     outage: float
 
     def under(self, model: ChannelModel) -> OutageModel:
+        """Return the outage model of these frames and targets, under a channel model's spreads."""
         return _outage_model(self, model.path_loss.sigma_db, model.delay.sigma_ns)
 
 
@@ -31,7 +34,11 @@ def _outage_model(need: SnrRequirement, sigma_db: float, sigma_ns: float) -> Out
 
 
 class SnrRequirements:
-    """The distinct needs of a layout's links, by number. A need is a sensor's, at some receiver."""
+    """The distinct requirements of a layout's links, which `all` lists by number.
+
+    A link's requirement follows from its sensor's frames and targets, and from the antennas of its receiver.
+    Large layouts have only a few, so each is solved once.
+    """
 
     def __init__(self, layout: Layout, devices: Devices) -> None:
         radio_of = devices.radio_of.tolist()
@@ -52,21 +59,25 @@ class SnrRequirements:
         self._numbers = numbers.reshape(len(senders), len(receptions))
 
     def of(self, sensors: Ints, receivers: Ints) -> Ints:
-        """The number of each need, in an array that broadcasts with both."""
+        """Return the number of each link's requirement. The indices, into `Devices`, broadcast."""
         receiver = self._receiver_of[receivers] if self._numbers.shape[1] > 1 else 0
         return np.asarray(self._numbers[self._sender_of[sensors], receiver])
 
     def groups(self, numbers: Ints, shape: tuple[int, ...]) -> Iterator[tuple[SnrRequirement, Any]]:
-        """Each need, with the index that picks its links from an array of this shape."""
+        """Yield each requirement in `numbers`, with the index of its links in an array of `shape`."""
         present = np.flatnonzero(np.bincount(numbers.ravel()))
         for number in present:
-            yield self.all[number], np.broadcast_to(numbers == number, shape) if len(present) > 1 else ...
+            if len(present) == 1:
+                yield self.all[number], ...  # every link, with no mask to build
+            else:
+                yield self.all[number], np.broadcast_to(numbers == number, shape)
 
     def hardest(
         self, numbers: Ints, model: ChannelModel, near_m: Floats, far_m: Floats
     ) -> tuple[Floats, Floats]:
-        """The higher threshold of the two lengths, and which length that is. A shorter link has a shorter
-        gamma, and so can be the harder one.
+        """Return the higher threshold of a link's two lengths, and which length that is.
+
+        A shorter link has a shorter gamma, so its fading is flatter, and it can be the harder one.
         """
         near_db = self._threshold_db(numbers, model, near_m)
         if near_m is far_m:
@@ -75,7 +86,7 @@ class SnrRequirements:
         return np.maximum(near_db, far_db), np.where(near_db > far_db, near_m, far_m)
 
     def _threshold_db(self, numbers: Ints, model: ChannelModel, distance_m: Floats) -> Floats:
-        """The median SNR at which each link's outage meets its target."""
+        """Return the median SNR at which each link's outage meets its target."""
         trend_ns = model.delay.trend_ns(distance_m)
         threshold_db = np.empty(trend_ns.shape)
         for need, links in self.groups(numbers, trend_ns.shape):

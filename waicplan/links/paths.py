@@ -12,7 +12,10 @@ from waicplan.links.worst_case import ClearLoss, worst_case
 
 
 class PathBounds(NamedTuple):
-    """Its length is between `near_m` and `far_m`, which are one array if the ends cannot move."""
+    """The range of some paths' lengths, and their loss in monuments and walls.
+
+    `near_m` and `far_m` are one and the same array if the ends cannot move, which saves work downstream.
+    """
 
     near_m: Floats
     far_m: Floats
@@ -20,7 +23,7 @@ class PathBounds(NamedTuple):
 
 
 class Paths:
-    """Methods take two arrays of indices into `Devices`."""
+    """The paths between a layout's devices. `starts` and `ends` are arrays of indices into `Devices`."""
 
     def __init__(self, cabin: Cabin, devices: Devices) -> None:
         self._obstacles, self._devices = cabin.obstacles, devices
@@ -28,27 +31,30 @@ class Paths:
         self._wall_db = np.array([0.0, *(compartment.loss_db for compartment in cabin.compartments)])
 
     def distance_m(self, starts: Ints, ends: Ints) -> Floats:
-        """Between the stated places. The indices broadcast."""
+        """Return the distances between the stated places. The indices broadcast."""
         position_m = self._devices.position_m
         x, y, z = (position_m[starts, axis] - position_m[ends, axis] for axis in range(3))
         return np.asarray(np.sqrt(x * x + y * y + z * z))
 
     def walls_db(self, starts: Ints, ends: Ints) -> Floats:
-        """The loss of each end's space, if they are in two. The indices broadcast."""
+        """Return the wall loss of both ends' spaces, or 0 within one space. The indices broadcast."""
         if len(self._wall_db) == 1:
             return np.zeros(())
         ours, theirs = self._devices.space[starts], self._devices.space[ends]
         return np.asarray((self._wall_db[ours] + self._wall_db[theirs]) * (ours != theirs))
 
     def clear(self, starts: Ints, ends: Ints) -> PathBounds:
-        """As stated, and as if there were no monuments, which is quick. The indices broadcast."""
+        """Return the paths as stated and with no monuments, which is quick. The indices broadcast."""
         distance_m = self.distance_m(starts, ends)
         return PathBounds(distance_m, distance_m, self.walls_db(starts, ends))
 
     def worst(
         self, starts: Ints, ends: Ints, tolerance_m: Floats, slip_m: float, clear_loss: ClearLoss
     ) -> PathBounds:
-        """With each end anywhere within `tolerance_m`, and the second one `slip_m` further still."""
+        """Return the worst paths with each end within `tolerance_m`, and the second `slip_m` further still.
+
+        Every array has shape (links,).
+        """
         near_m = far_m = self.distance_m(starts, ends)
         radii_m, moving = np.column_stack([tolerance_m, tolerance_m]), np.flatnonzero(tolerance_m)
         if slip_m and len(moving):
@@ -81,7 +87,7 @@ class Paths:
         return PathBounds(worst.near_m - slip_m, worst.far_m + slip_m, loss_db)
 
     def least_monuments_db(self, starts: Ints, ends: Ints, tolerance_m: Floats) -> Floats:
-        """The loss of the monuments that are in the way wherever, within `tolerance_m`, the ends are."""
+        """Return the loss of the monuments in the way wherever, within `tolerance_m`, the ends are."""
         radii_m = np.column_stack([tolerance_m, tolerance_m])
         return self._obstacles.least_loss_db(self._segments(starts, ends, radii_m))
 

@@ -10,21 +10,24 @@ from waicplan.base.arrays import Bools, Floats, Ints
 from waicplan.links.budget import Budget, chunks
 
 _HELD_PAIRS = 1_500_000  # tracing is cheaper by the link when it is given many at once
-_DECIMALS = 9  # links that are level to this many go by their access points' order
+_DECIMALS = 9  # links whose margins agree to this many go by their access points' order
 
 
 class Ranking(NamedTuple):
-    """A row for each sensor, best first. Where there are too few links, -1 and minus infinity fill up."""
+    """Each sensor's best links, best first. Both arrays have shape (sensors, ranks).
+
+    Where a sensor has too few links, its row ends in the access point -1, with a margin of minus infinity.
+    """
 
     access_points: Ints
     margins_db: Floats
 
     def first(self, counts: Ints) -> Bools:
-        """Which links are among each sensor's `counts` best."""
+        """Return which links are among each sensor's `counts` best, with shape (sensors, ranks)."""
         return (np.arange(self.access_points.shape[1]) < counts[:, None]) & (self.access_points >= 0)
 
     def pairs(self, counts: Ints) -> tuple[Ints, Ints]:
-        """Those links as sensors and access points, sensor by sensor."""
+        """Return the sensors and the access points of the `first` links, sensor by sensor."""
         sensors, ranks = np.nonzero(self.first(counts))
         return sensors, self.access_points[sensors, ranks]
 
@@ -34,7 +37,7 @@ class Ranking(NamedTuple):
 
 
 def ranked(margins_db: Floats, count: int) -> Ranking:
-    """Return the `count` best columns of each row of a matrix. Of level links, the earlier column wins."""
+    """Return the `count` best columns of each row of a matrix. Of equal links, the earlier column wins."""
     rows = np.arange(len(margins_db))
     ranking = Ranking(np.full((len(rows), count), -1), np.full((len(rows), count), -np.inf))
     left_db = margins_db.round(_DECIMALS)
@@ -50,10 +53,10 @@ def ranked(margins_db: Floats, count: int) -> Ranking:
 def best(
     budgets: Sequence[Budget], count: int, among: Ints | None = None, only: Ints | None = None
 ) -> Ranking:
-    """Every sensor's `count` best links, to all access points or to those in `among`.
+    """Return every sensor's `count` best links, to all access points or to those in `among`.
 
-    The budgets are of one layout, and each link counts under the one that is worst for it.
-    With `only`, the rows of all other sensors stay empty.
+    The budgets are of one layout, and each link counts under the one that is worst for it. With `only`, the
+    rows of all other sensors stay empty.
     """
     layout = budgets[0].layout
     among = np.arange(len(layout.access_points)) if among is None else among

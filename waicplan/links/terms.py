@@ -9,11 +9,11 @@ from waicplan.base.arrays import Bools, Floats, Ints
 
 
 class DirectionalBudget(NamedTuple):
-    """One direction of some links, as arrays that broadcast.
+    """The budget of one direction of some links, as arrays that broadcast.
 
-    `threshold_db` is the AWGN SNR plus the fading and shadowing margins. For a radio known only by its
-    data sheet, it counts from `sensitivity_snr_db`. It is taken at `fading_distance_m`, the hardest length
-    within the position tolerance. `extra_loss_db` is the channel's, and `device_loss_db` that of both ends.
+    `threshold_db` is the AWGN SNR plus the fading and shadowing margins. For a radio known only by its data
+    sheet, it counts from `sensitivity_snr_db`. It is taken at `fading_distance_m`, the hardest length within
+    the position tolerance. `extra_loss_db` is the channel's, and `device_loss_db` that of both ends.
     """
 
     tx_power_dbm: Floats
@@ -32,11 +32,12 @@ class DirectionalBudget(NamedTuple):
     fading_distance_m: Floats
 
     def where(self, which: Ints) -> "DirectionalBudget":
-        """Some of a flat array of links, with every term written out."""
+        """Return some of a flat array of links, with every term written out to shape (links,)."""
         return DirectionalBudget._make(np.broadcast_to(term, self.threshold_db.shape)[which] for term in self)
 
     @property
     def rx_power_dbm(self) -> Floats:
+        """The median received power: the transmit power, plus both gains, less every loss."""
         sent_dbm = (
             self.tx_power_dbm + self.tx_gain_dbi - self.extra_loss_db + self.rx_gain_dbi - self.device_loss_db
         )
@@ -44,6 +45,7 @@ class DirectionalBudget(NamedTuple):
 
     @property
     def snr_db(self) -> Floats:
+        """The median signal-to-noise ratio at one antenna, with no interference."""
         return self.rx_power_dbm - self.noise_dbm
 
     @property
@@ -53,11 +55,17 @@ class DirectionalBudget(NamedTuple):
 
     @property
     def margin_db(self) -> Floats:
+        """The further loss that the link could take, and still meet its FER and outage targets."""
         return self.ideal_snr_db - self.threshold_db
 
 
 class Links(NamedTuple):
-    """Flat arrays of links, each in its worse direction, under the names that the reports use."""
+    """Some links with every term, each in one direction, under the names that the reports use.
+
+    Each array has shape (links,). `fer` is the frame error rate at median shadowing, and `fer_bound` says
+    whether that is only an "upper" or a "lower" bound. `outage` is the probability that shadowing takes it
+    past its target.
+    """
 
     sensor: Ints
     access_point: Ints
@@ -90,6 +98,6 @@ class Links(NamedTuple):
 
     @classmethod
     def merged(cls, parts: list["Links"], places: list[Ints]) -> "Links":
-        """The links of all the parts, each put at its place."""
+        """Return the links of all the parts, with those of `parts[n]` at the indices `places[n]`."""
         order = np.argsort(np.concatenate(places))
         return cls._make(np.concatenate(column)[order] for column in zip(*parts, strict=True))

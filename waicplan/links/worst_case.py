@@ -17,9 +17,8 @@ from waicplan.geometry.pieces import runs
 from waicplan.geometry.segments import Segments
 
 SLACK_DB = 0.5
-_GRAZE_M = (
-    0.0005  # a path that misses by less counts as real, or a sphere that just touches would never settle
-)
+# A path that misses a monument by less counts as real, or a sphere that just touches would never settle.
+_GRAZE_M = 0.0005
 _MOST_BOXES = 4096  # open for one link
 _MOST_ROUNDS = 30
 _CUTS_A_ROUND = 2
@@ -29,19 +28,26 @@ ClearLoss = Callable[[Ints, Floats, Floats], Floats]  # the most that these link
 
 
 class WorstPath(NamedTuple):
+    """The range of lengths and the monuments' loss that bound each link's loss, with shape (links,)."""
+
     near_m: Floats
     far_m: Floats
     obstacle_loss_db: Floats
 
 
 class _Boxes(NamedTuple):
-    """In the order of their links. `pairs` are in the order of their boxes."""
+    """The places still to search: for each, its link, and a box for either end as one of `segments`.
+
+    They are in the order of their links. `pairs` has the monuments that may be in the way, in the order of
+    their boxes.
+    """
 
     links: Ints
     segments: Segments
     pairs: Intersections
 
     def taken(self, boxes: Ints, segments: Segments | None = None) -> "_Boxes":
+        """Return the boxes with these indices, which may repeat. `segments` replaces theirs, if given."""
         counts = np.bincount(self.pairs.segments, minlength=len(self.links))
         which, rows = runs((counts.cumsum() - counts)[boxes], counts[boxes])
         pairs = self.pairs.where(rows)._replace(segments=which)
@@ -49,6 +55,7 @@ class _Boxes(NamedTuple):
 
 
 def worst_case(segments: Segments, obstacles: Obstacles, clear_loss: ClearLoss) -> WorstPath:
+    """Return each segment's worst path, to within `SLACK_DB` and never too good."""
     count = len(segments.radii_m)
     search = _Search(count, obstacles, clear_loss)
     pending = [(0, _Boxes(np.arange(count), segments, obstacles.all_intersections(segments)))]
@@ -56,44 +63,59 @@ def worst_case(segments: Segments, obstacles: Obstacles, clear_loss: ClearLoss) 
         depth, boxes = pending.pop()
         if depth and len(boxes.links) > _BOXES_AT_ONCE and boxes.links[0] != boxes.links[-1]:
             first = boxes.links <= (boxes.links[0] + boxes.links[-1]) // 2
-            pending += ((depth, boxes.taken(np.flatnonzero(half))) for half in (first, ~first))
+            pending.append((depth, boxes.taken(np.flatnonzero(first))))
+            pending.append((depth, boxes.taken(np.flatnonzero(~first))))
         elif halves := search.step(boxes, depth):
             pending.append((depth + 1, halves))
     return search.worst
 
 
 class _Search:
+    """By link: the highest loss of a real path so far, and the highest bound of a settled box."""
+
     def __init__(self, count: int, obstacles: Obstacles, clear_loss: ClearLoss) -> None:
         self._obstacles, self._clear_loss = obstacles, clear_loss
         self._real_db, self._bound_db = np.full((2, count), -np.inf)
         self.worst = WorstPath(*np.zeros((3, count)))
 
     def step(self, boxes: _Boxes, depth: int) -> _Boxes | None:
-        """Settle the boxes that need no closer look, and cut the others."""
+        """Settle the boxes that need no closer look, and return the others cut up, if there are any."""
         obstacles, (links, segments, pairs) = self._obstacles, boxes
         samples = [segments.stretched()]
         if depth:
             pairs = pairs.where(obstacles.attenuates(segments, pairs, sideways=True))
             samples = segments.samples()
-        paid = [obstacles.attenuates(sample.grown(_GRAZE_M), pairs) for sample in samples]
+        crossed = [obstacles.attenuates(sample.grown(_GRAZE_M), pairs) for sample in samples]
+
+        # Each box gives an upper bound on the loss. Each sample of it is a real path, and gives a lower one.
         near_m, far_m = np.array([each.lengths_m() for each in (segments, *samples)]).transpose(1, 0, 2)
-        obstacles_db = [obstacles.total_db(each, len(links)) for each in (pairs, *map(pairs.where, paid))]
         clear_db = self._clear_loss(np.tile(links, len(near_m)), near_m.ravel(), far_m.ravel())
-        bound_db, *real_db = clear_db.reshape(near_m.shape) + obstacles_db
+        box_clear_db, *samples_clear_db = clear_db.reshape(near_m.shape)
+        box = WorstPath(near_m[0], far_m[0], obstacles.total_db(pairs, len(links)))
+        bound_db = box_clear_db + box.obstacle_loss_db
+        real_db = [
+            sample_db + obstacles.total_db(pairs.where(in_the_way), len(links))
+            for sample_db, in_the_way in zip(samples_clear_db, crossed, strict=True)
+        ]
         np.maximum.at(self._real_db, links, np.max(real_db, axis=0))
+
         loose = (bound_db > self._real_db[links] + SLACK_DB) & (depth < _MOST_ROUNDS)
         loose &= np.bincount(links, loose)[links] <= _MOST_BOXES
         np.maximum.at(self._bound_db, links[~loose], bound_db[~loose])
         highest = ~loose & (bound_db == self._bound_db[links])
-        for ours, values in zip(self.worst, (near_m[0], far_m[0], obstacles_db[0]), strict=True):
-            ours[links[highest]] = values[highest]
+        for by_link, by_box in zip(self.worst, box, strict=True):
+            by_link[links[highest]] = by_box[highest]
         if not loose.any():
             return None
-        weights = self._weights(segments, pairs.where(~paid[-1]), loose)
+        weights = self._weights(segments, pairs.where(~crossed[-1]), loose)
         return _cut(_Boxes(links, segments, pairs).taken(np.flatnonzero(loose)), weights)
 
     def _weights(self, segments: Segments, doubtful: Intersections, wanted: Bools) -> Floats:
-        """How much each axis at each end matters: to the length, and to the monuments that are in doubt."""
+        """Return how much each axis at each end matters, with shape (wanted boxes, 2 ends, 3).
+
+        An axis matters to the path's length, and to the monuments that are in doubt. The end that is nearer a
+        monument moves the path there more.
+        """
         direction = segments.direction()
         weights = 0.2 * np.abs(direction)[:, None].repeat(2, axis=1) + 0.01
         ours = segments.take(doubtful.segments)
@@ -110,6 +132,7 @@ class _Search:
 
 
 def _cut(boxes: _Boxes, weights: Floats) -> _Boxes:
+    """Return the boxes halved `_CUTS_A_ROUND` times, each time across the widest of their weighted axes."""
     segments, parents = boxes.segments, np.arange(len(boxes.links))
     for _ in range(_CUTS_A_ROUND):
         widest = ((segments.high_m - segments.low_m) * weights[parents]).reshape(-1, 6).argmax(axis=1)
