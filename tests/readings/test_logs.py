@@ -65,6 +65,7 @@ def test_a_workbook_and_a_text_file_are_pooled(log, verified):
     [
         ("s11,ap,4300,-50", "unknown-device", "s11"),
         ("s1,ap,4300,-5O", "rows-left-out", "not a number"),
+        (",ap,4300,-50", "rows-left-out", "is blank"),
         ("s1,ap,,-50", "rows-left-out", "is missing"),
         ("s1,ap,4300,-5", "rows-left-out", "more than these radios can receive"),
     ],

@@ -76,7 +76,7 @@ def receiver_floor(log: Log, direction: Ints, devices: Devices, given_dbm: float
     weakest_dbm = float(level_dbm[read].min())
     near = np.flatnonzero(read & (level_dbm < weakest_dbm + _NEAR_FLOOR_DB))
     near = near[:: 1 + len(near) // _MOST_ROWS_NEAR_FLOOR]
-    pile = piled_up(direction[near].tolist(), (-level_dbm[near]).round(2).tolist())
+    pile = piled_up(direction[near], (-level_dbm[near]).round(2))
     highest_dbm = float(sensitivity_dbm.max()) + _FLOOR_OVER_SENSITIVITY_DB
     if pile and -pile.reading_db <= highest_dbm:
         return ReceiverFloor(-pile.reading_db, is_known=True, is_reached=True)

@@ -113,6 +113,10 @@ class RowReader:
         for row in np.flatnonzero(~known).tolist():
             if self._is_repeated_header(Row(block.lines[row], block.rows[row])):
                 continue
+            blank = [column for column in columns if not block.rows[row][column.number].strip()]
+            if blank:
+                self._omissions.add(f"{quoted(blank[0].title)} is blank", 1, self._source(block, row), "")
+                continue
             unknown_rows += 1
             for column, device in zip(columns, (sender[row], receiver[row]), strict=True):
                 name = block.rows[row][column.number].strip()

@@ -156,4 +156,4 @@ def _faulty_sensors(panel: Panel, verification: Verification) -> Ints:
     """Return the first few sensors on a panel whose serving links are flagged."""
     installation = verification.installation
     sensors = installation.ends[installation.serving & (content.shown_status(verification) != "ok"), 0]
-    return sensors[installation.devices.space[sensors] == panel.space][:_MOST_FAULTY_NAMES]
+    return np.asarray(sensors[installation.devices.space[sensors] == panel.space][:_MOST_FAULTY_NAMES])
