@@ -1,4 +1,4 @@
-"""A million rows through `verify` and `fit --layout`: python tests/benchmarks/bench_readings.py
+"""A million rows through `verify` and `fit`: python tests/benchmarks/bench_readings.py
 
 Each command must take at most 30 times the CPU time of Python's `csv` module, and under 500 MB.
 """
@@ -17,6 +17,7 @@ READ_WITH_CSV = "import csv, sys\nfor row in csv.reader(open(sys.argv[1], newlin
 
 # A case has so many sensors, each read at so many access points, in both directions and on 16 frequencies.
 CASES = {"400 links": (400, 1), "32,000 links": (4000, 8)}
+SURVEY_FLOORS_DBM = {"survey": -200, "survey with a floor": -91}
 
 
 def write_case(folder, sensors, access_points):
@@ -25,6 +26,7 @@ def write_case(folder, sensors, access_points):
     from simulated_cabin import FLOOR_DBM, Cabin
 
     cabin, rng = Cabin(sensors), np.random.default_rng(0)
+    folder.mkdir()
     cabin.save(folder / "cabin.yaml")
     rows = cabin.measure(0, best=access_points, both_ways=True)
     lines = []
@@ -36,6 +38,17 @@ def write_case(folder, sensors, access_points):
     header = "from,to,frequency_mhz,rssi_dbm,sent,received\n"
     (folder / "log.csv").write_text(header + "".join(lines[:ROWS]))
     (folder / "too-long.csv.gz").write_bytes(gzip.compress((header + 2 * "".join(lines[:ROWS])).encode(), 1))
+
+
+def write_survey(path, floor_dbm):
+    """Write distances to the centimetre, and levels to a tenth of a dB."""
+    import numpy as np
+
+    rng = np.random.default_rng(0)
+    distance_m = rng.uniform(1, 30, ROWS)
+    level_dbm = np.maximum(rng.normal(-54 - 24 * np.log10(distance_m), 3), floor_dbm)
+    table = np.column_stack([distance_m, level_dbm])
+    np.savetxt(path, table, ["%.2f", "%.1f"], ",", header="distance_m,rssi_dbm", comments="")
 
 
 def cost(arguments, statuses=(0, 1)):
@@ -52,28 +65,45 @@ def median_cost(arguments, statuses=(0, 1)):
     return sorted(cost(arguments, statuses) for _ in range(RUNS))[RUNS // 2]
 
 
-def main():
+def within_limits(name, table, commands):
+    """Print what each command costs beside `csv`, and return whether all are cheap enough."""
+    csv_s, _ = median_cost(["-c", READ_WITH_CSV, table])
+    print(f"{name:20}{'csv':14}{csv_s:6.2f} s", flush=True)
+    cheap = True
+    for command, arguments in commands.items():
+        seconds, megabytes = median_cost(["-m", "waicplan", *arguments])
+        print(
+            f"{name:20}{command:14}{seconds:6.2f} s{megabytes:6.0f} MB{seconds / csv_s:6.1f} times",
+            flush=True,
+        )
+        cheap &= seconds <= MOST_RATIO * csv_s and megabytes < MOST_MEGABYTES
+    return cheap
+
+
+def main(folder):
     """A child's peak memory starts at its parent's, so another process writes the files."""
-    within_limits = True
-    for name, size in CASES.items():
-        with tempfile.TemporaryDirectory() as folder:
-            layout, log = Path(folder, "cabin.yaml"), Path(folder, "log.csv")
-            cost([__file__, folder, *size], statuses=(0,))
-            csv_s, _ = median_cost(["-c", READ_WITH_CSV, log])
-            print(f"{name:14}{'csv':14}{csv_s:6.2f} s", flush=True)
-            commands = {"verify": ["verify", layout, log], "fit --layout": ["fit", log, "--layout", layout]}
-            for command, arguments in commands.items():
-                seconds, megabytes = median_cost(["-m", "waicplan", *arguments])
-                print(f"{name:14}{command:14}{seconds:6.2f} s{megabytes:6.0f} MB{seconds / csv_s:6.1f} times")
-                within_limits &= seconds <= MOST_RATIO * csv_s and megabytes < MOST_MEGABYTES
-            too_long = ["-m", "waicplan", "verify", layout, Path(folder, "too-long.csv.gz")]
-            seconds, megabytes = median_cost(too_long, statuses=(2,))
-            print(f"{name:14}{'refusing 2 M':14}{seconds:6.2f} s{megabytes:6.0f} MB", flush=True)
-    sys.exit(0 if within_limits else "over a limit")
+    cost([__file__, folder], statuses=(0,))
+    cheap = True
+    for name in CASES:
+        layout, log = folder / name / "cabin.yaml", folder / name / "log.csv"
+        commands = {"verify": ["verify", layout, log], "fit --layout": ["fit", log, "--layout", layout]}
+        cheap &= within_limits(name, log, commands)
+    seconds, megabytes = median_cost(
+        ["-m", "waicplan", "verify", layout, log.with_name("too-long.csv.gz")], (2,)
+    )
+    print(f"{'2,000,000 rows':20}{'refused':14}{seconds:6.2f} s{megabytes:6.0f} MB", flush=True)
+    for name in SURVEY_FLOORS_DBM:
+        survey = folder / f"{name}.csv"
+        cheap &= within_limits(name, survey, {"fit": ["fit", survey, "--tx-power-dbm=-10"]})
+    return cheap
 
 
 if __name__ == "__main__":
     if len(sys.argv) > 1:
-        write_case(Path(sys.argv[1]), int(sys.argv[2]), int(sys.argv[3]))
+        for name, size in CASES.items():
+            write_case(Path(sys.argv[1], name), *size)
+        for name, floor_dbm in SURVEY_FLOORS_DBM.items():
+            write_survey(Path(sys.argv[1], f"{name}.csv"), floor_dbm)
     else:
-        main()
+        with tempfile.TemporaryDirectory() as folder:
+            sys.exit(0 if main(Path(folder)) else "over a limit")

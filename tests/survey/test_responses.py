@@ -231,5 +231,5 @@ def test_an_analyser_s_noise_is_not_taken_for_signal(fit, cabin):
             rows.append(f"{d},{d}-{number}.s2p\n")
     Path("survey.csv").write_text("distance_m,file\n" + "".join(rows))
     losses = calibrate(read_survey(["survey.csv"], Setup(calibrated=True))).losses
-    assert [loss.loss_db for loss in losses] == pytest.approx([50, 90, 90], abs=0.8)
-    assert [loss.at_least for loss in losses] == [False, False, True]
+    assert losses.loss_db == pytest.approx([50, 90, 90], abs=0.8)
+    assert losses.at_least.tolist() == [False, False, True]

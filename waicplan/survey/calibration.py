@@ -10,7 +10,7 @@ from waicplan.channel.delay import DELAY_KEYS, DELAY_MODELS, Delay
 from waicplan.channel.path_loss import PATH_LOSS_KEYS, PATH_LOSS_MODELS, PathLoss
 from waicplan.survey.fitting.models import Fit, Model, Points, fit_delay, fit_path_loss
 from waicplan.survey.judging import flags
-from waicplan.survey.measurements import LeftOut, Loss, Survey
+from waicplan.survey.measurements import LeftOut, Losses, Survey
 
 if TYPE_CHECKING:
     from waicplan.survey.fitting.small_scale import SmallScale
@@ -63,7 +63,7 @@ class Calibration(NamedTuple):
     survey: Survey
     comparisons: dict[str, Comparison[Any]]
     small_scale: "SmallScale | None"
-    losses: list[Loss]
+    losses: Losses
     left_out: list[LeftOut]
 
     @property
@@ -80,19 +80,16 @@ class Calibration(NamedTuple):
 def calibrate(survey: Survey) -> Calibration:
     """Fit and judge every shape of each kind of model that the survey measured."""
     comparisons: dict[str, Comparison[Any]] = {}
-    losses, left_out, small = list(survey.losses), list(survey.left_out), None
+    parts, left_out, small = list(survey.losses), list(survey.left_out), None
     if "delay" in survey.kinds:
         from waicplan.survey.fitting.small_scale import analyse
 
         small = analyse(survey.positions)
-        losses += small.losses
+        parts += small.losses
         left_out += small.left_out
+    losses = Losses.joined(parts)
     if "path_loss" in survey.kinds:
-        points = Points(
-            np.array([loss.distance_m for loss in losses]),
-            np.array([loss.loss_db for loss in losses]),
-            np.array([loss.at_least for loss in losses]),
-        )
+        points = Points(losses.distance_m, losses.loss_db, losses.at_least)
         fits = flags.flagged_path_loss(fit_path_loss(points), points, flags.about_tables(survey))
         comparisons["path_loss"] = Comparison("path_loss", "dB", points, fits, PATH_LOSS_MODELS)
     if small:

@@ -1,8 +1,13 @@
 """What a survey holds once it is read, and the options that say how to read it."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
+import numpy as np
+from numpy.typing import NDArray
+
+from waicplan.base.arrays import Bools, Floats, Ints
 from waicplan.base.findings import Finding, Source
 from waicplan.inputs.text import InputFile
 from waicplan.survey.fitting.responses import Responses
@@ -35,13 +40,33 @@ class LeftOut(NamedTuple):
     kind: Omission = "unusable"
 
 
-class Loss(NamedTuple):
-    """A path loss, free of the antennas' gains. If `at_least`, the signal was too weak to say more."""
+class Losses(NamedTuple):
+    """Path losses, free of the antennas' gains, as arrays with shape (points,).
 
-    distance_m: float
-    loss_db: float
-    source: Source
-    at_least: bool = False
+    Where `at_least`, the signal was too weak to say more. `path` and `line` say where each was written.
+    """
+
+    distance_m: Floats
+    loss_db: Floats
+    at_least: Bools
+    path: NDArray[np.object_]
+    line: Ints
+
+    @classmethod
+    def one(cls, distance_m: float, loss_db: float, at_least: bool, source: Source) -> "Losses":
+        path, line = np.array([source.path], object), np.array([source.line])
+        return cls(np.array([distance_m]), np.array([loss_db]), np.array([at_least]), path, line)
+
+    @classmethod
+    def joined(cls, parts: Sequence["Losses"]) -> "Losses":
+        none = cls(np.zeros(0), np.zeros(0), np.zeros(0, bool), np.zeros(0, object), np.zeros(0, np.intp))
+        return cls._make(map(np.concatenate, zip(none, *parts, strict=True)))
+
+    def where(self, chosen: Bools) -> "Losses":
+        return Losses._make(column[chosen] for column in self)
+
+    def source(self, point: int) -> Source:
+        return Source(self.path[point], int(self.line[point]))
 
 
 class Position(NamedTuple):
@@ -63,7 +88,7 @@ class Survey:
     kinds: dict[str, Source] = field(default_factory=dict)
     rows: int = 0
     empty_rows: int = 0
-    losses: list[Loss] = field(default_factory=list)
+    losses: list[Losses] = field(default_factory=list)
     positions: list[Position] = field(default_factory=list)
     left_out: list[LeftOut] = field(default_factory=list)
     findings: list[Finding] = field(default_factory=list)

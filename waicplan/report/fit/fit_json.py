@@ -9,6 +9,7 @@ from waicplan.report.fit.fit_block import channel_record, model_record
 from waicplan.report.formats import as_json
 from waicplan.survey.calibration import SHAPES, Calibration, Comparison
 from waicplan.survey.fitting.quantiles import CONFIDENCE
+from waicplan.survey.measurements import Losses
 
 if TYPE_CHECKING:
     from waicplan.survey.fitting.small_scale import SmallScale
@@ -26,11 +27,7 @@ def as_document(calibration: Calibration, findings: Sequence[Finding]) -> str:
             {"path": each.source.path, "line": each.source.line, "reason": each.reason, "value": each.value}
             for each in calibration.left_out
         ],
-        "censored_rows": [
-            {"path": loss.source.path, "line": loss.source.line, "least_loss_db": rounded(loss.loss_db)}
-            for loss in calibration.losses
-            if loss.at_least
-        ],
+        "censored_rows": _censored_rows(calibration.losses),
         "findings": list(map(finding_record, findings)),
         "inputs": [{"path": file.path, "sha256": file.sha256} for file in survey.files],
     }
@@ -53,6 +50,12 @@ def models_record(comparisons: Mapping[str, Comparison[Any]], channel: Record | 
         "fits": {key: _fits(each) for key, each in comparisons.items()},
         "built_in": {key: _built_in(each) for key, each in comparisons.items()},
     }
+
+
+def _censored_rows(losses: Losses) -> list[Record]:
+    bounds = losses.where(losses.at_least)
+    rows = zip(bounds.path.tolist(), bounds.line.tolist(), bounds.loss_db.tolist(), strict=True)
+    return [{"path": path, "line": line, "least_loss_db": rounded(loss_db)} for path, line, loss_db in rows]
 
 
 def _errors(comparison: Comparison[Any], model: Any) -> Record:

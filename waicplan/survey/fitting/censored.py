@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from waicplan.base.arrays import Bools, Floats
+from waicplan.base.arrays import Bools, Floats, Ints
 from waicplan.channel import normal
 from waicplan.survey.fitting import regression
 from waicplan.survey.fitting.quantiles import student_reach
@@ -44,7 +44,7 @@ def linear_model(design: Floats, y: Floats, at_least: Bools) -> Solution:
 
     `design` has shape (points, coefficients). Its columns must be independent over the plain points.
     """
-    peak = _most_likely(design, y, at_least)
+    peak = _most_likely(design, y, at_least, np.ones(len(y)))
     return _solution([peak], y - design @ peak.values)
 
 
@@ -54,22 +54,33 @@ def bent_line(x: Floats, y: Floats, at_least: Bools) -> Solution | None:
     if plain is None or not at_least.any():
         return plain
 
-    def design(bend: float) -> Floats:
+    def design(x: Floats, bend: float) -> Floats:
         return np.stack([np.ones_like(x), np.minimum(x, bend), np.maximum(x - bend, 0)], axis=1)
 
+    # Each of about a hundred bends is a whole fit, and a long survey repeats its points.
+    first, repeats = _distinct_points(x, y, at_least)
     levels = regression.distinct(x[~at_least])
     peaks: dict[float, _Peak] = {}
     low, high = levels[1], levels[-2]
     for _ in range(_REFINEMENTS):
         bends, step = np.linspace(low, high, _BENDS, retstep=True)
-        peaks |= {bend: _most_likely(design(bend), y, at_least) for bend in bends.tolist()}
+        for bend in bends.tolist():
+            peaks[bend] = _most_likely(design(x[first], bend), y[first], at_least[first], repeats)
         best = min(peaks, key=lambda bend: peaks[bend].deviance)
         low, high = max(best - 2 * step, levels[1]), min(best + 2 * step, levels[-2])
     with_bends = [
         peak._replace(values=np.append(peak.values, bend), variances=np.append(peak.variances, 0))
         for bend, peak in peaks.items()
     ]
-    return _solution(with_bends, y - design(best) @ peaks[best].values)
+    return _solution(with_bends, y - design(x, best) @ peaks[best].values)
+
+
+def _distinct_points(x: Floats, y: Floats, at_least: Bools) -> tuple[Ints, Floats]:
+    """Return the index of one of each set of equal points, and how many each stands for."""
+    order = np.lexsort((at_least, y, x))
+    differs = (np.diff(x[order]) != 0) | (np.diff(y[order]) != 0) | np.diff(at_least[order])
+    starts = np.flatnonzero(np.append(True, differs))
+    return order[starts], np.diff(starts, append=len(x)).astype(float)
 
 
 def _solution(peaks: list[_Peak], residuals: Floats) -> Solution:
@@ -87,30 +98,32 @@ def _solution(peaks: list[_Peak], residuals: Floats) -> Solution:
     return Solution(estimates, sigma, best.deviance, residuals)
 
 
-def _most_likely(design: Floats, y: Floats, at_least: Bools) -> _Peak:
+def _most_likely(design: Floats, y: Floats, at_least: Bools, repeats: Floats) -> _Peak:
     """Newton's method on `(coefficients, 1) / sigma`, in which the log likelihood has a single peak.
 
     A plain point adds the log of the normal density at its residual, and a bound that of the tail beyond it.
+    Each point counts `repeats` times.
     """
     start = np.linalg.lstsq(design, y)[0]
     rows = np.column_stack([-design, y - design @ start])  # times the unknowns, each residual in sigmas
     plain, bounds = rows[~at_least], rows[at_least]
-    count, squares = len(plain), plain.T @ plain
+    plain_repeats, bound_repeats = repeats[~at_least], repeats[at_least]
+    count, squares = float(plain_repeats.sum()), (plain.T * plain_repeats) @ plain
     squares[-1, -1] += count * FINEST_SCATTER**2
     last = np.eye(len(squares))[-1]
 
     def cost(unknowns: Floats) -> float:
         if unknowns[-1] <= 0:
             return math.inf
-        misfit = unknowns @ squares @ unknowns / 2 - _log_tail(bounds @ unknowns).sum()
+        misfit = unknowns @ squares @ unknowns / 2 - bound_repeats @ _log_tail(bounds @ unknowns)
         return float(misfit) - count * math.log(unknowns[-1])
 
     unknowns = last * math.sqrt(count / squares[-1, -1])
     for _ in range(_MOST_STEPS):
         z = bounds @ unknowns
         hazard = np.exp(-z * z / 2 - _log_tail(z)) / math.sqrt(2 * math.pi)
-        gradient = squares @ unknowns + hazard @ bounds - last * count / unknowns[-1]
-        curvature = squares + (bounds.T * np.clip(hazard * (hazard - z), 0, 1)) @ bounds
+        gradient = squares @ unknowns + (bound_repeats * hazard) @ bounds - last * count / unknowns[-1]
+        curvature = squares + (bounds.T * bound_repeats * np.clip(hazard * (hazard - z), 0, 1)) @ bounds
         curvature[-1, -1] += count / unknowns[-1] ** 2
         covariance = np.linalg.inv(curvature)
         step = covariance @ gradient

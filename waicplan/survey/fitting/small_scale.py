@@ -9,7 +9,7 @@ from waicplan.survey.fitting.diversity import limited_to_diversity
 from waicplan.survey.fitting.models import Points
 from waicplan.survey.fitting.profile import LEAST_DECAY_DB, Profile, average_profile
 from waicplan.survey.fitting.rayleigh import RayleighTest, rayleigh_test
-from waicplan.survey.measurements import LeftOut, Loss, Position
+from waicplan.survey.measurements import LeftOut, Losses, Position
 
 _NO_DECAY = (
     f"its position's profile falls by under {LEAST_DECAY_DB:g} dB before the noise or the record's end"
@@ -30,7 +30,7 @@ class SmallScale(NamedTuple):
 
     profiles: list[Profiled]
     left_out: list[LeftOut]
-    losses: list[Loss]
+    losses: list[Losses]
     rayleigh: RayleighTest | None
 
     @property
@@ -58,8 +58,8 @@ def analyse(positions: list[Position]) -> SmallScale:
     )
 
 
-def _loss(position: Position, loss_db: float, profile: Profile | None) -> Loss:
+def _loss(position: Position, loss_db: float, profile: Profile | None) -> Losses:
     """An analyser's noise passes for signal. Take it out, or give a bound if the two cannot be told apart."""
     noise_share = min(profile.decay.noise / profile.power.mean(), _MOST_NOISE_SHARE) if profile else 0
     loss_db -= 10 * math.log10(1 - noise_share)
-    return Loss(position.distance_m, loss_db, position.sources[0], at_least=profile is None)
+    return Losses.one(position.distance_m, loss_db, at_least=profile is None, source=position.sources[0])

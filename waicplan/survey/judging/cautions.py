@@ -14,6 +14,7 @@ from waicplan.channel.path_loss import log_distance
 from waicplan.survey.calibration import NOUNS, Calibration, Comparison
 from waicplan.survey.fitting.censored import straight_line
 from waicplan.survey.judging.flags import LEVEL_EXPONENT
+from waicplan.survey.measurements import Losses
 
 if TYPE_CHECKING:
     from waicplan.survey.fitting.small_scale import SmallScale
@@ -32,7 +33,7 @@ def findings(calibration: Calibration) -> list[Finding]:
     for key, comparison in calibration.comparisons.items():
         found += _about_choice(comparison, calibration.survey.kinds[key])
     if losses := calibration.comparisons.get("path_loss"):
-        found += _about_residuals(losses, [loss.source for loss in calibration.losses])
+        found += _about_residuals(losses, calibration.losses)
         found += _about_far_end(losses, calibration.survey.kinds["path_loss"])
     if calibration.small_scale:
         found += _about_profiles(calibration.small_scale)
@@ -69,21 +70,21 @@ def _about_choice(comparison: Comparison[Any], source: Source) -> Iterator[Findi
         yield Finding("uncertain-fit", message, source, "measure at more positions, or plan with the larger")
 
 
-def _about_residuals(losses: Comparison[Any], sources: list[Source]) -> Iterator[Finding]:
+def _about_residuals(losses: Comparison[Any], rows: Losses) -> Iterator[Finding]:
     if losses.best is None or not (sigma_db := losses.best.model.sigma_db):
         return
     residuals = losses.points.errors(losses.best.model)
-    far = np.flatnonzero(abs(residuals) > _OUTLIER_SIGMAS * sigma_db)
-    if len(far):
-        lines = some([str(sources[index]) for index in far])
+    far = np.flatnonzero(abs(residuals) > _OUTLIER_SIGMAS * sigma_db).tolist()
+    if far:
+        lines = some([str(rows.source(index)) for index in far])
         message = f"kept in the fit, but over {_OUTLIER_SIGMAS:g} sigma from it: {lines}"
-        yield Finding("survey-outlier", message, sources[far[0]], "look for a fault, or a typing error")
+        yield Finding("survey-outlier", message, rows.source(far[0]), "look for a fault, or a typing error")
     expected = _OUTAGE * len(residuals)
     beyond = int((residuals > normal.exceeded_with(_OUTAGE) * sigma_db).sum())
     if beyond > expected + 3 * math.sqrt(expected) + 1:
         message = f"{beyond / len(residuals):.1%} of the losses exceed the model's {_OUTAGE:.0%} outage level"
         hint = "shadowing is not Gaussian here: raise sigma_db, or survey each part of the cabin by itself"
-        yield Finding("uncertain-fit", message, Source(sources[0].path), hint)
+        yield Finding("uncertain-fit", message, Source(rows.path[0]), hint)
 
 
 def _about_far_end(losses: Comparison[Any], source: Source) -> Iterator[Finding]:

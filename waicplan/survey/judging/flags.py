@@ -14,7 +14,7 @@ from waicplan.inputs.values import Scalar
 from waicplan.layout import schema
 from waicplan.survey.fitting.models import Fit, Flag, Model, Points
 from waicplan.survey.fitting.regression import distinct
-from waicplan.survey.measurements import Survey
+from waicplan.survey.measurements import Losses, Survey
 
 if TYPE_CHECKING:
     from waicplan.survey.fitting.small_scale import SmallScale
@@ -55,7 +55,7 @@ def flagged_delay(fits: list[Fit[Delay]], points: Points, shared: Iterable[Flag]
 
 def about_tables(survey: Survey) -> Iterator[Flag]:
     """What speaks against any path-loss model from these tables."""
-    kept = Counter(loss.source.path for loss in survey.losses)
+    kept = Counter(Losses.joined(survey.losses).path.tolist())
     dropped = Counter(each.source.path for each in survey.left_out if each.kind != "other band")
     for path, count in kept.items():
         if dropped[path] > count:

@@ -59,6 +59,11 @@ EXPECTED = (
 )
 
 
+def loss_heading(columns: Sequence[Column]) -> Heading | None:
+    """Return the most direct of a table's measures of loss."""
+    return next((heading for heading in LEVELS if heading.among(columns)), None)
+
+
 def delay_heading(columns: Sequence[Column]) -> Heading | None:
     """How a table of taps heads its delays. In a log of received power, a time in seconds is no delay."""
     if not any(heading.among(columns) for heading in (REAL, AMPLITUDE, POWER)):

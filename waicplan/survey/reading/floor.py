@@ -5,11 +5,10 @@ To fit such a row at its face value, or to leave it out, makes the cabin look be
 
 import math
 import re
-from collections import Counter
-from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from waicplan.base.arrays import Bools, Floats
 from waicplan.channel import normal
@@ -46,45 +45,45 @@ def marks_among(values: Floats) -> set[int]:
     return {mark for mark in MARKS if not (abs(others - mark) <= _MARK_APART_DB).any()}
 
 
-def piled_up(place: Sequence[float], reading_db: Sequence[float]) -> Floor | None:
+def piled_up(place: ArrayLike, reading_db: ArrayLike) -> Floor | None:
     """Return the weakest value that a receiver gives, if readings pile up on it. A few may stray past it.
 
     `place` tells where each reading was taken, by a distance or by any other number.
     """
-    rows = Counter(reading_db)
+    values_db, value_of_row, rows = np.unique(reading_db, return_inverse=True, return_counts=True)
+    if not len(values_db):
+        return None
     # Readings at one place agree anyway, so each counts once against chance.
-    places = Counter(value for _, value in set(zip(place, reading_db, strict=True)))
-    values = sorted(rows)
-    step_db = float(np.diff(values).min(initial=_COARSEST_STEP_DB))
+    place_of_row = np.unique(place, return_inverse=True)[1]
+    pairs = np.sort(place_of_row * len(values_db) + value_of_row)
+    places = np.bincount(pairs[np.diff(pairs, prepend=-1) > 0] % len(values_db))
+    step_db = float(np.diff(values_db).min(initial=_COARSEST_STEP_DB))
     reach_db = max(_NEIGHBOURS_DB, 2 * step_db)
-    near_the_end = [
-        value
-        for at, value in enumerate(values)
-        if rows[value] >= _LEAST_PILE and (value >= values[-1] - _STRAY_DB or len(values) - at <= _LEAST_PILE)
-    ]
-    for value in near_the_end:
-        beside = sum(count for other, count in places.items() if value - reach_db <= other < value)
+    near_the_end = values_db >= values_db[-1] - _STRAY_DB
+    near_the_end[-_LEAST_PILE:] = True
+    for index in np.flatnonzero(near_the_end & (rows >= _LEAST_PILE)).tolist():
+        value_db = float(values_db[index])
+        beside = int(places[(values_db >= value_db - reach_db) & (values_db < value_db)].sum())
         # Repeats do count as far as those at other values differ from one another.
-        variety = (places.total() - places[value]) / max(rows.total() - rows[value], 1)
-        here = max(places[value], round(rows[value] * variety))
+        variety = (places.sum() - places[index]) / max(rows.sum() - rows[index], 1)
+        here = int(max(places[index], round(rows[index] * variety)))
         if here >= _LEAST_PILE and _chance(here, beside, step_db / (step_db + reach_db)) < _BY_CHANCE:
-            return Floor(value, value - step_db / 2)  # a reading is rounded to the step
+            return Floor(value_db, value_db - step_db / 2)  # a reading is rounded to the step
     return None
 
 
 def _chance(here: int, beside: int, share: float) -> float:
-    """The binomial probability that `here` or more of all these readings fall on a value with this share."""
+    """Return the binomial probability that `here` or more of these readings fall on a value with this share.
+
+    The first term is C(n, k) p^k (1 - p)^(n - k), and each further one is (n - k) / (k + 1) p / (1 - p)
+    times the one before.
+    """
     total = here + beside
-    return sum(
-        math.exp(
-            math.lgamma(total + 1)
-            - math.lgamma(count + 1)
-            - math.lgamma(total - count + 1)
-            + count * math.log(share)
-            + (total - count) * math.log1p(-share)
-        )
-        for count in range(here, total + 1)
-    )
+    log_choices = math.lgamma(total + 1) - math.lgamma(here + 1) - math.lgamma(beside + 1)
+    log_first = log_choices + here * math.log(share) + beside * math.log1p(-share)
+    counts = np.arange(here, total)
+    log_ratios = np.log((total - counts) / (counts + 1) * share / (1 - share))
+    return float(np.exp(log_first + np.append(0, log_ratios.cumsum())).sum())
 
 
 def likely_lost(distance_m: Floats, loss_db: Floats, bound_db: Floats) -> Bools:

@@ -1,11 +1,17 @@
 """A measurement table's rows: each gives its values, or is left out with a reason."""
 
+import bisect
+import heapq
 import re
 import statistics
+from array import array
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from typing import Generic, NamedTuple, TypeVar
 
+import numpy as np
+
+from waicplan.base.arrays import Bools, Floats
 from waicplan.base.findings import Finding, InputError, Problems, Source, refusal
 from waicplan.base.wording import quoted
 from waicplan.channel.path_loss import MIN_DISTANCE_M
@@ -15,6 +21,7 @@ from waicplan.inputs.tables.table import Column, Table
 from waicplan.survey.measurements import LeftOut, Survey
 from waicplan.survey.reading import columns, units
 from waicplan.survey.reading.columns import Heading
+from waicplan.survey.reading.plain_rows import PlainRows
 
 _LONGEST_M = 1000.0
 _LONGEST_USUAL_M = 100.0  # no cabin is longer, so such a median is in another unit
@@ -51,17 +58,48 @@ class Read(NamedTuple, Generic[Value]):
 class Rows:
     """Reads one table into a survey.
 
-    `found` has the columns in use, by number, and `set_aside` the rows not to be read, by line.
+    `found` has the columns in use, by number, and `set_aside` the rows not to be read, by line. The rows
+    of a long table that are `plain` are not in `table`.
     """
 
-    def __init__(self, table: Table, survey: Survey) -> None:
+    def __init__(self, table: Table, survey: Survey, plain: PlainRows | None = None) -> None:
         self.table, self.survey, self.header = table, survey, table.source(table.header)
+        self.plain = plain
         self.found: dict[int, Column] = {}
         self.set_aside: dict[int, LeftOut] = {}
         self.distance = units.with_title_unit(table, self.require(columns.DISTANCE))
         self._position = columns.POSITION.among(table.columns)[:1]
         self._units = units.UnitColumns(table, self.distance)
-        self._unitless_m: list[float] = []
+        self._unitless_m = array("d")
+
+    @property
+    def count(self) -> int:
+        """The number of rows of data, plain or not."""
+        if self.plain is None:
+            return len(self.table.rows)
+        return len(self.table.rows) + len(self.plain.lines)
+
+    def at_line(self, line: int) -> Row:
+        """Return the row of data that starts on this line."""
+        index = bisect.bisect_left(self.table.rows, line, key=lambda row: row.line)
+        row = self.table.rows[index]
+        if row.line == line:
+            return row
+        assert self.plain
+        return self.plain.row(line)
+
+    def plain_distances_m(self, wanted: Bools) -> Floats:
+        """Return each `wanted` plain row's distance; NaN for the others, and for those that need `read`."""
+        assert self.plain
+        if self.plain.template.line in self.set_aside:
+            return np.full(len(wanted), np.nan)
+        unit = self._units.length(self.plain.row(int(self.plain.lines[0])))
+        unit = unit or self.distance.unit
+        distance_m = (self.plain.distance * LENGTH_UNITS.get(unit, 1.0)).round(9)
+        usable = wanted & (distance_m >= MIN_DISTANCE_M) & (distance_m <= _LONGEST_M)
+        if not unit:
+            self._unitless_m.frombytes(distance_m[usable].tobytes())
+        return np.where(usable, distance_m, np.nan)
 
     def find(self, heading: Heading) -> Column | None:
         """The column under this heading, refused if there are two or if its unit is wrong."""
@@ -116,14 +154,17 @@ class Rows:
         match = _LEADING_NUMBER.match(plain_dashes(self.table.text(row, column)[:40]).replace(",", "."))
         return float(match[0]) if match else None
 
-    def read(self, value: Callable[[Row], Value]) -> list[Read[Value]]:
-        """The usable rows. One that may be misread refuses the table, as others may be too."""
+    def read(self, value: Callable[[Row], Value], plain_lines: Iterable[int] = ()) -> list[Read[Value]]:
+        """Return the usable rows of `table`, and of these plain ones, each with its `value`.
+
+        A row that may be misread refuses the table, as others may be misread too.
+        """
         problems, found = Problems(), []
         for remark in self.table.remarks:
             if self.table.rows[0].line < remark.line < self.table.rows[-1].line:
                 units.require_same_header(self.table, remark, self.distance)
         self.survey.findings += units.other_units(self.table, self.distance)
-        for row in self.table.rows:
+        for row in heapq.merge(self.table.rows, map(self.at_line, plain_lines)):
             try:
                 found.append(Read(row, self._place(row), value(row)))
             except UnusableRow as unusable:
@@ -132,7 +173,7 @@ class Rows:
                 problems.absorb(error, self.table.source(row))
         problems.settle()
         if self._unitless_m:
-            self._assume_metres(statistics.median(self._unitless_m))
+            self._assume_metres(float(np.median(self._unitless_m)))
         return found
 
     def _place(self, row: Row) -> Place:

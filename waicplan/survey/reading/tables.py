@@ -6,12 +6,11 @@ from collections.abc import Sequence
 from waicplan.base import extras
 from waicplan.base.findings import Problems, Source, refusal
 from waicplan.base.wording import quoted
-from waicplan.inputs.tables.reader import read_table
-from waicplan.inputs.tables.table import Table
 from waicplan.inputs.text import InputFile, read_file
-from waicplan.survey.measurements import Setup, Survey
+from waicplan.survey.measurements import LeftOut, Setup, Survey
 from waicplan.survey.reading import ambiguity, band, columns
-from waicplan.survey.reading.losses import loss_heading, read_losses
+from waicplan.survey.reading.losses import read_losses
+from waicplan.survey.reading.plain_rows import read_survey_table
 from waicplan.survey.reading.rows import Rows
 from waicplan.survey.reading.sweeps import lists_touchstone, read_sweeps
 from waicplan.survey.reading.taps import read_taps
@@ -41,23 +40,23 @@ def _add_table(survey: Survey, file: InputFile, setup: Setup) -> set[str]:
     if twin := next((each for each in survey.files if each.data == file.data), None):
         message = f"this table is the same as {twin.path}, so each row would count twice"
         raise refusal("bad-usage", message, Source(file.path), "give it once")
-    table = read_table(file, columns.is_header, columns.EXPECTED, setup.sheet)
+    table, plain = read_survey_table(file, setup.sheet)
+    rows = Rows(table, survey, plain)
     survey.tables.append(file.path)
     survey.files.append(file)
-    survey.rows += len(table.rows)
+    survey.rows += rows.count
     survey.empty_rows += table.empty_rows
     before = len(survey.left_out)
-    rows = Rows(table, survey)
     used = _read_rows(rows, file, setup)
     survey.findings += (*table.findings, *table.stale_results(rows.found.values()))
-    if len(survey.left_out) - before == len(table.rows):
-        _refuse_unusable(table, survey)
+    if len(survey.left_out) - before == rows.count:
+        _refuse_unusable(survey.left_out[before:])
     return used
 
 
 def _read_rows(rows: Rows, file: InputFile, setup: Setup) -> set[str]:
     kinds, gains = rows.survey.kinds, {"tx_gain_dbi", "rx_gain_dbi"}
-    delay, loss = columns.delay_heading(rows.table.columns), loss_heading(rows.table)
+    delay, loss = columns.delay_heading(rows.table.columns), columns.loss_heading(rows.table.columns)
     if loss and not delay and not lists_touchstone(rows.table):
         kinds.setdefault("path_loss", Source(file.path))
         band.keep_to_band(rows)
@@ -84,8 +83,7 @@ def _read_rows(rows: Rows, file: InputFile, setup: Setup) -> set[str]:
     return {"calibrated", *gains} if setup.calibrated else set()
 
 
-def _refuse_unusable(table: Table, survey: Survey) -> None:
-    left_out = survey.left_out[-len(table.rows) :]
+def _refuse_unusable(left_out: list[LeftOut]) -> None:
     reason = Counter(each.reason for each in left_out).most_common(1)[0][0]
     first = next(each for each in left_out if each.reason == reason)
     example = f", as in {quoted(first.value)}" if first.value else ""
