@@ -12,6 +12,7 @@ import typer
 
 from waicplan.base.findings import Problems, refusal
 from waicplan.cli import options, output
+from waicplan.cli.pictures import Colours, mention_fonts, view_of
 
 if TYPE_CHECKING:
     from waicplan.layout.model import Layout
@@ -45,6 +46,13 @@ def plan(
         bool, typer.Option("--trade-off", help="Show the worst margin and the lowest power for each count.")
     ] = False,
     picture: options.PlotFile = None,
+    nearest: Annotated[
+        Path | None,
+        typer.Option(
+            metavar="FILE",
+            help="If there is no plan, draw the placement that comes nearest: a .png, .svg or .pdf file.",
+        ),
+    ] = None,
     time_limit: options.TimeLimit = None,
     format: options.TableOrJson = options.Format.table,
     show_all: options.ShowAll = False,
@@ -53,13 +61,16 @@ def plan(
     """Find the cheapest access points that pass.
 
     Several layouts of one airframe get one installation, on the mounts of the first.
-    --plot draws the trade-off table.
+    --plot draws the trade-off table. If there is no plan, changes that would give one are tried and listed.
+
+    Example: waicplan plan a321.yaml --output planned.yaml
     """
     from waicplan.planner.clock import Clock
 
     with output.progress() as progress:
         clock = Clock(time_limit, progress)
         from waicplan.planner.plan import Planner
+        from waicplan.planner.remedies import find_remedies
         from waicplan.planner.trade_off import trade_offs
         from waicplan.report.pictures import figure
         from waicplan.report.text import plan_report
@@ -69,12 +80,13 @@ def plan(
             message = "--keep makes one smallest change, so there is no trade-off to show"
             raise refusal("bad-usage", message, hint="leave out --keep, or --trade-off and --plot")
         destinations = _destinations(paths, files or [])
-        if picture:
-            figure.require_picture(picture)
+        pictures = [each for each in (picture, nearest) if each]
+        for each in pictures:
+            figure.require_picture(each)
         started = time.monotonic()
         layouts = _loaded(paths, overrides or (), destinations)
         readings = _READINGS_TO_REPORT + _READINGS_TO_WRITE * bool(destinations)
-        clock.reserve(readings * (time.monotonic() - started) + _DRAWING_S * bool(picture))
+        clock.reserve(readings * (time.monotonic() - started) + _DRAWING_S * len(pictures))
         clock.reserve(min(_START_AND_EXIT_S, (time_limit or 0) / 10))
         announced = False
 
@@ -86,30 +98,33 @@ def plan(
                     plan_report.headline(screen, verdict)
             elif not announced and progress.is_long:
                 progress.clear()
-                output.tell("No plan exists. Finding out why.")
+                output.tell("There is no plan. Finding out why, and what would give one.")
             announced = True
 
         with _ctrl_c_calling(clock.interrupt):
             planner = Planner(layouts, clock, keep)
             result = planner.plan(max_access_points, announce)
+            remedies = None if result.found else find_remedies(result, planner.is_network, clock)
             table = trade_offs(planner, result) if trade_off or picture else None
 
     if output.STDOUT in destinations and result.found and not clock.interrupted:
         pass  # standard output carries the layout
     elif format is options.Format.json:
-        output.emit(plan_report.as_document(result, table))
+        output.emit(plan_report.as_document(result, table, remedies))
     else:
         announce(result)
         with output.screen() as screen:
-            plan_report.render(screen, result, table, show_all, clock.interrupted)
+            plan_report.render(screen, result, table, remedies, show_all, clock.interrupted)
     output.warn(result.all_findings, show_all)
     if clock.interrupted:
-        output.tell("Interrupted, so nothing was written." if destinations or picture else "Interrupted.")
+        output.tell("Interrupted, so nothing was written." if destinations or pictures else "Interrupted.")
         raise typer.Exit(output.INTERRUPTED)
     if picture and table:
         from waicplan.report.pictures import trade_off_plot
 
         output.save_picture(picture, lambda drawn: trade_off_plot.draw(drawn, result, table))
+    if nearest:
+        _draw_nearest(result, nearest)
     if destinations and result.found:
         _write(result, destinations)
     elif destinations:
@@ -129,6 +144,21 @@ def _loaded(paths: Sequence[str], overrides: Sequence[str], destinations: list[P
         others = (file.path for layout in layouts for file in layout.files if file.path != own.path)
         output.protect([destination], others)
     return layouts
+
+
+def _draw_nearest(result: "Plan", file: Path) -> None:
+    """Draw the map of the placement that comes nearest, in the layout where it does worst."""
+    from waicplan.report.pictures.map.sheet import Sheet
+
+    if result.found or not result.verdicts:
+        reason = "there is a plan" if result.found else "no placement comes near"
+        output.tell(f"{file} was not drawn, as {reason}.")
+        return
+    verdict = min(result.verdicts, key=lambda each: each.margins.spare_db.min())
+    if file.suffix.lower() != ".svg":
+        mention_fonts(verdict)
+    view = view_of(verdict, height=None, second_best=False, colour_by=Colours.MARGIN, overview=False)
+    output.save_picture(file, Sheet(verdict, view).draw)
 
 
 def _write(result: "Plan", destinations: list[Path]) -> None:

@@ -42,6 +42,18 @@ class Changes(NamedTuple):
     def none(self) -> bool:
         return not (self.moved or self.added or self.retuned or self.removed)
 
+    def once_each(self) -> dict[str, list[Change]]:
+        """Return the access points by what happens to them, with each in exactly one group."""
+        both = {change.id for change in self.moved} & {change.id for change in self.retuned}
+        return {
+            "kept": self.kept,
+            "moved": [change for change in self.moved if change.id not in both],
+            "moved and retuned": [change for change in self.moved if change.id in both],
+            "added": self.added,
+            "retuned": [change for change in self.retuned if change.id not in both],
+            "removed": self.removed,
+        }
+
     def records(self) -> dict[str, list[dict[str, Any]]]:
         """As plain data, under the names that the JSON report and the Python API promise."""
         return {name: [change.record() for change in group] for name, group in self._asdict().items()}

@@ -2,15 +2,24 @@
 
 import math
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 
 from waicplan.base.findings import refusal
 
+REMEDIES_S = 30.0  # of processor time, where there is no time limit
+
 _GRACE_S = 0.4
+_SHARE_FOR_REMEDIES = 1 / 3  # of a time limit
+_LEAST_FOR_REMEDIES_S = 3.0  # less would be taken from the search for nothing
+_PROGRESS_WITH_A_PLAN = "improving on a plan"  # how the network search's progress begins once it has one
 
 
 class Clock:
     """Counts from when it is made. `progress` is told what the search is doing."""
+
+    is_trial = False
+    stop_at_first_plan = False
 
     def __init__(self, limit_s: float | None = None, progress: Callable[[str], None] | None = None) -> None:
         if limit_s is not None and not limit_s >= 0:
@@ -18,6 +27,7 @@ class Clock:
         self._deadline = math.inf if limit_s is None else time.monotonic() + limit_s
         self._progress, self._doing = progress, ""
         self._grace: Clock | None = None
+        self._held_back_s = 0.0
         self.interrupted = False
 
     @property
@@ -27,11 +37,21 @@ class Clock:
     @property
     def limit_left_s(self) -> float:
         """Of the time on the wall, for a solver that keeps its own."""
-        return max(self._deadline - time.monotonic(), 0.0)
+        return max(self._deadline - self._held_back_s - time.monotonic(), 0.0)
 
     def reserve(self, seconds: float) -> None:
         """Stop the search this much earlier, for the work that follows it."""
         self._deadline -= seconds
+
+    @contextmanager
+    def holding_back_for_remedies(self) -> Iterator[None]:
+        """Keep part of the time limit from a search until it has a plan, as it might otherwise use it all."""
+        held_back_s = min(_SHARE_FOR_REMEDIES * self.limit_left_s, REMEDIES_S)
+        self._held_back_s = held_back_s if held_back_s >= _LEAST_FOR_REMEDIES_S else 0.0
+        try:
+            yield
+        finally:
+            self._held_back_s = 0.0
 
     def interrupt(self) -> None:
         """End the search as if its time were up. Safe to call from a signal handler."""
@@ -39,6 +59,8 @@ class Clock:
 
     def tick(self, doing: str = "") -> None:
         self._doing = doing or self._doing
+        if doing.startswith(_PROGRESS_WITH_A_PLAN):
+            self._held_back_s = 0.0
         if self._progress:
             self._progress(self._doing)
 
@@ -64,6 +86,30 @@ class _Part(Clock):
 
     def with_grace(self) -> Clock:
         return self._whole.with_grace()
+
+
+class TrialClock(Clock):
+    """Ends a search after `work_s` of processor time, or with `whole`, or perhaps at its first plan.
+
+    Until then it shows no time limit, so the search takes the same steps as one that has none.
+    """
+
+    is_trial = True
+
+    def __init__(self, whole: Clock, work_s: float, stop_at_first_plan: bool = False) -> None:
+        super().__init__(progress=lambda _: whole.tick())
+        self._whole, self._until = whole, time.process_time() + work_s
+        self.stop_at_first_plan = stop_at_first_plan
+
+    @property
+    def left_s(self) -> float:
+        is_running = not self.interrupted and time.process_time() < self._until and self._whole.left_s > 0
+        return math.inf if is_running else 0.0
+
+    def tick(self, doing: str = "") -> None:
+        if self.stop_at_first_plan and doing.startswith(_PROGRESS_WITH_A_PLAN):
+            self.interrupt()
+        super().tick(doing)
 
 
 class _Grace(Clock):

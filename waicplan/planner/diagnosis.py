@@ -17,11 +17,12 @@ from waicplan.planner.costs import Objective
 from waicplan.planner.coverage import Coverage
 from waicplan.planner.program import Cap
 from waicplan.planner.rows import KnownRows
-from waicplan.planner.search import ANY_LINK_DB, NOTHING, Search
+from waicplan.planner.search import ANY_LINK_DB, MARGIN_TOLERANCE_DB, NOTHING, Search
 from waicplan.planner.task import Task
 from waicplan.verdict.margins import finite
 
 DIAGNOSIS_S = 6.0
+_NEAREST_S = 2.0
 _SEPARATION_STEP_M = 0.01
 _SAMPLE_SITES = 200
 _FIRST_ROWS, _PARTS = 3, 60
@@ -56,7 +57,7 @@ def diagnose(task: Task, max_access_points: int | None) -> Diagnosis:
         return whole.for_at_most(whole.left_s / parts)
 
     openings = _fewest_openings(task, share(3))
-    if (diagnosis := _beyond_every_site(task.search.rows, openings, whole)).findings:
+    if (diagnosis := _beyond_every_site(task, openings, whole)).findings:
         return diagnosis
     uncounted = task.caps if max_access_points is None else task.caps[:-1]
     search = Search(task.search.rows, separation_m, share(3))
@@ -102,7 +103,7 @@ def diagnose(task: Task, max_access_points: int | None) -> Diagnosis:
     return Diagnosis([Finding(f"no-plan-{cause}", message, source, hint, names)], unserved, nearest)
 
 
-def badly_assigned(coverage: Coverage) -> list[Finding]:
+def badly_assigned(coverage: Coverage, keep: bool = False) -> list[Finding]:
     """The sensors that fail on a link that their `served_by` names."""
     if not coverage.is_assigned.any():
         return []
@@ -122,9 +123,9 @@ def badly_assigned(coverage: Coverage) -> list[Finding]:
             findings.append(Finding("no-plan-reach", message, source, "name another access point", names))
             continue
         message = f"{some(names)}: served_by names {point.id}, and that link lacks {rounded_up(lack_db)} dB"
-        hint = "remove served_by" + (
-            f", or let plan --keep move {point.id} to a mount near enough" * (not point.fixed)
-        )
+        hint = "remove served_by"
+        if not point.fixed and not keep:
+            hint += f", or let plan --keep move {point.id} to a mount near enough"
         findings.append(Finding("no-plan-reach", message, source, hint, names))
     return findings
 
@@ -240,8 +241,9 @@ def _ranking_where_short(known: KnownRows, among: Ints, clock: Clock) -> tuple[R
     return ranking, short
 
 
-def _beyond_every_site(known: KnownRows, openings: Ints, clock: Clock) -> Diagnosis:
+def _beyond_every_site(task: Task, openings: Ints, clock: Clock) -> Diagnosis:
     """The sensors that would fail even with an access point on every site that is allowed."""
+    known = task.search.rows
     coverage, sites = known.coverage, known.coverage.sites
     ranking, short = _ranking_where_short(known, np.flatnonzero(~sites.kept_out), clock)
     allowed, ending = (
@@ -294,7 +296,19 @@ def _beyond_every_site(known: KnownRows, openings: Ints, clock: Clock) -> Diagno
         findings.append(
             Finding(f"no-plan-{cause}", f"{worst.sensor}{others}: {message}", source, hint + ending, names)
         )
-    return Diagnosis(findings, unserved)
+    if not findings:
+        return Diagnosis([], [])
+    within_reach_db = np.where(short, allowed.margins_db - MARGIN_TOLERANCE_DB, coverage.required_db)
+    return Diagnosis(findings, unserved, _fewest_for(task, within_reach_db, clock))
+
+
+def _fewest_for(task: Task, threshold_db: Floats, clock: Clock) -> Ints | None:
+    """Return the fewest sites that give each row its threshold, or else those that come nearest to that."""
+    if not clock.left_s or not np.isfinite(threshold_db).all():
+        return None
+    search = Search(task.search.rows, task.search.coverage.sites.separation_m, clock.for_at_most(_NEAREST_S))
+    chosen = search.least(search.count, threshold_db, task.caps, task.start).chosen
+    return nearest_miss(search, task.caps) if chosen is None else chosen
 
 
 def _freeing(coverage: Coverage, needed: Ints) -> str:

@@ -22,7 +22,16 @@ from waicplan.planner.program import Cap
 from waicplan.planner.rows import KnownRows
 from waicplan.planner.search import NOTHING, Search
 from waicplan.planner.sites import Sites
-from waicplan.planner.task import MARGIN, Solution, Status, Task, covering
+from waicplan.planner.task import (
+    MARGIN,
+    NearMiss,
+    Solution,
+    Status,
+    Task,
+    cheapest_covering,
+    covering,
+    first_covering,
+)
 from waicplan.verdict.batteries import battery_faults
 from waicplan.verdict.check import Verdict, judge
 from waicplan.verdict.failures import crowded, over_eirp
@@ -53,6 +62,13 @@ class Plan(NamedTuple):
     @property
     def found(self) -> bool:
         return self.status in ("optimal", "feasible")
+
+    @property
+    def cost_is_final(self) -> bool:
+        """Whether a longer search would end with this cost too."""
+        margin_comes_first = self.max_access_points is not None and not self.keep
+        is_at_bound = self.found and self.cost == self.lower_bound
+        return self.status == "optimal" or (is_at_bound and not margin_comes_first)
 
     @property
     def all_findings(self) -> tuple[Finding, ...]:
@@ -97,6 +113,11 @@ class Plan(NamedTuple):
         return finite(worst_db)
 
 
+def least_spare_db(verdicts: Sequence[Verdict]) -> float:
+    """Return the least that any sensor has over its required margin, which is negative if one fails."""
+    return min(float(verdict.margins.spare_db.min()) for verdict in verdicts)
+
+
 class Planner:
     """Answers several questions about one fleet, each building on what the last one learnt.
 
@@ -108,7 +129,7 @@ class Planner:
     ) -> None:
         if not layouts:
             raise refusal("empty-input", "there is no layout to plan", hint="give at least one")
-        self.layouts, self.keep = layouts, keep
+        self.layouts, self.keep, self.clock = layouts, keep, clock
         self.sites = Sites(layouts, keep, unpinned)
         self.search = Search(KnownRows(Coverage(layouts, self.sites)), self.sites.separation_m, clock)
         self.required_db = self.search.coverage.required_db
@@ -117,33 +138,52 @@ class Planner:
     def plan(
         self, max_access_points: int | None = None, on_verdict: Callable[[Plan], None] = lambda _: None
     ) -> Plan:
-        """Least cost and then the largest worst margin; or, for a given count, the other way round.
+        """Return the result of `find`, and where there is no plan, its cause and the nearest placement.
 
-        Where no placement passes, `on_verdict` hears so before the cause is sought.
+        `on_verdict` hears that there is no plan before the cause is sought.
         """
+        task = self._task_if_sound(max_access_points)
+        plan = self._find(max_access_points, task)
+        if plan.found:
+            return plan
+        on_verdict(plan)
+        if task is None:
+            return plan
+        if task.near_misses:
+            placements = [self.verdicts(*miss) for miss in task.near_misses]
+            return plan._replace(verdicts=max(placements, key=least_spare_db))
+        if plan.status == "unknown":
+            return plan
+        findings, unserved, nearest = diagnose(task, max_access_points)
+        verdicts = () if nearest is None else self.verdicts(nearest)
+        return plan._replace(findings=[*self._too_loud(), *findings], unserved=unserved, verdicts=verdicts)
+
+    def find(self, max_access_points: int | None = None) -> Plan:
+        """Return the plan of least cost and then largest worst margin. Given a count, the margin leads."""
+        return self._find(max_access_points, self._task_if_sound(max_access_points))
+
+    def _task_if_sound(self, max_access_points: int | None) -> Task | None:
+        """Return the task, or None if there is a fault that no choice of sites can mend."""
         if max_access_points is not None and max_access_points < 1:
             raise refusal(
                 "out-of-range", f"the most access points is {max_access_points}", hint="allow 1 or more"
             )
+        if self.faults() or badly_assigned(self.search.coverage):
+            return None
+        return self.task(max_access_points)
+
+    def _find(self, max_access_points: int | None, task: Task | None) -> Plan:
         plan = Plan(self.layouts, "infeasible", max_access_points=max_access_points, keep=self.keep)
-        if faults := self.faults():
-            return plan._replace(findings=faults)
-        if faults := badly_assigned(self.search.coverage):
-            names = too_far(self.search.coverage) if self.keep else None
-            return (self._unpinning(names, plan) if names else None) or plan._replace(findings=faults)
+        if task is None:
+            return self._with_faults(plan)
         if self.keep and (as_installed := self._as_installed(plan)):
             return as_installed
-        task = self.task(max_access_points)
         solution = self.solved(task)
-        too_loud = list(over_eirp(replace(self.layouts[0], access_points=tuple(self.sites.too_loud))))
-        skipped = [finding._replace(rule="mount-skipped") for finding in too_loud]
+        skipped = [finding._replace(rule="mount-skipped") for finding in self._too_loud()]
         if solution.chosen is None and solution.findings:
             return plan._replace(status=solution.status, findings=[*solution.findings, *skipped])
         if solution.status == "infeasible":
-            on_verdict(plan)
-            findings, unserved, nearest = diagnose(task, max_access_points)
-            verdicts = () if nearest is None else self.verdicts(nearest)
-            return plan._replace(findings=[*too_loud, *findings], unserved=unserved, verdicts=verdicts)
+            return plan
         if solution.chosen is None:
             return plan._replace(status="unknown", findings=[self._out_of_time()])
         out_of_time = solution.status != "optimal" and not self.search.clock.left_s
@@ -162,14 +202,36 @@ class Planner:
             changes=changes(self.sites.installed_before, points) if self.keep else None,
         )
 
+    def _with_faults(self, plan: Plan) -> Plan:
+        """Return the faults that rule out a plan, unless `keep` mends them by moving an access point."""
+        if faults := self.faults():
+            return plan._replace(findings=faults)
+        names = too_far(self.search.coverage) if self.keep else None
+        if names and (moved := self._unpinning(names, plan)):
+            return moved
+        return plan._replace(findings=badly_assigned(self.search.coverage, self.keep))
+
+    def _too_loud(self) -> list[Finding]:
+        """Return an error for each mount whose radio is over the EIRP limit."""
+        return list(over_eirp(replace(self.layouts[0], access_points=tuple(self.sites.too_loud))))
+
     def solved(self, task: Task) -> Solution:
-        self.search.clock.tick("looking for a first plan")
-        solution = covering(task)
-        if solution.chosen is None or not self.is_network:
-            return solution
+        """Solve the task for coverage alone, and then for the whole network where that matters."""
+        self.clock.tick("looking for a first plan")
+        if self.clock.is_trial and not self.is_network:
+            return first_covering(task) if self.clock.stop_at_first_plan else cheapest_covering(task)
+        covered = covering(task)
+        if covered.chosen is None or not self.is_network:
+            return covered
+        if self.clock.is_trial and not self.clock.left_s:
+            return Solution("unknown")  # a full search would go on from another covering
         from waicplan.planner.network.solution import networked
 
-        return networked(task, solution)
+        with self.clock.holding_back_for_remedies():
+            solution = networked(task, covered)
+        if solution.chosen is None and not task.near_misses:
+            task.near_misses.append(NearMiss(covered.chosen))
+        return solution
 
     def caps(self, max_access_points: int | None) -> list[Cap]:
         """The one on the count, if any, comes last."""
@@ -212,11 +274,11 @@ class Planner:
         sites, caps = self.sites, self.caps(max_access_points)
         if not self.keep:
             cost = cost_objective(sites.costs, self.layouts[0].planning.mounts)
-            return Task(self.layouts, self.search, [cost], caps, max_access_points is not None, NOTHING)
+            return Task(self.layouts, self.search, [cost], caps, max_access_points is not None, NOTHING, [])
         objectives = [Objective.counting("new positions", sites.is_new), self.search.count]
         if sites.quotas:
             objectives.append(Objective.counting("new radios", sites.is_added))
-        return Task(self.layouts, self.search, objectives, caps, False, sites.standing)
+        return Task(self.layouts, self.search, objectives, caps, False, sites.standing, [])
 
     def _as_installed(self, plan: Plan) -> Plan | None:
         """The plan that changes nothing, if that passes."""
@@ -261,7 +323,8 @@ class Planner:
             )
             for layout in self.layouts
         ]
-        rest = Planner(layouts, clock, True).plan(most)._replace(layouts=self.layouts)
+        planner = Planner(layouts, clock, True)
+        rest = (planner.find(most) if clock.is_trial else planner.plan(most))._replace(layouts=self.layouts)
         if rest.cost is None:
             return rest._replace(status="unknown")
         cost = rest.cost + len(moved)

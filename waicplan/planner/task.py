@@ -17,10 +17,19 @@ Status = Literal["optimal", "feasible", "infeasible", "unknown"]
 MARGIN = "margin"
 
 
+class NearMiss(NamedTuple):
+    """A placement that fails: its sites, their frequencies by site, and any hopping sequence to state."""
+
+    chosen: Ints
+    frequencies_mhz: Mapping[int, float] | None = None
+    hopping_sequence_mhz: tuple[float, ...] | None = None
+
+
 class Task(NamedTuple):
     """Within the `caps`, the least of each objective in turn, and then the largest worst margin.
 
     With `margin_first`, the margin comes before the objectives. `start` is a placement to begin from.
+    A search that finds no plan adds the placements that came nearest to `near_misses`.
     """
 
     layouts: Sequence[Layout]
@@ -29,6 +38,7 @@ class Task(NamedTuple):
     caps: Sequence[Cap]
     margin_first: bool
     start: Ints
+    near_misses: list[NearMiss]
 
     @property
     def keeps(self) -> bool:
@@ -57,7 +67,21 @@ def covering(task: Task) -> Solution:
     return _widest(task) if task.margin_first else _least(task)
 
 
-def _least(task: Task) -> Solution:
+def cheapest_covering(task: Task) -> Solution:
+    """Return a placement with the cost of `covering`'s, without seeking its margin where that comes later."""
+    return _widest(task) if task.margin_first else _least(task, widen=False)
+
+
+def first_covering(task: Task) -> Solution:
+    """Return the first placement that is found to give every sensor its links, however dear it is."""
+    search, objective = task.search, task.objectives[0]
+    outcome = search.any_plan(search.coverage.required_db, task.caps, task.start, objective)
+    if outcome.chosen is None:
+        return Solution("infeasible" if outcome.status == "impossible" else "unknown")
+    return Solution("feasible", outcome.chosen, 0.0, objective.name)
+
+
+def _least(task: Task, widen: bool = True) -> Solution:
     search, caps, chosen, bounds = task.search, list(task.caps), task.start, []
     required_db = search.coverage.required_db
     for objective in task.objectives:
@@ -69,6 +93,8 @@ def _least(task: Task) -> Solution:
         if outcome.status != "solved":
             return Solution("feasible", chosen, bounds[0], objective.name)
         caps.append(objective.no_worse_than(chosen))
+    if not widen:
+        return Solution("feasible", chosen, bounds[0], MARGIN)
     label = f"{task.objectives[0].name} {bounds[0]:g} is proven; "
     chosen, proven = search.widen(chosen, required_db, np.zeros_like(required_db), caps, label)
     if not proven:

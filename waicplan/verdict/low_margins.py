@@ -165,7 +165,7 @@ class _Words:
         )
         if sensor.served_by:
             return [f"name in served_by {points} {path}"]
-        return [f"have {points} {path} (`waicplan plan --keep`)"]
+        return [f"have {points} {path}"]
 
     def _louder(self, case: _Case) -> list[str]:
         """Not for a link that other groups disturb: it would disturb them in turn."""

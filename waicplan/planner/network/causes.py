@@ -1,6 +1,6 @@
 """Why there is no plan, where some placement would give every sensor its links."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 import numpy as np
 
@@ -15,10 +15,13 @@ from waicplan.planner.network.bounds import shares_by_radio
 from waicplan.planner.network.evaluator import ROUNDING, Evaluation, Evaluator, Rules
 from waicplan.planner.network.problem import PlanningProblem
 from waicplan.planner.network.scenario import Scenario
+from waicplan.planner.network.spectrum import UNTUNED
+from waicplan.planner.task import NearMiss
 from waicplan.verdict.grouping import grouped
 from waicplan.verdict.network.failures import forbidden_frequencies
 
 _SLOWER = "lengthen periods and deadlines"
+_SEE_REMEDIES = "use one of the remedies that `waicplan plan` tries and lists"
 _ALONE = {
     Obstacle.PERIOD: ("its attempts take longer than its period", "lengthen it, or send fewer attempts"),
     Obstacle.DEADLINE: ("no slot can meet its deadline", "make it at least twice as long as its attempts"),
@@ -129,7 +132,7 @@ def interferers_cause(problem: PlanningProblem) -> Finding:
         f"no placement passes with {some([each.id for each in interferers])} on the air, on any frequency; "
         "without interference, one would"
     )
-    hint = "raise tx_power_dbm, or add mounts"
+    hint = _SEE_REMEDIES
     if layout.network.hopping_sequence_mhz:
         hint = f"remove network.hopping_sequence_mhz so that plan can choose one, or {hint}"
     elif hopping.hops(layout):
@@ -139,7 +142,9 @@ def interferers_cause(problem: PlanningProblem) -> Finding:
 
 def searched_cause(full: Evaluator, eased: Evaluator | None, proven: bool) -> Finding:
     """`eased` is the search that found a plan with the fewest rules left out, if any did."""
-    source, more = full.problem.task.layouts[0].source, _more_room(full.problem)
+    source, hint = full.problem.task.layouts[0].source, _SEE_REMEDIES
+    if more_frequencies := _more_frequencies(full.problem):
+        hint += f", or {more_frequencies}"
     outcome = "no placement passes" if proven else "no plan was found, though none is ruled out"
     if eased is None or eased.best is None:
         failure = next((f for verdict in full.refused for f in verdict.findings if verdict.fails_on(f)), None)
@@ -151,9 +156,8 @@ def searched_cause(full: Evaluator, eased: Evaluator | None, proven: bool) -> Fi
             if failure is None
             else f"the nearest has no schedule ({failure.message})"
         )
-        return Finding(
-            "no-plan-airtime", f"{outcome}, for lack of airtime: {cause}", source, f"{more}, or {_SLOWER}"
-        )
+        return Finding("no-plan-airtime", f"{outcome}, for lack of airtime: {cause}", source, hint)
+    _keep_as_near_miss(full.problem, eased.best)
     evaluations = Evaluator(full.problem, Rules()).evaluate(eased.best)
     groups = counted(len(evaluations[0].use.groups), "group")
     size = f"{counted(len(eased.best), 'access point')} in {groups}"
@@ -163,7 +167,7 @@ def searched_cause(full: Evaluator, eased: Evaluator | None, proven: bool) -> Fi
             f"{outcome}, because of the total EIRP: {size} would pass, "
             f"but are {rounded_up(excess_db)} dB over the limit"
         )
-        return Finding("no-plan-total-eirp", message, source, f"raise max_total_eirp_dbm, or {_SLOWER}")
+        return Finding("no-plan-total-eirp", message, source, hint)
     names, short_db, where = _interfered(
         min(evaluations, key=lambda each: (each.margins_db - each.association.required_db).min())
     )
@@ -171,8 +175,13 @@ def searched_cause(full: Evaluator, eased: Evaluator | None, proven: bool) -> Fi
         f"{outcome}, because of interference: {size} would reach every sensor and carry the load, "
         f"but it leaves {some(names)} up to {rounded_up(short_db)} dB short"
     )
-    return Finding(
-        "no-plan-interference", message, where, f"{more}, or raise rejection_db, or {_SLOWER}", names
+    return Finding("no-plan-interference", message, where, hint, names)
+
+
+def _keep_as_near_miss(problem: PlanningProblem, placement: Mapping[int, float]) -> None:
+    tuned_mhz = {site: mhz for site, mhz in placement.items() if mhz != UNTUNED}
+    problem.task.near_misses.append(
+        NearMiss(problem.chosen(placement), tuned_mhz, problem.sequence.stated_mhz)
     )
 
 
@@ -195,10 +204,3 @@ def _more_frequencies(problem: PlanningProblem) -> str:
     if any(each.frequencies_mhz for each in settings):
         return "add some to network.frequencies_mhz"
     return ""
-
-
-def _more_room(problem: PlanningProblem) -> str:
-    remedies = ["add mounts", _more_frequencies(problem)]
-    if any(cap.weights.all() for cap in problem.caps):
-        remedies.append("allow more access points")
-    return ", or ".join(filter(None, remedies))

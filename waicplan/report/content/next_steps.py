@@ -5,7 +5,6 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from waicplan.base.findings import Finding
-from waicplan.layout.model import Layout
 from waicplan.verdict.acceptance import entries_for
 from waicplan.verdict.check import Verdict
 
@@ -26,7 +25,7 @@ def next_steps(verdict: Verdict) -> Iterator[Step]:
     """Yield how to replan, if that could help, and how to accept warnings, if only warnings fail."""
     failing = [finding for finding in verdict.findings if verdict.fails_on(finding)]
     if any(map(_planning_could_mend, failing)):
-        yield _replan(verdict.layout)
+        yield _replan(verdict)
     if any(finding.severity == "error" for finding in failing):
         return
     warnings = [finding for finding in failing if finding.rule != "unused-acceptance"]
@@ -41,16 +40,23 @@ def _planning_could_mend(finding: Finding) -> bool:
     return finding.rule in _PLACEMENT_RULES or is_about_access_points_power
 
 
-def _replan(layout: Layout) -> Step:
+def _replan(verdict: Verdict) -> Step:
     """Return the command that replans a layout. A what-if is only shown, and not written over the file."""
+    from waicplan.planner.prospects import no_placement_passes
+
+    layout = verdict.layout
     path = layout.path
     if path == "<stdin>":
         path = "FILE"
     elif path.startswith("-"):
         path = f"./{path}"  # or it would be read as an option
-    command = ["waicplan", "plan", path, "--keep"]
+    what_ifs = []
     for assignment in layout.overrides:
-        command += ["--set", assignment]
+        what_ifs += ["--set", assignment]
+    if no_placement_passes(verdict):
+        text = "No change to the access points alone can pass. To try other changes:"
+        return Step(text, shlex.join(["waicplan", "plan", path, *what_ifs]))
+    command = ["waicplan", "plan", path, "--keep", *what_ifs]
     if not layout.overrides:
         command += ["--output", path]
     verb = "see" if layout.overrides else "make"

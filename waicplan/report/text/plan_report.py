@@ -8,22 +8,24 @@ from waicplan.base.wording import counted, margin_text, point_text, quoted, roun
 from waicplan.layout.model import AccessPoint, Layout
 from waicplan.planner.changes import Changes
 from waicplan.planner.plan import Plan
+from waicplan.planner.remedies import RemedyReport
 from waicplan.planner.search import MARGIN_TOLERANCE_DB
 from waicplan.planner.task import MARGIN
 from waicplan.planner.trade_off import TradeOff
 from waicplan.report.content import records, reserves, summary
 from waicplan.report.content.summary import Rows
 from waicplan.report.formats import as_json
-from waicplan.report.text import check_table
+from waicplan.report.text import check_table, cost_drivers_report, remedies_report
 from waicplan.report.text.terminal import STYLES, Screen
 
 _UNSERVED = 10
+_FINDING_LINES, _FINDING_LINES_BESIDE_REMEDIES = 28, 14
 _KEPT = 12
 _UNREAD = 10
 _FEWER = {"count": "access points", "new radios": "added", "retuned": "retuned", "frequencies": "frequencies"}
 
 
-def as_document(plan: Plan, trade_offs: Sequence[TradeOff] | None) -> str:
+def as_document(plan: Plan, trade_offs: Sequence[TradeOff] | None, remedies: RemedyReport | None) -> str:
     first = plan.layouts[0]
     worst_db = [verdict.margins.worst_margin_db for verdict in plan.verdicts] or [None] * len(plan.layouts)
     fields = {
@@ -40,6 +42,8 @@ def as_document(plan: Plan, trade_offs: Sequence[TradeOff] | None) -> str:
         "battery_life_years": reserves.shortest_life_years(plan.verdicts),
         "unserved": list(map(records.unserved_record, plan.unserved)),
         "changes": plan.changes and plan.changes.records(),
+        "cost_drivers": cost_drivers_report.as_records(plan),
+        **remedies_report.as_fields(remedies or RemedyReport()),
         "mounts_from": first.path,
         "layouts": [
             {
@@ -81,7 +85,12 @@ def _unread_columns(screen: Screen, plan: Plan) -> None:
 
 
 def render(
-    screen: Screen, plan: Plan, trade_offs: Sequence[TradeOff] | None, show_all: bool, interrupted: bool
+    screen: Screen,
+    plan: Plan,
+    trade_offs: Sequence[TradeOff] | None,
+    remedies: RemedyReport | None,
+    show_all: bool,
+    interrupted: bool,
 ) -> None:
     """All that follows the headline."""
     first = plan.layouts[0]
@@ -100,10 +109,17 @@ def render(
     if first.planning.mounts[0].source is first.cabin.source and not (plan.changes and plan.changes.none):
         screen.paragraph("No mounts are given, so the sites are along the ceiling's centre line.")
     errors = [finding for finding in plan.findings if finding.severity == "error"]
-    check_table.findings(screen, errors, sys.maxsize if show_all else 28)
+    most_lines = _FINDING_LINES_BESIDE_REMEDIES if remedies and remedies.remedies else _FINDING_LINES
+    check_table.findings(screen, errors, sys.maxsize if show_all else most_lines)
+    if remedies:
+        remedies_report.render(screen, plan, remedies, show_all)
+    if plan.found and not plan.keep:
+        cost_drivers_report.render(screen, plan)
     if plan.changes and not plan.changes.none:
         _changes(screen, plan.changes, first)
-    if plan.verdicts:
+    if plan.verdicts and not plan.found:
+        _nearest(screen, plan, show_all)
+    elif plan.verdicts:
         _placement(screen, plan, show_all)
     if plan.unserved:
         _unserved(screen, plan, show_all)
@@ -116,8 +132,8 @@ def _claim(plan: Plan, interrupted: bool) -> str:
     if plan.changes and plan.changes.none and not plan.states_a_sequence:
         return f"Nothing needs to change: it passes check with its {count}. Worst margin {margin} dB."
     if plan.changes:
-        groups = (f"{len(group):,} {name}" for name, group in plan.changes._asdict().items() if group)
-        text, within = f"{count}: {', '.join(groups)}.", "for so small a change"
+        counts = (f"{len(group):,} {name}" for name, group in plan.changes.once_each().items() if group)
+        text, within = f"{count}: {', '.join(counts)}.", "for so small a change"
     else:
         fixed = sum(point.fixed for point in plan.access_points)
         text = count + f" ({fixed} fixed, at no cost)" * bool(fixed)
@@ -157,7 +173,7 @@ def _changes(screen: Screen, changes: Changes, layout: Layout) -> None:
             for point in [change.after or change.before]
             if point
         ]
-        for name, group in changes._asdict().items()
+        for name, group in changes.once_each().items()
         for change in group
         if name != "kept"
     ]
@@ -165,6 +181,16 @@ def _changes(screen: Screen, changes: Changes, layout: Layout) -> None:
     screen.table(Rows(("Change", "Access point", "From", "To", "Near"), "lllll", cells))
     if changes.kept:
         screen.paragraph(f"Kept: {some([change.id for change in changes.kept], _KEPT)}")
+
+
+def _nearest(screen: Screen, plan: Plan, show_all: bool) -> None:
+    screen.line()
+    screen.paragraph(
+        f"The nearest placement has {counted(len(plan.access_points), 'access point')}, and fails (worst "
+        f"margin {margin_text(plan.worst_margin_db)} dB). --nearest FILE draws it, and --all lists it."
+    )
+    if show_all:
+        _placement(screen, plan, show_all)
 
 
 def _placement(screen: Screen, plan: Plan, show_all: bool) -> None:
@@ -180,10 +206,6 @@ def _placement(screen: Screen, plan: Plan, show_all: bool) -> None:
         screen.table(Rows(("Layout", "Result", "Worst dB"), "llr", cells))
         screen.line()
         screen.paragraph(f"In {tightest.path}, which is the tightest:")
-    if not plan.found:
-        screen.paragraph(
-            f"The nearest placement, which fails (worst margin {margin_text(plan.worst_margin_db)} dB):"
-        )
     check_table.placement(screen, margins, margins.duties(), show_all=True)
     if plan.found:
         check_table.sensors(screen, margins, show_all)
@@ -211,34 +233,27 @@ def _unserved(screen: Screen, plan: Plan, show_all: bool) -> None:
     check_table.more(screen, len(plan.unserved) - len(shown), "unserved")
 
 
-def _trade_offs(screen: Screen, trade_offs: Sequence[TradeOff]) -> None:
-    def cells(row: TradeOff) -> list[str]:
-        notes = [*["over the EIRP limit"] * (not row.within_eirp), *["not proven"] * (not row.proven)]
-        if row.worst_margin_db is None:
-            return [
-                str(row.access_points),
-                "none",
-                "FAIL",
-                "none",
-                "",
-                ", ".join(notes) or "cannot be placed",
-            ]
-        power = ["none", ""]
-        if row.tx_power_dbm is not None:
-            power = [f"{row.tx_power_dbm:z.2f}", f"{row.power_change_db:+z.2f}"]
-        elif not row.passed:
-            notes.insert(0, "load or interference is in the way")
-        return [
-            str(row.access_points),
-            margin_text(row.worst_margin_db),
-            "ok" if row.passed else "FAIL",
-            *power,
-            ", ".join(notes),
-        ]
+def _trade_off_cells(row: TradeOff) -> list[str]:
+    notes = []
+    if row.obstacle == "placement":
+        notes.append("too few for the links")
+    elif row.obstacle and (row.obstacle == "network" or row.tx_power_dbm is None):
+        notes.append("load or interference")
+    if not row.within_eirp:
+        notes.append("over the EIRP limit")
+    if not row.proven:
+        notes.append("not proven")
+    power = ["none", ""]
+    if row.tx_power_dbm is not None:
+        power = [f"{row.tx_power_dbm:z.2f}", f"{row.power_change_db:+z.2f}"]
+    result = "ok" if row.passed else "FAIL"
+    return [str(row.access_points), margin_text(row.worst_margin_db), result, *power, ", ".join(notes)]
 
+
+def _trade_offs(screen: Screen, trade_offs: Sequence[TradeOff]) -> None:
     screen.line()
     headers = ("Access points", "Worst dB", "Result", "Lowest tx dBm", "Change dB", "")
-    screen.table(Rows(headers, "rrlrrl", list(map(cells, trade_offs))))
+    screen.table(Rows(headers, "rrlrrl", list(map(_trade_off_cells, trade_offs))))
     screen.paragraph(
         "The lowest power passes with every device's power changed by the same amount.", style="dim"
     )
