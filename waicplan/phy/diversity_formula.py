@@ -32,12 +32,16 @@ _SMOOTHING_DEGREE = 3
 class Polynomial(NamedTuple):
     """A sum of products of Chebyshev polynomials, one in each of VARIABLES."""
 
-    degrees: Ints  # [term, variable]
+    degrees: Ints  # shape (terms, variables)
     coefficients: Floats
 
 
 class FormulaInputs(NamedTuple):
-    """Settings of links, and their curves for one antenna. The arrays broadcast; a curve adds a last axis."""
+    """The settings of some links, and their curves of SNR against FER for one antenna and one attempt.
+
+    The arrays broadcast. `bits` is the length of the DATA field. The curves `awgn_db` and `fading_db` have
+    one more axis, the last, whose points are `fer_axis`.
+    """
 
     code_rate: Floats
     bits_per_subcarrier: Floats
@@ -60,6 +64,7 @@ class FormulaInputs(NamedTuple):
         hop_mhz: float,
         gamma_ns: ArrayLike,
     ) -> "FormulaInputs":
+        """Return the inputs for one kind of frame at each gamma. The hop is held within what was fitted."""
         curves, rate = fer_table.fading_curves(rate_mbps, frame_bytes), RATES[rate_mbps]
         log_gamma = np.log(gamma_ns)
         row, share = fer_table.bracket(curves.log_gamma, log_gamma)
@@ -80,24 +85,24 @@ class FormulaInputs(NamedTuple):
         )
 
     def terms(self, degrees: Ints, log_fer: Floats) -> Floats:
-        """A polynomial's terms, along a new last axis."""
+        """Return the value of each of a polynomial's terms, along a new last axis."""
         of_fer = _chebyshev(_depth(log_fer), degrees[:, -1].max())[..., degrees[:, -1]]
         return np.asarray(self._factors_without_fer(degrees) * of_fer)
 
     def value(self, polynomial: Polynomial, log_fer: Floats) -> Floats:
-        """The sum of its terms. Those of one degree in the FER are added up first, which is far quicker."""
+        """Return a polynomial's value. For speed, terms of one degree in the FER are added up first."""
         degrees, coefficients = polynomial
         highest = degrees[:, -1].max()
         by_degree = (self._factors_without_fer(degrees) * coefficients) @ np.eye(highest + 1)[degrees[:, -1]]
         return np.asarray((by_degree * _chebyshev(_depth(log_fer), highest)).sum(axis=-1))
 
     def _factors_without_fer(self, degrees: Ints) -> Floats:
+        """Return each term's product over all VARIABLES but the FER, along a new last axis."""
+        shortest_bits, longest_bits = map(field_bits, fer_table.FRAME_BYTES_RANGE)
         variables = (
             _scaled(self.code_rate, 1 / 2, 3 / 4),
             _scaled(self.bits_per_subcarrier, 1, 6),
-            _scaled(
-                self.bits**-0.25, *(field_bits(length) ** -0.25 for length in fer_table.FRAME_BYTES_RANGE)
-            ),
+            _scaled(self.bits**-0.25, shortest_bits**-0.25, longest_bits**-0.25),
             _scaled(np.log(self.antennas), 0, np.log(MOST_ANTENNAS)),
             _scaled(self.attempts, 2, MOST_ATTEMPTS),
             _scaled(self.log_gamma, *np.log(fer_table.GAMMA_RANGE_NS)),
@@ -111,11 +116,17 @@ class FormulaInputs(NamedTuple):
         return np.asarray(np.log(self.hop_mhz / LEAST_HOP_MHZ))
 
     def attempt_log_fer(self, log_fer: Floats, log_odds: Floats) -> Floats:
-        """The log of the FER that one attempt may have."""
+        """Return the log of the FER that one attempt may have, ln(fer) / k.
+
+        The attempts are worth k = 1 + (attempts - 1) / (1 + exp(-log_odds)) independent ones.
+        """
         return np.asarray(log_fer / (1 + (self.attempts - 1) / (1 + np.exp(-log_odds))))
 
     def rough_snr_db(self, attempt_log_fer: Floats) -> Floats:
-        """The SNR that one attempt needs, before the antennas' correction."""
+        """Return the SNR that one attempt needs on L antennas, before their correction:
+
+        AWGN SNR + (SNR in fading - AWGN SNR) / L - 10 log10 L
+        """
         column, share = fer_table.bracket(self.fer_axis, fer_table.fer_axis(np.exp(attempt_log_fer)))
         curves_db = self.awgn_db + (self.fading_db - self.awgn_db) / self.antennas[..., None]
         low_db, high_db = (
@@ -124,11 +135,11 @@ class FormulaInputs(NamedTuple):
         return np.asarray(low_db + share * (high_db - low_db) - 10 * np.log10(self.antennas))
 
     def correction_share(self) -> Floats:
-        """What the antennas' polynomial is multiplied by: nothing for one antenna."""
+        """Return 1 - 1 / L, which scales the antennas' polynomial so that one antenna has none."""
         return np.asarray(1 - 1 / self.antennas)
 
     def snr_db(self, fit: dict[str, Polynomial], log_fer: Floats) -> Floats:
-        """The best estimate of the SNR per antenna. A longer hop never needs more."""
+        """Return the best estimate of the SNR per antenna. A longer hop never needs more."""
         per_hop = np.maximum(self.value(fit["hop"], log_fer), 0)
         log_odds = self.value(fit["attempts"], log_fer) + per_hop * self.log_hop()
         attempt_log_fer = self.attempt_log_fer(log_fer, log_odds)
@@ -142,26 +153,37 @@ def shipped_fit() -> dict[str, Polynomial]:
 
 
 def read_fit(text: str) -> dict[str, Polynomial]:
+    """Return the polynomial of each of PARTS, from the text that `make_diversity` writes."""
     rows = [line.split(",") for line in text.splitlines()]
-    tables = {part: np.array([row[1:] for row in rows if row[0] == part], dtype=float) for part in PARTS}
-    return {part: Polynomial(table[:, :-1].astype(np.intp), table[:, -1]) for part, table in tables.items()}
+    fit = {}
+    for part in PARTS:
+        table = np.array([row[1:] for row in rows if row[0] == part], dtype=float)
+        fit[part] = Polynomial(table[:, :-1].astype(np.intp), table[:, -1])
+    return fit
 
 
 def _scaled(value: Floats, low: float, high: float) -> Floats:
+    """Return a value on the scale that runs from -1 at `low` to 1 at `high`."""
     return np.asarray(2 * (value - low) / (high - low) - 1)
 
 
 def _chebyshev(value: Floats, highest: int) -> Floats:
-    """Degrees 0 to `highest`, along a new last axis. Importing numpy's own would slow `check` down."""
+    """Return the Chebyshev polynomials cos(n arccos x), for n from 0 to `highest`, along a new last axis.
+
+    Importing numpy's own would slow `check` down.
+    """
     return np.asarray(np.cos(np.arccos(value + 0j)[..., None] * np.arange(highest + 1)).real)
 
 
 def _depth(log_fer: Floats) -> Floats:
-    """From -1 at a FER of 1 to 1 at the table's lowest. Like a normal quantile, it straightens the curves."""
+    """Return sqrt(-ln fer), scaled from -1 at a FER of 1 to 1 at the table's lowest.
+
+    Like a normal quantile, it straightens the curves.
+    """
     return _scaled(np.sqrt(-log_fer), 0, np.sqrt(-np.log(fer_table.FER_TABLE_RANGE[0])))
 
 
 def _smoother(fer_axis: Floats) -> Floats:
-    """The matrix that replaces a curve by the nearest cubic in `_depth`."""
+    """Return the matrix that replaces a curve by the nearest cubic in `_depth`."""
     basis = np.linalg.qr(_chebyshev(_depth(np.log(fer_table.fer_of(fer_axis))), _SMOOTHING_DEGREE)).Q
     return np.asarray(basis @ basis.T)

@@ -33,7 +33,7 @@ class _RateTable(NamedTuple):
     log_gamma: Floats
     log_bits: Floats
     fer_axis: Floats
-    snr_db: Floats  # [channel, length, FER]; channel 0 has no fading, the others follow log_gamma
+    snr_db: Floats  # shape (channels, lengths, FERs); channel 0 has no fading, the rest follow log_gamma
 
 
 class SnrCurves(NamedTuple):
@@ -41,14 +41,18 @@ class SnrCurves(NamedTuple):
 
     log_gamma: Floats
     fer_axis: Floats
-    snr_db: Floats  # [gamma, FER]
+    snr_db: Floats  # shape (gammas, FERs)
 
     def required_snr_db(self, fer: float, gamma_ns: ArrayLike) -> Floats:
+        """Return the SNR for this FER at each gamma, which is held within GAMMA_RANGE_NS."""
         by_gamma_db = _at_fer(self.fer_axis, self.snr_db, fer)
         return np.asarray(np.interp(_held_log_gamma(gamma_ns), self.log_gamma, by_gamma_db))
 
     def continued_fer(self, snr_db: ArrayLike, gamma_ns: ArrayLike) -> Floats:
-        """The inverse. It is held at the lowest FER, and each curve's last step is continued up to 1."""
+        """Return the FER at each SNR and gamma, which broadcast.
+
+        It is held at the table's lowest FER. At the other end, each curve's last step is continued up to 1.
+        """
         snr, log_gamma = np.broadcast_arrays(np.asarray(snr_db, dtype=float), _held_log_gamma(gamma_ns))
         row, share = bracket(self.log_gamma, log_gamma)
 
@@ -56,6 +60,7 @@ class SnrCurves(NamedTuple):
             index = np.asarray(column)
             return np.asarray((1 - share) * self.snr_db[row, index] + share * self.snr_db[row + 1, index])
 
+        # Bisect for the two columns that each SNR lies between.
         last = len(self.fer_axis) - 1
         low, high = np.zeros(snr.shape, dtype=np.intp), np.full(snr.shape, last)
         for _ in range(last.bit_length()):
@@ -65,47 +70,55 @@ class SnrCurves(NamedTuple):
         strict_db, lax_db = needed_db(low), needed_db(low + 1)
         along = np.clip((strict_db - snr) / (strict_db - lax_db), 0, _MOST_STEPS)
         axis = self.fer_axis[low] + along * (self.fer_axis[low + 1] - self.fer_axis[low])
-        fer = np.maximum(fer_of(axis), np.where(snr <= needed_db(last), *FER_TABLE_RANGE[::-1]))
-        return np.where(snr >= needed_db(0), FER_TABLE_RANGE[0], fer)
+        lowest, highest = FER_TABLE_RANGE
+        fer = np.maximum(fer_of(axis), np.where(snr <= needed_db(last), highest, lowest))
+        return np.where(snr >= needed_db(0), lowest, fer)
 
 
 def awgn_snr_db(rate_mbps: int, frame_bytes: int, fer: float) -> float:
-    """The SNR at which frames fail with probability `fer` when there is no fading."""
+    """Return the SNR at which frames fail with probability `fer` when there is no fading."""
     return float(_at_fer(_rate_table(rate_mbps).fer_axis, awgn_curve_db(rate_mbps, frame_bytes), fer))
 
 
 def required_snr_db(rate_mbps: int, frame_bytes: int, fer: float, gamma_ns: ArrayLike) -> Floats:
-    """The SNR at which the FER, averaged over fading, is `fer`. Gamma is held within GAMMA_RANGE_NS."""
+    """Return the SNR at which the FER, averaged over fading, is `fer`, for each gamma.
+
+    Gamma is held within GAMMA_RANGE_NS.
+    """
     return fading_curves(rate_mbps, frame_bytes).required_snr_db(fer, gamma_ns)
 
 
 def frame_error_rate(rate_mbps: int, frame_bytes: int, snr_db: ArrayLike, gamma_ns: ArrayLike) -> Floats:
-    """The inverse of `required_snr_db`. A result at either end of FER_TABLE_RANGE is only a bound."""
+    """Return the FER at each SNR and gamma. A result at either end of FER_TABLE_RANGE is only a bound."""
     return np.minimum(continued_fer(rate_mbps, frame_bytes, snr_db, gamma_ns), FER_TABLE_RANGE[1])
 
 
 def continued_fer(rate_mbps: int, frame_bytes: int, snr_db: ArrayLike, gamma_ns: ArrayLike) -> Floats:
-    """`frame_error_rate`, continued up to a FER of 1. Average this one."""
+    """Return `frame_error_rate`, continued up to a FER of 1, which is the one to take a mean of."""
     return fading_curves(rate_mbps, frame_bytes).continued_fer(snr_db, gamma_ns)
 
 
 def fading_curves(rate_mbps: int, frame_bytes: int) -> SnrCurves:
+    """Return the curves of one kind of frame in fading, at each gamma of the table."""
     table = _rate_table(rate_mbps)
     return SnrCurves(table.log_gamma, table.fer_axis, _curves_db(rate_mbps, frame_bytes)[1:])
 
 
 def awgn_curve_db(rate_mbps: int, frame_bytes: int) -> Floats:
-    """The SNR without fading, at the FERs of `fading_curves`."""
+    """Return the SNR without fading, at the FERs of `fading_curves`, with shape (FERs,)."""
     return np.asarray(_curves_db(rate_mbps, frame_bytes)[0])
 
 
 def fer_axis(fer: ArrayLike) -> Floats:
-    """The log of the mean number of error events: log FER when FER is small, and still open-ended near 1."""
+    """Return ln(-ln(1 - fer)), the log of the mean number of error events in a frame.
+
+    It is ln(fer) when the FER is small, and still open-ended near 1.
+    """
     return np.asarray(np.log(-np.log1p(-np.asarray(fer, dtype=float))))
 
 
 def fer_of(axis: Floats) -> Floats:
-    """The inverse of `fer_axis`."""
+    """Return the FER, 1 - exp(-exp(axis)), which inverts `fer_axis`."""
     return np.asarray(-np.expm1(-np.exp(axis)))
 
 
@@ -114,12 +127,13 @@ def _held_log_gamma(gamma_ns: ArrayLike) -> Floats:
 
 
 def bracket(nodes: Floats, value: Floats) -> tuple[Ints, Floats]:
-    """The node below each value, and how far the value lies towards the next: 0 to 1 within the nodes."""
+    """Return the node below each value, and how far the value lies towards the next: 0 to 1 between them."""
     below = np.clip(np.searchsorted(nodes, value) - 1, 0, len(nodes) - 2)
     return below, (value - nodes[below]) / (nodes[below + 1] - nodes[below])
 
 
 def _at_fer(axis: Floats, curves_db: Floats, fer: float) -> Floats:
+    """Return the SNR of each curve at one FER. The curves run along the last axis."""
     lowest, highest = FER_TABLE_RANGE
     if not lowest <= fer <= highest:
         raise ValueError(f"fer is {fer:g}, but the table covers {lowest:g} to {highest:g}")
@@ -129,7 +143,7 @@ def _at_fer(axis: Floats, curves_db: Floats, fer: float) -> Floats:
 
 @lru_cache(maxsize=256)
 def _curves_db(rate_mbps: int, frame_bytes: int) -> Floats:
-    """Required SNR at one frame length, by channel and FER."""
+    """Return the SNR that frames of one length need, with shape (channels, FERs)."""
     shortest, longest = FRAME_BYTES_RANGE
     if not shortest <= frame_bytes <= longest:
         raise ValueError(f"frame_bytes is {frame_bytes}, but 802.11a carries {shortest} to {longest} bytes")
@@ -140,20 +154,23 @@ def _curves_db(rate_mbps: int, frame_bytes: int) -> Floats:
 
 @cache
 def _rate_table(rate_mbps: int) -> _RateTable:
+    """Read one rate's rows, whose cells are the rate, gamma, the frame's bytes and an SNR for each FER."""
     if rate_mbps not in RATES:
         raise ValueError(f"rate_mbps is {rate_mbps}, but 802.11a has {', '.join(map(str, RATES))}")
     header, *lines = (line for line in TABLE_PATH.read_text("ascii").splitlines() if not line.startswith("#"))
     prefix = f"{rate_mbps:g},"
     rows = [line.split(",") for line in lines if line.startswith(prefix)]
-    gammas_ns = [float(gamma) for gamma in dict.fromkeys(row[1] for row in rows) if gamma != AWGN]
-    bits = [field_bits(int(length)) for length in dict.fromkeys(row[2] for row in rows)]
+    channels = dict.fromkeys(row[1] for row in rows)
+    lengths = dict.fromkeys(row[2] for row in rows)
+    gammas_ns = [float(gamma) for gamma in channels if gamma != AWGN]
+    bits = [field_bits(int(length)) for length in lengths]
     snr_db = np.array([row[3:] for row in rows], dtype=float).reshape(len(gammas_ns) + 1, len(bits), -1)
     fers = np.array(header.split(",")[3:], dtype=float)
     return _refined(_RateTable(np.log(gammas_ns), np.log(bits), fer_axis(fers), snr_db))
 
 
 def _refined(table: _RateTable) -> _RateTable:
-    """Halve every step along a curve. The curves are mostly concave, so chords would be optimistic."""
+    """Return the table with every step halved. Its curves are mostly concave, so chords are optimistic."""
     log_gamma, fading_db = _with_midpoints(table.log_gamma, table.snr_db[1:], 0)
     log_bits, snr_db = _with_midpoints(table.log_bits, np.concatenate([table.snr_db[:1], fading_db]), 1)
     axis, snr_db = _with_midpoints(table.fer_axis, snr_db, 2)
@@ -161,7 +178,10 @@ def _refined(table: _RateTable) -> _RateTable:
 
 
 def _with_midpoints(nodes: Floats, values: Floats, axis: int) -> tuple[Floats, Floats]:
-    """Each midpoint follows the curvature at its neighbours, and stays in the middle half between them."""
+    """Return the nodes and the values with a midpoint in each step along one axis.
+
+    A midpoint follows the curvature at its neighbours, and stays in the middle half between their values.
+    """
     values, steps = np.moveaxis(values, axis, -1), np.diff(nodes)
     rises = np.diff(values)
     bends = 2 * np.diff(rises / steps) / (steps[1:] + steps[:-1])

@@ -17,7 +17,7 @@ def batches(seed: int, effort: float) -> list[PointsJob]:
 
 
 def fit_text(work: Path, seed: int, effort: float) -> str:
-    """The fit as a file, from the measurements in the work folder."""
+    """Return the text of the fit's file, from the measurements in the work folder."""
     saved = (json.loads(batch.path(work).read_text()) for batch in batches(seed, effort))
     lines = [
         "# The polynomials of waicplan.phy.diversity_formula: each term's degrees, and its coefficient.",

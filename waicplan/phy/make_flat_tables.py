@@ -41,12 +41,12 @@ class OutageIntegral:
         points = stats.qmc.Sobol(attempts * (2 * antennas + 1), seed=seed).random(samples).T + 2.0**-31
         normals = special.ndtri(points[attempts:]).reshape(2, attempts, antennas, samples)
         self._white = (normals[0] + 1j * normals[1]).reshape(attempts, -1)
-        self._energy = (normals**2).sum(axis=(0, 2))  # [eigenvector, sample]
+        self._energy = (normals**2).sum(axis=(0, 2))  # shape (eigenvectors, samples)
         self._plain = _thresholds(frame_bytes, points[:attempts], 1)
         self._raised = _thresholds(frame_bytes, points[:attempts], 1 + antennas / 4)
 
     def powers_db(self, phase: float, fers: tuple[float, ...] = FERS) -> Floats:
-        """The mean power that gives each of the rising `fers`, at this `hop_phase`."""
+        """Return the mean power that gives each of the rising `fers`, at this `hop_phase`."""
         values, vectors = np.linalg.eigh(correlation(self._diversity.attempts, np.array(phase)))
         # With their phases fixed, the same samples serve neighbouring rows, and the table is smooth.
         vectors, values = vectors * np.exp(-1j * np.angle(vectors[0])), np.maximum(values, 0)
@@ -60,7 +60,10 @@ class OutageIntegral:
         return np.array([10 * log_power / math.log(10) for log_power in reversed(found)])
 
     def _solve(self, values: Floats, vectors: Floats, fer: float, log_guess: float) -> float:
-        """The log of the mean power for `fer`, from samples that suit a mean power near the guess."""
+        """Return the log of the mean power for `fer`, from samples that suit a mean power near the guess.
+
+        `values` and `vectors` are the eigenvalues and eigenvectors of the attempts' correlation.
+        """
         antennas, combining, attempts, _ = self._diversity
         thresholds, likelihood = self._raised if fer < 0.01 else self._plain
         faded = thresholds.mean() * np.exp(-log_guess) / (antennas + 1 if combining == "mrc" else 2)
@@ -83,7 +86,10 @@ class OutageIntegral:
 
 
 def _thresholds(frame_bytes: int | None, uniform: Floats, bias: float) -> tuple[Floats, Floats]:
-    """Thresholds by [attempt, sample], and each sample's weight. A `bias` above 1 favours high ones."""
+    """Return thresholds with shape (attempts, samples), and each sample's weight.
+
+    A `bias` above 1 favours high thresholds.
+    """
     if frame_bytes is None:
         return np.ones((1, 1)), np.ones(1)
     thresholds = 10 ** (oqpsk.awgn_snrs_db(frame_bytes, uniform**bias) / 10)
@@ -91,7 +97,7 @@ def _thresholds(frame_bytes: int | None, uniform: Floats, bias: float) -> tuple[
 
 
 def _shrinkage(values: Floats, faded: float) -> Floats:
-    """Each eigenvector's variance, as a share of its own, under the exponential tilt to a mean of `faded`."""
+    """Return each eigenvector's variance, as a share of its own, once tilted to a mean power of `faded`."""
     if faded >= 1:
         return np.ones(len(values))
     log_tilt = optimize.brentq(lambda log: np.mean(values / (1 + np.exp(log) * values)) - faded, -40, 60)
@@ -99,14 +105,17 @@ def _shrinkage(values: Floats, faded: float) -> Floats:
 
 
 def rows(antennas: int, combining: str, frame_bytes: int | None) -> Iterator[str]:
-    """One receiver's lines of a table, for one to four attempts."""
+    """Yield one receiver's lines of a table, for one to four attempts."""
     prefix = "" if frame_bytes is None else f"{frame_bytes},"
-    log_phases = NARROWBAND_LOG_PHASES if frame_bytes is None else OQPSK_LOG_PHASES
+    hopped_log_phases = NARROWBAND_LOG_PHASES if frame_bytes is None else OQPSK_LOG_PHASES
     for attempts in range(1, 5):
-        diversity, hopped = Diversity(antennas, combining, attempts), attempts > 1
-        integral = OutageIntegral(diversity, frame_bytes, SAMPLES if hopped else 16 * SAMPLES)
-        for log_phase in log_phases if hopped else [0]:
-            powers_db = integral.powers_db(2.0**log_phase) + GUARD_DB * hopped
+        diversity = Diversity(antennas, combining, attempts)
+        log_phases, samples, guard_db = hopped_log_phases, SAMPLES, GUARD_DB
+        if attempts == 1:  # there is no hop, and so only one row
+            log_phases, samples, guard_db = range(1), 16 * SAMPLES, 0.0
+        integral = OutageIntegral(diversity, frame_bytes, samples)
+        for log_phase in log_phases:
+            powers_db = integral.powers_db(2.0**log_phase) + guard_db
             yield f"{prefix}{row_key(diversity)}{log_phase}," + ",".join(f"{db:.3f}" for db in powers_db)
 
 

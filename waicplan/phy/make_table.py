@@ -34,7 +34,7 @@ _LEAST_STEP_DB = 0.01
 
 
 class CurveJob(NamedTuple):
-    """One rate in one channel; `gamma_ns` is None where there is no fading."""
+    """The measurement of one rate in one channel. `gamma_ns` is None where there is no fading."""
 
     rate_mbps: int
     gamma_ns: float | None
@@ -49,7 +49,7 @@ class CurveJob(NamedTuple):
         return work / f"seed{self.seed}-effort{self.effort:g}-{self.rate_mbps}mbps-{self.channel_name}.json"
 
     def measure(self, groups: tuple[tuple[int, ...], ...] = LENGTH_GROUPS) -> list[MeasuredCurve]:
-        """One curve for each group of lengths."""
+        """Return one curve for each group of lengths."""
         rate = RATES[self.rate_mbps]
         channel = None if self.gamma_ns is None else TiltedChannel(rate, self.gamma_ns)
         curves = []
@@ -63,7 +63,10 @@ class CurveJob(NamedTuple):
 
 
 def crossings_db(curve: MeasuredCurve) -> Floats:
-    """The SNRs [length, FER] at which a measured curve, smoothed by local parabolas, crosses FERS."""
+    """Return the SNRs at which a measured curve crosses FERS, with shape (lengths, FERs).
+
+    The curve is first smoothed by local parabolas.
+    """
     rows = []
     for fer in np.array(curve.fer).T:
         usable = (fer > 0) & (fer < _USABLE_FER)
@@ -83,7 +86,10 @@ def crossings_db(curve: MeasuredCurve) -> Floats:
 
 
 def smooth_table(snr_db: Floats) -> Floats:
-    """Smooth one rate's [channel, length, FER] along gamma, then make it monotone by raising values only."""
+    """Return one rate's SNRs smoothed along gamma, and made monotone by raising values only.
+
+    Both arrays have shape (channels, lengths, FERs).
+    """
     log_gamma = np.log(GAMMAS_NS)
     fading = snr_db[1:].reshape(len(log_gamma), -1)
     fitted = np.vander(log_gamma, _GAMMA_DEGREE + 1) @ np.polyfit(log_gamma, fading, _GAMMA_DEGREE)
@@ -95,7 +101,7 @@ def smooth_table(snr_db: Floats) -> Floats:
 
 
 def table_text(work: Path, seed: int, effort: float) -> str:
-    """The table as a file, from the measurements in the work folder."""
+    """Return the text of the table's file, from the measurements in the work folder."""
     lines = [
         "# Mean Es/N0 in dB that an ideal 802.11a receiver needs for each frame error rate.",
         f"# Made by: python -m waicplan.phy.make_table --seed {seed} --effort {effort:g}",
@@ -103,28 +109,30 @@ def table_text(work: Path, seed: int, effort: float) -> str:
     ]
     lengths = [length for group in LENGTH_GROUPS for length in group]
     for rate_mbps in RATES:
-        cells = _cells(rate_mbps, seed, effort)
-        saved = (json.loads(cell.path(work).read_text()) for cell in cells)
-        measured = np.array(
-            [np.concatenate([crossings_db(MeasuredCurve(*curve)) for curve in curves]) for curves in saved]
-        )
-        for cell, rows in zip(cells, smooth_table(measured), strict=True):
-            lines += [
-                f"{rate_mbps},{cell.channel_name},{length}," + ",".join(f"{value:.2f}" for value in row)
-                for length, row in zip(lengths, rows, strict=True)
-            ]
+        jobs = _jobs(rate_mbps, seed, effort)
+        measured = np.array([_saved_snrs_db(job, work) for job in jobs])
+        for job, rows in zip(jobs, smooth_table(measured), strict=True):
+            for length, row in zip(lengths, rows, strict=True):
+                snrs = ",".join(f"{value:.2f}" for value in row)
+                lines.append(f"{rate_mbps},{job.channel_name},{length},{snrs}")
     return "\n".join(lines) + "\n"
 
 
-def _cells(rate_mbps: int, seed: int, effort: float) -> list[CurveJob]:
+def _saved_snrs_db(job: CurveJob, work: Path) -> Floats:
+    """Return the SNRs at which a finished job's curves cross FERS, with shape (lengths, FERs)."""
+    curves = json.loads(job.path(work).read_text())
+    return np.concatenate([crossings_db(MeasuredCurve(*curve)) for curve in curves])
+
+
+def _jobs(rate_mbps: int, seed: int, effort: float) -> list[CurveJob]:
     return [CurveJob(rate_mbps, gamma_ns, seed, effort) for gamma_ns in (None, *GAMMAS_NS)]
 
 
 def main() -> None:
-    def cells(seed: int, effort: float) -> list[CurveJob]:
-        return [cell for rate in RATES for cell in _cells(rate, seed, effort)]
+    def all_jobs(seed: int, effort: float) -> list[CurveJob]:
+        return [job for rate in RATES for job in _jobs(rate, seed, effort)]
 
-    command.run("waicplan.phy.make_table", __doc__, TABLE_PATH, cells, table_text)
+    command.run("waicplan.phy.make_table", __doc__, TABLE_PATH, all_jobs, table_text)
 
 
 if __name__ == "__main__":

@@ -24,7 +24,11 @@ _DATA_SHEET_FER = 0.01
 
 
 def bit_error_rate(snr_db: ArrayLike) -> Floats:
-    """Without fading: the formula of IEEE 802.15.4 for 16 orthogonal symbols of 32 chips.
+    """Return the bit error rate without fading, by the formula of IEEE 802.15.4:
+
+        BER = 1/30 * sum over k from 2 to 16 of (-1)^k C(16, k) exp(20 SNR (1/k - 1))
+
+    It is that of 16 orthogonal symbols of 32 chips.
 
     >>> bit_error_rate([-1, -4]).round(4)
     array([0.0011, 0.0392])
@@ -35,23 +39,23 @@ def bit_error_rate(snr_db: ArrayLike) -> Floats:
 
 
 def awgn_frame_error_rate(frame_bytes: int, snr_db: ArrayLike) -> Floats:
-    """The chance that any bit of the frame is wrong at a steady SNR."""
+    """Return 1 - (1 - BER)^bits, the chance that any bit of the frame is wrong at a steady SNR."""
     return np.asarray(-np.expm1(_bits(frame_bytes) * np.log1p(-bit_error_rate(snr_db))))
 
 
 def awgn_snr_db(frame_bytes: int, fer: float) -> float:
-    """The SNR at which frames fail with probability `fer` when there is no fading."""
+    """Return the SNR at which frames fail with probability `fer` when there is no fading."""
     return float(awgn_snrs_db(frame_bytes, np.asarray(fer)))
 
 
 def awgn_snrs_db(frame_bytes: int, fers: Floats) -> Floats:
-    """The inverse of `awgn_frame_error_rate`, to 0.0001 dB."""
+    """Return the SNR for each FER, which inverts `awgn_frame_error_rate` to 0.0001 dB."""
     ber = -np.expm1(np.log1p(-fers) / _bits(frame_bytes))
     return np.asarray(np.interp(-np.log(ber), *_inverse_ber()))
 
 
 def sensitivity_snr_db() -> float:
-    """The SNR at which an ideal receiver meets a data sheet's test: 1% of 20-byte frames lost.
+    """Return the SNR at which an ideal receiver meets a data sheet's test: 1% of 20-byte frames lost.
 
     >>> round(sensitivity_snr_db(), 2)
     0.51
@@ -60,13 +64,13 @@ def sensitivity_snr_db() -> float:
 
 
 def required_snr_db(frame_bytes: int, fer: float, gamma_ns: Floats, diversity: Diversity) -> Floats:
-    """The SNR at which every attempt fails with probability `fer`, averaged over flat Rayleigh fading."""
+    """Return the SNR at which all attempts fail with probability `fer`, over flat Rayleigh fading."""
     surface = _surface(frame_bytes, diversity._replace(hop_mhz=0))
     return surface.needed_db(fer, hop_phase(diversity.hop_mhz, gamma_ns))
 
 
 def frame_error_rate(frame_bytes: int, snr_db: Floats, gamma_ns: Floats, diversity: Diversity) -> Floats:
-    """The inverse of `required_snr_db`. The two arrays broadcast."""
+    """Return the FER at each SNR and gamma, which inverts `required_snr_db`. The two arrays broadcast."""
     surface = _surface(frame_bytes, diversity._replace(hop_mhz=0))
     return surface.error_rate(snr_db, hop_phase(diversity.hop_mhz, gamma_ns))
 
@@ -86,7 +90,11 @@ def _inverse_ber() -> tuple[Floats, Floats]:
 
 @lru_cache(maxsize=256)
 def _surface(frame_bytes: int, diversity: Diversity) -> MarginSurface:
-    """Between the table's lengths, by the log of the log of the bits, which the SNR nearly follows."""
+    """Return the table for frames of this length.
+
+    It is interpolated between the table's lengths by the log of the log of the bits, which the SNR nearly
+    follows.
+    """
     nodes = np.log(np.log([_bits(length) for length in TABLE_FRAME_BYTES]))
     weights = cubic_weights(nodes, np.log(np.log([_bits(frame_bytes)])))[0]
     tabled = [read_surface(TABLE_PATH, diversity, f"{length},") for length in TABLE_FRAME_BYTES]

@@ -36,12 +36,12 @@ class Rate(NamedTuple):
         return 4 * self.mbps  # a symbol lasts 4 microseconds
 
     def symbols(self, frame_bytes: int) -> int:
-        """How many OFDM symbols the DATA field of a frame takes."""
+        """Return how many OFDM symbols the DATA field of a frame takes."""
         return -(-field_bits(frame_bytes) // self.data_bits_per_symbol)
 
 
 def field_bits(frame_bytes: int) -> int:
-    """The length of the DATA field before padding: SERVICE, the frame and the tail."""
+    """Return the length of the DATA field before padding: SERVICE, the frame and the tail."""
     return SERVICE_BITS + 8 * frame_bytes + TAIL_BITS
 
 

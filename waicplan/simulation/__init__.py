@@ -1,1 +1,1 @@
-"""Testing the link budget by sending 802.11a packets over its links. Needs the `sim` extra."""
+"""Testing the link budget by sending frames over its links. 802.11a needs the `sim` extra."""

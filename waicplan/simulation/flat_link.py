@@ -13,7 +13,7 @@ _JITTER = 1e-13  # keeps the matrix of nearly equal attempts positive definite
 
 
 class FlatLink(NamedTuple):
-    """`error_rate` gives the chance that one attempt fails, from its combined SNR in dB."""
+    """A link in flat Rayleigh fading. `error_rate` gives one attempt's chance to fail, from its SNR in dB."""
 
     diversity: Diversity
     error_rate: Callable[[Floats], Floats]
@@ -23,7 +23,7 @@ class FlatLink(NamedTuple):
         return 10_000
 
     def lost(self, snr_db: Floats, gamma_ns: Floats, rng: np.random.Generator) -> Bools:
-        """Send one frame for each mean SNR and gamma, and say of which every attempt failed."""
+        """Send one frame for each mean SNR and gamma, and return for which of them every attempt failed."""
         antennas, combining, attempts, hop_mhz = self.diversity
         matrix = correlation(attempts, hop_phase(hop_mhz, gamma_ns))
         white = rng.standard_normal((len(snr_db), attempts, 2 * antennas)).view(complex)

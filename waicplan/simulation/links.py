@@ -25,6 +25,8 @@ _Pairs = tuple[Budget, Ints, Ints]  # with indices of sensors and of access poin
 
 
 class _Link(NamedTuple):
+    """One link under one channel model, with what it has to spare over its sensor's `min_margin_db`."""
+
     spare_db: float
     distance_m: float
     gamma_ns: float
@@ -33,14 +35,14 @@ class _Link(NamedTuple):
     budget: Budget
 
     def trials(self) -> list[Trial]:
-        """Its worse direction, and the other too if that has other antennas, and so is another test."""
+        """Return its worse direction, and the other too if that has other antennas."""
         worse = Trial.of(self.budget, self.sensor, self.access_point)
         other = Trial.of(self.budget, self.sensor, self.access_point, not worse.uplink)
         return [worse] if other.frames == worse.frames else [worse, other]
 
 
 def tightest_links(verdict: Verdict, count: int) -> list[Trial]:
-    """Each kind of radio's serving links with least to spare, then those that `check` doubts for echoes.
+    """Return each kind of radio's `count` tightest serving links, then those doubted for late echoes.
 
     Links that only mirror one another, as seats A and F do, count once.
     """
@@ -52,8 +54,8 @@ def tightest_links(verdict: Verdict, count: int) -> list[Trial]:
         longest_by_rate: dict[int, _Link] = {}
         for link in links:
             sensor = layout.sensors[link.sensor]
-            key = round(link.spare_db, 2), round(link.distance_m, 2), sensor.radio, sensor.requirements
-            first = distinct.setdefault(key, link)
+            likeness = round(link.spare_db, 2), round(link.distance_m, 2), sensor.radio, sensor.requirements
+            first = distinct.setdefault(likeness, link)
             if sensor.id in doubted:
                 longest = longest_by_rate.get(sensor.radio.rate_mbps, first)
                 longest_by_rate[sensor.radio.rate_mbps] = max(longest, first, key=lambda each: each.gamma_ns)
@@ -72,7 +74,7 @@ def tightest_links(verdict: Verdict, count: int) -> list[Trial]:
 
 
 def named_links(verdict: Verdict, names: Sequence[str], access_point: str | None) -> list[Trial]:
-    """These sensors' serving links, or else their links to one access point."""
+    """Return these sensors' serving links, or else their links to one access point."""
     layout = verdict.layout
     sensors = np.array([layout.sensor_named(name) for name in names])
     pairs: list[_Pairs] = []
@@ -83,8 +85,8 @@ def named_links(verdict: Verdict, names: Sequence[str], access_point: str | None
         else:
             pairs.append((budget, sensors, np.full_like(sensors, layout.access_point_named(access_point))))
     links = [link for group in _by_delay_model(layout, pairs) for link in group]
-    for index in sorted(set(sensors.tolist()) - {link.sensor for link in links}):
-        sensor = layout.sensors[index]
+    if unlinked := set(sensors.tolist()) - {link.sensor for link in links}:
+        sensor = layout.sensors[min(unlinked)]
         interface = sensor.radio.air_interface
         message = f"{sensor.id} has no {interface} link to {access_point or 'any access point'}"
         raise refusal(
@@ -94,6 +96,7 @@ def named_links(verdict: Verdict, names: Sequence[str], access_point: str | None
 
 
 def optimism(points: Iterable[TrialResult]) -> Iterator[Finding]:
+    """Yield an error for each link that lost more frames than its budget predicts."""
     for point in points:
         if point.optimistic:
             trial = point.trial
@@ -106,14 +109,14 @@ def optimism(points: Iterable[TrialResult]) -> Iterator[Finding]:
 
 
 def _by_channel(pairs: Iterable[_Pairs]) -> Iterator[_Pairs]:
-    """Budgets that each know the channel of one space, with the links that have an end there."""
+    """Yield budgets that each know the channel of one space, with the links that have an end there."""
     for budget, sensors, points in pairs:
         for channel, our_sensors, our_points in budget.by_channel(sensors, points):
             yield budget.with_only(channel), our_sensors, our_points
 
 
 def _by_delay_model(layout: Layout, pairs: Iterable[_Pairs]) -> Iterator[list[_Link]]:
-    """The links, tightest first, each under the path-loss model that is worst for it."""
+    """Yield each delay model's links, tightest first, each under the path-loss model that is worst for it."""
     required_db = np.array([sensor.requirements.min_margin_db for sensor in layout.sensors])
     groups: dict[object, list[_Link]] = {}
     for budget, sensors, points in _by_channel(pairs):

@@ -28,7 +28,11 @@ _KEPT_BYTES = 31 * 2**20
 
 
 class TrialResult(NamedTuple):
-    """What a trial found, beside what was predicted of it."""
+    """What a trial found, beside what was predicted of it.
+
+    `fer_low` and `fer_high` are the ends of the 95% interval. `budget_fer` is what the budget predicts, and
+    `predicted_fer` what it would for the receiver that was simulated.
+    """
 
     trial: Trial
     frames: int
@@ -44,7 +48,7 @@ class TrialResult(NamedTuple):
 
     @property
     def optimistic(self) -> bool:
-        """The whole interval lies above the budget's FER."""
+        """Whether the whole interval lies above the budget's FER."""
         low = self.fer_low
         if not self.trial.sends_packets:
             low, _ = interval(self.errors, self.frames, _FADING_CONFIDENCE)
@@ -70,6 +74,11 @@ def run(
     workers: int | None = None,
     progress: Progress = lambda sent, total: None,
 ) -> list[TrialResult]:
+    """Send `conditions.frames` frames over each trial's link, and return the results in the same order.
+
+    Two batches for each worker are in the pool at a time, which bounds the memory and lets Ctrl-C end the
+    run.
+    """
     workers = workers or _cores()
     np.empty(_KEPT_BYTES, dtype=np.uint8)
     errors, sent = [0] * len(trials), 0
@@ -89,7 +98,7 @@ def run(
             progress(sent, len(trials) * conditions.frames)
     finally:
         pool.shutdown(wait=False, cancel_futures=True)
-    return [_point(trial, count, conditions) for trial, count in zip(trials, errors, strict=True)]
+    return [_result(trial, count, conditions) for trial, count in zip(trials, errors, strict=True)]
 
 
 def _cores() -> int:
@@ -103,12 +112,13 @@ def _batches(links: Sequence[SimulatedLink], frames: int) -> Iterator[_Batch]:
 
 
 def _count_errors(trial: Trial, batch: _Batch, conditions: Conditions) -> int:
+    """Return how many of a batch's frames are lost, each with its own shadowing and gamma."""
     place = round(1e6 * trial.distance_m), batch.first
     rng = np.random.default_rng(np.random.SeedSequence(conditions.seed, spawn_key=place))
     shadowing, spread = rng.standard_normal((2, batch.frames))
     return int(batch.link.lost(*trial.channel(shadowing, spread, conditions.median), rng).sum())
 
 
-def _point(trial: Trial, errors: int, conditions: Conditions) -> TrialResult:
+def _result(trial: Trial, errors: int, conditions: Conditions) -> TrialResult:
     predictions = trial.predicted_fer(conditions), trial.budget_fer(conditions)
     return TrialResult(trial, conditions.frames, errors, *interval(errors, conditions.frames), *predictions)

@@ -13,6 +13,8 @@ from waicplan.simulation.trial import Conditions, Trial
 
 
 class SimulatedLink(Protocol):
+    """A transmitter, a fading channel and a receiver."""
+
     @property
     def batch_frames(self) -> int:
         """How many frames to send at once."""
@@ -22,7 +24,10 @@ class SimulatedLink(Protocol):
 
 
 def sender(trial: Trial, conditions: Conditions) -> SimulatedLink:
-    """Only 802.11a has a receiver here. For the other kinds, the budget's implementation loss stands in."""
+    """Return the link that carries a trial's frames.
+
+    Only 802.11a has a receiver here. For the other kinds, the budget's implementation loss stands in.
+    """
     rate_mbps, frame_bytes, diversity = trial.frames
     if trial.sends_packets:
         extras.require("sim", "simulating 802.11a")

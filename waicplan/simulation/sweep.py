@@ -18,7 +18,7 @@ _SEAT = Seat(1, "A", 0.5, 0.0, 0.5)  # so that a passenger loss counts
 
 
 def default_layout(overrides: Sequence[str]) -> Layout:
-    """A layout that sets nothing but what `overrides` say about the radio and the channel."""
+    """Return a layout that sets nothing but what `overrides` say about the radio and the channel."""
     for assignment in overrides:
         if not assignment.strip().lower().startswith(("radio", "channel")):
             message = "without a layout, only radio and channel can be set"
@@ -29,7 +29,7 @@ def default_layout(overrides: Sequence[str]) -> Layout:
 
 
 def sweep(layout: Layout, distances_m: Sequence[float]) -> list[Trial]:
-    """One trial for each of the cabin's channel models and each distance, with no interference."""
+    """Return one trial for each of the cabin's channel models and each distance, with no interference."""
     radio, written = layout.defaults.radio, layout.defaults.written
     requirements = layout.defaults.requirements._replace(position_tolerance_m=0.0)
     sensor = layout.sensors[0]._replace(radio=radio, requirements=requirements)

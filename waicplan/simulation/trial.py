@@ -22,7 +22,10 @@ _GAMMA_NODES = np.linspace(-5, 5, 41)
 
 
 class Conditions(NamedTuple):
-    """With `median`, shadowing and gamma stay at their means; otherwise each frame draws its own."""
+    """How a run is made. `offset_hz` is the carrier offset between the two radios.
+
+    With `median`, shadowing and gamma stay at their medians. Otherwise each frame draws its own.
+    """
 
     frames: int
     receiver: Literal["ideal", "practical"]
@@ -51,7 +54,7 @@ class Trial(NamedTuple):
 
     @classmethod
     def of(cls, budget: Budget, sensor: int, access_point: int, uplink: bool | None = None) -> "Trial":
-        """By default, in the link's worse direction."""
+        """Return the trial of one link, in the direction that `uplink` asks for or else in its worse one."""
         terms = budget.links(np.array([sensor]), np.array([access_point]), uplink=uplink)
         ends = budget.layout.sensors[sensor], budget.layout.access_points[access_point]
         model = budget.channels[terms.channel.item()].model
@@ -68,9 +71,10 @@ class Trial(NamedTuple):
 
     @property
     def name(self) -> str:
-        """From the sender to the receiver."""
-        ends = self.sensor.id, self.access_point.id
-        return " to ".join(ends if self.uplink else ends[::-1])
+        """The two ends' ids, from the sender to the receiver."""
+        if self.uplink:
+            return f"{self.sensor.id} to {self.access_point.id}"
+        return f"{self.access_point.id} to {self.sensor.id}"
 
     @property
     def receiver(self) -> Radio:
@@ -82,11 +86,11 @@ class Trial(NamedTuple):
 
     @property
     def sends_packets(self) -> bool:
-        """802.11a is simulated as time samples. Of the other kinds, only the fading is."""
+        """Whether it is simulated as time samples, as 802.11a is. Of the other kinds, only the fading is."""
         return self.sensor.radio.kind == Ofdm.name
 
     def channel(self, shadowing: Floats, spread: Floats, median: bool) -> tuple[Floats, Floats]:
-        """Mean SNR and gamma, for standard normal values of shadowing and of gamma's spread.
+        """Return the mean SNR and gamma, for standard normal values of shadowing and of gamma's spread.
 
         Interference counts as more noise, as it does in the budget.
         """
@@ -96,27 +100,31 @@ class Trial(NamedTuple):
         return self.snr_db - self.interference_db - sigma_db * shadowing, np.maximum(gamma_ns, MIN_GAMMA_NS)
 
     def loss_db(self, conditions: Conditions) -> float:
-        """The implementation loss allowed to the receiver that is simulated: the ideal one has none."""
+        """Return the implementation loss allowed to the simulated receiver. The ideal one has none."""
         return 0.0 if conditions.receiver == "ideal" else self.implementation_loss_db
 
     def caution_db(self, conditions: Conditions) -> float:
-        """What the budget adds for doubt about 802.11a's diversity. The ideal receiver does without it."""
+        """Return the part of the budget's caution on 802.11a's diversity that the receiver does without.
+
+        That is all of it for the ideal receiver, and none for the practical one.
+        """
         allowed = self.sends_packets and self.frames.diversity != Diversity()
         return CAUTION_DB if allowed and conditions.receiver == "ideal" else 0.0
 
     def budget_fer(self, conditions: Conditions) -> float:
-        """What the budget predicts."""
+        """Return the FER that the budget predicts, with its implementation loss."""
         return self._mean_fer(self.implementation_loss_db, conditions.median)
 
     def predicted_fer(self, conditions: Conditions) -> float:
-        """The same for the receiver that is simulated."""
+        """Return the FER that the budget's curves predict for the receiver that is simulated."""
         return self._mean_fer(self.loss_db(conditions) - self.caution_db(conditions), conditions.median)
 
     def bound(self, fer: float) -> str | None:
-        """A prediction at or beyond the low end of its table is only an "upper" bound."""
+        """Return "upper" for a prediction at or beyond the low end of its table, which is only a bound."""
         return "upper" if fer <= max(self.sensor.radio.phy.fer_range[0], margin_table.FERS[0]) else None
 
     def _mean_fer(self, loss_db: float, median: bool) -> float:
+        """Return the FER of a receiver with this loss, averaged over shadowing and gamma's spread."""
         snr_db, gamma_ns = np.broadcast_arrays(*self.channel(_SHADOWING_NODES, _GAMMA_NODES, median))
         frames, snr_db = self.frames, snr_db - self.receiver.sensitivity_snr_db - loss_db
         if self.sends_packets:  # the budget's own stops at 0.99, which would pull the mean down

@@ -22,12 +22,21 @@ _GENERATORS = (0o133, 0o171)
 # Which of A0 B0 A1 B1 ... are sent.
 _PUNCTURING = {"1/2": (1, 1), "2/3": (1, 1, 1, 0), "3/4": (1, 1, 1, 0, 0, 1)}
 
-# The outputs, as 2 A + B, for each content of the shift register.
-OUTPUTS = np.array([[(r & taps).bit_count() & 1 for taps in _GENERATORS] for r in range(2 * STATES)]) @ (2, 1)
+
+def _outputs(register: int) -> int:
+    """Return the encoder's two outputs, as 2 A + B. Each is the parity of the register's tapped bits."""
+    a, b = ((register & taps).bit_count() % 2 for taps in _GENERATORS)
+    return 2 * a + b
+
+
+OUTPUTS = np.array([_outputs(register) for register in range(2 * STATES)])
 
 
 def scrambler_sequence(state: Bits, length: int) -> Bits:
-    """What the scrambler x^7 + x^4 + 1 adds to the data. `state` is its last seven outputs, oldest first."""
+    """Return the bits that the scrambler x^7 + x^4 + 1 adds to the data, with shape (..., length).
+
+    `state` has its last seven outputs, oldest first.
+    """
     sequence = np.zeros((*state.shape[:-1], SCRAMBLER_BITS + min(length, SCRAMBLER_PERIOD)), dtype=np.uint8)
     sequence[..., :SCRAMBLER_BITS] = state
     for n in range(SCRAMBLER_BITS, sequence.shape[-1]):
@@ -36,23 +45,27 @@ def scrambler_sequence(state: Bits, length: int) -> Bits:
 
 
 def encode(bits: Bits) -> Bits:
-    """The rate-1/2 code word A0 B0 A1 B1 ..., starting from the zero state."""
+    """Return the rate-1/2 code word A0 B0 A1 B1 ..., from the zero state. It is twice as long as `bits`."""
     length = bits.shape[-1]
     padded = np.concatenate([np.zeros((*bits.shape[:-1], MEMORY), dtype=np.uint8), bits], axis=-1)
-    outputs = [
-        reduce(xor, (padded[..., tap : tap + length] for tap in range(MEMORY + 1) if generator >> tap & 1))
-        for generator in _GENERATORS
-    ]
+    outputs = []
+    for generator in _GENERATORS:
+        tapped = [padded[..., tap : tap + length] for tap in range(MEMORY + 1) if generator >> tap & 1]
+        outputs.append(reduce(xor, tapped))
     return np.stack(outputs, axis=-1).reshape(*bits.shape[:-1], 2 * length)
 
 
 def unpunctured(rate: Rate) -> Ints:
-    """The positions, in one symbol's worth of the rate-1/2 code word, that survive puncturing."""
+    """Return the positions, in one symbol's worth of the rate-1/2 code word, that survive puncturing."""
     return np.flatnonzero(np.resize(_PUNCTURING[rate.code_rate], 2 * rate.data_bits_per_symbol))
 
 
 def interleaver(rate: Rate) -> Ints:
-    """Where each coded bit of a symbol goes."""
+    """Return where each coded bit of a symbol goes, with shape (coded bits per symbol,).
+
+    The first permutation puts neighbouring bits on distant subcarriers. The second puts them on more and less
+    reliable bits of the constellation in turn.
+    """
     count = rate.coded_bits_per_symbol
     per_axis = max(rate.bits_per_subcarrier // 2, 1)
     source = np.arange(count)
@@ -62,11 +75,11 @@ def interleaver(rate: Rate) -> Ints:
 
 @cache
 def transmit_order(rate: Rate) -> Ints:
-    """Puncturing and interleaving in one: the code-word position of each bit that a symbol carries."""
+    """Return the code-word position of each bit that a symbol carries: puncturing and interleaving in one."""
     return unpunctured(rate)[np.argsort(interleaver(rate))]
 
 
 def symbol_bits(code_word: Bits, rate: Rate) -> Bits:
-    """Puncture and interleave a code word that fills whole symbols, giving [..., symbol, bit]."""
+    """Puncture and interleave a code word that fills whole symbols, to shape (..., symbols, bits)."""
     by_symbol = code_word.reshape(*code_word.shape[:-1], -1, 2 * rate.data_bits_per_symbol)
     return by_symbol.take(transmit_order(rate), axis=-1)

@@ -14,7 +14,7 @@ LEVELS = {1: (-1, 1), 2: (-3, -1, 3, 1), 3: (-7, -5, -1, -3, 7, 5, 1, 3)}
 
 
 def axes(rate: Rate) -> int:
-    """1 for BPSK, which leaves the quadrature axis empty, and 2 otherwise."""
+    """Return 1 for BPSK, which leaves the quadrature axis empty, and 2 otherwise."""
     return min(rate.bits_per_subcarrier, 2)
 
 
@@ -23,12 +23,12 @@ def bits_per_axis(rate: Rate) -> int:
 
 
 def level_power(rate: Rate) -> float:
-    """The power of level 1 on one axis, when the constellation has unit mean power."""
+    """Return the power of level 1 on one axis, when the constellation has unit mean power."""
     return 1 / (axes(rate) * float(np.mean(np.square(LEVELS[bits_per_axis(rate)]))))
 
 
 def levels(bits: Bits, rate: Rate) -> NDArray[np.int8]:
-    """The odd integers that interleaved bits select: in-phase, then quadrature, for each subcarrier."""
+    """Return the odd integers that interleaved bits select: in-phase, then quadrature, by subcarrier."""
     count = bits_per_axis(rate)
     value = bits[..., ::count]
     for later in range(1, count):
@@ -37,17 +37,18 @@ def levels(bits: Bits, rate: Rate) -> NDArray[np.int8]:
 
 
 def modulate(bits: Bits, rate: Rate) -> Samples:
-    """Constellation points of unit mean power."""
+    """Return the constellation point of each subcarrier's bits, scaled to unit mean power."""
     amplitudes = np.ascontiguousarray(levels(bits, rate) * np.float32(np.sqrt(level_power(rate))))
     return amplitudes.view(np.complex64) if axes(rate) == 2 else amplitudes.astype(np.complex64)
 
 
 @compiled
 def demap(matched: Singles, snr: Singles, order: Ints, soft: Soft) -> None:
-    """Write one symbol's soft bits into `soft[position, lane]`, deinterleaved by `coding.transmit_order`.
+    """Write one symbol's max-log soft bits into `soft`, deinterleaved by `coding.transmit_order`.
 
-    The inputs are [axis of a subcarrier, lane]. For a sample `g level + noise` whose complex noise has
-    power N0, `matched` is `g sample / N0` and `snr` is `g^2 / N0`.
+    A lane is one of the frames that are decoded side by side. `soft` has shape (code-word positions, lanes),
+    and the inputs have shape (axes of all subcarriers, lanes). For a sample `g level + noise` whose complex
+    noise has power N0, `matched` is `g sample / N0` and `snr` is `g^2 / N0`.
     """
     count = len(order) // len(matched)
     lanes = matched.shape[1]
@@ -76,11 +77,12 @@ def demap(matched: Singles, snr: Singles, order: Ints, soft: Soft) -> None:
 
 @compiled
 def _cost(level: int, matched: np.float32, snr: np.float32) -> np.float32:
-    """Minus the log-likelihood, up to a constant, of a level counted towards the sample's side of zero."""
+    """Return minus the log-likelihood of a level on the sample's side of zero, up to a constant."""
     return np.float32(level * level) * snr - np.float32(2 * level) * abs(matched)
 
 
 @compiled
 def _quantise(nats: np.float32) -> np.int16:
+    """Return a log-likelihood ratio in the decoder's units, rounded and held within its limit."""
     limit = np.float32(SOFT_LIMIT)
     return np.int16(np.int32(np.rint(min(max(nats * np.float32(SOFT_UNITS_PER_NAT), -limit), limit))))

@@ -31,10 +31,11 @@ def trellis_step(_typing: Any, costs: Any, soft: Any, choices: Any, step: Any) -
 
 
 def _emit_step(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+    """Generate the LLVM instructions of `trellis_step`, unrolled over all the states."""
     step = arguments[3]
 
     def rows(argument: int, block: Any, block_rows: int) -> list[Any]:
-        """Pointers to the rows of one block of an array."""
+        """Return pointers to the rows of one block of an array."""
         data = context.make_array(signature.args[argument])(context, builder, arguments[argument]).data
         first = builder.gep(
             builder.bitcast(data, _ROW.as_pointer()), [builder.mul(block, step.type(block_rows))]

@@ -21,7 +21,10 @@ _UNREACHED = 16_000
 
 
 def decode(soft: Soft) -> Bits:
-    """The likeliest bits [frame, bit] of terminated frames, from soft bits [frame, A0 B0 A1 B1 ...]."""
+    """Return the likeliest bits of frames that end in state 0, with shape (frames, bits).
+
+    `soft` has shape (frames, 2 bits), in the order A0 B0 A1 B1 ...
+    """
     frames, length = soft.shape
     bits = np.empty((frames, length // 2), dtype=np.uint8)
     lanes = np.zeros((length, LANES), dtype=np.int16)
@@ -34,7 +37,10 @@ def decode(soft: Soft) -> Bits:
 
 @compiled
 def decode_lanes(soft: Soft, steps: int) -> Bits:
-    """The likeliest path [lane, bit] that is in state 0 after `steps` bits; `soft` is [position, lane]."""
+    """Return the likeliest path that is in state 0 after `steps` bits, with shape (LANES, steps).
+
+    `soft` has shape (code-word positions, LANES). The traceback runs over the whole frame.
+    """
     costs = start_costs()
     choices = np.empty((steps, STATES // STATES_PER_WORD, LANES), dtype=np.uint16)
     for step in range(steps):
@@ -52,7 +58,10 @@ def decode_lanes(soft: Soft, steps: int) -> Bits:
 
 @compiled
 def start_costs() -> Soft:
-    """Path costs [bank, state, lane] of frames that start in state 0."""
+    """Return the path costs of frames that start in state 0, with shape (2 banks, STATES, LANES).
+
+    They start on a cache line, which the vector instructions read fastest.
+    """
     size = 2 * STATES * LANES
     memory = np.full(size + _CACHE_LINE_BYTES, _UNREACHED, dtype=np.int16)
     skip = (_CACHE_LINE_BYTES - np.int64(memory.ctypes.data % _CACHE_LINE_BYTES)) // memory.itemsize

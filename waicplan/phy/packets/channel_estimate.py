@@ -28,14 +28,20 @@ _ONSET_DOUBT_SAMPLES = 0.4
 
 
 class ChannelEstimate(NamedTuple):
-    """Gains [frame, antenna, subcarrier] as seen from the supposed start, and the samples to move that by."""
+    """The gains as seen from the supposed start, and the samples by which to move that start.
+
+    `gains` has shape (frames, antennas, subcarriers), and `shift` has (frames,).
+    """
 
     gains: Gains
     shift: Ints
 
 
 def estimate_channel(measured: Gains, noise: Floats) -> ChannelEstimate:
-    """`noise` [frame, antenna] is the power of the measurement's error on one subcarrier."""
+    """Return the smoothed gains, from `measured` ones with shape (frames, antennas, subcarriers).
+
+    `noise`, with shape (frames, antennas), is the power of the measurement's error on one subcarrier.
+    """
     modes, variances, shifts = _profiles()
     deviation = np.sqrt(noise)[..., None]
     scaled = (measured / deviation).astype(np.complex64)
@@ -50,14 +56,18 @@ def estimate_channel(measured: Gains, noise: Floats) -> ChannelEstimate:
 
 
 def delayed(gains: Gains, samples: Ints | int) -> Gains:
-    """The gains [..., subcarrier] of the same channel when it comes later, by `samples` for each frame."""
+    """Return the gains of the same channel when it comes later, by `samples` for each frame."""
     turn = np.exp(-2j * np.pi * np.multiply.outer(samples, SUBCARRIERS) / FFT_SIZE)
     return np.asarray(gains * turn[..., None, :])
 
 
 @cache
 def _profiles() -> tuple[Samples, Singles, Ints]:
-    """Conjugate eigenvectors [subcarrier, profile and mode], eigenvalues [profile, mode], and shifts."""
+    """Return the eigenvectors and eigenvalues of each profile's correlation, and its best shift.
+
+    The eigenvectors are conjugated, with shape (subcarriers, profiles * modes). The eigenvalues have shape
+    (profiles, modes).
+    """
     radians = 2 * np.pi * np.subtract.outer(SUBCARRIERS, SUBCARRIERS) / FFT_SIZE
     modes, variances, shifts = [], [], []
     for gamma_ns, (onsets, lead) in _PROFILES.items():
@@ -74,7 +84,7 @@ def _profiles() -> tuple[Samples, Singles, Ints]:
 
 @compiled
 def _project(rows: Samples, matrix: Samples) -> Samples:
-    """`rows @ matrix`. BLAS would start threads of its own beside the simulator's."""
+    """Return `rows @ matrix`. BLAS would start threads of its own beside the simulator's."""
     result = np.zeros((len(rows), matrix.shape[1]), dtype=np.complex64)
     for row in range(len(rows)):
         for inner in range(len(matrix)):

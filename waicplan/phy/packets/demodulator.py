@@ -14,12 +14,15 @@ from waicplan.phy.rates import FFT_SIZE, SAMPLE_RATE_HZ, Rate
 
 
 def symbol_windows(symbols: int) -> Ints:
-    """Where the FFT of each symbol after the preamble starts, counted from the packet's start."""
+    """Return where the FFT of each symbol after the preamble starts, counted from the packet's start."""
     return ofdm.PREAMBLE_SAMPLES + ofdm.GUARD_SAMPLES + ofdm.SYMBOL_SAMPLES * np.arange(symbols)
 
 
 def spectra(samples: Samples, start: Ints, windows: Ints, offset_hz: Floats) -> Samples:
-    """[frame, antenna, window, subcarrier] of the FFTs at `start + windows`, less the carrier offset."""
+    """Return the FFTs at `start + windows`, with the carrier offset taken out.
+
+    `samples` has shape (frames, antennas, samples), and the result (frames, antennas, windows, subcarriers).
+    """
     frames, antennas, length = samples.shape
     radians = 2 * np.pi * offset_hz / SAMPLE_RATE_HZ
     blocks = _cut(samples.reshape(-1, length), start.repeat(antennas), windows, radians.repeat(antennas))
@@ -29,10 +32,11 @@ def spectra(samples: Samples, start: Ints, windows: Ints, offset_hz: Floats) -> 
 
 
 def decode_field(received: Samples, gains: Gains, noise: Floats, rate: Rate, length: int) -> Bits:
-    """The first `length` bits [frame, bit] of a field, which must end with its tail.
+    """Return the first `length` bits of a field, which must end with its tail, with shape (frames, length).
 
-    `received` is [frame, antenna, symbol, subcarrier], `gains` is [frame, antenna, subcarrier], and `noise`
-    [frame, antenna] is the noise power on one subcarrier. Antennas are combined by maximal ratio.
+    `received` has shape (frames, antennas, symbols, subcarriers), and `gains` (frames, antennas,
+    subcarriers). `noise`, with shape (frames, antennas), is the noise power on one subcarrier. Antennas are
+    combined by maximal ratio.
     """
     level_gains = gains[..., ofdm.DATA] * np.sqrt(modulation.level_power(rate))
     weights = (level_gains.conj() / noise[..., None]).astype(np.complex64)
@@ -51,7 +55,7 @@ def decode_field(received: Samples, gains: Gains, noise: Floats, rate: Rate, len
 
 @compiled
 def _cut(samples: Samples, start: Ints, windows: Ints, radians_per_sample: Floats) -> Samples:
-    """Blocks of FFT_SIZE samples, turned back by the offset. Samples outside the record count as zero."""
+    """Return blocks of FFT_SIZE samples, turned back by the offset. Samples outside the record are zero."""
     blocks = np.zeros((len(samples), len(windows), FFT_SIZE), dtype=np.complex64)
     for frame in range(len(samples)):
         within = np.exp(-1j * radians_per_sample[frame] * np.arange(FFT_SIZE))
@@ -65,7 +69,7 @@ def _cut(samples: Samples, start: Ints, windows: Ints, radians_per_sample: Float
 
 @compiled
 def _soft_bits(matched: Singles, snr: Singles, order: Ints, positions_per_symbol: int) -> Soft:
-    """The soft code word [position, lane] of up to LANES frames."""
+    """Return the soft code words of up to LANES frames, with shape (positions, LANES)."""
     frames, symbols, rows = matched.shape
     soft = np.zeros((symbols, positions_per_symbol, LANES), dtype=np.int16)
     by_lane, snr_by_lane = np.empty((rows, frames), dtype=np.float32), np.ascontiguousarray(snr.T)

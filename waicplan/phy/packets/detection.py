@@ -28,7 +28,10 @@ class Detection(NamedTuple):
 
 
 def detect(samples: Samples) -> Detection:
-    """Search records [frame, antenna, sample] that are at least SEARCH_SAMPLES + PREAMBLE_SAMPLES long."""
+    """Search each record for a packet.
+
+    `samples` has shape (frames, antennas, samples), with at least SEARCH_SAMPLES + PREAMBLE_SAMPLES samples.
+    """
     span = samples[..., :_SPAN]
     products = np.fft.fft(span)[:, :, None] * _filters()
     score, step, start = _best_start(np.asarray(np.fft.ifft(products), dtype=np.complex64))
@@ -40,7 +43,7 @@ def detect(samples: Samples) -> Detection:
 
 @cache
 def _filters() -> Samples:
-    """The spectrum [offset, bin] of a filter of unit energy matched to the preamble at each offset."""
+    """Return the spectra of unit-energy filters matched to the preamble, with shape (offsets, bins)."""
     known = preamble()[:PREAMBLE_SAMPLES]
     spectrum = np.fft.fft(known / np.linalg.norm(known), _SPAN).conj()
     return np.array([np.roll(spectrum, step) for step in _STEPS], dtype=np.complex64)
@@ -48,7 +51,7 @@ def _filters() -> Samples:
 
 @compiled
 def _best_start(correlation: Samples) -> tuple[Singles, Ints, Ints]:
-    """The score, offset and lag at which the power of a lag and of the echoes after it is greatest."""
+    """Return the score, offset and lag at which the power of a lag and of its echoes is greatest."""
     frames, antennas, steps, _ = correlation.shape
     best = np.zeros(frames, dtype=np.float32)
     best_step, best_lag = np.zeros(frames, dtype=np.intp), np.zeros(frames, dtype=np.intp)

@@ -28,6 +28,7 @@ class Header(NamedTuple):
 
 
 def signal_field(header: Header) -> Bits:
+    """Return the 24 bits of SIGNAL: the rate, a reserved bit, the length, even parity and the tail."""
     bits = np.zeros(SIGNAL_BITS, dtype=np.uint8)
     bits[:4] = [int(bit) for bit in header.rate.signal_bits]
     bits[_LENGTH] = header.frame_bytes >> np.arange(12) & 1
@@ -36,7 +37,10 @@ def signal_field(header: Header) -> Bits:
 
 
 def read_signal_field(bits: Bits) -> Header | None:
-    """None unless the rate exists, the reserved bit is clear, the length is not 0 and the parity is even."""
+    """Return what SIGNAL says, or None if it cannot be right.
+
+    The rate must exist, the reserved bit be clear, the length not be 0, and the parity be even.
+    """
     rate = _RATE_OF.get(tuple(bits[:4].tolist()))
     frame_bytes = int(bits[_LENGTH] @ (1 << np.arange(12)))
     if rate is None or bits[4] or not frame_bytes or bits[: _PARITY + 1].sum() % 2:
@@ -45,7 +49,10 @@ def read_signal_field(bits: Bits) -> Header | None:
 
 
 def data_field(frames: Bytes, rate: Rate, scrambler_state: Bits) -> Bits:
-    """SERVICE, frame, tail and padding, scrambled: [frame, bit] from [frame, byte]."""
+    """Return SERVICE, the frame, the tail and padding, scrambled, with shape (frames, bits).
+
+    `frames` has shape (frames, bytes).
+    """
     count, frame_bytes = frames.shape
     end = field_bits(frame_bytes)
     bits = np.zeros((count, rate.symbols(frame_bytes) * rate.data_bits_per_symbol), dtype=np.uint8)
@@ -56,7 +63,10 @@ def data_field(frames: Bytes, rate: Rate, scrambler_state: Bits) -> Bits:
 
 
 def read_data_field(bits: Bits) -> list[bytes | None]:
-    """The frames in decoded bits [frame, bit] that end with the tail; None where SERVICE is impossible."""
+    """Return the frame in each row of decoded bits, or None where SERVICE is impossible.
+
+    `bits` has shape (frames, bits), and ends with the tail.
+    """
     # SERVICE starts with zeros, so its first scrambled bits are the scrambler's state.
     state, rest = bits[:, :SCRAMBLER_BITS], bits[:, SCRAMBLER_BITS:-TAIL_BITS]
     service, frames = np.hsplit(

@@ -12,7 +12,10 @@ from waicplan.phy.rates import FFT_SIZE, GUARD_INTERVAL_NS, field_bits
 def receive(
     samples: Samples, header: Header, arrival: Ints, offset_hz: float, taps: Samples
 ) -> list[bytes | None]:
-    """The frame in each record [frame, antenna, sample], whose noise is `multipath.thermal_noise`."""
+    """Return the frame in each record, or None if it is plainly damaged.
+
+    `samples` has shape (frames, antennas, samples), and its noise is `multipath.thermal_noise`.
+    """
     windows = demodulator.symbol_windows(1 + header.symbols)[1:]
     received = demodulator.spectra(samples, arrival, windows, np.full(len(samples), offset_hz))
     # An echo later than the guard fills part of the FFT with the symbol before: less gain, and more noise.

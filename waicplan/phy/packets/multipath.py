@@ -23,7 +23,10 @@ _SPAN_GAMMAS = 14  # what lies beyond is 60 dB down
 
 
 def draw_echoes(gamma_ns: Floats, rng: np.random.Generator) -> Samples:
-    """Gains [frame, echo], ECHO_NS apart, whose mean powers fall as exp(-delay / gamma) and add up to 1."""
+    """Return Rayleigh gains ECHO_NS apart, with shape (frames, echoes).
+
+    Their mean powers fall as exp(-delay / gamma), and add up to 1.
+    """
     count = _ECHOES_PER_TAP * int(np.ceil(_SPAN_GAMMAS * gamma_ns.max() / TAP_NS))
     power = np.exp(-np.arange(count) * ECHO_NS / gamma_ns[:, None])
     amplitude = np.sqrt(power / power.sum(axis=1, keepdims=True)).astype(np.float32)
@@ -31,13 +34,16 @@ def draw_echoes(gamma_ns: Floats, rng: np.random.Generator) -> Samples:
 
 
 def hopped(echoes: Samples, hop_mhz: float) -> Samples:
-    """The same echoes as a carrier meets them that is `hop_mhz` higher."""
+    """Return the same echoes as a carrier meets them that is `hop_mhz` higher."""
     delay_ns = np.arange(echoes.shape[-1]) * ECHO_NS
     return np.asarray(echoes * np.exp(-2e-3j * np.pi * hop_mhz * delay_ns).astype(np.complex64))
 
 
 def taps_of(echoes: Samples) -> Samples:
-    """The filter [frame, tap] that applies the echoes. Tap k has the delay (k - EARLY_TAPS) TAP_NS."""
+    """Return the filter that applies the echoes, with shape (frames, taps).
+
+    Tap k has the delay (k - EARLY_TAPS) TAP_NS.
+    """
     groups = echoes.reshape(len(echoes), -1, _ECHOES_PER_TAP)
     fraction = np.arange(_ECHOES_PER_TAP) / _ECHOES_PER_TAP
     nodes = np.arange(4) - EARLY_TAPS
@@ -51,7 +57,7 @@ def taps_of(echoes: Samples) -> Samples:
 
 
 def response(taps: Samples, subcarriers: Ints) -> Gains:
-    """The gains [..., subcarrier] of the filters [..., tap]."""
+    """Return the gains of filters with shape (..., taps), with shape (..., subcarriers)."""
     size = FFT_SIZE * OVERSAMPLING
     wraps = -(-taps.shape[-1] // size)
     spectrum = np.fft.fft(taps, wraps * size)[..., subcarriers * wraps]
@@ -59,9 +65,10 @@ def response(taps: Samples, subcarriers: Ints) -> Gains:
 
 
 def propagate(sent: Samples, taps: Samples, arrival: Ints, offset_hz: float, length: int) -> Samples:
-    """[frame, antenna, sample] at 20 MHz, from oversampled packets and their filters [frame, antenna, tap].
+    """Return what the antennas receive at 20 MHz, with shape (frames, antennas, length).
 
-    A packet's first echo comes at sample `arrival`.
+    `sent` has the oversampled packets, and `taps` their filters, with shape (frames, antennas, taps). A
+    packet's first echo comes at sample `arrival`.
     """
     turn = np.exp(2j * np.pi * offset_hz / SAMPLE_RATE_HZ * np.arange(length)).astype(np.complex64)
     antennas = [_filter(sent, np.ascontiguousarray(each), arrival, length) for each in taps.swapaxes(0, 1)]
@@ -69,12 +76,15 @@ def propagate(sent: Samples, taps: Samples, arrival: Ints, offset_hz: float, len
 
 
 def thermal_noise(rng: np.random.Generator, shape: tuple[int, ...]) -> Samples:
-    """White noise that has unit power on each subcarrier, so that a gain's square is its Es/N0."""
+    """Return white noise that has unit power on each subcarrier, so that a gain's square is its Es/N0."""
     return _gaussian(rng, shape, 1 / FFT_SIZE)
 
 
 def _gaussian(rng: np.random.Generator, shape: tuple[int, ...], power: float) -> Samples:
-    """Exponential energy and uniform phase, which vectorise better than pairs of normal draws."""
+    """Return complex Gaussian values of this power.
+
+    They are drawn as exponential energy and uniform phase, which vectorise better than pairs of normal draws.
+    """
     energy = -np.log((1 - rng.random(shape)).astype(np.float32))
     radians = np.float32(2 * np.pi) * rng.random(shape, dtype=np.float32)
     amplitude = np.sqrt(np.float32(power) * energy)

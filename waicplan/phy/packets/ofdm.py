@@ -41,11 +41,14 @@ LONG_TRAINING = _signs("++--++-+-++++++--++-+-++++" + "+--++-+-+-----++--+-+-+++
 
 
 def pilot_values(symbols: int) -> Singles:
-    """The pilots [symbol, pilot] of the first symbols after the preamble. SIGNAL is symbol 0."""
+    """Return the pilots of the first symbols after the preamble, with shape (symbols, 4).
+
+    SIGNAL is symbol 0.
+    """
     polarity = 1 - 2 * scrambler_sequence(np.ones(SCRAMBLER_BITS, dtype=np.uint8), symbols).astype(np.float32)
     return np.outer(polarity, _signs("+++-")).astype(np.float32)
 
 
 def packet_samples(data_symbols: int) -> int:
-    """The length of a packet, from the start of the preamble to the end of its last symbol."""
+    """Return the length of a packet, from the start of the preamble to the end of its last symbol."""
     return PREAMBLE_SAMPLES + (1 + data_symbols) * SYMBOL_SAMPLES

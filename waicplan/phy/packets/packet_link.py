@@ -21,7 +21,7 @@ _SNR_RANGE_DB = (-100.0, 100.0)
 
 
 class PacketLink(NamedTuple):
-    """What stays the same from packet to packet."""
+    """An 802.11a link: what stays the same from packet to packet."""
 
     rate_mbps: int
     frame_bytes: int
@@ -66,13 +66,17 @@ class PacketLink(NamedTuple):
         return lost
 
     def _transmit(self, frames: Bytes, rng: np.random.Generator) -> Samples:
+        """Return the oversampled packets of these frames, each with a random state of the scrambler."""
         scrambler = rng.integers(1, 1 << SCRAMBLER_BITS, (len(frames), 1)) >> np.arange(SCRAMBLER_BITS) & 1
         return transmit(frames, self.header.rate, scrambler.astype(np.uint8), multipath.OVERSAMPLING)
 
     def _fails(
         self, frames: Bytes, sent: Samples, echoes: Samples, amplitude: Floats, rng: np.random.Generator
     ) -> Bools:
-        """One attempt at each frame. `echoes` has a row for each frame's each antenna."""
+        """Make one attempt at each frame, and return which fail.
+
+        `echoes` has shape (frames * antennas, echoes).
+        """
         taps = multipath.taps_of(echoes).reshape(len(frames), self.diversity.antennas, -1)
         taps *= amplitude
         arrival = rng.integers(*_ARRIVAL_SAMPLES, len(frames))

@@ -31,7 +31,7 @@ _WANDER_RADIANS = 0.1  # how far the phase is expected to stray from a steady tu
 class PreambleEstimate(NamedTuple):
     """What the preamble says about each packet. `gains` are as seen by FFTs placed from `start`.
 
-    `gains` are [frame, antenna, subcarrier], and `noise` is [frame, antenna].
+    `gains` has shape (frames, antennas, subcarriers), and `noise` has (frames, antennas).
     """
 
     start: Ints
@@ -44,7 +44,10 @@ class PreambleEstimate(NamedTuple):
 
 
 def receive(samples: Samples) -> list[bytes | None]:
-    """The frame in each record [frame, antenna, sample]; None if there is none or it is plainly damaged."""
+    """Return the frame in each record, or None if there is none or it is plainly damaged.
+
+    `samples` has shape (frames, antennas, samples).
+    """
     frames: list[bytes | None] = [None] * len(samples)
     detection = detect(samples)
     found = np.flatnonzero(detection.found)
@@ -74,7 +77,7 @@ def synchronise(samples: Samples, start: Ints, offset_hz: Floats) -> PreambleEst
 
 
 def _train(samples: Samples, start: Ints, offset_hz: Floats) -> PreambleEstimate:
-    """Channel, noise and the best start, from the two long training symbols."""
+    """Return the channel, the noise and the best start, from the two long training symbols."""
     first, second = np.moveaxis(spectra(samples, start, _LONG_WINDOWS, offset_hz) * ofdm.LONG_TRAINING, 2, 0)
     measured = delayed((first + second) / 2, -_EARLY)
     noise = _power(first - second) / 2 + _LEAST_NOISE * _power(measured) + np.finfo(np.float32).tiny
@@ -83,6 +86,7 @@ def _train(samples: Samples, start: Ints, offset_hz: Floats) -> PreambleEstimate
 
 
 def _read_data(samples: Samples, lock: PreambleEstimate, header: Header) -> list[bytes | None]:
+    """Return the frames of packets that share a header, with their phase tracked by the pilots."""
     windows = symbol_windows(1 + header.symbols)
     received = spectra(samples, lock.start, windows, lock.offset_hz)
     pilots = lock.gains[:, :, None, ofdm.PILOTS] * ofdm.pilot_values(len(windows))
@@ -99,14 +103,16 @@ def _read_data(samples: Samples, lock: PreambleEstimate, header: Header) -> list
 
 
 def _offset_doubt_hz(lock: PreambleEstimate) -> Floats:
-    """The standard deviation of the error that `synchronise` leaves in the offset."""
+    """Return the standard deviation of the error that `synchronise` leaves in the offset."""
     snr = np.maximum(_power(lock.gains) / lock.noise, 1e-3).sum(axis=1)
     radians = 1 / np.sqrt(2 * FFT_SIZE * snr)
     return np.asarray(radians / (2 * np.pi) * SAMPLE_RATE_HZ / ofdm.TRAINING_SAMPLES + _LEAST_OFFSET_DOUBT_HZ)
 
 
 def _track_phase(evidence: Gains, time: Floats, rate_doubt: Floats) -> Floats:
-    """The phase [frame, symbol]: the likeliest steady turn since the training, plus a local correction.
+    """Return each symbol's phase: the likeliest steady turn since the training, plus a local correction.
+
+    `evidence` and the result have shape (frames, symbols).
 
     The log-likelihood of a symbol's phase is `Re(evidence exp(-j phase))`. `time` is in symbols, and
     `rate_doubt` is the prior deviation of the turn, in radians a symbol.

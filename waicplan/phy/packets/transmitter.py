@@ -13,10 +13,12 @@ _CACHED_FRAMES = 8  # are transformed at once, so that the work stays in the cac
 
 
 def transmit(frames: Bytes, rate: Rate, scrambler_state: Bits, oversampling: int = 1) -> Samples:
-    """Packets [frame, sample] at `oversampling` times 20 MHz, from frames [frame, byte].
+    """Return packets at `oversampling` times 20 MHz, with shape (frames, samples).
 
-    As in the standard's worked example, each part runs on for one sample, which it shares half and half
-    with the next. So a packet has one sample more than its duration takes.
+    `frames` has shape (frames, bytes).
+
+    As in the standard's worked example, each part runs on for one sample, which it shares half and half with
+    the next. So a packet has one sample more than its duration takes.
     """
     header = Header(rate, frames.shape[1])
     spectra = np.empty((len(frames), 1 + header.symbols, len(ofdm.SUBCARRIERS)), dtype=np.complex64)
@@ -34,12 +36,12 @@ def transmit(frames: Bytes, rate: Rate, scrambler_state: Bits, oversampling: int
 
 
 def data_subcarriers(bits: Bits, rate: Rate) -> Samples:
-    """Encode, puncture, interleave and map a field's bits, giving [..., symbol, data subcarrier]."""
+    """Encode, puncture, interleave and map a field's bits, to shape (..., symbols, data subcarriers)."""
     return modulate(coding.symbol_bits(coding.encode(bits), rate), rate)
 
 
 def preamble(oversampling: int = 1) -> Samples:
-    """The short and the long training, with the half sample that runs on into SIGNAL."""
+    """Return the short and the long training, with the half sample that runs on into SIGNAL."""
     samples = np.zeros((1, ofdm.PREAMBLE_SAMPLES * oversampling + 1), dtype=np.complex64)
     # The short training repeats every 16 samples, so it may share the long training's double guard.
     spectra = np.array([[ofdm.SHORT_TRAINING, ofdm.LONG_TRAINING]])
@@ -48,7 +50,10 @@ def preamble(oversampling: int = 1) -> Samples:
 
 
 def _join(samples: Samples, spectra: Samples, guard: int, length: int, oversampling: int) -> None:
-    """Fill `samples` with the cyclic extensions of spectra [frame, part, subcarrier], one after another."""
+    """Fill `samples` with the cyclic extensions of `spectra`, one part after another.
+
+    `spectra` has shape (frames, parts, subcarriers).
+    """
     size, length = FFT_SIZE * oversampling, length * oversampling
     cycle = (np.arange(length + 1) - guard * oversampling) % size
     for first in range(0, len(samples), _CACHED_FRAMES):

@@ -24,6 +24,7 @@ class _Shape(NamedTuple):
     expected: float
 
     def degrees(self) -> Ints:
+        """Return each term's degree in each variable, with shape (terms, variables)."""
         every = np.array(list(itertools.product(*(range(degree + 1) for degree in self.highest))))
         return np.asarray(every[every.sum(axis=1) <= self.total])
 
@@ -36,7 +37,11 @@ _SHAPES = {
 
 
 def fit(points: Sequence[MeasuredPoint]) -> dict[str, Polynomial]:
-    """Gauss-Newton steps, with each point weighted by its standard error and each term held towards zero."""
+    """Return the polynomial of each of PARTS that fits the points best.
+
+    It takes Gauss-Newton steps. Each point is weighted by its standard error, and each term is held towards
+    zero.
+    """
     points = [point for point in points if _USABLE_FERS[0] < point.fer < _USABLE_FERS[1]]
     case = cases(points)
     snr_db, fer, error = np.array([(point.snr_db, point.fer, point.standard_error) for point in points]).T
@@ -74,7 +79,7 @@ def fit(points: Sequence[MeasuredPoint]) -> dict[str, Polynomial]:
 
 
 def cases(points: Sequence[MeasuredPoint]) -> FormulaInputs:
-    """The points' settings, side by side."""
+    """Return the formula's inputs for all the points, along a first axis."""
     each = (
         FormulaInputs.of(p.rate_mbps, p.frame_bytes, p.antennas, p.attempts, p.hop_mhz, p.gamma_ns)
         for p in points

@@ -49,6 +49,7 @@ class PointsJob(NamedTuple):
         return work / f"seed{self.seed}-effort{self.effort:g}-diversity-{self.number}.json"
 
     def measure(self) -> list[MeasuredPoint]:
+        """Return a point for each count of antennas and attempts, at a random length, hop and FER."""
         rng = np.random.default_rng([self.seed, self.number])
         turn, index = divmod(self.number, len(RATES))
         rate = list(RATES.values())[index]
@@ -61,11 +62,9 @@ class PointsJob(NamedTuple):
         for antennas, attempts in counts:
             bits = _towards_the_ends(*_BITS_RANGE, rng.random())
             frame_bytes = round((bits - field_bits(0)) / 8)
-            hop_mhz = (
-                _towards_the_ends(LEAST_HOP_MHZ, BAND_MHZ / attempts, rng.random() ** 1.5)
-                if attempts > 1
-                else 0.0
-            )
+            hop_mhz = 0.0
+            if attempts > 1:
+                hop_mhz = _towards_the_ends(LEAST_HOP_MHZ, BAND_MHZ / attempts, rng.random() ** 1.5)
             diversity = Diversity(antennas, "mrc", attempts, hop_mhz)
             laxest, strictest = np.sqrt(-np.log(_AIMED_FERS))
             fer = np.exp(-((laxest + (strictest - laxest) * rng.beta(0.8, 0.7)) ** 2))
@@ -80,12 +79,15 @@ class PointsJob(NamedTuple):
 
 
 def _towards_the_ends(low: float, high: float, share: float) -> float:
-    """From an even `share` to a value whose log is denser near the ends, where a polynomial needs it."""
+    """Return a value from `low` to `high`, for a `share` from 0 to 1.
+
+    Even shares give values whose logs are denser near the ends, where a polynomial needs them.
+    """
     return float(low * (high / low) ** (0.3 * share + 0.7 * np.sin(np.pi / 2 * share) ** 2))
 
 
 def _guess_db(rate_mbps: int, frame_bytes: int, fer: float, gamma_ns: float, diversity: Diversity) -> float:
-    """Roughly the SNR for `fer`. It only places a point: what is fitted is the FER that is found there."""
+    """Return roughly the SNR for `fer`. It only places a point: the FER that is found there is fitted."""
     apart = gamma_ns * diversity.hop_mhz
     single = fer ** (1 / (1 + (diversity.attempts - 1) * apart / (apart + 100)))
     need = rate_mbps, frame_bytes, float(np.clip(single, *fer_table.FER_TABLE_RANGE))

@@ -28,7 +28,7 @@ _AWGN_TRUSTED_ERRORS = 100
 
 
 class MeasuredCurve(NamedTuple):
-    """FER [SNR, frame length], at rising SNRs."""
+    """The FER at rising SNRs. `fer` has a row for each SNR, and a column for each frame length."""
 
     snr_db: list[float]
     fer: list[list[float]]
@@ -53,7 +53,7 @@ def estimate_fer(
     channels: int,
     frames_per_channel: int = 1,
 ) -> FerEstimate:
-    """FER averaged over fading, at rising frame lengths. A tilt of 0 gives plain Monte Carlo."""
+    """Return the FER averaged over fading, at rising frame lengths. A tilt of 0 gives plain Monte Carlo."""
     fades = (
         channel.draw(snr_db, frame_bytes[-1], tilt, channels, rng)
         if tilt
@@ -123,7 +123,7 @@ def awgn_curve(
 
 
 def _start_snr_db(link: SubcarrierLink, power: Floats, frame_bytes: int, step_db: float) -> float:
-    """The highest step at which nearly every frame fails."""
+    """Return the highest SNR, in steps of `step_db`, at which nearly every frame fails."""
 
     def hopeless(snr_db: float) -> bool:
         snr = 10 ** (snr_db / 10)
@@ -138,7 +138,7 @@ def _start_snr_db(link: SubcarrierLink, power: Floats, frame_bytes: int, step_db
 
 
 def _next_step_db(curve: MeasuredCurve, step_db: float) -> float:
-    """The step that should move the curve along `fer_axis` by 0.6 at its top, and by 1.8 in its tail."""
+    """Return the step that should move the curve along `fer_axis` by 0.6 at its top, and 1.8 in its tail."""
     if len(curve.snr_db) < 3:
         return step_db
     before, now = fer_axis(np.clip([curve.fer[-3], curve.fer[-1]], _STOP_FER, _START_FER))

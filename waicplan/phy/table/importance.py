@@ -32,7 +32,10 @@ _CHUNK = 256
 
 
 def subcarrier_correlation(gamma_ns: float, attempts: int = 1, hop_mhz: float = 0.0) -> Gains:
-    """E[H_k conj(H_l)] over the data subcarriers of each attempt, for an exponential delay profile."""
+    """Return E[H_k conj(H_l)] over the data subcarriers of all attempts, as a square matrix.
+
+    For an exponential delay profile it is 1 / (1 + 2 pi j (f_k - f_l) gamma).
+    """
     centres_hz = 1e6 * hop_mhz * np.arange(attempts)
     hz = np.add.outer(centres_hz, np.array(DATA_SUBCARRIERS) * SUBCARRIER_SPACING_HZ).ravel()
     return np.asarray(1 / (1 + 2j * np.pi * (hz[:, None] - hz) * gamma_ns * 1e-9))
@@ -41,7 +44,7 @@ def subcarrier_correlation(gamma_ns: float, attempts: int = 1, hop_mhz: float = 
 class _Members(NamedTuple):
     """The members of the mixture that are tilted towards one event each."""
 
-    carriers: Carriers  # [member, bit], padded with -1
+    carriers: Carriers  # shape (members, bits), padded with -1
     theta: Floats
     share: Floats
     log_mean: Floats  # of the tilting factor under the true law
@@ -61,7 +64,7 @@ class TiltedChannel:
         self._rankings: dict[int, Floats] = {}
 
     def draw_untilted(self, count: int, rng: np.random.Generator) -> "Fades":
-        """`count` channels from the true law, each of weight 1."""
+        """Return `count` channels from the true law, each of weight 1."""
         return Fades(
             np.abs(self._evenly_tilted(np.zeros(count), rng)) ** 2, np.zeros((1, _COUNT)), np.zeros(1)
         )
@@ -69,7 +72,10 @@ class TiltedChannel:
     def draw(
         self, snr_db: float, frame_bytes: int, tilt: float, count: int, rng: np.random.Generator
     ) -> "Fades":
-        """`count` channels aimed at frames of up to `frame_bytes`; `tilt` is the central one, up to 1."""
+        """Return `count` channels aimed at frames of up to `frame_bytes`.
+
+        `tilt` is the central one, as a share of the Chernoff value.
+        """
         centre = tilt * self.chernoff(snr_db)
         members = self._choose_members(snr_db, frame_bytes, centre, rng)
         even_theta = centre * np.array(_EVEN_TILTS)
@@ -96,7 +102,7 @@ class TiltedChannel:
         return Fades(np.abs(gains) ** 2, tilts, offsets)
 
     def _evenly_tilted(self, theta: Floats, rng: np.random.Generator) -> Gains:
-        """One channel for each theta. The energy of each eigenmode is stratified across the draws."""
+        """Return one channel for each theta. The energy of each eigenmode is stratified across the draws."""
         shape = (len(theta), _COUNT)
         strata = rng.permuted(np.broadcast_to(np.arange(len(theta))[:, None], shape), axis=0)
         energy = -np.log1p(-(strata + rng.random(shape)) / len(theta))
@@ -106,11 +112,11 @@ class TiltedChannel:
         )
 
     def chernoff(self, snr_db: float) -> float:
-        """The theta of the Chernoff bound on mistaking a level for its neighbour."""
+        """Return the theta of the Chernoff bound on mistaking a level for its neighbour."""
         return float(10 ** (snr_db / 10) * modulation.level_power(self.rate))
 
     def event_bounds(self, snr_db: float, frame_bytes: int) -> Floats:
-        """Roughly how likely each event is, averaged over fading; 0 where the frame is too short for it."""
+        """Return roughly how likely each event is over fading, or 0 if the frame is too short for it."""
         step = round(snr_db / _RANKING_STEP_DB)
         if step not in self._rankings:
             theta = _RANKING_TILT * self.chernoff(step * _RANKING_STEP_DB)
@@ -120,7 +126,7 @@ class TiltedChannel:
     def _choose_members(
         self, snr_db: float, frame_bytes: int, centre: float, rng: np.random.Generator
     ) -> _Members:
-        """Events picked at random, in proportion to their Chernoff bounds averaged over fading."""
+        """Return events picked at random, in proportion to their Chernoff bounds averaged over fading."""
         bound = self.event_bounds(snr_db, frame_bytes)
         picks = rng.choice(len(bound), (len(_EVENT_TILTS), _EVENTS_PER_TILT), p=bound / bound.sum())
         parts = []
@@ -136,12 +142,12 @@ class TiltedChannel:
 class Fades(NamedTuple):
     """Draws from a mixture whose density, over the true one, is `sum(exp(offsets - tilts @ power))`."""
 
-    power: Floats  # [draw, data subcarrier]: |H|^2
-    tilts: Floats
-    offsets: Floats
+    power: Floats  # |H|^2, with shape (draws, data subcarriers)
+    tilts: Floats  # shape (members, data subcarriers)
+    offsets: Floats  # shape (members,)
 
     def weights(self, wanted: Bools) -> Floats:
-        """The likelihood ratios of the wanted draws. They are dear, and only failures need them."""
+        """Return the likelihood ratios of the wanted draws. They are costly, and only failures need them."""
         power = self.power[wanted].astype(np.float32)
         tilts, offsets = self.tilts.T.astype(np.float32), self.offsets.astype(np.float32)
         weights = np.empty(len(power))
@@ -177,7 +183,7 @@ def factor(correlation: Gains, carriers: Carriers, theta: float, lower: Gains) -
 
 @compiled
 def log_means(correlation: Gains, carriers: Carriers, theta: float) -> Floats:
-    """log E[exp(-theta sum |H_k|^2)] for each event, which is -log det(I + theta R)."""
+    """Return log E[exp(-theta sum |H_k|^2)] for each event, which is -log det(I + theta R)."""
     lower = np.empty((carriers.shape[1], carriers.shape[1]), dtype=np.complex128)
     result = np.empty(len(carriers))
     for event in range(len(carriers)):

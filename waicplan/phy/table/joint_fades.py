@@ -37,10 +37,10 @@ _CHUNK = 128
 
 
 class _Mixture(NamedTuple):
-    theta: Floats  # [tilt]
-    carriers: Carriers  # [tilt, event, bit], padded with -1
-    log_mean: Floats  # [tilt, event]: of the tilting factor, on one antenna in one attempt
-    log_coupling: Floats  # [tilt]: about how much the attempts' correlation adds to the sum of their log_mean
+    theta: Floats  # shape (tilts,)
+    carriers: Carriers  # shape (tilts, events, bits), padded with -1
+    log_mean: Floats  # shape (tilts, events): of the tilting factor, on one antenna in one attempt
+    log_coupling: Floats  # by tilt, about what the attempts' correlation adds to the sum of their log_mean
 
 
 class JointFades:
@@ -57,7 +57,7 @@ class JointFades:
     def estimate_fer(
         self, link: SubcarrierLink, frame_bytes: int, snr_db: float, draws: int, rng: np.random.Generator
     ) -> tuple[float, float]:
-        """The chance that every attempt fails, and its standard error.
+        """Return the chance that every attempt fails, and its standard error.
 
         A pilot run finds which tilts matter, and is then thrown away.
         """
@@ -76,7 +76,7 @@ class JointFades:
         return float(found.mean()), float(found.std() / np.sqrt(len(found)))
 
     def _mixture(self, snr_db: float, frame_bytes: int, rng: np.random.Generator) -> _Mixture:
-        """Events picked in proportion to their bounds."""
+        """Return the mixture to draw from, with events picked in proportion to their bounds."""
         channel, count = self._channel, _EVENTS // self._attempts
         bounds = channel.event_bounds(snr_db, frame_bytes) ** self._antennas
         carriers = channel.carriers[rng.choice(len(bounds), (len(_TILTS), count), p=bounds / bounds.sum())]
@@ -90,7 +90,11 @@ class JointFades:
         return _Mixture(theta, carriers, log_mean, log_coupling)
 
     def _draw(self, mixture: _Mixture, tilts: Ints, rng: np.random.Generator) -> tuple[Floats, Floats]:
-        """For each tilt, the power [attempt, data subcarrier] summed over the antennas, and its weight."""
+        """Return a channel for each of `tilts`, and its weight.
+
+        A channel is its power summed over the antennas, so they have shape (draws, attempts, data
+        subcarriers).
+        """
         count = len(tilts)
         events = rng.integers(mixture.carriers.shape[1], size=(count, self._attempts))
         carriers = _joined(mixture.carriers[tilts[:, None], events])
@@ -108,7 +112,10 @@ class JointFades:
         return power.astype(float), np.exp(surprise - np.logaddexp.reduce(log_density, axis=1))
 
     def _log_ratios(self, mixture: _Mixture, power: Floats) -> Floats:
-        """Each tilt's density over the true one [draw, attempt, tilt], for each attempt taken alone."""
+        """Return the log of each tilt's density over the true one, for each attempt taken alone.
+
+        The result has shape (draws, attempts, tilts).
+        """
         flat = power.reshape(-1, _COUNT)
         ratios = np.zeros((len(flat), len(_TILTS)))
         for tilt in range(1, len(_TILTS)):
@@ -126,7 +133,10 @@ class JointFades:
 
 
 def _joined(carriers: Carriers) -> Carriers:
-    """From [draw, attempt, bit] to [draw, bit], numbered across the attempts and padded only at the end."""
+    """Return the subcarriers of all attempts in one row, numbered across them and padded only at the end.
+
+    The shape goes from (draws, attempts, bits) to (draws, attempts * bits).
+    """
     shifted = np.where(carriers < 0, -1, carriers + _COUNT * np.arange(carriers.shape[1])[:, None])
     return np.asarray(-np.sort(-shifted.reshape(len(carriers), -1)), dtype=np.int16)
 
@@ -141,7 +151,10 @@ def _complex_normal(rng: np.random.Generator, rows: int, columns: int) -> Sample
 def _pulls(
     gains: Samples, correlation: Gains, carriers: Carriers, theta: Floats, rng: np.random.Generator
 ) -> tuple[Samples, Floats]:
-    """What tilts draws [draw, antenna, subcarrier] once multiplied by the correlation, and each log mean."""
+    """Return the corrections that tilt the draws once multiplied by the correlation, and each log mean.
+
+    `gains` and the corrections have shape (draws, antennas, subcarriers).
+    """
     lower = np.empty((carriers.shape[1], carriers.shape[1]), dtype=np.complex128)
     solved = np.empty(carriers.shape[1], dtype=np.complex128)
     pulls, log_mean = np.zeros_like(gains), np.zeros(len(gains))

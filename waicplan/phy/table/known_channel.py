@@ -30,7 +30,7 @@ _FRAMES_WHERE_PLENTY = 16
 
 
 def failure_chances(link: SubcarrierLink, snr: Floats, frame_bytes: int) -> Floats:
-    """An estimate for each channel, given Es/N0 [channel, data subcarrier]."""
+    """Return an estimate for each channel. `snr` is Es/N0, with shape (channels, data subcarriers)."""
     bits, events = field_bits(frame_bytes), mean_error_events(link.rate, snr, frame_bytes)
     chances = -np.expm1(-events)
     # Channels are decoded side by side until the last has failed, so like goes with like.
@@ -46,7 +46,7 @@ def failure_chances(link: SubcarrierLink, snr: Floats, frame_bytes: int) -> Floa
 
 
 def mean_error_events(rate: Rate, snr: Floats, frame_bytes: int) -> Floats:
-    """The bound on a frame's error events: a little too high when it is small, and else far too high."""
+    """Return the bound on a frame's error events: a little too high when small, and else far too high."""
     amplitude = np.sqrt(snr * modulation.level_power(rate))
     nearest = np.minimum(amplitude / _AMPLITUDES[1] + 0.5, len(_AMPLITUDES) - 1).astype(np.intp)
     steps = rate.data_bits_per_symbol
@@ -57,7 +57,7 @@ def mean_error_events(rate: Rate, snr: Floats, frame_bytes: int) -> Floats:
 
 @cache
 def _bhattacharyya_factors(rate: Rate) -> Floats:
-    """E[exp(-soft bit / 2)], by amplitude and by bit of a subcarrier."""
+    """Return E[exp(-soft bit / 2)], with shape (amplitudes, bits of a subcarrier)."""
     coarse = np.linspace(0, _AMPLITUDES[-1], 121)
     single_bits, half = 1 << np.arange(modulation.bits_per_axis(rate)), np.array([0.5 + 0j])
     snr_db = 10 * np.log10(coarse[1:] ** 2 / modulation.level_power(rate))
@@ -68,7 +68,10 @@ def _bhattacharyya_factors(rate: Rate) -> Floats:
 
 @compiled
 def _bounds_by_end(amplitude: Ints, factors: Floats, order: Ints, symbol_steps: int) -> Floats:
-    """The bound [channel, step] on the events that start in the first symbol and end at each step."""
+    """Return the bound on the events that start in the first symbol, by the step at which they end.
+
+    The result has shape (channels, steps).
+    """
     bounds = np.empty((len(amplitude), symbol_steps + _LONGEST_EVENT_STEPS))
     word = np.ones((2 * symbol_steps, _LANES))  # a punctured bit keeps its 1
     branch = np.ones((4, _LANES))

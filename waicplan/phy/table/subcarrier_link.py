@@ -36,9 +36,10 @@ class SubcarrierLink:
         self._noise = rng.standard_normal(_STOCK_NOISE, dtype=np.float32)
 
     def failure_shares(self, snr: Floats, frame_bytes: Sequence[int], frames: int) -> Floats:
-        """The share [channel, length] of `frames` frames that fail, given Es/N0 [channel, data subcarrier].
+        """Return the share of `frames` frames that fail, with shape (channels, lengths).
 
-        One pass of the decoder serves every length: a shorter frame is the start of the longest.
+        `snr` is Es/N0, with shape (channels, data subcarriers). One pass of the decoder serves every length,
+        as a shorter frame is the start of the longest.
         """
         rate = self.rate
         lengths = np.array([field_bits(length) for length in frame_bytes])
@@ -68,6 +69,11 @@ def _count_failures(
     order: Ints,
     rng: np.random.Generator,
 ) -> NDArray[np.int64]:
+    """Return how many frames fail, with shape (batches * lanes, lengths).
+
+    `snr` is that of level 1, with shape (batches, axes of all subcarriers, lanes). Soft bits are multiplied
+    by the signs of the bits sent, so that the right path is all zeros and needs no traceback.
+    """
     batches, rows, lanes = snr.shape
     steps_per_symbol = signs.shape[1] // 2
     longest = lengths.max()

@@ -17,11 +17,11 @@ _PATH: Gains = np.asarray(0.5 + 1j * _PATH_STEP * (np.arange(60) + 0.5))
 
 
 def union_bound(rate: Rate, frame_bytes: list[int], snr_db: float) -> Floats:
-    """The sum of the probabilities of a frame's light error events, for each length.
+    """Return the sum of the probabilities of a frame's light error events, for each length.
 
-    An event wins when its soft bits, signed so that positive is right, add up to less than zero. Bits on
-    one axis of a subcarrier share their noise, and different axes are independent, so the Laplace transform
-    of that sum is a product over the axes that the event touches.
+    An event wins when its soft bits, signed so that positive is right, add up to less than zero. Bits on one
+    axis of a subcarrier share their noise, and different axes are independent, so the Laplace transform of
+    that sum is a product over the axes that the event touches.
     """
     patterns, pattern_of = _axis_patterns(rate)
     transforms = np.prod(axis_transforms(rate, snr_db, _PATH) ** patterns[:, :, None], axis=1)
@@ -47,7 +47,10 @@ def _axis_patterns(rate: Rate) -> tuple[Ints, Ints]:
 
 
 def axis_transforms(rate: Rate, snr_db: float, path: Gains) -> Gains:
-    """E[exp(-s sum of signed max-log soft bits)], by set of bits of an axis and by s on the path."""
+    """Return the Laplace transform E[exp(-s X)], with shape (sets of an axis's bits, points s of `path`).
+
+    X is the sum of the max-log soft bits of the set, each signed so that positive is right.
+    """
     count = modulation.bits_per_axis(rate)
     points = np.array(modulation.LEVELS[count]) * np.sqrt(10 ** (snr_db / 10) * modulation.level_power(rate))
     costs = (points[:, None, None] + _NOISE_DEVIATIONS[:, None] / np.sqrt(2) - points) ** 2
