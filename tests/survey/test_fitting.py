@@ -3,7 +3,7 @@ import pytest
 from scipy import stats
 
 from waicplan.survey.fitting import models
-from waicplan.survey.fitting.quantiles import chi_range, student_reach
+from waicplan.survey.fitting.quantiles import chi_interval, t_quantile
 from waicplan.survey.fitting.regression import bent_line, straight_line
 from waicplan.survey.judging.flags import best, flagged_delay, flagged_path_loss
 
@@ -44,8 +44,8 @@ def by_shape(fits):
 
 @pytest.mark.parametrize("freedom", [1, 2, 3, 10, 100, 10**4, 10**6])
 def test_quantiles_match_scipy(freedom):
-    assert student_reach(freedom) == pytest.approx(stats.t.ppf(0.975, freedom), rel=1e-5)
-    assert chi_range(freedom) == pytest.approx(stats.chi.ppf([0.025, 0.975], freedom), rel=1e-5)
+    assert t_quantile(freedom) == pytest.approx(stats.t.ppf(0.975, freedom), rel=1e-5)
+    assert chi_interval(freedom) == pytest.approx(stats.chi.ppf([0.025, 0.975], freedom), rel=1e-5)
 
 
 def test_a_straight_line_matches_scipy():

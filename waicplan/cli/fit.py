@@ -6,7 +6,8 @@ from typing import Annotated
 import typer
 
 from waicplan.base.findings import refusal
-from waicplan.cli import options, output
+from waicplan.cli import options
+from waicplan.cli.fit_outputs import FitOutputs
 
 
 def fit(
@@ -72,30 +73,23 @@ def fit(
     Touchstone sweeps; or delay_ns with real and imag, amplitude or power_db. With --layout, each has
     from, to and rssi_dbm.
     """
+    from waicplan.cli.fit_survey import fit_to_survey
     from waicplan.inputs.quantities import quantity
     from waicplan.layout.schema import RADIO
-    from waicplan.report.fit import fit_block, fit_json, fit_table
-    from waicplan.report.pictures import figure
-    from waicplan.survey.calibration import calibrate
-    from waicplan.survey.judging import cautions
     from waicplan.survey.measurements import Setup
-    from waicplan.survey.reading.tables import read_survey
 
     def given(text: str | None, option: str, key: str) -> float | None:
         return None if text is None else float(RADIO[key].parse(text, option))
 
     options.require_one_stdin([*paths, layout])
-    if picture:
-        figure.require_picture(picture)
-        if file and file.resolve() == picture.resolve():
-            raise refusal("bad-usage", "--output and --plot name one file", hint="give each its own")
+    outputs = FitOutputs(format, show_all, file, picture)
+    outputs.require_usable()
     if layout is not None:
-        from waicplan.cli.fit_layout import FitOutputs, fit_to_layout
+        from waicplan.cli.fit_layout import fit_to_layout
 
         if calibrated or (tx_power, tx_gain, rx_gain) != (None, None, None):
             message = "with --layout, powers and gains are the layout's, and there are no sweeps"
             raise refusal("bad-usage", message, hint="use --set, as in --set radio.tx_power_dbm=0")
-        outputs = FitOutputs(format, show_all, file, picture)
         fit_to_layout(paths, layout, overrides or [], floor, sheet, outputs)
         return
     if overrides:
@@ -108,26 +102,4 @@ def fit(
         sheet,
         None if floor is None else quantity(floor, "--floor", {"db": 1.0, "dbm": 1.0}),
     )
-    survey = read_survey(paths, setup)
-    output.protect([file, picture], (each.path for each in survey.files))
-    calibration = calibrate(survey)
-    findings = cautions.findings(calibration)
-
-    if file == output.STDOUT:
-        pass  # standard output carries the block
-    elif format is options.Format.json:
-        output.emit(fit_json.as_document(calibration, findings))
-    else:
-        with output.screen() as screen:
-            fit_table.render(screen, calibration, show_all)
-    output.warn(findings, show_all=True)
-    output.complain([finding for finding in findings if finding.severity == "error"])
-    if picture:
-        from waicplan.report.fit import fit_plot
-
-        output.save_picture(picture, lambda drawn: fit_plot.draw(drawn, calibration))
-    if file and calibration.channel:
-        output.save(file, output.encoded(fit_block.file(calibration, findings)))
-    elif file:
-        output.tell("Nothing was written, as there is no model to recommend.")
-    raise typer.Exit(output.PASSED if calibration.channel else output.NOT_MET)
+    fit_to_survey(paths, setup, outputs)

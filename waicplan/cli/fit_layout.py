@@ -1,26 +1,15 @@
 """`waicplan fit --layout`, which takes readings between a layout's devices in place of a survey."""
 
-from pathlib import Path
-from typing import NamedTuple
-
 import typer
 
 from waicplan.cli import options, output
+from waicplan.cli.fit_outputs import FitOutputs
 from waicplan.layout.reader import load
 from waicplan.readings.fitting.calibrated import file_of
 from waicplan.readings.fitting.findings import findings_of_fit
 from waicplan.readings.fitting.layout_fit import fit_layout
 from waicplan.readings.log.reader import read_log
 from waicplan.report.fit import layout_fit
-
-
-class FitOutputs(NamedTuple):
-    """What `fit` is to print and write."""
-
-    format: options.Format
-    show_all: bool
-    file: Path | None
-    picture: Path | None
 
 
 def fit_to_layout(
@@ -31,7 +20,7 @@ def fit_to_layout(
     sheet: str | None,
     outputs: FitOutputs,
 ) -> None:
-    """The calibrated layout may replace the layout itself, but no other input."""
+    """Fit the layout to the readings. The result may replace the layout itself, but no other input."""
     layout = load(layout_path, overrides=overrides)
     output.protect([outputs.file], [*paths, *(each.path for each in layout.files[1:])])
     output.protect([outputs.picture], [*paths, *(each.path for each in layout.files)])

@@ -20,14 +20,14 @@ NOUNS = {"path_loss": "path loss", "delay": "delay"}
 
 
 class Errors(NamedTuple):
-    """Of measured less predicted values."""
+    """The mean and the root mean square of measured less predicted values."""
 
     mean: float
     rms: float
 
 
 @dataclass(frozen=True)
-class Comparison(Generic[Model]):
+class ModelComparison(Generic[Model]):
     """The models for one key of `channel:`, and the points in `unit` that they are judged by."""
 
     key: str
@@ -50,7 +50,7 @@ class Comparison(Generic[Model]):
         return Errors(float(errors.mean()), float(np.sqrt(np.mean(errors**2))))
 
     def extra_bic(self, fit: Fit[Model]) -> float:
-        """The fit's BIC, less the lowest."""
+        """Return the fit's BIC, less the lowest."""
         return fit.bic - min(each.bic for each in self.fits)
 
 
@@ -61,7 +61,7 @@ class Calibration(NamedTuple):
     """
 
     survey: Survey
-    comparisons: dict[str, Comparison[Any]]
+    comparisons: dict[str, ModelComparison[Any]]
     small_scale: "SmallScale | None"
     losses: Losses
     left_out: list[LeftOut]
@@ -74,12 +74,14 @@ class Calibration(NamedTuple):
     def channel(self) -> dict[str, PathLoss | Delay]:
         """The models to plan with. All or none: a default must not stand in, unseen, for a failed fit."""
         chosen = {key: each.best.model for key, each in self.comparisons.items() if each.best}
-        return chosen if len(chosen) == len(self.comparisons) else {}
+        if len(chosen) < len(self.comparisons):
+            return {}
+        return chosen
 
 
 def calibrate(survey: Survey) -> Calibration:
     """Fit and judge every shape of each kind of model that the survey measured."""
-    comparisons: dict[str, Comparison[Any]] = {}
+    comparisons: dict[str, ModelComparison[Any]] = {}
     parts, left_out, small = list(survey.losses), list(survey.left_out), None
     if "delay" in survey.kinds:
         from waicplan.survey.fitting.small_scale import analyse
@@ -91,10 +93,10 @@ def calibrate(survey: Survey) -> Calibration:
     if "path_loss" in survey.kinds:
         points = Points(losses.distance_m, losses.loss_db, losses.at_least)
         fits = flags.flagged_path_loss(fit_path_loss(points), points, flags.about_tables(survey))
-        comparisons["path_loss"] = Comparison("path_loss", "dB", points, fits, PATH_LOSS_MODELS)
+        comparisons["path_loss"] = ModelComparison("path_loss", "dB", points, fits, PATH_LOSS_MODELS)
     if small:
         points = small.gammas
         delays = flags.flagged_delay(fit_delay(points), points, flags.about_profiles(small))
-        comparisons["delay"] = Comparison("delay", "ns", points, delays, DELAY_MODELS)
+        comparisons["delay"] = ModelComparison("delay", "ns", points, delays, DELAY_MODELS)
     left_out.sort(key=lambda each: (survey.tables.index(each.source.path), each.source.line))
     return Calibration(survey, comparisons, small, losses, left_out)

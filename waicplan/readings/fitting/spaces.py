@@ -10,7 +10,7 @@ from waicplan.channel.path_loss import PATH_LOSS_KEYS, PATH_LOSS_MODELS, PathLos
 from waicplan.readings import fading
 from waicplan.readings.fitting.joint import JointFit, fit_jointly
 from waicplan.readings.fitting.link_losses import LinkLosses
-from waicplan.survey.calibration import Comparison
+from waicplan.survey.calibration import ModelComparison
 from waicplan.survey.fitting.models import Fit, Points, fit_path_loss, rounded_estimates, values_of
 from waicplan.survey.fitting.regression import Estimate
 from waicplan.survey.judging import flags
@@ -31,7 +31,7 @@ class SpaceFit(NamedTuple):
     model instead. Unless `sigma_is_fitted`, fading hid the shadowing, and the stated sigma was the guide.
     """
 
-    comparison: Comparison[PathLoss]
+    comparison: ModelComparison[PathLoss]
     model: PathLoss
     joint: JointFit
     level: Estimate | None
@@ -66,7 +66,7 @@ def fit_space(losses: LinkLosses, crossings: Bools, stated: tuple[PathLoss, ...]
             sigma_db=round(max(cautious.sigma_db, joint.sigma.value), 4),
             measured_m=_points(losses, crossings, joint).measured_m,
         )
-    comparison = Comparison("path_loss", "dB", _points(losses, crossings, joint), fits, PATH_LOSS_MODELS)
+    comparison = ModelComparison("path_loss", "dB", _points(losses, crossings, joint), fits, PATH_LOSS_MODELS)
     return SpaceFit(comparison, model, joint, level, sigma_is_fitted)
 
 

@@ -22,11 +22,12 @@ def channel_record(calibration: Calibration) -> dict[str, Any]:
 
 
 def block(calibration: Calibration) -> str:
+    """Return the `channel:` block as YAML."""
     return yaml.safe_dump({"channel": channel_record(calibration)}, sort_keys=False, default_flow_style=None)
 
 
 def file(calibration: Calibration, findings: Iterable[Finding]) -> str:
-    """The block, under comments that say where it came from and what was doubted."""
+    """Return the block, under comments that say where it came from and what was doubted."""
     survey = calibration.survey
     used = f"{counted(calibration.rows_used, 'row')} used, {len(calibration.left_out):,} left out"
     comments = [

@@ -7,15 +7,17 @@ from waicplan.base.findings import Finding
 from waicplan.report.content.records import Record, finding_record, rounded
 from waicplan.report.fit.fit_block import channel_record, model_record
 from waicplan.report.formats import as_json
-from waicplan.survey.calibration import SHAPES, Calibration, Comparison
+from waicplan.survey.calibration import SHAPES, Calibration, ModelComparison
 from waicplan.survey.fitting.quantiles import CONFIDENCE
 from waicplan.survey.measurements import Losses
 
 if TYPE_CHECKING:
-    from waicplan.survey.fitting.small_scale import SmallScale
+    from waicplan.survey.fitting.rayleigh import RayleighTest
+    from waicplan.survey.fitting.small_scale import Profiled, SmallScale
 
 
 def as_document(calibration: Calibration, findings: Sequence[Finding]) -> str:
+    """Return a survey's fit as JSON."""
     survey = calibration.survey
     record = {
         "points": calibration.rows_used,
@@ -34,7 +36,7 @@ def as_document(calibration: Calibration, findings: Sequence[Finding]) -> str:
     return as_json.document(record)
 
 
-def models_record(comparisons: Mapping[str, Comparison[Any]], channel: Record | None) -> Record:
+def models_record(comparisons: Mapping[str, ModelComparison[Any]], channel: Record | None) -> Record:
     """Return the keys that describe each fitted shape, and the `channel` block that is recommended."""
     models: dict[str, Record] = {key: dict.fromkeys(shapes) for key, shapes in SHAPES.items()}
     recommended: Record = dict.fromkeys(SHAPES)
@@ -58,48 +60,54 @@ def _censored_rows(losses: Losses) -> list[Record]:
     return [{"path": path, "line": line, "least_loss_db": rounded(loss_db)} for path, line, loss_db in rows]
 
 
-def _errors(comparison: Comparison[Any], model: Any) -> Record:
+def _errors(comparison: ModelComparison[Any], model: Any) -> Record:
     errors = comparison.errors(model)._asdict()
     return {f"{name}_error_{comparison.unit.lower()}": rounded(value) for name, value in errors.items()}
 
 
-def _fits(comparison: Comparison[Any]) -> Record:
-    return {
-        fit.model.shape: {
+def _fits(comparison: ModelComparison[Any]) -> Record:
+    records = {}
+    for fit in comparison.fits:
+        records[fit.model.shape] = {
             "intervals": {key: [each.low, each.high] for key, each in fit.estimates.items()},
             **_errors(comparison, fit.model),
             "extra_bic": rounded(comparison.extra_bic(fit)),
             "flags": [flag._asdict() for flag in fit.flags],
         }
-        for fit in comparison.fits
-    }
+    return records
 
 
-def _built_in(comparison: Comparison[Any]) -> Record:
-    models = comparison.built_in if len(comparison.points.values) else {}
-    return {name: _errors(comparison, model) for name, model in models.items()}
+def _built_in(comparison: ModelComparison[Any]) -> Record:
+    if not len(comparison.points.values):
+        return {}
+    return {name: _errors(comparison, model) for name, model in comparison.built_in.items()}
 
 
 def _small_scale(small: "SmallScale | None") -> Record:
-    test = small.rayleigh if small else None
+    if small is None:
+        return {"positions": [], "rayleigh": None}
+    return {"positions": list(map(_position, small.profiles)), "rayleigh": _rayleigh(small.rayleigh)}
+
+
+def _position(profiled: "Profiled") -> Record:
+    position, profile = profiled
     return {
-        "positions": [
-            {
-                "name": position.name or None,
-                "distance_m": rounded(position.distance_m),
-                "snapshots": len(position.responses.power),
-                "step_ns": rounded(profile.step_ns),
-                "decay_db": rounded(profile.decay_db),
-                "gamma_ns": rounded(profile.gamma_ns),
-                "basis": profile.basis,
-            }
-            for position, profile in (small.profiles if small else ())
-        ],
-        "rayleigh": test
-        and {
-            "taps": len(test.ranks),
-            "statistic": rounded(test.statistic),
-            "p_value": rounded(test.p_value),
-            "fading": test.fading,
-        },
+        "name": position.name or None,
+        "distance_m": rounded(position.distance_m),
+        "snapshots": len(position.responses.power),
+        "step_ns": rounded(profile.step_ns),
+        "decay_db": rounded(profile.decay_db),
+        "gamma_ns": rounded(profile.gamma_ns),
+        "basis": profile.basis,
+    }
+
+
+def _rayleigh(test: "RayleighTest | None") -> Record | None:
+    if test is None:
+        return None
+    return {
+        "taps": len(test.ranks),
+        "statistic": rounded(test.statistic),
+        "p_value": rounded(test.p_value),
+        "fading": test.fading,
     }

@@ -13,10 +13,11 @@ from waicplan.channel.delay import DEFAULT_DELAY, Delay
 from waicplan.channel.flat_fading import flat_rayleigh_fer
 from waicplan.channel.path_loss import DEFAULT_PATH_LOSS, PathLoss
 from waicplan.report.pictures.figure import BLUE, GREEN, GREY, ORANGE, VERMILION
-from waicplan.survey.calibration import NOUNS, Calibration, Comparison
+from waicplan.survey.calibration import NOUNS, Calibration, ModelComparison
 from waicplan.survey.fitting.models import predicted
 
 if TYPE_CHECKING:
+    from waicplan.survey.fitting.profile import Profile
     from waicplan.survey.fitting.small_scale import SmallScale
 
 _COLOURS = (BLUE, ORANGE, GREEN)
@@ -27,10 +28,12 @@ _DEEPEST_DB = -45.0
 
 
 def draw(figure: Figure, calibration: Calibration) -> None:
+    """Draw a row of two panels for each kind of model, and one for any delay profiles."""
     comparisons = [each for each in calibration.comparisons.values() if len(each.points.values)]
     small = calibration.small_scale
-    small = small if small and small.profiles else None
-    rows = len(comparisons) + bool(small)
+    rows = len(comparisons)
+    if small and small.profiles:
+        rows += 1
     figure.set_size_inches(10, 0.4 + 3.5 * max(rows, 1))
     figure.suptitle(printable(f"Fits to {some(calibration.survey.tables)}"), wrap=True)
     if not rows:
@@ -39,14 +42,14 @@ def draw(figure: Figure, calibration: Calibration) -> None:
     panels = figure.subplots(rows, 2, squeeze=False, width_ratios=(3, 2))
     for comparison, (left, right) in zip(comparisons, panels, strict=False):
         draw_comparison(left, right, comparison)
-    if small:
+    if small and small.profiles:
         _profiles(panels[-1][0], small)
         _fading(panels[-1][1], small)
     for axes in panels.flat:
         axes.grid(alpha=0.25)
 
 
-def draw_comparison(left: Axes, right: Axes, comparison: Comparison[Any]) -> None:
+def draw_comparison(left: Axes, right: Axes, comparison: ModelComparison[Any]) -> None:
     """Draw the points under their fits, and beside them the residuals."""
     _curves(left, comparison)
     _residuals(right, comparison)
@@ -54,7 +57,7 @@ def draw_comparison(left: Axes, right: Axes, comparison: Comparison[Any]) -> Non
     right.grid(alpha=0.25)
 
 
-def _points(axes: Axes, comparison: Comparison[Any], values: Floats, label: str | None = None) -> None:
+def _points(axes: Axes, comparison: ModelComparison[Any], values: Floats, label: str | None = None) -> None:
     count = len(values)
     size, alpha = (5, 0.8) if count < 100 else (3, 0.35)
     style: dict[str, Any] = {"ms": size, "alpha": alpha, "mew": 0, "rasterized": count > _MOST_VECTOR_POINTS}
@@ -71,14 +74,17 @@ def _points(axes: Axes, comparison: Comparison[Any], values: Floats, label: str 
         axes.xaxis.set_minor_formatter(NullFormatter())
 
 
-def _curves(axes: Axes, comparison: Comparison[Any]) -> None:
+def _curves(axes: Axes, comparison: ModelComparison[Any]) -> None:
+    """Draw the points, each fitted shape, and the default model."""
     _points(axes, comparison, comparison.points.values, "measured")
     distance_m = np.geomspace(comparison.points.distance_m.min(), comparison.points.distance_m.max(), 300)
     for fit, colour in zip(comparison.fits, _COLOURS, strict=False):
         chosen = fit is comparison.best
-        label = fit.model.shape + (
-            " (recommended)" if chosen else f" ({fit.flags[0].kind})" if fit.flags else ""
-        )
+        label = fit.model.shape
+        if chosen:
+            label += " (recommended)"
+        elif fit.flags:
+            label += f" ({fit.flags[0].kind})"
         style: dict[str, Any] = {"lw": 2.4 if chosen else 1.2, "ls": "--" if fit.flags else "-"}
         axes.plot(distance_m, predicted(fit.model, distance_m), color=colour, label=label, **style)
     default = _DEFAULTS[comparison.key]
@@ -89,7 +95,7 @@ def _curves(axes: Axes, comparison: Comparison[Any]) -> None:
     axes.legend(loc="best")
 
 
-def _residuals(axes: Axes, comparison: Comparison[Any]) -> None:
+def _residuals(axes: Axes, comparison: ModelComparison[Any]) -> None:
     fit = comparison.best or next(iter(comparison.fits), None)
     if fit is None:
         _absent(axes, "Too few points or distances to fit")
@@ -106,18 +112,16 @@ def _residuals(axes: Axes, comparison: Comparison[Any]) -> None:
 
 
 def _profiles(axes: Axes, small: "SmallScale") -> None:
-    """The nearest, middle and farthest positions, or in the middle's place one whose gamma was lowered."""
+    """Draw the nearest, middle and farthest positions. One with a lowered gamma replaces the middle one."""
     count = len(small.profiles)
     lowered = (index for index in range(1, count - 1) if small.profiles[index].profile.basis != "decay")
     shown = [small.profiles[index] for index in sorted({0, next(lowered, count // 2), count - 1})]
-    reach_ns = max(
-        (min(1.6 * (each.end - each.pulse.arrives + 2), len(each.power) - each.pulse.arrives)) * each.step_ns
-        for _, each in shown
-    )
+    reach_ns = max(_reach_ns(profile) for _, profile in shown)
     for (position, profile), colour in zip(shown, _COLOURS, strict=False):
         delay_ns = (np.arange(len(profile.power)) - profile.pulse.arrives) * profile.step_ns
         label = f"{position.distance_m:.3g} m: gamma {profile.gamma_ns:.1f} ns"
-        label += "" if profile.basis == "decay" else f" ({profile.basis})"
+        if profile.basis != "decay":
+            label += f" ({profile.basis})"
         axes.plot(delay_ns, _decibels(profile.power), color=colour, lw=1, label=label)
         axes.plot(
             delay_ns[profile.decay.start :],
@@ -136,7 +140,14 @@ def _profiles(axes: Axes, small: "SmallScale") -> None:
     axes.legend(loc="upper right")
 
 
+def _reach_ns(profile: "Profile") -> float:
+    """Return how much delay to show: the echoes and some of the noise behind them, within the record."""
+    echo_steps = profile.end - profile.pulse.arrives + 2
+    return min(1.6 * echo_steps, len(profile.power) - profile.pulse.arrives) * profile.step_ns
+
+
 def _fading(axes: Axes, small: "SmallScale") -> None:
+    """Draw the distribution of the taps' powers beside Rayleigh's."""
     if small.rayleigh is None:
         _absent(axes, "Too few taps to test the fading")
         return

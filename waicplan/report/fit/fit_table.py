@@ -1,13 +1,12 @@
 """`fit` for people: the rows left out, each kind of model, and last the block to paste."""
 
-from itertools import groupby
 from typing import TYPE_CHECKING, Any
 
 from waicplan.base.wording import counted, quoted, some
 from waicplan.report.content.summary import Rows
 from waicplan.report.fit import fit_block
 from waicplan.report.text.terminal import Screen
-from waicplan.survey.calibration import NOUNS, SHAPES, Calibration, Comparison
+from waicplan.survey.calibration import NOUNS, SHAPES, Calibration, ModelComparison
 from waicplan.survey.fitting.models import Fit
 from waicplan.survey.fitting.quantiles import CONFIDENCE
 from waicplan.survey.measurements import LeftOut
@@ -25,6 +24,7 @@ _FADING = {
 
 
 def render(screen: Screen, calibration: Calibration, show_all: bool) -> None:
+    """Show the rows left out, each kind of model, and the block if there is one."""
     survey = calibration.survey
     empty = f", {survey.empty_rows:,} empty" if survey.empty_rows else ""
     used = f"{counted(calibration.rows_used, 'row')} used, {len(calibration.left_out):,} left out{empty}"
@@ -51,6 +51,7 @@ def render(screen: Screen, calibration: Calibration, show_all: bool) -> None:
 
 
 def _left_out(screen: Screen, calibration: Calibration, show_all: bool) -> None:
+    """Show a line for each reason in each table, with the lines that it left out."""
     groups: dict[tuple[str, str], list[LeftOut]] = {}
     for each in calibration.left_out:
         groups.setdefault((each.source.path, each.reason), []).append(each)
@@ -58,30 +59,45 @@ def _left_out(screen: Screen, calibration: Calibration, show_all: bool) -> None:
         values = list(dict.fromkeys(quoted(each.value) for each in group if each.value))
         runs = _runs([each.source.line or 0 for each in group])
         lines = some(runs, len(runs) if show_all else _MOST_RUNS)
-        lines += " (--all lists them)" if len(runs) > _MOST_RUNS and not show_all else ""
-        lines += f" of {path}" if len(calibration.survey.tables) > 1 else ""
-        why = reason + (f" ({some(values)})" if values else "")
-        screen.paragraph(f"  {len(group):,} as {why}: line{'s' * (len(group) > 1)} {lines}", indent="    ")
+        if len(runs) > _MOST_RUNS and not show_all:
+            lines += " (--all lists them)"
+        if len(calibration.survey.tables) > 1:
+            lines += f" of {path}"
+        why = reason
+        if values:
+            why += f" ({some(values)})"
+        noun = "lines" if len(group) > 1 else "line"
+        screen.paragraph(f"  {len(group):,} as {why}: {noun} {lines}", indent="    ")
 
 
 def _runs(lines: list[int]) -> list[str]:
-    """
+    """Return rising line numbers as ranges.
+
     >>> _runs([2, 3, 4, 9])
     ['2-4', '9']
     """
-    runs = ([line for _, line in run] for _, run in groupby(enumerate(lines), lambda pair: pair[1] - pair[0]))
+    runs: list[list[int]] = []
+    for line in lines:
+        if runs and line == runs[-1][-1] + 1:
+            runs[-1].append(line)
+        else:
+            runs.append([line])
     return [f"{run[0]}-{run[-1]}" if len(run) > 1 else f"{run[0]}" for run in runs]
 
 
-def _heading(comparison: Comparison[Any]) -> str:
+def _heading(comparison: ModelComparison[Any]) -> str:
     distance_m, bounds = comparison.points.distance_m, int(comparison.points.at_least.sum())
     count = counted(len(distance_m), "position" if comparison.key == "delay" else "point")
-    span = f" from {distance_m.min():.2f} to {distance_m.max():.2f} m" if len(distance_m) else ""
-    censored = f", {bounds:,} of them too weak to measure" if bounds else ""
-    return f"{NOUNS[comparison.key].capitalize()}: {count}{span}{censored}"
+    heading = f"{NOUNS[comparison.key].capitalize()}: {count}"
+    if len(distance_m):
+        heading += f" from {distance_m.min():.2f} to {distance_m.max():.2f} m"
+    if bounds:
+        heading += f", {bounds:,} of them too weak to measure"
+    return heading
 
 
 def _positions(screen: Screen, small: "SmallScale", show_all: bool) -> None:
+    """Show each position's gamma, and the test of the fading."""
     cells = [
         [
             position.name,
@@ -109,19 +125,16 @@ def _positions(screen: Screen, small: "SmallScale", show_all: bool) -> None:
         screen.line("Fading: not tested, as too few taps are clear of the noise")
 
 
-def shapes(screen: Screen, comparison: Comparison[Any]) -> None:
+def shapes(screen: Screen, comparison: ModelComparison[Any]) -> None:
     """Show the fitted shapes side by side, and why any of them is not recommended."""
-    fits, best = comparison.fits, comparison.best
-
-    def estimate(fit: Fit[Any], key: str) -> str:
-        return "{:.2f} [{:.2f}, {:.2f}]".format(*fit.estimates[key]) if key in fit.estimates else ""
-
-    keys = max((fit.estimates for fit in fits), key=len)
-    cells = [
-        *([key, *(estimate(fit, key) for fit in fits)] for key in keys),
+    fits = comparison.fits
+    cells = []
+    for key in max((fit.estimates for fit in fits), key=len):
+        cells.append([key, *(_estimate(fit, key) for fit in fits)])
+    cells += [
         [f"RMS error {comparison.unit}", *(f"{comparison.errors(fit.model).rms:.2f}" for fit in fits)],
         ["Extra BIC", *(f"{comparison.extra_bic(fit):.1f}" for fit in fits)],
-        ["", *("recommended" if fit is best else "FLAGGED" * bool(fit.flags) for fit in fits)],
+        ["", *(_standing(fit, comparison) for fit in fits)],
     ]
     screen.line()
     headers = (f"Fit [{CONFIDENCE:.0%}]", *(fit.model.shape for fit in fits))
@@ -137,7 +150,22 @@ def shapes(screen: Screen, comparison: Comparison[Any]) -> None:
             screen.line(f"{shape}: too few points or distances to fit")
 
 
-def _built_in(screen: Screen, comparison: Comparison[Any]) -> None:
+def _estimate(fit: Fit[Any], key: str) -> str:
+    if key not in fit.estimates:
+        return ""
+    return "{:.2f} [{:.2f}, {:.2f}]".format(*fit.estimates[key])
+
+
+def _standing(fit: Fit[Any], comparison: ModelComparison[Any]) -> str:
+    if fit is comparison.best:
+        return "recommended"
+    if fit.flags:
+        return "FLAGGED"
+    return ""
+
+
+def _built_in(screen: Screen, comparison: ModelComparison[Any]) -> None:
+    """Show how far each built-in model is from the measurements."""
     errors = {name: comparison.errors(model) for name, model in comparison.built_in.items()}
     headers = ("Built-in model", f"Mean error {comparison.unit}", f"RMS error {comparison.unit}")
     screen.line()

@@ -13,43 +13,46 @@ import numpy as np
 from waicplan.base.arrays import Bools, Floats, Ints
 from waicplan.channel import normal
 from waicplan.survey.fitting import regression
-from waicplan.survey.fitting.quantiles import student_reach
-from waicplan.survey.fitting.regression import FINEST_SCATTER, Solution
+from waicplan.survey.fitting.quantiles import t_quantile
+from waicplan.survey.fitting.regression import FINEST_SCATTER, Regression
 
 _BENDS, _REFINEMENTS = 31, 3
 _MOST_STEPS = 100
 _FAR_TAIL = 12.0  # deviations
 
 
-class _Peak(NamedTuple):
-    """The most likely coefficients of one design. Sigma is known as well as from `worth` plain points."""
+class _Likeliest(NamedTuple):
+    """The maximum-likelihood coefficients of one design, and their variances.
+
+    Sigma is known as well as it would be from `effective_count` points with no bound among them.
+    """
 
     values: Floats
     variances: Floats
     sigma: float
-    worth: float
+    effective_count: float
     deviance: float
 
 
-def straight_line(x: Floats, y: Floats, at_least: Bools) -> Solution | None:
-    """As `regression.straight_line`, where `y` is only a lower bound at the points marked `at_least`."""
+def straight_line(x: Floats, y: Floats, at_least: Bools) -> Regression | None:
+    """Fit as `regression.straight_line` does, where `y` is only a lower bound at `at_least`."""
     plain = regression.straight_line(x[~at_least], y[~at_least])
     if plain is None or not at_least.any():
         return plain
     return linear_model(np.stack([np.ones_like(x), x], axis=1), y, at_least)
 
 
-def linear_model(design: Floats, y: Floats, at_least: Bools) -> Solution:
+def linear_model(design: Floats, y: Floats, at_least: Bools) -> Regression:
     """Fit `y = design @ coefficients + Gaussian scatter`, where `y` is only a lower bound at `at_least`.
 
     `design` has shape (points, coefficients). Its columns must be independent over the plain points.
     """
     peak = _most_likely(design, y, at_least, np.ones(len(y)))
-    return _solution([peak], y - design @ peak.values)
+    return _regression([peak], y - design @ peak.values)
 
 
-def bent_line(x: Floats, y: Floats, at_least: Bools) -> Solution | None:
-    """As `regression.bent_line`. The bend is sought among the plain points, as bounds cannot fix a slope."""
+def bent_line(x: Floats, y: Floats, at_least: Bools) -> Regression | None:
+    """Fit as `regression.bent_line` does. Bounds cannot fix a slope, so the bend is among the readings."""
     plain = regression.bent_line(x[~at_least], y[~at_least])
     if plain is None or not at_least.any():
         return plain
@@ -60,7 +63,7 @@ def bent_line(x: Floats, y: Floats, at_least: Bools) -> Solution | None:
     # Each of about a hundred bends is a whole fit, and a long survey repeats its points.
     first, repeats = _distinct_points(x, y, at_least)
     levels = regression.distinct(x[~at_least])
-    peaks: dict[float, _Peak] = {}
+    peaks: dict[float, _Likeliest] = {}
     low, high = levels[1], levels[-2]
     for _ in range(_REFINEMENTS):
         bends, step = np.linspace(low, high, _BENDS, retstep=True)
@@ -72,7 +75,7 @@ def bent_line(x: Floats, y: Floats, at_least: Bools) -> Solution | None:
         peak._replace(values=np.append(peak.values, bend), variances=np.append(peak.variances, 0))
         for bend, peak in peaks.items()
     ]
-    return _solution(with_bends, y - design(x, best) @ peaks[best].values)
+    return _regression(with_bends, y - design(x, best) @ peaks[best].values)
 
 
 def _distinct_points(x: Floats, y: Floats, at_least: Bools) -> tuple[Ints, Floats]:
@@ -83,23 +86,23 @@ def _distinct_points(x: Floats, y: Floats, at_least: Bools) -> tuple[Ints, Float
     return order[starts], np.diff(starts, append=len(x)).astype(float)
 
 
-def _solution(peaks: list[_Peak], residuals: Floats) -> Solution:
-    """The best of the peaks, with intervals that tend to those of least squares as the bounds get fewer."""
+def _regression(peaks: list[_Likeliest], residuals: Floats) -> Regression:
+    """Return the best candidate. Its intervals tend to those of least squares as the bounds get fewer."""
     best = min(peaks, key=lambda peak: peak.deviance)
     parameters = len(best.values)
-    count = max(round(best.worth), parameters + 1)
-    allowed = student_reach(count - parameters) ** 2 * count / (count - parameters)
+    count = max(round(best.effective_count), parameters + 1)
+    allowed = t_quantile(count - parameters) ** 2 * count / (count - parameters)
     estimates = regression.profile_estimates(
         np.stack([peak.values for peak in peaks], axis=1),
         np.stack([peak.variances for peak in peaks], axis=1),
         np.array([best.deviance - peak.deviance + allowed for peak in peaks]),
     )
     sigma = regression.sigma_estimate(best.sigma, count, parameters)
-    return Solution(estimates, sigma, best.deviance, residuals)
+    return Regression(estimates, sigma, best.deviance, residuals)
 
 
-def _most_likely(design: Floats, y: Floats, at_least: Bools, repeats: Floats) -> _Peak:
-    """Newton's method on `(coefficients, 1) / sigma`, in which the log likelihood has a single peak.
+def _most_likely(design: Floats, y: Floats, at_least: Bools, repeats: Floats) -> _Likeliest:
+    """Maximise the likelihood by Newton's method on `(coefficients, 1) / sigma`, where it has one peak.
 
     A plain point adds the log of the normal density at its residual, and a bound that of the tail beyond it.
     Each point counts `repeats` times.
@@ -136,12 +139,12 @@ def _most_likely(design: Floats, y: Floats, at_least: Bools, repeats: Floats) ->
     shift = unknowns[:-1] * sigma
     slopes = sigma * np.column_stack([np.eye(len(shift)), -shift])  # of the coefficients, by the unknowns
     variances = np.diag(slopes @ covariance @ slopes.T)
-    worth = 1 / (2 * sigma**2 * covariance[-1, -1])
-    return _Peak(start + shift, variances, sigma, worth, 2 * cost(unknowns))
+    effective_count = 1 / (2 * sigma**2 * covariance[-1, -1])
+    return _Likeliest(start + shift, variances, sigma, effective_count, 2 * cost(unknowns))
 
 
 def _log_tail(z: Floats) -> Floats:
-    """The log of the probability of exceeding `z`; far out, from the asymptotic series of Mills' ratio."""
+    """Return the log of the chance of exceeding `z`; far out, by the asymptotic series of Mills' ratio."""
     far = np.maximum(z, _FAR_TAIL)
     series = -far * far / 2 + np.log((1 - far**-2 + 3 * far**-4) / (far * math.sqrt(2 * math.pi)))
     return np.where(z < _FAR_TAIL, np.log(normal.tail(np.minimum(z, _FAR_TAIL))), series)

@@ -21,50 +21,59 @@ _TRACE = 1e-30  # keeps a sum of powers above zero
 
 def limited_to_diversity(profiles: Sequence[Profile]) -> list[Profile]:
     """Lower gamma where a profile, or all of them together, clearly fall short of their exponentials."""
-    doubts = {index: _doubt(each) for index, each in enumerate(profiles) if each.basis != "unresolved"}
-    together = bool(doubts) and _beyond_chance([*doubts.values()])
+    shortfalls = {
+        index: _shortfall(each) for index, each in enumerate(profiles) if each.basis != "unresolved"
+    }
+    together = bool(shortfalls) and _beyond_chance([*shortfalls.values()])
     limited = list(profiles)
-    for index, doubt in doubts.items():
-        if profiles[index].basis == "diversity" or (
-            doubt.shortfall > 0 and (together or _beyond_chance([doubt]))
-        ):
+    for index, shortfall in shortfalls.items():
+        is_clear = shortfall.log_ratio > 0 and (together or _beyond_chance([shortfall]))
+        if is_clear or profiles[index].basis == "diversity":
             limited[index] = _lowered(profiles[index])
     return limited
 
 
-class _Doubt(NamedTuple):
-    """The log of the decay over the gamma that the diversity earns, and the taps' relative scatter."""
+class _Shortfall(NamedTuple):
+    """`log_ratio` is ln(decay / the gamma that the diversity earns), and `scatter` the taps' own."""
 
-    shortfall: float
+    log_ratio: float
     scatter: float
 
 
-def _doubt(profile: Profile) -> _Doubt:
-    """The scatter is `chance`, or twice that from tap to tap if the profile was averaged beforehand."""
+def _shortfall(profile: Profile) -> _Shortfall:
+    """Return how far a profile's diversity falls short of its exponential's.
+
+    The scatter is its `relative_error`, or is measured from tap to tap if it was averaged beforehand.
+    """
     decay, stride, power = profile.decay, profile.pulse.stride, _signal(profile)
     ratios = profile.power[decay.start : profile.end] / (
         profile.echoes[: profile.end - decay.start] + decay.noise
     )
     steps = ratios[stride:] - ratios[:-stride]
-    scatter = min(math.sqrt(2 * np.mean(steps**2)), profile.chance) if len(steps) else profile.chance
+    scatter = profile.relative_error
+    if len(steps):
+        scatter = min(math.sqrt(2 * np.mean(steps**2)), scatter)
     # The exponential is sampled and cut off as the profile is, so that neither shows as a shortfall.
     delay_ns = np.arange(len(power), dtype=float) * profile.step_ns
     flatness = _flatness(delay_ns)
     equal_ns = _solve(
         lambda gamma_ns: flatness(np.exp(-delay_ns / gamma_ns)), flatness(power), 2 * profile.decay_ns
     )
-    return _Doubt(math.log(profile.decay_ns / equal_ns), scatter)
+    return _Shortfall(math.log(profile.decay_ns / equal_ns), scatter)
 
 
-def _beyond_chance(doubts: list[_Doubt]) -> bool:
-    """Simulated exponential profiles fall short by up to 0.1 variance, with a deviation of 0.3 scatter."""
-    variance = float(np.mean([each.scatter**2 for each in doubts]))
-    shortfall = float(np.mean([each.shortfall for each in doubts]))
-    return shortfall > 0.1 + 0.1 * variance + math.sqrt(variance / len(doubts))
+def _beyond_chance(shortfalls: list[_Shortfall]) -> bool:
+    """Return whether the mean of these shortfalls is more than chance explains.
+
+    Simulated exponential profiles fall short by up to 0.1 variance, with a deviation of 0.3 scatter.
+    """
+    variance = float(np.mean([each.scatter**2 for each in shortfalls]))
+    log_ratio = float(np.mean([each.log_ratio for each in shortfalls]))
+    return log_ratio > 0.1 + 0.1 * variance + math.sqrt(variance / len(shortfalls))
 
 
 def _lowered(profile: Profile) -> Profile:
-    """With the gamma of the budget's exponential that leaves a radio channel as flat as the profile does."""
+    """Return the profile with the gamma of the exponential that leaves a radio channel just as flat."""
     power = _signal(profile)
     delay_ns = np.arange(len(power), dtype=float) * profile.step_ns
     gamma_ns = _solve(_exponential_flatness, _flatness(delay_ns)(power), profile.decay_ns)
@@ -79,16 +88,17 @@ def _lowered(profile: Profile) -> Profile:
 
 
 def _first(profile: Profile) -> int:
+    """Return the tap at the foot of the first path."""
     return max(profile.pulse.arrives - profile.pulse.stride, 0)
 
 
 def _signal(profile: Profile) -> Floats:
-    """The power above the noise, from the foot of the first path to the end of the echoes."""
+    """Return the power above the noise, from the foot of the first path to the end of the echoes."""
     return np.maximum(profile.power[_first(profile) : profile.end] - profile.decay.noise, _TRACE)
 
 
 def _flatness(delay_ns: Floats) -> Callable[[Floats], float]:
-    """For powers at these delays, the mean squared correlation of two frequencies in one channel.
+    """Return a function from powers at these delays to the mean squared correlation within a channel.
 
     The correlation is the Fourier transform of the profile (the Wiener-Khinchin theorem). Its mean square
     is the variance of the channel's total power, so 1 is flat fading, and less is more diversity.
@@ -98,12 +108,12 @@ def _flatness(delay_ns: Floats) -> Callable[[Floats], float]:
 
 
 def _exponential_flatness(gamma_ns: float) -> float:
-    """An exponential profile's correlation at an offset f is 1 / (1 + 2 pi j f gamma)."""
+    """Return the flatness of an exponential, whose correlation at an offset f is 1 / (1 + 2 pi j f gamma)."""
     return float(_PAIRS @ (1 / (1 + (2 * np.pi * _OFFSETS_GHZ * gamma_ns) ** 2)))
 
 
 def _solve(flatness: Callable[[float], float], measured: float, most_ns: float) -> float:
-    """The gamma, up to `most_ns`, that is as flat as was measured."""
+    """Return the gamma, up to `most_ns`, that is as flat as was measured."""
     least_ns = most_ns / 1000
     if flatness(most_ns) >= measured:
         return most_ns

@@ -27,7 +27,7 @@ class Points(NamedTuple):
 
     @classmethod
     def plain(cls, distance_m: Floats, values: Floats) -> "Points":
-        """Points of which none is a bound."""
+        """Return points of which none is a bound."""
         return cls(distance_m, values, np.zeros(len(values), bool))
 
     @property
@@ -42,7 +42,7 @@ class Points(NamedTuple):
         return math.floor(shortest_mm) / 1000, math.ceil(longest_mm) / 1000
 
     def errors(self, model: PathLoss | Delay) -> Floats:
-        """Measured less predicted. A bound counts for the least error that it allows."""
+        """Return measured less predicted. A bound counts for the least error that it allows."""
         errors = self.values - predicted(model, self.distance_m)
         return np.where(self.at_least, np.maximum(errors, 0), errors)
 
@@ -65,12 +65,12 @@ class Fit(Generic[Model]):
 
 
 def predicted(model: PathLoss | Delay, distance_m: Floats) -> Floats:
-    """The median loss in dB, or the centre of gamma in ns."""
+    """Return the median loss in dB, or the centre of gamma in ns."""
     return model.loss_db(distance_m) if isinstance(model, PathLoss) else model.trend_ns(distance_m)
 
 
 def fit_path_loss(points: Points) -> list[Fit[PathLoss]]:
-    """Each shape that the points are enough to compute."""
+    """Return a fit of each shape of path loss that the points are enough to compute."""
     log_d, fits = log_distance(points.distance_m), []
     for shape, line, x in (
         ("linear", straight_line, 10 * log_d),
@@ -88,7 +88,7 @@ def fit_path_loss(points: Points) -> list[Fit[PathLoss]]:
 
 
 def fit_delay(points: Points) -> list[Fit[Delay]]:
-    """Each shape that the positions are enough to compute."""
+    """Return a fit of each shape of gamma that the positions are enough to compute."""
     fits = []
     for shape, x in (("linear", points.distance_m), ("log", 10 * log_distance(points.distance_m))):
         if solution := straight_line(x, points.values, points.at_least):
@@ -99,11 +99,12 @@ def fit_delay(points: Points) -> list[Fit[Delay]]:
 
 
 def rounded_estimates(keys: Iterable[str], estimates: Iterable[Estimate]) -> dict[str, Estimate]:
-    """Estimates by name, as they will be written, so that what is judged is what a layout gets."""
-    return {
-        key: Estimate(*(round(number, _DECIMALS) + 0.0 for number in estimate))
-        for key, estimate in zip(keys, estimates, strict=True)
-    }
+    """Return estimates by name, rounded as they will be written, so that a layout gets what was judged."""
+    return {key: _rounded(estimate) for key, estimate in zip(keys, estimates, strict=True)}
+
+
+def _rounded(estimate: Estimate) -> Estimate:
+    return Estimate(*(round(number, _DECIMALS) + 0.0 for number in estimate))  # adding 0.0 turns -0.0 to 0.0
 
 
 def values_of(estimates: Mapping[str, Estimate]) -> dict[str, Any]:

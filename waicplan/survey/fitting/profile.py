@@ -59,12 +59,12 @@ class Profile(NamedTuple):
     - decay: that of the fitted exponential;
     - diversity: less, as the profile is more concentrated than that exponential;
     - unresolved: the models' floor, as the profile cannot be told from the instrument's pulse.
-    An average of this many Rayleigh taps is off by the share `chance`.
+    An average of this many Rayleigh taps is off by the share `relative_error`.
     """
 
     power: Floats
     step_ns: float
-    chance: float
+    relative_error: float
     pulse: Pulse
     decay: Decay
     gamma_ns: float = MIN_GAMMA_NS
@@ -112,43 +112,51 @@ class Profile(NamedTuple):
 
 
 def average_profile(responses: Responses) -> Profile | None:
-    """The profile, or None if too little of its decay is above the noise and inside the record.
+    """Return the profile, or None if too little of its decay is above the noise and inside the record.
 
     Where the basis is `diversity`, gamma is still the decay's: `limited_to_diversity` lowers it.
     """
     power = responses.power.mean(axis=0)
     if not power.any():
         return None
-    power, chance = power / power.max(), 1 / math.sqrt(len(responses.power))
-    pulse = _pulse(power, chance, responses.windowed)
+    power, relative_error = power / power.max(), 1 / math.sqrt(len(responses.power))
+    pulse = _pulse(power, relative_error, responses.windowed)
     if len(power) - pulse.passed < _LEAST_TAPS:
         return None
-    profile = Profile(power, responses.step_ns, chance, pulse, _exponential(power, pulse.passed, _DEPTH))
+    profile = Profile(
+        power, responses.step_ns, relative_error, pulse, _exponential(power, pulse.passed, _DEPTH)
+    )
     if profile.decay_db >= LEAST_DECAY_DB and profile.decay.steps >= pulse.finest:
         rise = math.exp(min((pulse.passed - int(power.argmax())) / profile.decay.steps, 50))
-        stands_out = profile.decay.level * rise * (1 + _DIRECT_PATH * chance) < 1
+        stands_out = profile.decay.level * rise * (1 + _DIRECT_PATH * relative_error) < 1
         return profile._replace(gamma_ns=profile.decay_ns, basis="diversity" if stands_out else "decay")
     if tail := _weak_tail(profile):
         return tail._replace(gamma_ns=tail.decay_ns, basis="diversity")
     clear_peak = (profile.echoes[-1] + profile.decay.noise) * _CLEAR_PEAK < 1
-    return profile if profile.decay_db >= LEAST_DECAY_DB or clear_peak else None
+    if profile.decay_db >= LEAST_DECAY_DB or clear_peak:
+        return profile
+    return None
 
 
 def _weak_tail(profile: Profile) -> Profile | None:
     """Look behind a strong first path for the room's echoes, and fit them against their own level."""
     power, pulse = profile.power, profile.pulse
-    for start in (pulse.passed + strides * pulse.stride for strides in (0, 1, 2, 4)):
-        if len(power) - start >= _LEAST_TAPS and (top := power[start : start + _LEAST_TAPS].mean()) > 0:
-            tail = profile._replace(decay=_exponential(power, start, float(top) * _DEPTH))
-            if tail.has_tail and tail.decay_db >= _LEAST_TAIL_DB:
-                return tail
+    for strides in (0, 1, 2, 4):
+        start = pulse.passed + strides * pulse.stride
+        first_taps = power[start : start + _LEAST_TAPS]
+        if len(first_taps) < _LEAST_TAPS or not first_taps.any():
+            continue
+        tail = profile._replace(decay=_exponential(power, start, float(first_taps.mean()) * _DEPTH))
+        if tail.has_tail and tail.decay_db >= _LEAST_TAIL_DB:
+            return tail
     return None
 
 
-def _pulse(power: Floats, chance: float, windowed: bool) -> Pulse:
+def _pulse(power: Floats, relative_error: float, windowed: bool) -> Pulse:
+    """Return the instrument's pulse, as the leading edge of a profile shows it."""
     arrives, rise = _leading_edge(power)
     # The very peak of a noisy profile is there by chance, and to start behind it would flatten the decay.
-    top = int((power >= 1 / (1 + 3 * chance)).argmax())
+    top = int((power >= 1 / (1 + 3 * relative_error)).argmax())
     # The pulse falls as slowly as it rises, so the channel's own decay shows only later.
     passed = top + max(math.ceil(1.5 * rise), 2 if windowed else 1)
     if windowed:
@@ -158,7 +166,7 @@ def _pulse(power: Floats, chance: float, windowed: bool) -> Pulse:
 
 
 def _leading_edge(power: Floats) -> tuple[int, float]:
-    """The first strong tap, and the steps that the profile took to rise by 10 dB towards it."""
+    """Return the first strong tap, and the steps that the profile took to rise by 10 dB towards it."""
     low, high = _RISE_LEVELS
     arrival = int((power >= high).argmax())
     if not arrival:
@@ -170,7 +178,7 @@ def _leading_edge(power: Floats) -> tuple[int, float]:
 
 
 def _exponential(profile: Floats, start: int, depth: float) -> Decay:
-    """The decay that makes the powers from `start` on most likely, if each is exponentially distributed.
+    """Return the maximum-likelihood decay of the powers from `start` on, each exponentially distributed.
 
     No tap is picked by its own power and no moment is taken, so neither a threshold nor the end of
     the record biases the result. `depth`, added to data and model alike, only takes weight off the tail.
@@ -180,6 +188,7 @@ def _exponential(profile: Floats, start: int, depth: float) -> Decay:
     floor = float(lifted[-max(len(power) // 4, 1) :].mean())
 
     def cost(guess: Floats) -> tuple[float, Floats]:
+        """Return -log likelihood and its gradient, for a guess of (ln level, ln steps, noise / floor)."""
         decays = steps / math.exp(guess[1])
         echoes = np.exp(guess[0] - decays)
         expected = echoes + _DEPTH + guess[2] * floor
@@ -188,11 +197,11 @@ def _exponential(profile: Floats, start: int, depth: float) -> Decay:
         return float((np.log(expected) + lifted / expected).sum()), gradient
 
     bounds = [(math.log(_DEPTH / 100), 2), (-2, math.log(10 * len(power))), (0, None)]
-    guesses = (
-        np.array([math.log(lifted[: math.ceil(decay)].mean()), math.log(decay), share * (1 - _DEPTH / floor)])
-        for decay in np.geomspace(0.5, len(power), 16)
-        for share in (0, 1)
-    )
+    guesses = []
+    for decay in np.geomspace(0.5, len(power), 16):
+        level = lifted[: math.ceil(decay)].mean()
+        for noise_share in (0, 1 - _DEPTH / floor):
+            guesses.append(np.array([math.log(level), math.log(decay), noise_share]))
     first = min(guesses, key=lambda guess: cost(guess)[0])
     found = optimize.minimize(cost, first, jac=True, method="L-BFGS-B", bounds=bounds).x
     scale = depth / _DEPTH

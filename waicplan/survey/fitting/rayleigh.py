@@ -25,7 +25,7 @@ class RayleighTest(NamedTuple):
 
 
 def rayleigh_test(positions: Iterable[tuple[Responses, Profile]]) -> RayleighTest | None:
-    """The test on all positions' taps together, or None if too few are clear of the noise."""
+    """Test all the positions' taps together. Return None if too few are clear of the noise."""
     ranks = np.sort(np.concatenate([np.empty(0), *(_ranks(*position) for position in positions)]))
     if len(ranks) < _LEAST_TAPS:
         return None
@@ -37,7 +37,7 @@ def rayleigh_test(positions: Iterable[tuple[Responses, Profile]]) -> RayleighTes
 
 
 def _ranks(responses: Responses, profile: Profile) -> Floats:
-    """For each independent tap, the probability that a Rayleigh tap would be weaker."""
+    """Return, for each independent tap, the probability that a Rayleigh tap would be weaker."""
     start, noise, stride = profile.decay.start, profile.decay.noise, profile.pulse.stride
     end = min(profile.end, start + int((profile.echoes > _ABOVE_NOISE * noise).sum()))
     snapshots = len(responses.power)

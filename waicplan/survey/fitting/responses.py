@@ -11,7 +11,7 @@ Gains = NDArray[np.complex128]
 
 
 class Responses(NamedTuple):
-    """The tap powers of one position: a row for each snapshot, and a column for each step of delay.
+    """The tap powers of one position, with shape (snapshots, steps of delay).
 
     Unless `windowed`, nothing is known of the instrument's pulse.
     """
@@ -22,7 +22,7 @@ class Responses(NamedTuple):
 
 
 def delay_step_ns(snapshot: Ints, delay_ns: Floats) -> float:
-    """The usual gap between a snapshot's taps, unmoved by missing taps and rounding; 0 if there is none."""
+    """Return the usual gap between a snapshot's taps, despite missing taps and rounding; or 0 if none."""
     order = np.lexsort((delay_ns, snapshot))
     gaps = np.diff(delay_ns[order])[np.diff(snapshot[order]) == 0]
     if not len(gaps):
@@ -32,7 +32,10 @@ def delay_step_ns(snapshot: Ints, delay_ns: Floats) -> float:
 
 
 def from_taps(snapshot: Ints, delay_ns: Floats, power: Floats, step_ns: float) -> Responses:
-    """A tap that is not listed has no power: to average only over those listed would stretch the profile."""
+    """Put listed taps on a grid of delays. The arguments have shape (taps,).
+
+    A tap that is not listed has no power: to average only over those listed would stretch the profile.
+    """
     column = np.rint((delay_ns - delay_ns.min()) / step_ns).astype(np.intp)
     grid = np.zeros((snapshot.max() + 1, column.max() + 1))
     np.add.at(grid, (snapshot, column), power)
@@ -50,5 +53,6 @@ def from_sweeps(gains: Gains, spacing_hz: float) -> Responses:
     width = max(count // 16, 4)
     energy = np.append(0, np.tile(power.mean(axis=0), 3).cumsum())
     here = np.arange(count, 2 * count)
-    arrival = int((energy[here + width] - 2 * energy[here] + energy[here - width]).argmax())
+    after_less_before = energy[here + width] - 2 * energy[here] + energy[here - width]
+    arrival = int(after_less_before.argmax())
     return Responses(np.roll(power, width - arrival, axis=1), 1e9 / (count * spacing_hz), windowed=True)

@@ -45,21 +45,24 @@ class SmallScale(NamedTuple):
 def analyse(positions: list[Position]) -> SmallScale:
     """Average each position's responses into a profile, and test how the taps fade about it."""
     ordered = sorted(positions, key=lambda each: (each.distance_m, each.name))
-    found = [(position, average_profile(position.responses)) for position in ordered]
-    lowered = iter(limited_to_diversity([profile for _, profile in found if profile]))
-    profiles = [Profiled(position, next(lowered)) for position, profile in found if profile]
-    return SmallScale(
-        profiles,
-        [LeftOut(row, _NO_DECAY) for position, profile in found if not profile for row in position.sources],
-        [_loss(each, each.loss_db, profile) for each, profile in found if each.loss_db is not None],
-        rayleigh_test(
-            (each.responses, profile) for each, profile in profiles if profile.basis != "unresolved"
-        ),
-    )
+    decaying, averages, left_out, losses = [], [], [], []
+    for position in ordered:
+        profile = average_profile(position.responses)
+        if profile is None:
+            left_out += [LeftOut(row, _NO_DECAY) for row in position.sources]
+        else:
+            decaying.append(position)
+            averages.append(profile)
+        if position.loss_db is not None:
+            losses.append(_loss(position, position.loss_db, profile))
+    profiles = list(map(Profiled, decaying, limited_to_diversity(averages)))
+    resolved = [(each.responses, profile) for each, profile in profiles if profile.basis != "unresolved"]
+    return SmallScale(profiles, left_out, losses, rayleigh_test(resolved))
 
 
 def _loss(position: Position, loss_db: float, profile: Profile | None) -> Losses:
-    """An analyser's noise passes for signal. Take it out, or give a bound if the two cannot be told apart."""
-    noise_share = min(profile.decay.noise / profile.power.mean(), _MOST_NOISE_SHARE) if profile else 0
-    loss_db -= 10 * math.log10(1 - noise_share)
+    """Return a position's loss free of the analyser's noise, or a bound if no profile tells them apart."""
+    if profile is not None:
+        noise_share = min(profile.decay.noise / profile.power.mean(), _MOST_NOISE_SHARE)
+        loss_db -= 10 * math.log10(1 - noise_share)
     return Losses.one(position.distance_m, loss_db, at_least=profile is None, source=position.sources[0])

@@ -11,7 +11,7 @@ from waicplan.base.wording import counted, some
 from waicplan.channel import normal
 from waicplan.channel.delay import MIN_GAMMA_NS
 from waicplan.channel.path_loss import log_distance
-from waicplan.survey.calibration import NOUNS, Calibration, Comparison
+from waicplan.survey.calibration import NOUNS, Calibration, ModelComparison
 from waicplan.survey.fitting.censored import straight_line
 from waicplan.survey.judging.flags import LEVEL_EXPONENT
 from waicplan.survey.measurements import Losses
@@ -28,7 +28,7 @@ _LOOSE_SIGMA = 1.5  # the top of sigma's interval, over sigma
 
 
 def findings(calibration: Calibration) -> list[Finding]:
-    """All that there is to say of a survey and its fits."""
+    """Return every finding on a survey and its fits."""
     found = [*calibration.survey.findings, *_left_out(calibration)]
     for key, comparison in calibration.comparisons.items():
         found += _about_choice(comparison, calibration.survey.kinds[key])
@@ -52,7 +52,8 @@ def _left_out(calibration: Calibration) -> Iterator[Finding]:
         yield Finding("survey-lost-signal", message, lost[0].source, hint)
 
 
-def _about_choice(comparison: Comparison[Any], source: Source) -> Iterator[Finding]:
+def _about_choice(comparison: ModelComparison[Any], source: Source) -> Iterator[Finding]:
+    """Yield an error if no shape can be recommended, or else the doubts about the one that is."""
     if comparison.best is None:
         cause = "every fit is flagged" if comparison.fits else "there are too few points or distances to fit"
         message = f"no {NOUNS[comparison.key]} model can be recommended: {cause}"
@@ -70,7 +71,8 @@ def _about_choice(comparison: Comparison[Any], source: Source) -> Iterator[Findi
         yield Finding("uncertain-fit", message, source, "measure at more positions, or plan with the larger")
 
 
-def _about_residuals(losses: Comparison[Any], rows: Losses) -> Iterator[Finding]:
+def _about_residuals(losses: ModelComparison[Any], rows: Losses) -> Iterator[Finding]:
+    """Yield the outliers, and a warning if the tail is heavier than a Gaussian one."""
     if losses.best is None or not (sigma_db := losses.best.model.sigma_db):
         return
     residuals = losses.points.errors(losses.best.model)
@@ -87,8 +89,8 @@ def _about_residuals(losses: Comparison[Any], rows: Losses) -> Iterator[Finding]
         yield Finding("uncertain-fit", message, Source(rows.path[0]), hint)
 
 
-def _about_far_end(losses: Comparison[Any], source: Source) -> Iterator[Finding]:
-    """A receiver's noise adds to a weak signal, which flattens the far end though no one value sticks."""
+def _about_far_end(losses: ModelComparison[Any], source: Source) -> Iterator[Finding]:
+    """Warn if the far end flattens. A receiver's noise does that, though no one value sticks."""
     if losses.best is None:
         return
     model, points = losses.best.model, losses.points
@@ -99,7 +101,8 @@ def _about_far_end(losses: Comparison[Any], source: Source) -> Iterator[Finding]
         return
     order = np.argsort(-points.distance_m)
     x, y, at_least = 10 * log_distance(points.distance_m[order]), points.values[order], points.at_least[order]
-    for count in (round(share * len(x)) for share in _FAR_SHARES):
+    for share in _FAR_SHARES:
+        count = round(share * len(x))
         far = straight_line(x[:count], y[:count], at_least[:count])
         before = straight_line(x[count : 3 * count], y[count : 3 * count], at_least[count : 3 * count])
         if far and before:
@@ -114,6 +117,7 @@ def _about_far_end(losses: Comparison[Any], source: Source) -> Iterator[Finding]
 
 
 def _about_profiles(small: "SmallScale") -> Iterator[Finding]:
+    """Yield a warning for the gammas that were lowered, and one for fading that is not Rayleigh."""
     doubts = {
         "unresolved": (
             f"the decay is too quick to resolve, so gamma is taken as {MIN_GAMMA_NS:g} ns",

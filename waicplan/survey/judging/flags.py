@@ -24,7 +24,7 @@ LEVEL_EXPONENT = 1.0  # a far exponent under this is what a receiver's floor lea
 FREE_SPACE = PathLoss("linear", 45.12, 2, 0)  # Friis's formula at 4.3 GHz
 MOST_BELOW_FREE_SPACE_DB = 20.0
 _LEAST_NEAR_EXPONENT, _MOST_EXPONENT = -1.0, 10.0
-_LEAST_FREEDOM = 3
+_LEAST_DEGREES_OF_FREEDOM = 3
 _LEAST_SPAN = 1.5  # longest distance over shortest
 _LEAST_POINTS_A_SIDE, _LEAST_DISTANCES_A_SIDE = 5, 3
 _BETTER_BIC = 6.0
@@ -33,28 +33,32 @@ _FAR_FROM_RAYLEIGH = 0.1  # KS distance; snapshots with different time origins g
 
 
 def best(fits: Iterable[Fit[Model]]) -> Fit[Model] | None:
-    """The unflagged fit with the lowest BIC."""
+    """Return the unflagged fit with the lowest BIC, or None."""
     return min((fit for fit in fits if not fit.flags), key=lambda fit: fit.bic, default=None)
 
 
 def flagged_path_loss(
     fits: list[Fit[PathLoss]], points: Points, shared: Iterable[Flag] = ()
 ) -> list[Fit[PathLoss]]:
-    """The fits with their own flags, those of the points, and the `shared` ones."""
-    shared = [*_about_losses(fits, points), *shared] if fits else []
-    return [
-        _with(fit, points, [*_doubtful_exponents(fit), *_doubtful_bend(fit, points)], shared) for fit in fits
-    ]
+    """Return the fits with their own flags, those of the points, and the `shared` ones."""
+    if not fits:
+        return []
+    shared = [*_about_losses(fits, points), *shared]
+    flagged = []
+    for fit in fits:
+        own = [*_doubtful_exponents(fit), *_doubtful_bend(fit, points)]
+        flagged.append(_flagged(fit, points, own, shared))
+    return flagged
 
 
 def flagged_delay(fits: list[Fit[Delay]], points: Points, shared: Iterable[Flag] = ()) -> list[Fit[Delay]]:
-    """The fits with their own flags, those of the points, and the `shared` ones."""
+    """Return the fits with their own flags, those of the points, and the `shared` ones."""
     shared = list(shared)
-    return [_with(fit, points, _vanishing_gamma(fit.model), shared) for fit in fits]
+    return [_flagged(fit, points, _vanishing_gamma(fit.model), shared) for fit in fits]
 
 
 def about_tables(survey: Survey) -> Iterator[Flag]:
-    """What speaks against any path-loss model from these tables."""
+    """Yield what speaks against any path-loss model from these tables."""
     kept = Counter(Losses.joined(survey.losses).path.tolist())
     dropped = Counter(each.source.path for each in survey.left_out if each.kind != "other band")
     for path, count in kept.items():
@@ -63,21 +67,21 @@ def about_tables(survey: Survey) -> Iterator[Flag]:
 
 
 def about_profiles(small: "SmallScale") -> Iterator[Flag]:
-    """What speaks against any delay model from these profiles."""
+    """Yield what speaks against any delay model from these profiles."""
     if len(small.with_basis("unresolved")) > _MOST_UNRESOLVED * len(small.profiles):
         yield Flag("unsupported", "gamma is too short to resolve at over a quarter of the positions")
     if small.rayleigh and small.rayleigh.fading == "deeper" and small.rayleigh.statistic > _FAR_FROM_RAYLEIGH:
         yield Flag("unsupported", "the taps fade far more deeply than the model's Rayleigh taps")
 
 
-def _with(fit: Fit[Model], points: Points, own: Iterable[Flag], shared: list[Flag]) -> Fit[Model]:
+def _flagged(fit: Fit[Model], points: Points, own: Iterable[Flag], shared: list[Flag]) -> Fit[Model]:
     return replace(fit, flags=(*own, *_thin_evidence(fit, points), *shared, *_refused_by_layout(fit.model)))
 
 
 def _thin_evidence(fit: Fit[Any], points: Points) -> Iterator[Flag]:
     coefficients, distance_m = len(fit.estimates) - 1, points.read_at_m
-    if len(distance_m) < coefficients + _LEAST_FREEDOM:
-        yield Flag("unsupported", f"it needs at least {coefficients + _LEAST_FREEDOM} points")
+    if len(distance_m) < coefficients + _LEAST_DEGREES_OF_FREEDOM:
+        yield Flag("unsupported", f"it needs at least {coefficients + _LEAST_DEGREES_OF_FREEDOM} points")
     if len(distinct(distance_m)) <= coefficients:
         yield Flag("unsupported", f"it needs at least {coefficients + 1} different distances")
     if distance_m.max() < _LEAST_SPAN * distance_m.min():
@@ -101,10 +105,12 @@ def _vanishing_gamma(model: Delay) -> Iterator[Flag]:
 
 
 def _doubtful_exponents(fit: Fit[PathLoss]) -> Iterator[Flag]:
+    """Yield a flag for an exponent out of range. Before a breakpoint, the loss may fall a little."""
     far = "n1" if "n1" in fit.estimates else "n0"
     for key in dict.fromkeys(("n0", far)):
         value, low, _ = fit.estimates[key]
-        if value < (0 if key == far else _LEAST_NEAR_EXPONENT):
+        least = 0 if key == far else _LEAST_NEAR_EXPONENT
+        if value < least:
             yield Flag("unphysical", f"{key} is {value:.2f}, so the loss falls with distance")
         elif value > _MOST_EXPONENT:
             yield Flag("unphysical", f"{key} is {value:.2f}, which is too steep for a law of distance")
@@ -126,6 +132,7 @@ def _doubtful_bend(fit: Fit[PathLoss], points: Points) -> Iterator[Flag]:
 
 
 def _about_losses(fits: list[Fit[PathLoss]], points: Points) -> Iterator[Flag]:
+    """Yield what speaks against every shape: losses that are too low, mostly bounds, or level."""
     below_db = -float(np.median(points.errors(FREE_SPACE)[~points.at_least]))
     if below_db > MOST_BELOW_FREE_SPACE_DB:
         reason = f"the losses are {below_db:.0f} dB below free space; check powers, gains and units"
@@ -139,11 +146,13 @@ def _about_losses(fits: list[Fit[PathLoss]], points: Points) -> Iterator[Flag]:
 
 
 def _levels_off_m(fits: list[Fit[PathLoss]], points: Points) -> float | None:
-    """Where the losses run into a plateau. A floor that jitters makes one, and misleads every shape."""
+    """Return where the losses reach a plateau, or None. A jittering floor makes one, and misleads any fit."""
     ranked = sorted(fits, key=lambda fit: fit.bic)
     model = ranked[0].model
     if model.n1 is None or model.breakpoint_m is None or ranked[1].bic - ranked[0].bic < _BETTER_BIC:
         return None
     beyond = len(distinct(points.distance_m[points.distance_m > model.breakpoint_m]))
     level = -LEVEL_EXPONENT / 2 < model.n1 < min(LEVEL_EXPONENT, model.n0 / 2)
-    return model.breakpoint_m if level and beyond >= _LEAST_DISTANCES_A_SIDE else None
+    if level and beyond >= _LEAST_DISTANCES_A_SIDE:
+        return model.breakpoint_m
+    return None

@@ -9,7 +9,7 @@ from waicplan.base.findings import refusal
 from waicplan.base.wording import quoted, some
 from waicplan.inputs.tables.table import Column
 from waicplan.survey.reading import columns
-from waicplan.survey.reading.rows import Rows
+from waicplan.survey.reading.rows import SurveyRows
 
 _LEAST_PATH_LOSS_DB = 20.0
 _SET_UP = re.compile(
@@ -17,8 +17,8 @@ _SET_UP = re.compile(
 )
 
 
-def require_a_transmit_power(rows: Rows) -> None:
-    """`Pt` heads a transmit power as often as a point's number. Those go up in ones, or by place."""
+def require_a_transmit_power(rows: SurveyRows) -> None:
+    """Refuse a column `Pt` that may number the points: its values go up in ones, or one to a place."""
     column = next((each for each in columns.TX_POWER.among(rows.table.columns) if each.name == "pt"), None)
     if column is None or column.unit:
         return
@@ -36,8 +36,8 @@ def require_a_transmit_power(rows: Rows) -> None:
     rows.report("survey-assumption", message, rows.title(column))
 
 
-def require_a_path_loss(rows: Rows, column: Column) -> None:
-    """Beside a received power, a bare `loss` or `PL` may count lost packets. Path loss mirrors the power."""
+def require_a_path_loss(rows: SurveyRows, column: Column) -> None:
+    """Refuse a bare `loss` or `PL` that does not mirror the received power: it may count lost packets."""
     received = columns.RECEIVED.among(rows.table.columns)
     if column.unit or column.name not in ("loss", "pl") or not received:
         return
@@ -50,23 +50,24 @@ def require_a_path_loss(rows: Rows, column: Column) -> None:
         raise refusal("bad-table", message, rows.title(column), hint)
 
 
-def warn_of_unread(rows: Rows) -> None:
+def warn_of_unread(rows: SurveyRows) -> None:
     """Warn of the unread columns of numbers that look like a part of the set-up, such as an amplifier."""
-    unread = [
-        column
-        for column in rows.table.columns
-        if column.number not in rows.found
-        and _SET_UP.search(column.name.replace("_", " "))
-        and not any(heading.among([column]) for heading in columns.READ)
-        and _numbers(rows, column).any()
-    ]
+    unread = []
+    for column in rows.table.columns:
+        is_known = column.number in rows.found or any(heading.among([column]) for heading in columns.READ)
+        if not is_known and _SET_UP.search(column.name.replace("_", " ")) and _numbers(rows, column).any():
+            unread.append(column)
     if unread:
         message = f"not read, though it may change the loss: {some([quoted(each.title) for each in unread])}"
         hint = "count it in tx_power_dbm, tx_gain_dbi or rx_gain_dbi, and then remove the column"
         rows.report("unread-column", message, rows.title(unread[0]), hint)
 
 
-def _numbers(rows: Rows, *chosen: Column) -> Floats:
-    """An array for each column, from the rows that have a number in all of them."""
-    found = ([rows.any_number(row, column) for column in chosen] for row in rows.table.rows)
-    return np.array([numbers for numbers in found if None not in numbers], float).reshape(-1, len(chosen)).T
+def _numbers(rows: SurveyRows, *chosen: Column) -> Floats:
+    """Return the rows that have a number in every chosen column, with shape (columns, rows)."""
+    complete = []
+    for row in rows.table.rows:
+        numbers = [rows.any_number(row, column) for column in chosen]
+        if None not in numbers:
+            complete.append(numbers)
+    return np.array(complete, float).reshape(-1, len(chosen)).T

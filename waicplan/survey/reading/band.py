@@ -6,7 +6,7 @@ from waicplan.inputs.tables.grids import Row
 from waicplan.inputs.tables.table import Column
 from waicplan.radios.band import HIGH_MHZ, LOW_MHZ
 from waicplan.survey.reading import columns
-from waicplan.survey.reading.rows import Rows
+from waicplan.survey.reading.rows import SurveyRows
 
 LOW_HZ, HIGH_HZ = LOW_MHZ * 1e6, HIGH_MHZ * 1e6
 
@@ -15,31 +15,34 @@ _LEAST_RADIO_HZ = 1e6  # a smaller one in a column is the logger's rate
 _STATED = re.compile(r"(?:(\d[\d.]{0,12})\s*(?:[gm]hz)?\s*(?:-|\u2013|to)\s*)?(\d[\d.,]{0,12})\s*([gm]hz)")
 
 
-def keep_to_band(rows: Rows) -> None:
+def keep_to_band(rows: SurveyRows) -> None:
     """Set aside the rows from other bands. If none is in the band, keep them all, and warn."""
-    outside: list[tuple[Row, Column]] = []
-    inside = False
     for column in columns.FREQUENCY.among(rows.table.columns):
-        for row in rows.table.rows:
-            if (within := _within(rows, row, column)) is not None:
-                inside |= within
-                outside += [] if within else [(row, column)]
-        if inside or outside:
-            break
-    if outside:
-        row, column = outside[0]
-        stated = f"{column.title} is {rows.table.text(row, column)}"
-        _warn(rows, row, stated, "such rows are left out" if inside else "")
-    elif not inside:
-        _check_title(rows)
-    for row, column in outside if inside else ():
-        rows.set_aside[row.line] = rows.left_out(row, column, "is in another band")._replace(
-            kind="other band"
-        )
+        within = [_within(rows, row, column) for row in rows.table.rows]
+        outside = [row for row, inside in zip(rows.table.rows, within, strict=True) if inside is False]
+        if outside:
+            _handle_other_bands(rows, column, outside, leave_out=any(within))
+        if outside or any(within):
+            return
+    _check_title(rows)
 
 
-def _within(rows: Rows, row: Row, column: Column) -> bool | None:
-    """None if the cell gives no frequency. One with no unit is in the band if any unit would put it there."""
+def _handle_other_bands(rows: SurveyRows, column: Column, outside: list[Row], leave_out: bool) -> None:
+    stated = f"{column.title} is {rows.table.text(outside[0], column)}"
+    if not leave_out:
+        _warn(rows, outside[0], stated)
+        return
+    _warn(rows, outside[0], stated, "such rows are left out")
+    for row in outside:
+        left_out = rows.left_out(row, column, "is in another band")
+        rows.set_aside[row.line] = left_out._replace(kind="other band")
+
+
+def _within(rows: SurveyRows, row: Row, column: Column) -> bool | None:
+    """Return whether a cell's frequency is in the band, or None if it gives no frequency.
+
+    One with no unit is in the band if any unit would put it there.
+    """
     number, units = rows.any_number(row, column), columns.FREQUENCY.units
     unit = rows.table.text(row, column).lower().lstrip("0123456789.,+e \xa0") or column.unit
     if not number or (unit and unit not in units) or (not unit and column.name in columns.VAGUE_FREQUENCIES):
@@ -50,8 +53,8 @@ def _within(rows: Rows, row: Row, column: Column) -> bool | None:
     return any(LOW_HZ <= round(number * scale) <= HIGH_HZ for scale in scales)
 
 
-def _check_title(rows: Rows) -> None:
-    """A title, a comment or the header may name the frequency, as in "Survey at 2.4 GHz"."""
+def _check_title(rows: SurveyRows) -> None:
+    """Warn if a title, a comment or the header names only other bands, as in "Survey at 2.4 GHz"."""
     outside = []
     for row in (*rows.table.remarks, rows.table.header):
         for match in _STATED.finditer((rows.table.grid.separator or " ").join(row.cells).lower()[:1000]):
@@ -62,11 +65,13 @@ def _check_title(rows: Rows) -> None:
                 continue
             if low_hz <= HIGH_HZ and high_hz >= LOW_HZ:
                 return
-            outside += [(row, match[0])] if high_hz >= _LEAST_CARRIER_HZ else []
-    for row, stated in outside[:1]:
+            if high_hz >= _LEAST_CARRIER_HZ:
+                outside.append((row, match[0]))
+    if outside:
+        row, stated = outside[0]
         _warn(rows, row, "this line says " + stated.replace("ghz", "GHz").replace("mhz", "MHz"))
 
 
-def _warn(rows: Rows, row: Row, stated: str, outcome: str = "") -> None:
+def _warn(rows: SurveyRows, row: Row, stated: str, hint: str = "measure in the WAIC band") -> None:
     message = f"{stated}, which is outside 4.2 to 4.4 GHz"
-    rows.report("survey-out-of-band", message, rows.source(row), outcome or "measure in the WAIC band")
+    rows.report("survey-out-of-band", message, rows.source(row), hint)

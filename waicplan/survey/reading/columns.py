@@ -65,17 +65,19 @@ def loss_heading(columns: Sequence[Column]) -> Heading | None:
 
 
 def delay_heading(columns: Sequence[Column]) -> Heading | None:
-    """How a table of taps heads its delays. In a log of received power, a time in seconds is no delay."""
+    """Return how a table of taps heads its delays. In a log of received power, a time is no delay."""
     if not any(heading.among(columns) for heading in (REAL, AMPLITUDE, POWER)):
         return None
     if DELAY.among(columns):
         return DELAY
     times = TIME.among(columns)
     brief = any(_TIMES.get(column.unit, _TIMES["s"]) < _TIMES["ms"] for column in times)
-    return TIME if brief or (times and REAL.among(columns)) else None
+    if brief or (times and REAL.among(columns)):
+        return TIME
+    return None
 
 
 def is_header(columns: list[Column]) -> bool:
-    """Whether these columns name a distance, and something that was measured there."""
+    """Return whether these columns name a distance, and something that was measured there."""
     measured = delay_heading(columns) or any(each.among(columns) for each in (*LEVELS, FILE))
     return bool(measured and DISTANCE.among(columns))

@@ -87,7 +87,7 @@ def _chance(here: int, beside: int, share: float) -> float:
 
 
 def likely_lost(distance_m: Floats, loss_db: Floats, bound_db: Floats) -> Bools:
-    """Which rows with no reading (a `loss_db` of NaN) were too weak, rather than not measured.
+    """Return which rows with no reading (a `loss_db` of NaN) were too weak, rather than not measured.
 
     A line through the readings gives each row's chance of being past its bound. The gaps among rows that
     stood no such chance show how often a place was simply skipped. The likelier cause is taken.

@@ -18,7 +18,7 @@ from waicplan.survey.measurements import LeftOut, Losses, Setup
 from waicplan.survey.reading import ambiguity, columns
 from waicplan.survey.reading.columns import Heading
 from waicplan.survey.reading.floor import MARKS, NO_SIGNAL, Floor, likely_lost, marks_among, piled_up
-from waicplan.survey.reading.rows import Rows, UnusableRow
+from waicplan.survey.reading.rows import SurveyRows, UnusableRow
 
 _MOST_LOSS_DB = 200.0  # beyond any receiver, so a logger's mark for no signal
 
@@ -40,7 +40,7 @@ class _Readings(NamedTuple):
         return _Readings._make(column[chosen] for column in self)
 
 
-def read_losses(rows: Rows, heading: Heading, setup: Setup) -> None:
+def read_losses(rows: SurveyRows, heading: Heading, setup: Setup) -> None:
     """Add the table's losses to the survey. Those past the receiver's floor become bounds."""
     reader = _LossReader(rows, heading, setup)
     readings = reader.without_marks(reader.readings())
@@ -53,7 +53,7 @@ class _LossReader:
     `_gaps` has, by line, how a row with no reading is left out, unless it stands for a lost signal.
     """
 
-    def __init__(self, rows: Rows, heading: Heading, setup: Setup) -> None:
+    def __init__(self, rows: SurveyRows, heading: Heading, setup: Setup) -> None:
         self._rows, self._units, self._given_floor = rows, heading.units, setup.floor
         self._column = rows.require(heading)
         self._sign, self._bound_sign = (1, ">") if heading is columns.LOSS else (-1, "<")
@@ -178,7 +178,8 @@ class _LossReader:
         self._rows.report("survey-floor", message, Source(self._rows.table.path, int(lines[0])), hint)
 
 
-def _sent_dbm(rows: Rows, received: Column, setup: Setup) -> Callable[[Row], float]:
+def _sent_dbm(rows: SurveyRows, received: Column, setup: Setup) -> Callable[[Row], float]:
+    """Return a function that gives a row's transmit power. A survey that states none is refused."""
     ambiguity.require_a_transmit_power(rows)
     sent_dbm = _setting(rows, columns.TX_POWER, setup.tx_power_dbm, "tx_power_dbm")
     if sent_dbm is None:
@@ -188,8 +189,11 @@ def _sent_dbm(rows: Rows, received: Column, setup: Setup) -> Callable[[Row], flo
     return sent_dbm
 
 
-def antenna_gains(rows: Rows, setup: Setup, between_ports: bool) -> Callable[[Row], float]:
-    """The survey antennas' gains. The budget adds each device's own, so they must not stay in the loss."""
+def antenna_gains(rows: SurveyRows, setup: Setup, between_ports: bool) -> Callable[[Row], float]:
+    """Return a function that gives the sum of a row's two antenna gains, in dB.
+
+    The budget adds each device's own gain, so those of the survey must not stay in the loss.
+    """
     gains = {
         "--tx-gain-dbi": _setting(rows, columns.TX_GAIN, setup.tx_gain_dbi, "antenna_gain_dbi"),
         "--rx-gain-dbi": _setting(rows, columns.RX_GAIN, setup.rx_gain_dbi, "antenna_gain_dbi"),
@@ -204,11 +208,18 @@ def antenna_gains(rows: Rows, setup: Setup, between_ports: bool) -> Callable[[Ro
     return lambda row: sum(gain(row) for gain in gains.values() if gain)
 
 
-def _setting(rows: Rows, heading: Heading, given: float | None, key: str) -> Callable[[Row], float] | None:
-    """A value of the set-up, from the command line or from each row, within the range of a radio's `key`."""
+def _setting(
+    rows: SurveyRows, heading: Heading, given: float | None, key: str
+) -> Callable[[Row], float] | None:
+    """Return a function that gives a row's value of the set-up, or None if it is not stated.
+
+    It is `given` on the command line, or is in a column, within the range of a radio's `key`.
+    """
     column = rows.find(heading)
     if column is None:
-        return None if given is None else lambda _: given
+        if given is None:
+            return None
+        return lambda _: given
     if given is not None:
         message = f"the column {quoted(column.title)} is also given on the command line"
         raise refusal("conflicting-keys", message, rows.title(column), "remove one")

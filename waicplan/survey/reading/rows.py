@@ -47,7 +47,7 @@ class Place(NamedTuple):
     distance_m: float
 
 
-class Read(NamedTuple, Generic[Value]):
+class RowValue(NamedTuple, Generic[Value]):
     """A usable row, and what it gave."""
 
     row: Row
@@ -55,7 +55,7 @@ class Read(NamedTuple, Generic[Value]):
     value: Value
 
 
-class Rows:
+class SurveyRows:
     """Reads one table into a survey.
 
     `found` has the columns in use, by number, and `set_aside` the rows not to be read, by line. The rows
@@ -63,8 +63,8 @@ class Rows:
     """
 
     def __init__(self, table: Table, survey: Survey, plain: PlainRows | None = None) -> None:
-        self.table, self.survey, self.header = table, survey, table.source(table.header)
-        self.plain = plain
+        self.table, self.survey, self.plain = table, survey, plain
+        self.header = table.source(table.header)
         self.found: dict[int, Column] = {}
         self.set_aside: dict[int, LeftOut] = {}
         self.distance = units.with_title_unit(table, self.require(columns.DISTANCE))
@@ -102,14 +102,14 @@ class Rows:
         return np.where(usable, distance_m, np.nan)
 
     def find(self, heading: Heading) -> Column | None:
-        """The column under this heading, refused if there are two or if its unit is wrong."""
+        """Return the column under this heading, or None. Two are refused, and so is a wrong unit."""
         if column := self.table.find(heading.names.split(), heading.units):
             self.table.scale(column, heading.units)
             self.found[column.number] = column
         return column
 
     def require(self, heading: Heading) -> Column:
-        """As `find`, for a heading that the header is known to have."""
+        """Return the column under a heading that the header is known to have."""
         column = self.find(heading)
         assert column
         return column
@@ -118,7 +118,7 @@ class Rows:
         return Source(self.table.path, row.line)
 
     def title(self, column: Column) -> Source:
-        """Where the column is headed."""
+        """Return where the column is headed."""
         return self.table.source(self.table.header, column)
 
     def report(self, rule: str, message: str, where: Source, hint: str = "") -> None:
@@ -128,7 +128,7 @@ class Rows:
         return LeftOut(self.source(row), f"{column.title} {fault}", self.table.text(row, column))
 
     def number(self, row: Row, column: Column, allowed: Units) -> float:
-        """A cell's number. If it holds none, the row is unusable."""
+        """Return a cell's number. If it holds none, raise `UnusableRow`."""
         scale = allowed.get(column.unit, 1.0)
         text = self.table.with_decimal_point(row, column, scale)
         try:
@@ -141,7 +141,7 @@ class Rows:
             raise UnusableRow(self.left_out(row, column, "is not a number" if text else "is blank")) from None
 
     def number_or_bound(self, row: Row, column: Column, allowed: Units, sign: str) -> tuple[float, bool]:
-        """As `number`, and whether the cell is a bound with this `sign`, as in "< -91"."""
+        """Return a cell's number, and whether it is a bound with this `sign`, as in "< -91"."""
         text = self.table.text(row, column).translate(_BOUND_SIGNS)
         if text.startswith(sign):
             with suppress(UnusableRow):
@@ -150,11 +150,11 @@ class Rows:
         return self.number(row, column, allowed), False
 
     def any_number(self, row: Row, column: Column) -> float | None:
-        """The number that a cell begins with, whatever its unit. It serves to judge a column, not to fit."""
+        """Return the number that a cell begins with, in any unit. It serves to judge a column, not to fit."""
         match = _LEADING_NUMBER.match(plain_dashes(self.table.text(row, column)[:40]).replace(",", "."))
         return float(match[0]) if match else None
 
-    def read(self, value: Callable[[Row], Value], plain_lines: Iterable[int] = ()) -> list[Read[Value]]:
+    def read(self, value: Callable[[Row], Value], plain_lines: Iterable[int] = ()) -> list[RowValue[Value]]:
         """Return the usable rows of `table`, and of these plain ones, each with its `value`.
 
         A row that may be misread refuses the table, as others may be misread too.
@@ -166,7 +166,7 @@ class Rows:
         self.survey.findings += units.other_units(self.table, self.distance)
         for row in heapq.merge(self.table.rows, map(self.at_line, plain_lines)):
             try:
-                found.append(Read(row, self._place(row), value(row)))
+                found.append(RowValue(row, self._place(row), value(row)))
             except UnusableRow as unusable:
                 self.survey.left_out.append(unusable.left_out)
             except InputError as error:
@@ -177,6 +177,7 @@ class Rows:
         return found
 
     def _place(self, row: Row) -> Place:
+        """Return a row's position and distance. If no model holds there, raise `UnusableRow`."""
         table, distance = self.table, self.distance
         if self.any_number(row, distance) is None:
             units.require_same_header(table, row, distance)
@@ -200,6 +201,7 @@ class Rows:
         return Place("".join(table.text(row, column) for column in self._position), distance_m)
 
     def _assume_metres(self, usual_m: float) -> None:
+        """Note that distances with no unit are read as metres; refuse them if no cabin is that long."""
         title, where = self.distance.title, self.title(self.distance)
         if usual_m > _LONGEST_USUAL_M:
             unit = likely_unit(lambda metres: MIN_DISTANCE_M * 2 <= usual_m * metres <= _LONGEST_USUAL_M)
@@ -210,13 +212,14 @@ class Rows:
         self.report("survey-assumption", message, where)
 
 
-def by_position(read: Iterable[Read[Value]]) -> Iterator[tuple[Place, list[Read[Value]]]]:
-    """Rows with one name and nearly one distance, or with no name and the same distance."""
-    named: dict[str, dict[float, list[Read[Value]]]] = {}
+def by_position(read: Iterable[RowValue[Value]]) -> Iterator[tuple[Place, list[RowValue[Value]]]]:
+    """Yield the rows of each position: one name and nearly one distance, or no name and one distance."""
+    named: dict[str, dict[float, list[RowValue[Value]]]] = {}
     for each in read:
         named.setdefault(each.place.name, {}).setdefault(each.place.distance_m, []).append(each)
     for name, groups in named.items():
         if name and max(groups) - min(groups) <= _ONE_PLACE_M:
             yield Place(name, statistics.mean(groups)), [each for group in groups.values() for each in group]
         else:
-            yield from ((Place(name, distance_m), group) for distance_m, group in groups.items())
+            for distance_m, group in groups.items():
+                yield Place(name, distance_m), group

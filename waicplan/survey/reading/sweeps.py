@@ -15,7 +15,7 @@ from waicplan.survey.fitting.responses import from_sweeps
 from waicplan.survey.measurements import Position, Setup
 from waicplan.survey.reading import band, columns
 from waicplan.survey.reading.losses import antenna_gains
-from waicplan.survey.reading.rows import Rows, UnusableRow, by_position
+from waicplan.survey.reading.rows import SurveyRows, UnusableRow, by_position
 from waicplan.survey.reading.touchstone import SUFFIX, Sweep, read_sweep
 
 
@@ -25,12 +25,12 @@ class _Snapshot(NamedTuple):
 
 
 def lists_touchstone(table: Table) -> bool:
-    """Whether a column of file names has one that ends as Touchstone files do."""
+    """Return whether a column of file names has one that ends as Touchstone files do."""
     files = columns.FILE.among(table.columns)
     return any(SUFFIX.search(table.text(row, column)) for column in files for row in table.rows)
 
 
-def read_sweeps(rows: Rows, listing: InputFile, setup: Setup) -> None:
+def read_sweeps(rows: SurveyRows, listing: InputFile, setup: Setup) -> None:
     """Add to the survey the positions whose sweeps the table lists."""
     table, context, column = rows.table, Context(listing), rows.require(columns.FILE)
     gains_db = antenna_gains(rows, setup, between_ports=True) if setup.calibrated else lambda _: 0.0
@@ -66,7 +66,7 @@ def read_sweeps(rows: Rows, listing: InputFile, setup: Setup) -> None:
 
 
 def _loss_db(snapshots: list[_Snapshot], in_band: Bools, where: Source) -> float:
-    """The loss of the mean power, in the band or, if the sweeps miss it, over all of them."""
+    """Return the loss of the mean power in the band or, if the sweeps miss it, over all of them."""
     power = np.array([abs(each.sweep.s21) ** 2 / 10 ** (each.antenna_gains_db / 10) for each in snapshots])
     gain = np.mean(power[:, in_band] if in_band.any() else power)
     if not 0 < gain < 1:

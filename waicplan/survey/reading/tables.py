@@ -9,12 +9,15 @@ from waicplan.base.wording import quoted
 from waicplan.inputs.text import InputFile, read_file
 from waicplan.survey.measurements import LeftOut, Setup, Survey
 from waicplan.survey.reading import ambiguity, band, columns
+from waicplan.survey.reading.columns import Heading
 from waicplan.survey.reading.losses import read_losses
 from waicplan.survey.reading.plain_rows import read_survey_table
-from waicplan.survey.reading.rows import Rows
+from waicplan.survey.reading.rows import SurveyRows
 from waicplan.survey.reading.sweeps import lists_touchstone, read_sweeps
 from waicplan.survey.reading.taps import read_taps
 from waicplan.survey.reading.touchstone import SUFFIX
+
+_GAINS = ("tx_gain_dbi", "rx_gain_dbi")
 
 
 def read_survey(paths: Sequence[str], setup: Setup) -> Survey:
@@ -33,7 +36,7 @@ def read_survey(paths: Sequence[str], setup: Setup) -> Survey:
 
 
 def _add_table(survey: Survey, file: InputFile, setup: Setup) -> set[str]:
-    """Returns the fields of `setup` that bear on this table."""
+    """Add one table to the survey, and return the fields of `setup` that bear on it."""
     if SUFFIX.search(file.path):
         hint = "list the sweeps in a table with the columns distance_m and file, and fit that"
         raise refusal("bad-usage", "a Touchstone file does not say its distance", Source(file.path), hint)
@@ -41,7 +44,7 @@ def _add_table(survey: Survey, file: InputFile, setup: Setup) -> set[str]:
         message = f"this table is the same as {twin.path}, so each row would count twice"
         raise refusal("bad-usage", message, Source(file.path), "give it once")
     table, plain = read_survey_table(file, setup.sheet)
-    rows = Rows(table, survey, plain)
+    rows = SurveyRows(table, survey, plain)
     survey.tables.append(file.path)
     survey.files.append(file)
     survey.rows += rows.count
@@ -54,36 +57,43 @@ def _add_table(survey: Survey, file: InputFile, setup: Setup) -> set[str]:
     return used
 
 
-def _read_rows(rows: Rows, file: InputFile, setup: Setup) -> set[str]:
-    kinds, gains = rows.survey.kinds, {"tx_gain_dbi", "rx_gain_dbi"}
+def _read_rows(rows: SurveyRows, file: InputFile, setup: Setup) -> set[str]:
+    """Read a table as losses, taps or sweeps. Return the fields of `setup` that bear on it."""
     delay, loss = columns.delay_heading(rows.table.columns), columns.loss_heading(rows.table.columns)
     if loss and not delay and not lists_touchstone(rows.table):
-        kinds.setdefault("path_loss", Source(file.path))
-        band.keep_to_band(rows)
-        read_losses(rows, loss, setup)
-        if loss is not columns.LOSS:
-            ambiguity.warn_of_unread(rows)
-        return {"floor", *gains} | ({"tx_power_dbm"} if loss is columns.RECEIVED else set())
+        return _read_loss_table(rows, loss, setup)
     extras.require("fit", "fitting delay profiles")
-    kinds.setdefault("delay", Source(file.path))
+    rows.survey.kinds.setdefault("delay", Source(file.path))
     if loss and loss is not columns.RECEIVED:
         title = loss.among(rows.table.columns)[0].title
         message = f"this table has both {quoted(title)} and {'taps' if delay else 'sweeps'}"
-        raise refusal(
-            "bad-table", message, rows.header, "put the losses in a table of their own, and give both"
-        )
+        hint = "put the losses in a table of their own, and give both"
+        raise refusal("bad-table", message, rows.header, hint)
     if delay:
         band.keep_to_band(rows)
         read_taps(rows, delay)
         return set()
     read_sweeps(rows, file, setup)
-    if setup.calibrated:
+    if not setup.calibrated:
+        return set()
+    ambiguity.warn_of_unread(rows)
+    rows.survey.kinds.setdefault("path_loss", Source(file.path))
+    return {"calibrated", *_GAINS}
+
+
+def _read_loss_table(rows: SurveyRows, heading: Heading, setup: Setup) -> set[str]:
+    rows.survey.kinds.setdefault("path_loss", Source(rows.table.path))
+    band.keep_to_band(rows)
+    read_losses(rows, heading, setup)
+    if heading is not columns.LOSS:
         ambiguity.warn_of_unread(rows)
-        kinds.setdefault("path_loss", Source(file.path))
-    return {"calibrated", *gains} if setup.calibrated else set()
+    if heading is columns.RECEIVED:
+        return {"floor", "tx_power_dbm", *_GAINS}
+    return {"floor", *_GAINS}
 
 
 def _refuse_unusable(left_out: list[LeftOut]) -> None:
+    """Refuse a table whose every row is left out, with the commonest reason."""
     reason = Counter(each.reason for each in left_out).most_common(1)[0][0]
     first = next(each for each in left_out if each.reason == reason)
     example = f", as in {quoted(first.value)}" if first.value else ""

@@ -15,7 +15,7 @@ from waicplan.survey.fitting.responses import delay_step_ns, from_taps
 from waicplan.survey.measurements import LeftOut, Position
 from waicplan.survey.reading import columns
 from waicplan.survey.reading.columns import Heading
-from waicplan.survey.reading.rows import Place, Read, Rows, UnusableRow, by_position
+from waicplan.survey.reading.rows import Place, RowValue, SurveyRows, UnusableRow, by_position
 
 _MOST_STEPS = 100_000
 _LARGEST, _LARGEST_DB = 1e30, 300.0
@@ -27,7 +27,7 @@ class _Tap(NamedTuple):
     power: float
 
 
-def read_taps(rows: Rows, heading: Heading) -> None:
+def read_taps(rows: SurveyRows, heading: Heading) -> None:
     """Add the table's positions to the survey. `heading` is that of its delays."""
     table = rows.table
     delay, snapshot, power = rows.require(heading), rows.find(columns.SNAPSHOT), _power_reader(rows)
@@ -44,14 +44,18 @@ def read_taps(rows: Rows, heading: Heading) -> None:
         room -= _add_position(rows, place, taps, room)
 
 
-def _add_position(rows: Rows, place: Place, taps: list[Read[_Tap]], room: int) -> int:
-    """Returns the size of its grid. A delay that comes again belongs to the next snapshot."""
+def _add_position(rows: SurveyRows, place: Place, taps: list[RowValue[_Tap]], room: int) -> int:
+    """Add one position to the survey, and return the cells of its grid, of which `room` are allowed.
+
+    A delay that comes again belongs to the next snapshot.
+    """
     seen: Counter[tuple[str, float]] = Counter()
     snapshots: dict[tuple[str, int], int] = {}
     numbers = []
     for _, _, tap in taps:
         seen[tap.snapshot, tap.delay_ns] += 1
-        numbers.append(snapshots.setdefault((tap.snapshot, seen[tap.snapshot, tap.delay_ns]), len(snapshots)))
+        repeat = seen[tap.snapshot, tap.delay_ns]
+        numbers.append(snapshots.setdefault((tap.snapshot, repeat), len(snapshots)))
     sources = [rows.source(each.row) for each in taps]
     snapshot = np.array(numbers)
     delay_ns, power = np.array([(each.value.delay_ns, each.value.power) for each in taps]).T
@@ -70,11 +74,12 @@ def _add_position(rows: Rows, place: Place, taps: list[Read[_Tap]], room: int) -
     return responses.power.size
 
 
-def _power_reader(rows: Rows) -> Callable[[Row], float]:
-    """A way to read a tap's linear power, from whichever columns the table has."""
+def _power_reader(rows: SurveyRows) -> Callable[[Row], float]:
+    """Return a function that reads a tap's linear power, from whichever columns the table has."""
     table = rows.table
 
     def linear(row: Row, column: Column, heading: Heading) -> float:
+        """Return the power that one cell stands for: it is in dB, a power, or an amplitude to be squared."""
         value = rows.number(row, column, {column.unit: 1.0})
         if abs(value) > _LARGEST or (column.unit.startswith("db") and value > _LARGEST_DB):
             raise UnusableRow(rows.left_out(row, column, "is too large"))
@@ -96,7 +101,7 @@ def _power_reader(rows: Rows) -> Callable[[Row], float]:
     return lambda row: linear(row, column, heading)
 
 
-def _require_unit(rows: Rows, column: Column, example: str) -> None:
+def _require_unit(rows: SurveyRows, column: Column, example: str) -> None:
     if not column.unit:
         message = f"the column {quoted(column.title)} has no unit"
         raise refusal("bad-table", message, rows.title(column), f"write {example}")

@@ -51,7 +51,7 @@ class Sweep(NamedTuple):
         return float(np.ptp(self.frequency_hz)) / (len(self.frequency_hz) - 1)
 
     def lies_on(self, frequency_hz: Floats) -> bool:
-        """Whether these are the sweep's frequencies, but for rounding."""
+        """Return whether these are the sweep's frequencies, but for rounding."""
         return len(frequency_hz) == len(self.frequency_hz) and bool(
             abs(frequency_hz - self.frequency_hz).max() <= _UNEVEN_STEPS * self.spacing_hz
         )
@@ -93,7 +93,7 @@ class _Contents:
 
 
 def read_sweep(file: InputFile) -> Sweep:
-    """The file's S21, or a refusal if it is not a sweep that a delay profile can be made from."""
+    """Return the file's S21. Refuse it if it is not a sweep that a delay profile can be made from."""
     contents = _contents(file)
     options, count = contents.options or _Options(), len(contents.data)
     if (declared := contents.keywords.get("number of frequencies", str(count))) != str(count):
@@ -123,14 +123,10 @@ def read_sweep(file: InputFile) -> Sweep:
 
 
 def _s21(contents: _Contents, options: _Options, data: Floats) -> Gains:
+    """Return S21 at each frequency, from S, Y, Z, G or H parameters. `data` has a row for each frequency."""
     first, second = data[:, 1::2].T[list(contents.order)], data[:, 2::2].T[list(contents.order)]
     _require_form(contents, options.form, first[1], second[1])
-    if options.form == "ri":
-        n11, n21, n12, n22 = first + 1j * second
-    else:
-        n11, n21, n12, n22 = (10 ** (first / 20) if options.form == "db" else first) * np.exp(
-            1j * np.radians(second)
-        )
+    n11, n21, n12, n22 = _complex_values(options.form, first, second)
     if options.parameter == "s":
         return np.asarray(n21)
     # S = (N - 1)(N + 1)^-1 but for signs, once N is normalised. Version 1 has normalised it already.
@@ -139,6 +135,16 @@ def _s21(contents: _Contents, options: _Options, data: Floats) -> Gains:
     one, two = np.resize(ohms, 2) ** (-np.array(signs) / 2)
     determinant = (1 + n11 * one**2) * (1 + n22 * two**2) - n12 * n21 * (one * two) ** 2
     return np.asarray(2 * signs[1] * n21 * one * two / determinant)
+
+
+def _complex_values(form: str, first: Floats, second: Floats) -> Gains:
+    """Return pairs of numbers as complex values: real and imaginary parts, or a size and degrees."""
+    if form == "ri":
+        return np.asarray(first + 1j * second)
+    magnitude = first
+    if form == "db":
+        magnitude = 10 ** (first / 20)
+    return np.asarray(magnitude * np.exp(1j * np.radians(second)))
 
 
 def _reference_ohms(contents: _Contents, options: _Options) -> list[float]:
@@ -165,6 +171,7 @@ def _require_form(contents: _Contents, form: str, first: Floats, second: Floats)
 
 
 def _contents(file: InputFile) -> _Contents:
+    """Sort a file's lines into its option line, keywords and network data."""
     contents, keyword = _Contents(file.path), ""
     for number, written in enumerate(io.StringIO(decode(file).text, newline=None).read().split("\n"), 1):
         line = " ".join(plain_dashes(written.partition("!")[0]).lower().split())
@@ -187,7 +194,7 @@ def _contents(file: InputFile) -> _Contents:
 
 
 def _options(line: str, where: Source) -> _Options:
-    """Options come in any order, and each may be left out."""
+    """Read an option line. Options come in any order, and each may be left out."""
     found: dict[str, str] = {}
     if resistances := _RESISTANCE.findall(line):
         found["ohms"] = " ".join(resistances).strip()
@@ -200,7 +207,7 @@ def _options(line: str, where: Source) -> _Options:
 
 
 def _add_data(contents: _Contents, line: str, where: Source) -> None:
-    """In version 1 a frequency takes one line. In version 2 it may run on over several."""
+    """Add a line of numbers. In version 1 a frequency takes one line; in version 2 it may take several."""
     if not contents.data:
         _require_two_ports(contents)
     if not (numbers := _numbers(line)):
@@ -233,7 +240,7 @@ def _require_two_ports(contents: _Contents) -> None:
 
 
 def _numbers(text: str) -> list[float]:
-    """The numbers between spaces, or none if a word is not one."""
+    """Return the numbers between spaces, or none if a word is not one."""
     try:
         return [float(word) for word in text.split()]
     except ValueError:
