@@ -16,7 +16,7 @@ from waicplan.phy.fer_table import GAMMA_RANGE_NS
 from waicplan.phy.rates import GUARD_INTERVAL_NS
 from waicplan.radios.ofdm import Ofdm
 from waicplan.verdict.acceptance import Acceptances
-from waicplan.verdict.extrapolation import LONG_LINK_M, a321_fit, channel_in, doubts_long_links
+from waicplan.verdict.extrapolation import LONG_LINK_M, a321_fit, doubts_long_links
 from waicplan.verdict.grouping import about, by_entry, grouped, layout_key
 from waicplan.verdict.margins import Margins
 
@@ -27,7 +27,7 @@ _LAX_TARGETS = {"fer": "frames may be lost", "outage": "links may miss their FER
 
 
 class _Doubt(NamedTuple):
-    """Some of the serving links; `message` has a place for the largest of their `values`."""
+    """A doubt about the serving links that `links` marks. `message` has a `{}` for their largest value."""
 
     rule: str
     links: Bools
@@ -37,6 +37,7 @@ class _Doubt(NamedTuple):
 
 
 def cautions(margins: Margins, acceptances: Acceptances) -> Iterator[Finding]:
+    """Yield the warnings and notes on links that stretch the model, and on requirements that ask little."""
     yield from _doubted(margins, acceptances)
     yield from _negative_margins(margins)
     yield from _lax_targets(margins.layout)
@@ -45,15 +46,14 @@ def cautions(margins: Margins, acceptances: Acceptances) -> Iterator[Finding]:
 
 
 def _doubted(margins: Margins, acceptances: Acceptances) -> Iterator[Finding]:
-    """Each sensor counts once for a rule, with its largest value under any of the models."""
+    """Yield the doubts about serving links. A sensor counts once for a rule, with its largest value."""
     sensors = margins.layout.sensors
     largest: dict[str, dict[int, tuple[float, _Doubt]]] = {}
     for budget, channel, served, points in _serving_by_channel(margins):
         for doubt in _doubts(budget, channel, served, points):
             cases = largest.setdefault(doubt.rule, {})
-            for sensor, value in zip(
-                served[doubt.links].tolist(), doubt.values[doubt.links].tolist(), strict=True
-            ):
+            doubted, values = served[doubt.links].tolist(), doubt.values[doubt.links].tolist()
+            for sensor, value in zip(doubted, values, strict=True):
                 if sensor not in cases or value > cases[sensor][0]:
                     cases[sensor] = value, doubt
     for rule, cases in largest.items():
@@ -69,7 +69,7 @@ def _doubted(margins: Margins, acceptances: Acceptances) -> Iterator[Finding]:
 
 
 def _serving_by_channel(margins: Margins) -> Iterator[tuple[Budget, SpaceChannel, Ints, Ints]]:
-    """Under each model, the serving links that have an end where it holds."""
+    """Yield each budget's each channel, with the serving links that have an end where it holds."""
     for budget, sensors, points in margins.serving():
         for channel, our_sensors, our_points in budget.by_channel(sensors, points):
             yield budget, channel, our_sensors, our_points
@@ -77,6 +77,12 @@ def _serving_by_channel(margins: Margins) -> Iterator[tuple[Budget, SpaceChannel
 
 def _doubts(budget: Budget, channel: SpaceChannel, sensors: Ints, points: Ints) -> Iterator[_Doubt]:
     distance_m = np.maximum(budget.distance_m(sensors, points), MIN_DISTANCE_M)
+    yield from _doubted_lengths(budget.layout, channel, distance_m)
+    yield from _doubted_echoes(budget, sensors, points, channel.model.delay.gamma_ns(distance_m))
+
+
+def _doubted_lengths(layout: Layout, channel: SpaceChannel, distance_m: Floats) -> Iterator[_Doubt]:
+    """Yield the links that are outside the distances over which the channel was measured."""
     for model in channel.model:
         if model.measured_m:
             shortest_m, longest_m = model.measured_m
@@ -86,13 +92,18 @@ def _doubts(budget: Budget, channel: SpaceChannel, sensors: Ints, points: Ints) 
             yield _Doubt(
                 "outside-measured-range", beyond, distance_m, message, "extend the survey, or move a device"
             )
-    listed = (channel_in(budget.layout, space) for space in np.flatnonzero(channel.spaces).tolist())
+    listed = (layout.channel_by_space[space] for space in np.flatnonzero(channel.spaces).tolist())
     if a321_fit(channel.model.path_loss) and any(map(doubts_long_links, listed)):
         message = "a serving link is {} m long, where the A321 model is probably extrapolated"
         hint = f"keep links under {LONG_LINK_M:g} m, or list all three A321 fits under channel.path_loss"
         yield _Doubt("long-link", distance_m > LONG_LINK_M, distance_m, message, hint)
 
-    gamma_ns = channel.model.delay.gamma_ns(distance_m)
+
+def _doubted_echoes(budget: Budget, sensors: Ints, points: Ints, gamma_ns: Floats) -> Iterator[_Doubt]:
+    """Yield the links whose echoes are too long for their radio's model.
+
+    A share exp(-guard / gamma) of the power comes after 802.11a's guard interval, and acts as more noise.
+    """
     bandwidth_mhz = np.array([sensor.radio.bandwidth_mhz or 0.0 for sensor in budget.layout.sensors])[sensors]
     wide = bandwidth_mhz > coherence_bandwidth_mhz(gamma_ns)
     message = "the radio's {} MHz is above the coherence bandwidth, so its flat-fading margin is cautious"
@@ -125,7 +136,7 @@ def _negative_margins(margins: Margins) -> Iterator[Finding]:
 
 
 def _lax_targets(layout: Layout) -> Iterator[Finding]:
-    """A target of 0.5 is one half. Its author may well have meant 0.5%."""
+    """Yield a warning for each target over 5%. One of 0.5 is a half, and may well be meant as 0.5%."""
     for key, consequence in _LAX_TARGETS.items():
         by_source: dict[Source, list[Sensor]] = {}
         for sensor in layout.sensors:

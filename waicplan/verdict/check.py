@@ -23,7 +23,10 @@ _STANDINGS = ("error", "warning", "note", "accepted")
 
 
 class Verdict(NamedTuple):
-    """`findings` has the errors first. If `strict`, a warning fails the layout too, unless it is accepted."""
+    """All that `check` found out about one layout.
+
+    `findings` has the errors first. If `strict`, a warning fails the layout too, unless it is accepted.
+    """
 
     layout: Layout
     margins: Margins
@@ -65,6 +68,10 @@ def errors(margins: Margins) -> Iterator[Finding]:
 
 
 def judge(layout: Layout, *, strict: bool = False, baseline: Margins | None = None) -> Verdict:
+    """Return the verdict on a layout: its margins, and every error, warning and note.
+
+    With the margins of a `baseline`, it also says what has changed since, and what was loosened.
+    """
     margins, acceptances = Margins(layout), Acceptances(layout, baseline.layout if baseline else None)
     found = acceptances.applied(
         [
@@ -86,6 +93,8 @@ def judge(layout: Layout, *, strict: bool = False, baseline: Margins | None = No
         comparison, found = comparison._replace(findings=changes), found + changes
     found += list(acceptances.unneeded(found))
     # A value from the command line has no line of its own to point at.
-    found = [f if f.source and f.source.line else f._replace(source=layout.source) for f in found]
+    for number, finding in enumerate(found):
+        if not finding.source or not finding.source.line:
+            found[number] = finding._replace(source=layout.source)
     findings = sorted(in_file_order(found), key=lambda finding: _STANDINGS.index(finding.standing))
     return Verdict(layout, margins, tuple(findings), strict, comparison)

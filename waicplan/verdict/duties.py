@@ -13,7 +13,9 @@ from waicplan.network.model import Network
 
 
 class Duty(NamedTuple):
-    """One access point. Without it, `lost` sensors have no passing link left, and `weakened` ones too few.
+    """What one access point serves, and what its failure would cost.
+
+    Without it, `lost` sensors have no passing link left, and `weakened` ones have too few.
 
     Radios do what they were configured to do, so only a sensor's other serving links count. A layout with no
     traffic and no frequencies configures nothing: there, a sensor without `served_by` may also use its next

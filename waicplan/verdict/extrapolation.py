@@ -3,7 +3,7 @@
 import numpy as np
 
 from waicplan.channel.path_loss import A321, PATH_LOSS_MODELS, PathLoss
-from waicplan.layout.model import Channel, Layout
+from waicplan.layout.model import Channel
 
 LONG_LINK_M = 20.0  # an assumption: the A321 fits agree within 1 dB at 10-15 m and differ by 4 dB at 30 m
 
@@ -14,7 +14,7 @@ _SIMILAR_DB = 1.0
 
 
 def a321_fit(model: PathLoss) -> PathLoss | None:
-    """The A321 fit that a model is, or was retyped from: perhaps rounded, or with a constant added.
+    """Return the A321 fit that a model is, or was retyped from: perhaps rounded, or with a constant added.
 
     A model with a `measured_m` may be a survey that happens to agree, so it must be the very same curve.
     """
@@ -22,15 +22,13 @@ def a321_fit(model: PathLoss) -> PathLoss | None:
         return model if model.origin == A321 else None
     for fit in _FITS:
         apart_db = model.loss_db(_DISTANCES_M) - fit.loss_db(_DISTANCES_M)
-        if np.abs(apart_db).max() <= _SAME_DB if model.measured_m else np.ptp(apart_db) <= _SIMILAR_DB:
+        is_the_same = np.abs(apart_db).max() <= _SAME_DB
+        is_parallel = np.ptp(apart_db) <= _SIMILAR_DB
+        if is_the_same or (is_parallel and not model.measured_m):
             return fit
     return None
 
 
-def channel_in(layout: Layout, space: int) -> Channel:
-    return (None, *layout.compartment_channels)[space] or layout.channel
-
-
 def doubts_long_links(channel: Channel) -> bool:
-    """It has some of the A321 fits, but not all of them."""
+    """Return whether a channel has some of the A321 fits, but not all of them."""
     return 0 < len(set(filter(None, map(a321_fit, channel.path_loss)))) < len(_FITS)

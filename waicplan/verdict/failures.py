@@ -15,6 +15,7 @@ from waicplan.verdict.margins import Margins
 
 
 def failures(margins: Margins) -> Iterator[Finding]:
+    """Yield the errors of single links and devices. Those of the network are in `verdict.network`."""
     yield from _too_few(margins)
     if np.isfinite(margins.margin_db[~margins.passing]).any():
         from waicplan.verdict.low_margins import low_margins
@@ -25,6 +26,7 @@ def failures(margins: Margins) -> Iterator[Finding]:
 
 
 def _too_few(margins: Margins) -> Iterator[Finding]:
+    """Yield an error for the sensors that have fewer usable access points than their redundancy."""
     layout = margins.layout
     sensors, total = layout.sensors, len(layout.access_points)
     if not total:
@@ -37,9 +39,8 @@ def _too_few(margins: Margins) -> Iterator[Finding]:
     for group in by_entry(sensors, np.flatnonzero(np.isneginf(margins.margin_db))):
         sensor = sensors[group[0]]
         needed, interface = sensor.requirements.redundancy, sensor.radio.air_interface
-        if removed := [
-            each.id for each in layout.removed_access_points if each.id in (sensor.served_by or ())
-        ]:
+        removed = [each.id for each in layout.removed_access_points if each.id in (sensor.served_by or ())]
+        if removed:
             message = f"{names(sensors, group)}: served_by names {some(removed)}, which the what-if removes"
             hint = "name another access point"
             yield Finding("too-few-access-points", message, sensor.source, hint, ids(sensors, group))
@@ -56,10 +57,12 @@ def _too_few(margins: Margins) -> Iterator[Finding]:
 
 
 def crowded(layout: Layout) -> Iterator[Finding]:
-    """Each access point that is too near one listed before it."""
+    """Yield an error for each access point that is too near one listed before it."""
     points, needed_m = layout.access_points, layout.overall.min_separation_m
+    if not needed_m:
+        return
     places_m = positions_m(points)
-    for index in range(1, len(points) if needed_m else 0):
+    for index in range(1, len(points)):
         if too_close(places_m[:index], places_m[index], needed_m).any():
             apart_m = distances_m(places_m[:index], places_m[index])
             nearest, gap_m = points[apart_m.argmin()], apart_m.min()
@@ -76,14 +79,13 @@ def crowded(layout: Layout) -> Iterator[Finding]:
 
 
 def over_eirp(layout: Layout) -> Iterator[Finding]:
+    """Yield an error for the devices that radiate more than their `max_eirp_dbm`, one for each radio."""
     kinds: tuple[Sequence[Sensor | AccessPoint], ...] = (layout.sensors, layout.access_points)
     for devices in kinds:
-        over = (index for index, device in enumerate(devices) if device.radio.eirp_room_db < 0)
         groups: dict[object, list[int]] = {}
-        for index in over:
-            groups.setdefault((devices[index].radio, devices[index].written["max_eirp_dbm"]), []).append(
-                index
-            )
+        for index, device in enumerate(devices):
+            if device.radio.eirp_room_db < 0:
+                groups.setdefault((device.radio, device.written["max_eirp_dbm"]), []).append(index)
         for group in groups.values():
             first = devices[group[0]]
             radio, alone = first.radio, len(by_entry(devices, group)) == 1

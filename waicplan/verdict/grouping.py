@@ -14,6 +14,7 @@ _Key = TypeVar("_Key", bound=Hashable)
 
 
 def grouped(items: Iterable[_Item], key: Callable[[_Item], _Key]) -> dict[_Key, list[_Item]]:
+    """Return the items by their key, with both in the order in which they first come."""
     groups: dict[_Key, list[_Item]] = {}
     for item in items:
         groups.setdefault(key(item), []).append(item)
@@ -21,7 +22,10 @@ def grouped(items: Iterable[_Item], key: Callable[[_Item], _Key]) -> dict[_Key, 
 
 
 def by_entry(devices: Sequence[Device], chosen: Iterable[int]) -> list[list[int]]:
-    """The place alone is not enough: all the entries of one `--set` share theirs."""
+    """Return the `chosen` indices into `devices`, in one list for each entry of the layout.
+
+    An entry's place alone does not tell them apart: all the entries of one `--set` share theirs.
+    """
     return list(grouped(map(int, chosen), lambda n: (devices[n].source, devices[n].entry)).values())
 
 
@@ -34,7 +38,7 @@ def names(devices: Sequence[Device], group: Iterable[int]) -> str:
 
 
 def about(devices: Iterable[Device], finding: Finding) -> Finding:
-    """The finding with these devices' ids in it, and their names in place of its message's first `{}`."""
+    """Return the finding with these devices' ids in it, and their names in place of its first `{}`."""
     devices = list(devices)
     finding = finding._replace(
         sensors=tuple(device.id for device in devices if isinstance(device, Sensor)),
@@ -44,10 +48,10 @@ def about(devices: Iterable[Device], finding: Finding) -> Finding:
 
 
 def dotted(key: str) -> str:
-    """A layout-wide setting, as `--set` spells it."""
+    """Return the key of a layout-wide setting as `--set` spells it, such as `radio.tx_power_dbm`."""
     return f"{(SETTINGS.get(key) or OVERALL_SETTINGS[key]).block}.{key}".lstrip(".")
 
 
 def layout_key(layout: Layout, key: str, source: Source) -> str | None:
-    """`dotted`, if it was the layout's own default that was written at `source`."""
+    """Return the `dotted` key if it is the layout's own default that was written at `source`."""
     return dotted(key) if layout.defaults.written.get(key) == source else None

@@ -16,7 +16,6 @@ from waicplan.layout.settings import RECEIVER_KEYS, SETTINGS, Settings
 from waicplan.network.hopping import largest_hop_mhz
 from waicplan.radios.narrowband import Narrowband
 from waicplan.radios.radio import RADIO_SETTINGS, Radio
-from waicplan.verdict.extrapolation import channel_in
 from waicplan.verdict.grouping import Device, about, dotted
 
 _NOT_NEEDED = "remove it, unless you mean to use it later"
@@ -57,9 +56,13 @@ def idle_settings(layout: Layout) -> Iterator[Finding]:
 
 
 def _layout_wide(layout: Layout) -> Iterator[Finding]:
-    """Only access points that a sensor can talk to count. Until there are any, the mounts stand in."""
+    """Yield a finding for each of the layout's own defaults that reaches no device.
+
+    Only access points that a sensor can talk to count. Until there are any, the mounts stand in.
+    """
     points: Sequence[_Holder] = layout.access_points or _mounts(layout)
-    interfaces = {radio.air_interface for radio in {sensor.radio for sensor in layout.sensors}}
+    radios = {sensor.radio for sensor in layout.sensors}
+    interfaces = {radio.air_interface for radio in radios}
     devices = [*layout.sensors, *(point for point in points if point.radio.air_interface in interfaces)]
     for key, source in layout.defaults.written.items():
         if is_shared(key):
@@ -100,7 +103,10 @@ def _lost(key: str, source: Source, holders: Sequence[_Holder], noun: str) -> It
 
 
 def _sensors_own(layout: Layout) -> Iterator[Finding]:
-    """An access point's or a mount's value for what is always the sensor's, where no sensor has it."""
+    """Yield a warning where an access point or a mount sets what links always take from their sensor.
+
+    There is none if some sensor has the same value.
+    """
     radios = {sensor.radio for sensor in layout.sensors}
     holders: list[_Holder] = [*layout.access_points, *_mounts(layout)]
     for key, setting in RADIO_SETTINGS.items():
@@ -128,15 +134,17 @@ def _sensors_own(layout: Layout) -> Iterator[Finding]:
 
 
 def _of_no_use(layout: Layout) -> Iterator[Finding]:
-    """Values that reach devices, none of which has a use for them. A table's column counts as one value."""
+    """Yield a note for each value that no device with it can use. A table's column counts as one value."""
     for key, (holds, reason) in _IDLE_WHEN.items():
-        devices: list[Device] = [*layout.sensors, *(layout.access_points if is_shared(key) else ())]
+        devices: Sequence[Device] = layout.devices if is_shared(key) else layout.sensors
         by_origin: dict[Source | str, list[Device]] = {}
         for device in devices:
             if source := device.written.get(key):
-                by_origin.setdefault(source if source.path == layout.path else source.path, []).append(device)
+                origin = source if source.path == layout.path else source.path
+                by_origin.setdefault(origin, []).append(device)
         for group in by_origin.values():
-            if all(holds(radio, layout) for radio in {device.radio for device in group}):
+            radios = {device.radio for device in group}
+            if all(holds(radio, layout) for radio in radios):
                 message = f"{{}}: {key} has no effect, as {reason}"
                 yield about(group, Finding("idle-setting", message, group[0].written[key], _NOT_NEEDED))
 
@@ -151,9 +159,9 @@ def _of_channel(layout: Layout) -> Iterator[Finding]:
 
 
 def reaches_a_space(layout: Layout, key: str) -> bool:
-    """Whether a key of the layout's `channel` holds in a space that has a device."""
+    """Return whether a key of the layout's `channel` holds in a space that has a device."""
     spaces = layout.cabin.spaces.of(positions_m([*layout.sensors, *layout.access_points]))
-    channels = (channel_in(layout, space) for space in set(spaces.tolist()))
+    channels = (layout.channel_by_space[space] for space in set(spaces.tolist()))
     return any(channel.written[key] == layout.channel.written[key] for channel in channels)
 
 
@@ -162,5 +170,5 @@ def _mounts(layout: Layout) -> list[Settings]:
 
 
 def is_shared(key: str) -> bool:
-    """Whether an access point has a use for the setting, as a sensor has."""
+    """Return whether an access point has a use for the setting, as a sensor has."""
     return key in RADIO_SETTINGS and not SETTINGS[key].sensors_own

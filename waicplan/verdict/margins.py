@@ -24,11 +24,19 @@ if TYPE_CHECKING:
 
 
 class Margins:
-    """Arrays with one element a sensor. One with too few access points has a margin of minus infinity.
+    """The margins of a layout's sensors. Each of these arrays has shape (sensors,):
 
-    A sensor's first `link_count` links in a ranking serve it, and its margin is the least of theirs, with
-    interference. Links are ranked without. Where the layout says nothing of the network, each channel model
-    has its own ranking; otherwise all share one, as the schedule must know who serves whom.
+    | Array | Meaning |
+    |---|---|
+    | `link_count` | How many links serve it: its first ones in a ranking |
+    | `margin_db` | The least margin of those, with interference; minus infinity if there are too few |
+    | `required_db`, `spare_db` | Its `min_margin_db`, and its margin over that |
+    | `binding` | The index, into `budgets` and `rankings`, of the channel model that is worst for it |
+    | `deciding` | The access point of its weakest serving link, or -1 if it has too few |
+
+    Links are ranked without interference. Where the layout says nothing of the network, each channel model
+    has its own ranking. Otherwise all share one, as the schedule must know who serves whom. `ranking` has
+    each sensor's row from its binding model.
     """
 
     def __init__(self, layout: Layout) -> None:
@@ -40,17 +48,20 @@ class Margins:
         self._interference: list[Interference] = []
         self.rankings = self._ranked(int(self.link_count.max()) + 1)
         if layout.is_network:
-            self._share_the_air(self.rankings[0])
+            self._add_interference(self.rankings[0])
+
         serves = np.arange(self.rankings[0].margins_db.shape[1]) < self.link_count[:, None]
-        serving_db = np.where(serves, [ranking.margins_db for ranking in self.rankings], np.inf)
+        by_model_db = [ranking.margins_db for ranking in self.rankings]
+        serving_db = np.where(serves, by_model_db, np.inf)  # shape (models, sensors, ranks)
         self.binding: Ints = serving_db.min(axis=2).argmin(axis=0)
         self.margin_db: Floats = serving_db.min(axis=(0, 2))
         self.spare_db: Floats = self.margin_db - self.required_db
         self.passing: Bools = self.margin_db >= self.required_db
+
         self.ranking = self._under_binding_model(self.rankings)
-        deciding = serves & (self.ranking.margins_db <= self.margin_db[:, None] + 1e-9)
-        last = deciding.shape[1] - 1 - deciding[:, ::-1].argmax(axis=1)
-        self.deciding: Ints = self.ranking.access_points[np.arange(len(last)), last]
+        is_weakest = serves & (self.ranking.margins_db <= self.margin_db[:, None] + 1e-9)
+        last_weakest = is_weakest.shape[1] - 1 - is_weakest[:, ::-1].argmax(axis=1)
+        self.deciding: Ints = self.ranking.access_points[np.arange(len(last_weakest)), last_weakest]
 
     @cached_property
     def network(self) -> Network:
@@ -66,26 +77,27 @@ class Margins:
         return finite(self.margin_db.min())
 
     def model_of(self, sensor: int) -> ChannelModel:
-        """The model under which its deciding link is worst: the cabin's, or a compartment's."""
+        """Return the model under which a sensor's deciding link is worst: the cabin's, or a compartment's."""
         budget = self.budgets[int(self.binding[sensor])]
         return budget.channels[int(self._deciding_channel[sensor])].model
 
     def tightest(self) -> Ints:
-        """The sensors, from least to most to spare; by id where they are level."""
+        """Return the sensors' indices, from least to most to spare. Equal ones go by their ids."""
         ids = np.array([sensor.id for sensor in self.layout.sensors], dtype=object)
         return np.lexsort((ids.argsort().argsort(), self.spare_db.round(9), self.passing))
 
     def serving(self) -> Iterator[tuple[Budget, Ints, Ints]]:
-        """Under each model, the serving links, as sensor and access point."""
+        """Yield each model's budget, with the sensors and the access points of its serving links."""
         for budget, ranking in zip(self.budgets, self.rankings, strict=True):
             yield budget, *ranking.pairs(self.link_count)
 
     def is_serving(self, sensors: Ints, access_points: Ints) -> Bools:
+        """Return whether each access point serves the sensor beside it, with shape (links,)."""
         serving = np.where(self.ranking.first(self.link_count), self.ranking.access_points, -1)
         return np.asarray((serving[sensors] == access_points[:, None]).any(axis=1))
 
     def links(self, all_links: bool = False) -> Links:
-        """Each sensor's serving links and the next best, or all of them: sensor by sensor, as ranked."""
+        """Return each sensor's serving links and its next best, or all of its links, in ranked order."""
         ranking, counts = self.ranking, self.link_count + 1
         if all_links:
             counts = np.full_like(counts, len(self.layout.access_points))
@@ -96,7 +108,7 @@ class Margins:
         return self.terms(*ranking.pairs(counts))
 
     def terms(self, sensors: Ints, access_points: Ints) -> Links:
-        """`Budget.links` under each sensor's own binding model."""
+        """Return every term of these links, each under the model that is worst for its sensor."""
         groups = [np.flatnonzero(self.binding[sensors] == number) for number in range(len(self.budgets))]
         parts = [
             b.links(sensors[rows], access_points[rows]) for b, rows in zip(self.budgets, groups, strict=True)
@@ -118,12 +130,14 @@ class Margins:
 
     @cached_property
     def _deciding_channel(self) -> Ints:
+        """For each sensor, the index into its budget's channels under which its deciding link is worst."""
         channel, linked = np.zeros(len(self.deciding), dtype=np.intp), np.flatnonzero(self.deciding >= 0)
         if any(self.layout.compartment_channels):
             channel[linked] = self.terms(linked, self.deciding[linked]).channel
         return channel
 
     def _ranked(self, count: int) -> list[Ranking]:
+        """Return each sensor's first `count` links, as one ranking for each channel model."""
         if self.layout.is_network:
             return [serving_first(self.budgets, count)] * len(self.budgets)
         return [best([budget], count) for budget in self.budgets]
@@ -131,7 +145,7 @@ class Margins:
     def _network(self, ranking: Ranking) -> Network:
         return Network(self.layout, *ranking.pairs(self.link_count))
 
-    def _share_the_air(self, ranking: Ranking) -> None:
+    def _add_interference(self, ranking: Ranking) -> None:
         """Give the shared ranking its margins under each model, with interference."""
         self.network = self._network(ranking)
         if self.network.has_interference:
@@ -147,9 +161,11 @@ class Margins:
             each.margins_db[listed] = budget.interfered_margin_db(*ranking.pairs(self.link_count + 1))
 
     def _under_binding_model(self, rankings: list[Ranking]) -> Ranking:
+        """Return one ranking, with each sensor's row from the ranking of its binding model."""
         pick = self.binding, np.arange(len(self.binding))
         return Ranking(*(np.array(field)[pick] for field in zip(*rankings, strict=True)))
 
 
 def finite(value: float) -> float | None:
+    """Return a number as a plain float, or None if it is infinite or NaN."""
     return float(value) if math.isfinite(value) else None

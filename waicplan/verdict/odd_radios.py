@@ -29,7 +29,7 @@ _TRAITS = [
 
 
 def odd_radios(layout: Layout) -> Iterator[Finding]:
-    """Access points are compared with those of their own air interface and space."""
+    """Yield the warnings. Access points are compared with those of their own air interface and space."""
     if len({point.radio for point in layout.access_points}) < 2:
         return
     spaces = layout.cabin.spaces.of(positions_m(layout.access_points)).tolist()
@@ -59,6 +59,7 @@ def _own(keys: Sequence[str], written: Written, layout: Layout) -> list[str]:
 def _lack_a_drawback(
     plain: Sequence[AccessPoint], stating: Sequence[AccessPoint], keys: Sequence[str], layout: Layout
 ) -> bool:
+    """Return whether the `plain` access points look added, and beat all the `stating` in `keys`."""
     if not plain or not stating or not _look_added(plain, stating):
         return False
     radio = plain[0].radio
@@ -70,7 +71,7 @@ def _lack_a_drawback(
 
 
 def _look_added(plain: Sequence[AccessPoint], stating: Sequence[AccessPoint]) -> bool:
-    """Whether the plain ones are the exception: they are the fewer, or they alone have `plan`'s names."""
+    """Return whether the plain ones are the exception: the fewer, or the only ones with `plan`'s names."""
     if len(stating) >= max(len(plain), 2):
         return True
     if all(point.fixed for point in stating) or any(_PLANNED_ID.fullmatch(point.id) for point in stating):

@@ -24,6 +24,7 @@ _BY_DISTANCE_DB = 0.1  # more than a nudge can cost, unless it brings a monument
 
 
 def misplaced(margins: Margins) -> Iterator[Finding]:
+    """Yield the warnings about where devices are, against keep-outs, mounts, each other and monuments."""
     yield from _kept_out(margins.layout)
     yield from _off_mounts(margins.layout)
     yield from _mount_losses(margins.layout)
@@ -41,7 +42,10 @@ def _kept_out(layout: Layout) -> Iterator[Finding]:
 
 
 def off_mounts(points: Sequence[AccessPoint], planning: Planning) -> Bools:
-    """Which are on none of the mounts, if any are stated. Between two sites of a mount is on it."""
+    """Return which access points are on none of the mounts, if any are stated, with shape (points,).
+
+    One that is between two sites of a mount is on it.
+    """
     shapes = [mount.shape for mount in planning.mounts if mount.shape]
     off, places_m = np.full(len(points), bool(shapes)), positions_m(points)
     for shape in shapes:
@@ -53,9 +57,11 @@ def off_mounts(points: Sequence[AccessPoint], planning: Planning) -> Bools:
 def _off_mounts(layout: Layout) -> Iterator[Finding]:
     points = [point for point in layout.access_points if not point.fixed]
     points = [point for point, off in zip(points, off_mounts(points, layout.planning), strict=True) if off]
+    if not points:
+        return
     mounts, places_m = layout.planning.mounts, positions_m(points)
     nearest_m, nearest = np.full(len(points), np.inf), np.zeros(len(points), dtype=int)
-    for number, mount in enumerate(mounts if points else ()):
+    for number, mount in enumerate(mounts):
         if mount.shape:
             away_m = mount.shape.distance_m(places_m)
             nearest[away_m < nearest_m] = number
@@ -69,13 +75,13 @@ def _off_mounts(layout: Layout) -> Iterator[Finding]:
 
 
 def _mount_losses(layout: Layout) -> Iterator[Finding]:
-    """`plan` copies a mount's loss to its access points. One that was put there by hand may lack it."""
+    """Yield a warning for each access point that lacks its mount's loss, which `plan` would have copied."""
     key, mounts = "extra_loss_db", [mount for mount in layout.planning.mounts if mount.shape]
     points = [point for point in layout.access_points if not point.fixed and key not in point.written]
     if not points or not any(mount.settings.radio.extra_loss_db for mount in mounts):
         return
     places_m = positions_m(points)
-    least: dict[int, Mount] = {}
+    least: dict[int, Mount] = {}  # for each access point, the mount with the least loss that it is on
     for mount in sorted(mounts, key=lambda mount: -mount.settings.radio.extra_loss_db):
         assert mount.shape
         least |= dict.fromkeys(np.flatnonzero(mount.shape.distance_m(places_m) <= ON_MOUNT_M).tolist(), mount)
@@ -88,10 +94,11 @@ def _mount_losses(layout: Layout) -> Iterator[Finding]:
 
 
 def twins(margins: Margins, within_m: float) -> dict[tuple[int, int], set[int]]:
-    """The pairs of access points that are this near and serve one sensor, with those sensors."""
+    """Return the pairs of access points that are this near and serve one sensor, each with those sensors."""
     places_m = positions_m(margins.layout.access_points)
     pairs: dict[tuple[int, int], set[int]] = {}
     for _, sensors, points in margins.serving():
+        # A sensor's links are next to each other, so each pair of them is some `step` apart.
         for step in range(1, int(margins.link_count.max())):
             links = np.flatnonzero(
                 (sensors[step:] == sensors[:-step]) & (margins.redundancy[sensors[step:]] > 1)
@@ -104,7 +111,7 @@ def twins(margins: Margins, within_m: float) -> dict[tuple[int, int], set[int]]:
 
 
 def _twins(margins: Margins) -> Iterator[Finding]:
-    """A stated `min_separation` takes the place of our own figure, unless it is tiny."""
+    """Yield a warning for each pair of `twins`, unless a real `min_separation` takes the place of ours."""
     layout = margins.layout
     if layout.overall.min_separation_m >= LEAST_SEPARATION_M:
         return
@@ -119,7 +126,10 @@ def _twins(margins: Margins) -> Iterator[Finding]:
 
 
 def _on_surfaces(margins: Margins) -> Iterator[Finding]:
-    """A device on a monument's surface counts as outside it. That matters if a millimetre fails a sensor."""
+    """Yield a warning for a device on a monument's surface, where a millimetre's move would fail a sensor.
+
+    Such a device counts as outside the monument.
+    """
     layout, devices = margins.layout, margins.budgets[0].devices
     exact = margins.passing & (devices.tolerance_m[: len(layout.sensors)] < _NUDGE_M)
     if not layout.cabin.monuments or not exact.any():
@@ -135,13 +145,13 @@ def _on_surfaces(margins: Margins) -> Iterator[Finding]:
     failing = exact & ~nudged.passing & (nudged.margin_db < margins.margin_db - _BY_DISTANCE_DB)
     served, points = margins.ranking.pairs(margins.link_count)
     hurt: dict[int, list[int]] = {}  # by device, the failing sensors whose links end there
-    for sensor, point in np.column_stack([served, points + devices.first_access_point])[
-        failing[served]
-    ].tolist():
+    ends = np.column_stack([served, points + devices.first_access_point])
+    for sensor, point in ends[failing[served]].tolist():
         hurt[sensor] = [sensor]
         hurt.setdefault(point, []).append(sensor)
-    on = dict(zip(touching.segments.tolist(), touching.monuments.tolist(), strict=True))
-    for monument, numbers in grouped((number for number in on if number in hurt), on.__getitem__).items():
+    monument_of = dict(zip(touching.segments.tolist(), touching.monuments.tolist(), strict=True))
+    at_fault = [device for device in monument_of if device in hurt]
+    for monument, numbers in grouped(at_fault, lambda device: monument_of[device]).items():
         for group in by_entry(devices.all, numbers):
             lost = some(ids(sensors, dict.fromkeys(sensor for number in group for sensor in hurt[number])), 2)
             name = layout.cabin.monuments[monument].id

@@ -38,24 +38,8 @@ class _Suspect(NamedTuple):
 
 
 def implausible(layout: Layout) -> Iterator[Finding]:
-    devices: list[Device] = [*layout.sensors, *layout.access_points]
-    cases = (
-        (suspect, device)
-        for (radio, is_sensor), users in grouped(
-            devices, lambda each: (each.radio, isinstance(each, Sensor))
-        ).items()
-        for suspect in _suspects(radio, layout.defaults.radio, is_sensor)
-        for device in users
-    )
-
-    def cause(case: tuple[_Suspect, Device]) -> Finding:
-        (rule, keys, message, hint), device = case
-        key = next(key for key in keys if key in device.written or key == keys[-1])
-        source = device.written.get(key, device.source)
-        return Finding(rule, f"{{}}: {message}", source, hint, key=layout_key(layout, key, source))
-
-    for finding, group in grouped(cases, cause).items():
-        yield about((device for _, device in group), finding)
+    """Yield a warning for each radio's value and each path loss model that is too good to be true."""
+    yield from _radios(layout)
     yield from odd_radios(layout)
     yield from _under_free_space(layout.channel, layout.cabin.volume)
     for compartment, channel in zip(layout.cabin.compartments, layout.compartment_channels, strict=True):
@@ -64,7 +48,23 @@ def implausible(layout: Layout) -> Iterator[Finding]:
                 yield finding._replace(others=(compartment.id,), key=None)
 
 
+def _radios(layout: Layout) -> Iterator[Finding]:
+    """Yield one warning for each place where a suspect value was typed, with all the devices that have it."""
+    by_radio = grouped(layout.devices, lambda device: (device.radio, isinstance(device, Sensor)))
+    affected: dict[Finding, list[Device]] = {}
+    for (radio, is_sensor), devices in by_radio.items():
+        for rule, keys, message, hint in _suspects(radio, layout.defaults.radio, is_sensor):
+            for device in devices:
+                key = next((key for key in keys if key in device.written), keys[-1])
+                source = device.written.get(key, device.source)
+                finding = Finding(rule, f"{{}}: {message}", source, hint, key=layout_key(layout, key, source))
+                affected.setdefault(finding, []).append(device)
+    for finding, devices in affected.items():
+        yield about(devices, finding)
+
+
 def _suspects(radio: Radio, default: Radio, is_sensor: bool) -> Iterator[_Suspect]:
+    """Yield a radio's doubtful values: its power and gain, and then those of its `_hardware`."""
     if radio.max_eirp_dbm is None and round(radio.eirp_dbm, 9) > MOST_EIRP_DBM:
         yield _Suspect(
             "high-power",
@@ -94,6 +94,7 @@ def _suspects(radio: Radio, default: Radio, is_sensor: bool) -> Iterator[_Suspec
 
 
 def _hardware(radio: Radio, is_sensor: bool) -> Iterator[_Suspect]:
+    """Yield the values that no real receiver has, and a slot that no real frame fits."""
     rule = "implausible-radio"
     if radio.sensitivity_dbm is not None:
         under_db = -radio.sensitivity_snr_db - radio.noise_figure_db
@@ -132,7 +133,10 @@ def _hardware(radio: Radio, is_sensor: bool) -> Iterator[_Suspect]:
 
 
 def _under_free_space(channel: Channel, volume: Volume) -> Iterator[Finding]:
-    """Over the distances that a space has room for. Free space is Friis's 20 log10(4 pi d / wavelength)."""
+    """Yield a warning for each model that loses far less than free space, at a distance inside `volume`.
+
+    Free space loses 20 log10(4 pi d / wavelength), by Friis's formula.
+    """
     distance_m = np.geomspace(1, min(max(math.dist(volume.low, volume.high), 1), 100), 100)
     free_space_db = 20 * np.log10(4 * np.pi * distance_m / WAVELENGTH_M)
     for model in channel.path_loss:

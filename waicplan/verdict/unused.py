@@ -1,6 +1,6 @@
 """Warnings for settings that have no effect, where their author must have expected one."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from waicplan.base.findings import Finding, Problems, Source
 from waicplan.inputs.yaml_tree import Node
@@ -14,6 +14,7 @@ from waicplan.verdict.idle_settings import idle_settings, is_shared, reaches_a_s
 
 
 def unused(layout: Layout) -> Iterator[Finding]:
+    """Yield a finding for each setting, in the files or on the command line, that has no effect."""
     yield from idle_settings(layout)
     yield from idle_energy(layout)
     yield from _passengers_without_seats(layout)
@@ -35,8 +36,17 @@ def _passengers_without_seats(layout: Layout) -> Iterator[Finding]:
 
 
 def _what_if(layout: Layout, assignment: str) -> Iterator[Finding]:
+    """Yield a warning for each part of one `--set` that has no effect."""
     override, origin = Override.parse(assignment, Problems()), label(assignment)
     path = ".".join(override.steps).lower()
+    yield from _channel_what_if(layout, override, path, origin)
+    if not path.startswith("planning"):
+        for leaf in _leaves(path, override.value):
+            yield from _setting_what_if(layout, leaf, origin)
+
+
+def _channel_what_if(layout: Layout, override: Override, path: str, origin: str) -> Iterator[Finding]:
+    """Yield a warning if the layout's own keys, or its compartments', replace the channel that was set."""
     if path == "channel.file":
         sources = (source for key, source in layout.channel.written.items() if key != "file")
         if all(source.path == layout.path for source in sources):
@@ -47,25 +57,29 @@ def _what_if(layout: Layout, assignment: str) -> Iterator[Finding]:
     if key in layout.channel.written and not reaches_a_space(layout, key):
         message = f"{origin} has no effect: every device is in a compartment with its own {key}"
         yield Finding("unused-setting", message, layout.source, f"set compartments.ID.{path}", key=path)
-    if path.startswith("planning"):
+
+
+def _setting_what_if(layout: Layout, path: str, origin: str) -> Iterator[Finding]:
+    """Yield a warning if `path` leads to a device's setting, and no device has that from `origin`."""
+    key = path.rpartition(".")[2]
+    if key not in SETTINGS or path.endswith((f"channel.{key}", f"columns.{key}")):
         return
-    for leaf in _leaves(path, override.value):
-        key = leaf.rpartition(".")[2]
-        if key not in SETTINGS or leaf.endswith((f"channel.{key}", f"columns.{key}")):
-            continue
-        shared = is_shared(key) or key == "frequency_mhz"
-        devices: list[Device] = [*layout.sensors, *(layout.access_points if shared else ())]
-        if not any(key in device.written and device.written[key].path == origin for device in devices):
-            if leaf == dotted(key) and layout.defaults.written.get(key, layout.source).path == origin:
-                cause = f"every {'device' if shared else 'sensor'} has its own {key}, or a radio without one"
-                hint = f"set it on a device, as in --set sensors.ID.{leaf}=..."
-            else:
-                cause, hint = f"no link takes its {key} from it", "set it where the value in force is written"
-            message = f"{origin} has no effect: {cause}"
-            yield Finding("unused-setting", message, layout.source, hint, key=leaf)
+    devices: Sequence[Device] = layout.sensors
+    noun = "sensor"
+    if is_shared(key) or key == "frequency_mhz":
+        devices, noun = layout.devices, "device"
+    if any(key in device.written and device.written[key].path == origin for device in devices):
+        return
+    if path == dotted(key) and layout.defaults.written.get(key, layout.source).path == origin:
+        cause = f"every {noun} has its own {key}, or a radio without one"
+        hint = f"set it on a device, as in --set sensors.ID.{path}=..."
+    else:
+        cause, hint = f"no link takes its {key} from it", "set it where the value in force is written"
+    yield Finding("unused-setting", f"{origin} has no effect: {cause}", layout.source, hint, key=path)
 
 
 def _leaves(path: str, node: Node) -> Iterator[str]:
+    """Yield the path of each value in what was set at `path`, which may be a whole mapping."""
     if isinstance(node.value, dict):
         for key, (_, child) in node.pairs().items():
             yield from _leaves(f"{path}.{key}", child)

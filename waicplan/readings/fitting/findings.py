@@ -8,7 +8,6 @@ from waicplan.base.findings import Finding, Source
 from waicplan.base.wording import counted, some
 from waicplan.readings.fitting.layout_fit import LayoutFit
 from waicplan.readings.fitting.obstacles import ObstacleLoss
-from waicplan.verdict.extrapolation import channel_in
 
 _ENOUGH_LINKS = 30  # an assumption
 
@@ -81,7 +80,7 @@ def _spaces(fit: LayoutFit) -> Iterator[Finding]:
         if each.level is None and not each.sigma_is_fitted:
             message = f"fading hides the shadowing in {name}, so its sigma_db is not a measured one"
             yield Finding("uncertain-fit", message, source, "measure on more frequencies")
-        if extra_db := channel_in(stated, space).extra_loss_db:
+        if extra_db := stated.channel_by_space[space].extra_loss_db:
             message = f"the extra_loss_db of {extra_db:g} dB in {name} stays on top of the fitted loss"
             yield Finding("survey-assumption", message, source, "lower it by what the readings already met")
 

@@ -25,7 +25,6 @@ from waicplan.readings.judging.weak_devices import device_offsets
 from waicplan.readings.log.model import Log
 from waicplan.readings.prediction import predict
 from waicplan.survey.fitting.regression import Estimate
-from waicplan.verdict.extrapolation import channel_in
 
 PATH_LOSS = "the path loss"  # in `confounded_with`
 
@@ -113,7 +112,7 @@ class _Pass:
 
     def _fit_space(self, space: int, members: Bools) -> None:
         links, unknown, crossings = self._problem(members)
-        stated = channel_in(self._installation.layout, space).path_loss
+        stated = self._installation.layout.channel_by_space[space].path_loss
         fit = fit_space(self._points.where(links), crossings, stated)
         if fit is not None:
             self.spaces[space] = fit

@@ -11,7 +11,7 @@ from waicplan.channel.path_loss import PathLoss
 from waicplan.geometry.spaces import CABIN
 from waicplan.layout.model import Channel
 from waicplan.links.passengers import passenger_losses_db
-from waicplan.verdict.extrapolation import LONG_LINK_M, a321_fit, channel_in, doubts_long_links
+from waicplan.verdict.extrapolation import LONG_LINK_M, a321_fit, doubts_long_links
 from waicplan.verdict.margins import Margins
 
 _DISTANCES_M = np.geomspace(1, 100, 200)
@@ -21,7 +21,7 @@ def loosened(old: Margins, new: Margins) -> Iterator[Finding]:
     said = set()
     was_db, now_db = passenger_losses_db(old.layout), passenger_losses_db(new.layout)
     for was, now in _spaces(old, new):
-        before, after = channel_in(old.layout, was), channel_in(new.layout, now)
+        before, after = old.layout.channel_by_space[was], new.layout.channel_by_space[now]
         changes = list(_changes(before, after))
         if now_db[now] < was_db[was]:
             message = f"the channel's passenger_loss_db went from {was_db[was]:.12g} to {now_db[now]:.12g}"
