@@ -128,6 +128,28 @@ def test_an_offset_in_a_hold_is_not_hidden_by_the_cabin(cabin, verified):
     assert (offset["id"], offset["offset_db"]) == ("hold", pytest.approx(-6, abs=1.5))
 
 
+def test_an_offset_may_not_spend_what_is_kept_for_passengers(cabin, verified):
+    """The readings are of an empty cabin, so they are not expected to show the passengers' loss."""
+    rows = cabin.measure(0)
+    spare_db = waicplan.check("cabin.yaml").worst_margin_db
+    seats = "cabin.seating=[{rows: 1-8, x: 1, pitch: 31 in, seats: ABC DEF}]"
+    passengers = ("--set", seats, "--set", f"channel.passenger_loss_db={spare_db - 1}")
+    as_planned = verified(rows.save(), *passengers)
+    assert (as_planned["passed"], as_planned["offset_db"]) == (True, pytest.approx(0, abs=0.7))
+    rows.power_dbm -= 3
+    assert verified(rows.save())["passed"]
+    assert "offset-too-large" in verified(rows.save(), *passengers)["rules"]
+
+
+@pytest.mark.parametrize("sticks", [False, True])
+def test_the_commonest_level_is_a_floor_only_if_few_lie_under_it(cabin, verified, sticks):
+    rows = cabin.measure(0, best=8)
+    rows.power_dbm[:] = np.random.default_rng(0).normal(-90, 2, rows.power_dbm.shape)
+    if sticks:
+        rows.power_dbm = np.maximum(rows.power_dbm, -91)
+    assert verified(rows.save(floor_dbm=-93))["floor_dbm"] == (-91 if sticks else None)
+
+
 def test_matching_a_layout_that_fails_is_no_pass(cabin, verified):
     result = verified(cabin.measure(0).save(), "--set", "requirements.min_margin_db=40")
     assert (result["passed"], result["rules"]) == (False, {"plan-fails"})

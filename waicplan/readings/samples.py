@@ -17,6 +17,7 @@ FLOOR_DBM = Number(-200, 0, "dBm")  # what a user may give
 
 # Assumptions.
 _FLOOR_OVER_SENSITIVITY_DB = 12.0  # readings that pile up any higher are not at a floor
+_MOST_UNDER_FLOOR = 0.25  # of the readings at a floor or under it
 _PLAUSIBLE = 1e-3
 _USUAL_SKIPPING = 0.95  # the quantile, over directions, of the share of frequencies that was skipped
 
@@ -76,7 +77,8 @@ def receiver_floor(log: Log, direction: Ints, devices: Devices, given_dbm: float
     weakest_dbm = float(level_dbm[read].min())
     near = np.flatnonzero(read & (level_dbm < weakest_dbm + _NEAR_FLOOR_DB))
     near = near[:: 1 + len(near) // _MOST_ROWS_NEAR_FLOOR]
-    pile = piled_up(direction[near], (-level_dbm[near]).round(2))
+    # Where most links are weak, their commonest level looks like a pile too, but many lie under it.
+    pile = piled_up(direction[near], (-level_dbm[near]).round(2), _MOST_UNDER_FLOOR)
     highest_dbm = float(sensitivity_dbm.max()) + _FLOOR_OVER_SENSITIVITY_DB
     if pile and -pile.reading_db <= highest_dbm:
         return ReceiverFloor(-pile.reading_db, is_known=True, is_reached=True)

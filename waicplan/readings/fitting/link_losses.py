@@ -21,7 +21,7 @@ class LinkLosses(NamedTuple):
 
     `loss_db` is what the path took, less the stated losses of its obstacles, or NaN without a reading. Where
     `at_least`, it is a bound. The channel's `extra_loss_db` is not taken off: it allows for what the readings
-    may not have met, such as passengers. `order` is the diversity order of the link's mean power.
+    may not have met. `order` is the diversity order of the link's mean power.
     """
 
     distance_m: Floats

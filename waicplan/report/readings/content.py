@@ -116,7 +116,7 @@ def _offset_limits(verification: Verification) -> Iterator[str]:
 
 
 def _allowance_limits(verification: Verification) -> Iterator[str]:
-    """An empty cabin does not spend the allowance for its passengers, so a fault can spend it unseen."""
+    """Yield a caution if the plan has an allowance that a fault could spend unseen."""
     installation = verification.installation
     extra_db = installation.prediction.extra_loss_db[installation.serving].max(initial=0)
     if extra_db > 0:

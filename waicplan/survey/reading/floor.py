@@ -45,10 +45,11 @@ def marks_among(values: Floats) -> set[int]:
     return {mark for mark in MARKS if not (abs(others - mark) <= _MARK_APART_DB).any()}
 
 
-def piled_up(place: ArrayLike, reading_db: ArrayLike) -> Floor | None:
+def piled_up(place: ArrayLike, reading_db: ArrayLike, most_past: float = 1.0) -> Floor | None:
     """Return the weakest value that a receiver gives, if readings pile up on it. A few may stray past it.
 
-    `place` tells where each reading was taken, by a distance or by any other number.
+    `place` tells where each reading was taken, by a distance or by any other number. Of the readings on
+    that value or past it, the share `most_past` may be past it.
     """
     values_db, value_of_row, rows = np.unique(reading_db, return_inverse=True, return_counts=True)
     if not len(values_db):
@@ -62,6 +63,8 @@ def piled_up(place: ArrayLike, reading_db: ArrayLike) -> Floor | None:
     near_the_end = values_db >= values_db[-1] - _STRAY_DB
     near_the_end[-_LEAST_PILE:] = True
     for index in np.flatnonzero(near_the_end & (rows >= _LEAST_PILE)).tolist():
+        if rows[index + 1 :].sum() > most_past * rows[index:].sum():
+            continue
         value_db = float(values_db[index])
         beside = int(places[(values_db >= value_db - reach_db) & (values_db < value_db)].sum())
         # Repeats do count as far as those at other values differ from one another.
