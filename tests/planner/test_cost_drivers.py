@@ -4,7 +4,7 @@ from itertools import pairwise
 
 import pytest
 
-from waicplan.planner.changes import Change, Changes
+from waicplan.planner.changes import AccessPointChange, InstallationChanges
 
 HOLDS = """\
 cabin: {length: 20, width: 3.7, height: 2.22}
@@ -69,8 +69,10 @@ def test_a_row_that_needs_frequencies_has_a_power_that_works(layout, run):
 
 
 def test_one_that_is_moved_and_retuned_is_shown_once():
-    both, moved = Change("both", None, None), Change("moved", None, None)
-    groups = Changes(kept=[], moved=[both, moved], added=[], retuned=[both], removed=[]).once_each()
+    both, moved = AccessPointChange("both", None, None), AccessPointChange("moved", None, None)
+    groups = InstallationChanges(
+        kept=[], moved=[both, moved], added=[], retuned=[both], removed=[]
+    ).once_each()
     assert {name: group for name, group in groups.items() if group} == {
         "moved": [moved],
         "moved and retuned": [both],

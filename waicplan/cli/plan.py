@@ -17,8 +17,10 @@ from waicplan.cli.pictures import Colours, mention_fonts, view_of
 if TYPE_CHECKING:
     from waicplan.layout.model import Layout
     from waicplan.planner.plan import Plan
+    from waicplan.planner.trade_off import TradeOff
+    from waicplan.report.text.plan_report import PlanReport
 
-# What follows the search comes out of its time. That work grows with the layout, as reading it does.
+# Reporting and writing grow with the layout, so they are reckoned in multiples of the time to read it.
 _READINGS_TO_REPORT, _READINGS_TO_WRITE = 0.5, 2
 _DRAWING_S, _START_AND_EXIT_S = 1.0, 0.4
 
@@ -73,52 +75,88 @@ def plan(
         from waicplan.planner.remedies import find_remedies
         from waicplan.planner.trade_off import trade_offs
         from waicplan.report.pictures import figure
-        from waicplan.report.text import plan_report
+        from waicplan.report.text.plan_report import PlanReport
 
         options.require_one_stdin(paths)
         if keep and (trade_off or picture):
             message = "--keep makes one smallest change, so there is no trade-off to show"
             raise refusal("bad-usage", message, hint="leave out --keep, or --trade-off and --plot")
         destinations = _destinations(paths, files or [])
-        pictures = [each for each in (picture, nearest) if each]
+        pictures = list(filter(None, (picture, nearest)))
         for each in pictures:
             figure.require_picture(each)
         started = time.monotonic()
         layouts = _loaded(paths, overrides or (), destinations)
-        readings = _READINGS_TO_REPORT + _READINGS_TO_WRITE * bool(destinations)
-        clock.reserve(readings * (time.monotonic() - started) + _DRAWING_S * len(pictures))
-        clock.reserve(min(_START_AND_EXIT_S, (time_limit or 0) / 10))
-        announced = False
-
-        def announce(verdict: "Plan") -> None:
-            nonlocal announced
-            if format is options.Format.table and not announced:
-                progress.clear()
-                with output.screen() as screen:
-                    plan_report.headline(screen, verdict)
-            elif not announced and progress.is_long:
-                progress.clear()
-                output.tell("There is no plan. Finding out why, and what would give one.")
-            announced = True
-
+        clock.reserve(_time_after_search_s(time.monotonic() - started, destinations, pictures, time_limit))
+        announcer = _Announcer(format, progress)
         with _ctrl_c_calling(clock.interrupt):
             planner = Planner(layouts, clock, keep)
-            result = planner.plan(max_access_points, announce)
+            result = planner.plan(max_access_points, announcer.announce)
             remedies = None if result.found else find_remedies(result, planner.is_network, clock)
             table = trade_offs(planner, result) if trade_off or picture else None
 
-    if output.STDOUT in destinations and result.found and not clock.interrupted:
-        pass  # standard output carries the layout
-    elif format is options.Format.json:
-        output.emit(plan_report.as_document(result, table, remedies))
-    else:
-        announce(result)
-        with output.screen() as screen:
-            plan_report.render(screen, result, table, remedies, show_all, clock.interrupted)
+    is_stdout_for_layout = output.STDOUT in destinations and result.found and not clock.interrupted
+    if not is_stdout_for_layout:
+        _show(PlanReport(result, remedies, table, clock.interrupted), announcer, show_all)
     output.warn(result.all_findings, show_all)
     if clock.interrupted:
         output.tell("Interrupted, so nothing was written." if destinations or pictures else "Interrupted.")
         raise typer.Exit(output.INTERRUPTED)
+    _save_files(result, table, destinations, picture, nearest)
+    raise typer.Exit(output.PASSED if result.found else output.NOT_MET)
+
+
+class _Announcer:
+    """Prints the headline once. Where there is no plan, that is before the search for remedies."""
+
+    def __init__(self, format: options.Format, progress: output.Progress) -> None:
+        self.format, self._progress, self._is_done = format, progress, False
+
+    def announce(self, result: "Plan") -> None:
+        """Print the headline. Where the result goes out as JSON, only a long run gets a line on stderr."""
+        from waicplan.report.text import plan_report
+
+        if self._is_done:
+            return
+        self._is_done = True
+        if self.format is options.Format.table:
+            self._progress.clear()
+            with output.screen() as screen:
+                plan_report.headline(screen, result)
+        elif self._progress.is_long:
+            self._progress.clear()
+            output.tell("There is no plan. Finding out why, and what would give one.")
+
+
+def _time_after_search_s(
+    reading_s: float, destinations: list[Path], pictures: list[Path], time_limit_s: float | None
+) -> float:
+    """Return an estimate of the work that follows the search, which must fit in the time limit too."""
+    readings = _READINGS_TO_REPORT
+    if destinations:
+        readings += _READINGS_TO_WRITE
+    start_and_exit_s = min(_START_AND_EXIT_S, (time_limit_s or 0) / 10)
+    return readings * reading_s + _DRAWING_S * len(pictures) + start_and_exit_s
+
+
+def _show(report: "PlanReport", announcer: _Announcer, show_all: bool) -> None:
+    from waicplan.report.text import plan_report
+
+    if announcer.format is options.Format.json:
+        output.emit(plan_report.as_document(report))
+        return
+    announcer.announce(report.plan)
+    with output.screen() as screen:
+        plan_report.render(screen, report, show_all)
+
+
+def _save_files(
+    result: "Plan",
+    table: "Sequence[TradeOff] | None",
+    destinations: list[Path],
+    picture: Path | None,
+    nearest: Path | None,
+) -> None:
     if picture and table:
         from waicplan.report.pictures import trade_off_plot
 
@@ -129,10 +167,10 @@ def plan(
         _write(result, destinations)
     elif destinations:
         output.tell("Nothing was written, as there is no plan.")
-    raise typer.Exit(output.PASSED if result.found else output.NOT_MET)
 
 
 def _loaded(paths: Sequence[str], overrides: Sequence[str], destinations: list[Path]) -> "list[Layout]":
+    """Return the layouts, or raise the errors of all. An output may overwrite only its own layout."""
     from waicplan.layout.reader import load
 
     problems, layouts = Problems(), []
@@ -162,6 +200,7 @@ def _draw_nearest(result: "Plan", file: Path) -> None:
 
 
 def _write(result: "Plan", destinations: list[Path]) -> None:
+    """Write each layout with the plan in it. All are made before any is written, in case one is refused."""
     from waicplan.layout.writer import rewritten
 
     pairs = list(zip(result.layouts, destinations, strict=False))
@@ -170,11 +209,8 @@ def _write(result: "Plan", destinations: list[Path]) -> None:
         for (layout, file), verdict in zip(pairs, result.verdicts, strict=False)
     ]
     for (layout, file), content in zip(pairs, contents, strict=True):
-        if (
-            result.keep
-            and file != output.STDOUT
-            and (Path(layout.path), layout.files[0].data) == (file, content)
-        ):
+        is_unchanged = file == Path(layout.path) and content == layout.files[0].data
+        if result.keep and is_unchanged and file != output.STDOUT:
             output.tell(f"Left {file} as it was")
         else:
             output.save(file, content)
@@ -186,7 +222,7 @@ def _write(result: "Plan", destinations: list[Path]) -> None:
 
 @contextmanager
 def _ctrl_c_calling(stop: Callable[[], None]) -> Iterator[None]:
-    """The first Ctrl-C calls `stop`. A second one ends the command at once, as it would anywhere else."""
+    """Let the first Ctrl-C call `stop`. A second one ends the command at once, as it would anywhere else."""
     usual = signal.getsignal(signal.SIGINT)
     if usual is not signal.default_int_handler or threading.current_thread() is not threading.main_thread():
         yield
@@ -204,6 +240,7 @@ def _ctrl_c_calling(stop: Callable[[], None]) -> Iterator[None]:
 
 
 def _destinations(paths: Sequence[str], files: list[Path]) -> list[Path]:
+    """Return the output file of each layout. One folder stands for files in it with the layouts' names."""
     if len(files) == 1 and files[0].is_dir():
         files = [files[0] / Path("layout.yaml" if path == "-" else path).name for path in paths]
     if len(files) not in (0, 1, len(paths)) or len({file.resolve() for file in files}) < len(files):

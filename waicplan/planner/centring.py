@@ -22,10 +22,12 @@ _TIGHTEST = 4  # rows that rule out most options, before the others are traced
 
 
 def centred(known: KnownRows, chosen: Ints, caps: Sequence[Cap], clock: Clock) -> Ints:
-    """A plan that passes, within the same caps, in which no access point's worst link is worse."""
+    """Return a placement that keeps the caps, and in which no access point's worst link is worse."""
     links = int(known.coverage.redundancy.sum())
     neighbours = min(_NEIGHBOURS, _LINKS // links)
-    for _ in range(min(_PASSES, _LINKS // (links * neighbours)) if neighbours > 1 else 0):
+    if neighbours <= 1:
+        return chosen
+    for _ in range(min(_PASSES, _LINKS // (links * neighbours))):
         before, chosen = chosen, _one_pass(known, chosen, caps, neighbours, clock)
         if np.array_equal(before, chosen):
             break
@@ -33,6 +35,7 @@ def centred(known: KnownRows, chosen: Ints, caps: Sequence[Cap], clock: Clock) -
 
 
 def _one_pass(known: KnownRows, chosen: Ints, caps: Sequence[Cap], neighbours: int, clock: Clock) -> Ints:
+    """Move each access point in turn to the best nearby site that keeps the caps and the separation."""
     coverage, ranking, chosen = known.coverage, known.ranking(chosen), chosen.copy()
     sites = coverage.sites
     serving, free = ranking.first(coverage.redundancy), sites.free(sites.separation_m)
@@ -53,10 +56,12 @@ def _one_pass(known: KnownRows, chosen: Ints, caps: Sequence[Cap], neighbours: i
 
 
 def _best_for(coverage: Coverage, rows: Ints, now_db: Floats, options: Ints, site: int) -> int:
-    """The option with the best worst link to these rows, if that beats `site`'s."""
+    """Return the option whose worst link to these rows is best, or `site` if none beats its `now_db`."""
     floor_db = np.maximum(coverage.required_db[rows], now_db.min() + 1e-6)
     tightest, untraced = np.argsort(now_db, kind="stable")[:_TIGHTEST], np.full(len(rows), np.inf)
-    for some, traced_db in ((slice(None), untraced), (tightest, floor_db), (slice(None), floor_db)):
+    every_row = slice(None)
+    # Three sieves, the cheapest first: distance alone, the tightest rows' paths, and all the paths.
+    for some, traced_db in ((every_row, untraced), (tightest, floor_db), (every_row, floor_db)):
         margins_db = coverage.margins_db(rows[some], traced_db[some], options)
         left = (margins_db >= floor_db[some, None]).all(axis=0)
         options, worst_db = options[left], margins_db.min(axis=0)[left]

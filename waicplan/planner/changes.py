@@ -11,14 +11,15 @@ from waicplan.layout.settings import SETTINGS, as_typed
 from waicplan.planner.fleet import hardware
 
 
-class Change(NamedTuple):
-    """One access point. It has no `before` if it is added, and no `after` if it is removed."""
+class AccessPointChange(NamedTuple):
+    """What happens to one access point. It has no `before` if added, and no `after` if removed."""
 
     id: str
     before: AccessPoint | None
     after: AccessPoint | None
 
     def record(self) -> dict[str, Any]:
+        """Return the change as plain data, with None for what there is not."""
         before, after = self.before, self.after
         return {
             "id": self.id,
@@ -29,20 +30,20 @@ class Change(NamedTuple):
         }
 
 
-class Changes(NamedTuple):
-    """One that is both moved and retuned is in both lists. One that is kept is neither."""
+class InstallationChanges(NamedTuple):
+    """The work that a plan asks for. An access point that is both moved and retuned is in both lists."""
 
-    kept: list[Change]
-    moved: list[Change]
-    added: list[Change]
-    retuned: list[Change]
-    removed: list[Change]
+    kept: list[AccessPointChange]
+    moved: list[AccessPointChange]
+    added: list[AccessPointChange]
+    retuned: list[AccessPointChange]
+    removed: list[AccessPointChange]
 
     @property
     def none(self) -> bool:
         return not (self.moved or self.added or self.retuned or self.removed)
 
-    def once_each(self) -> dict[str, list[Change]]:
+    def once_each(self) -> dict[str, list[AccessPointChange]]:
         """Return the access points by what happens to them, with each in exactly one group."""
         both = {change.id for change in self.moved} & {change.id for change in self.retuned}
         return {
@@ -55,27 +56,33 @@ class Changes(NamedTuple):
         }
 
     def records(self) -> dict[str, list[dict[str, Any]]]:
-        """As plain data, under the names that the JSON report and the Python API promise."""
-        return {name: [change.record() for change in group] for name, group in self._asdict().items()}
+        """Return the lists as plain data, under the names that the JSON and the Python API promise."""
+        return {name: list(map(AccessPointChange.record, group)) for name, group in self._asdict().items()}
 
 
-def changes(installed: Sequence[AccessPoint], planned: Sequence[AccessPoint]) -> Changes:
-    found, left = Changes([], [], [], [], []), {point.id: point for point in installed}
+def changes(installed: Sequence[AccessPoint], planned: Sequence[AccessPoint]) -> InstallationChanges:
+    """Return how the planned access points differ from the installed ones, which are matched by id."""
+    found = InstallationChanges(kept=[], moved=[], added=[], retuned=[], removed=[])
+    left = {point.id: point for point in installed}
     for after in planned:
-        change = Change(after.id, before := left.pop(after.id, None), after)
+        before = left.pop(after.id, None)
+        change = AccessPointChange(after.id, before, after)
         if before is None:
             found.added.append(change)
             continue
         moved, retuned = before.position_m != after.position_m, before.frequency_mhz != after.frequency_mhz
-        for group, belongs in ((found.moved, moved), (found.retuned, retuned)):
-            group += [change] * belongs
-        found.kept.extend([change] * (not moved and not retuned))
-    found.removed.extend(Change(point.id, point, None) for point in left.values())
+        if moved:
+            found.moved.append(change)
+        if retuned:
+            found.retuned.append(change)
+        if not moved and not retuned:
+            found.kept.append(change)
+    found.removed.extend(AccessPointChange(point.id, point, None) for point in left.values())
     return found
 
 
 def movers(vacated: Sequence[AccessPoint], new: Sequence[AccessPoint]) -> dict[int, AccessPoint]:
-    """Which of the vacated goes to each new place, by its index. The shortest moves are made first."""
+    """Return which vacated access point goes to each new one, by index. The shortest moves are made first."""
     pairs = sorted(
         (math.dist(old.position_m, point.position_m), number, index)
         for number, old in enumerate(vacated)
@@ -89,32 +96,33 @@ def movers(vacated: Sequence[AccessPoint], new: Sequence[AccessPoint]) -> dict[i
 
 
 def radios_not_kept(layouts: Sequence[Layout], planned: Sequence[AccessPoint], keep: bool) -> list[Finding]:
-    """Where old access points had settings of their own that the new ones, which were assumed, lack."""
-    new = [point for point in planned if point.entry is None]
+    """Return a warning for each setting that old access points had, and the plan's new ones lack."""
+    if all(point.entry is not None for point in planned):
+        return []
     staying = set() if keep else {point.id for point in planned if point.entry is not None}
     offered = {hardware(mount.settings.radio) for mount in layouts[0].planning.mounts}
     groups: dict[str, dict[str, AccessPoint]] = {}
-    for layout in layouts if new else ():
+    for layout in layouts:
         plain = hardware(layout.defaults.radio)
         for old in layout.access_points:
-            if (
-                not old.fixed
-                and old.id not in staying
-                and (radio := hardware(old.radio)) not in {plain, *offered}
-            ):
+            radio = hardware(old.radio)
+            if not old.fixed and old.id not in staying and radio not in {plain, *offered}:
                 groups.setdefault(_typed(as_typed(radio, plain)), {}).setdefault(old.id, old)
     findings = []
     for settings, points in groups.items():
         names, first = tuple(points), next(iter(points.values()))
-        where = "planning.radio" + " and planning.extra_loss_db" * ("extra_loss_db" in settings)
         message = f"{some(names)} had {settings}, which the new access points do not get"
-        hint = f"to plan with that, set {where}" + ", or use --keep" * (not keep)
+        hint = "to plan with that, set planning.radio"
+        if "extra_loss_db" in settings:
+            hint += " and planning.extra_loss_db"
+        if not keep:
+            hint += ", or use --keep"
         findings.append(Finding("radio-not-kept", message, first.source, hint, others=names))
     return findings
 
 
 def tables_not_kept(layouts: Sequence[Layout], planned: Sequence[AccessPoint]) -> list[Finding]:
-    """Where a plan keeps some access points of a table and changes the table, which is never written to."""
+    """Return a warning for each table of access points that a plan changes, as tables are never written."""
     after = {
         point.id: (point.position_m, point.frequency_mhz) for point in planned if point.entry is not None
     }

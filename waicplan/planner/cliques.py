@@ -13,7 +13,11 @@ _OVERFULL = 1.01
 
 
 class Cliques:
-    """Starts empty, and grows wherever a trial takes more than one site's worth from one place."""
+    """Sets of sites that are all too close to each other. `matrix` has shape (cliques, sites).
+
+    It starts empty, and grows wherever a solution takes more than one site's worth from one place.
+    `near(site)` marks the sites that are too close to one.
+    """
 
     def __init__(self, sites: Sites, separation_m: float) -> None:
         self._positions_m, x_m = sites.positions_m, sites.positions_m[:, 0].copy()
@@ -29,7 +33,7 @@ class Cliques:
         self.near = near
 
     def forbid_clashes(self, shares: Floats) -> bool:
-        """Add cliques that these shares of the sites overfill, and say whether there were any."""
+        """Add cliques in which these shares of the sites add up to over 1, and say whether there were any."""
         taken = np.flatnonzero(shares > 1e-6)
         taken = taken[np.argsort(-shares[taken], kind="stable")]
         new, done = [], np.zeros(len(shares), dtype=bool)
@@ -44,7 +48,7 @@ class Cliques:
         return bool(new)
 
     def _around(self, core: list[int]) -> Bools:
-        """A clique that no site can be added to, grown outwards from the middle of `core`."""
+        """Return a maximal clique that holds `core`, grown outwards from its middle, as a mask."""
         others = np.setdiff1d(np.flatnonzero(self.near(core[0])), core)
         apart_m = distances_m(self._positions_m[others], self._positions_m[core].mean(axis=0))
         clique = np.zeros(len(self._positions_m), dtype=bool)
@@ -52,7 +56,7 @@ class Cliques:
         return clique
 
     def _grown(self, clique: list[int], others: Ints) -> list[int]:
-        """The clique with each of the others, in turn, that is too close to all before it."""
+        """Return the clique with each of the others, in turn, that is too close to all its members."""
         clique = list(clique)
         for site in clique:
             others = others[self.near(site)[others]]

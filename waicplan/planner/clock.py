@@ -16,7 +16,10 @@ _PROGRESS_WITH_A_PLAN = "improving on a plan"  # how the network search's progre
 
 
 class Clock:
-    """Counts from when it is made. `progress` is told what the search is doing."""
+    """The time that a search has left, counted from when the clock is made.
+
+    `progress` is told what the search is doing. A search reads `left_s`, and stops when that is 0.
+    """
 
     is_trial = False
     stop_at_first_plan = False
@@ -36,7 +39,7 @@ class Clock:
 
     @property
     def limit_left_s(self) -> float:
-        """Of the time on the wall, for a solver that keeps its own."""
+        """The seconds left on the wall clock, for a solver that keeps its own time."""
         return max(self._deadline - self._held_back_s - time.monotonic(), 0.0)
 
     def reserve(self, seconds: float) -> None:
@@ -58,6 +61,7 @@ class Clock:
         self.interrupted = True
 
     def tick(self, doing: str = "") -> None:
+        """Report progress. With no text, the last one is repeated."""
         self._doing = doing or self._doing
         if doing.startswith(_PROGRESS_WITH_A_PLAN):
             self._held_back_s = 0.0
@@ -65,16 +69,18 @@ class Clock:
             self._progress(self._doing)
 
     def for_at_most(self, work_s: float, doing: str = "") -> "Clock":
-        """A clock that also stops after this much processor time, and whose progress is just `doing`."""
+        """Return a clock that also stops after this much processor time, and whose progress is `doing`."""
         return _Part(self, work_s, doing)
 
     def with_grace(self) -> "Clock":
-        """A clock that runs a little past this one, once, for a first plan where there would be none."""
+        """Return a clock that runs a little past this one, once, so that there can be a first plan."""
         self._grace = self._grace or _Grace(self)
         return self._grace
 
 
 class _Part(Clock):
+    """A share of another clock's time, measured in processor time."""
+
     def __init__(self, whole: Clock, work_s: float, doing: str) -> None:
         super().__init__(progress=lambda _: whole.tick(doing))
         self._whole, self._until = whole, time.process_time() + work_s
@@ -113,7 +119,7 @@ class TrialClock(Clock):
 
 
 class _Grace(Clock):
-    """The grace is processor time, so a busy machine finds the same first plan as an idle one."""
+    """Runs on after another clock. It counts processor time, so a busy machine finds the same first plan."""
 
     def __init__(self, clock: Clock) -> None:
         super().__init__(progress=clock.tick)

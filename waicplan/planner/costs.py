@@ -17,7 +17,10 @@ _ROUNDING = 1e-4  # the most that a cost with too many digits may be rounded by,
 
 
 class Objective(NamedTuple):
-    """What a plan should have little of: the sum of `values` over its sites. The solver sees `weights`."""
+    """A sum to minimise: that of `values` over a plan's sites. Both arrays have shape (sites,).
+
+    The solver sees `weights`, which are whole numbers that put plans in the same order.
+    """
 
     name: str
     values: Floats
@@ -25,22 +28,24 @@ class Objective(NamedTuple):
 
     @classmethod
     def counting(cls, name: str, counted: Bools) -> "Objective":
+        """Return the objective that counts the chosen sites among those marked in `counted`."""
         return cls(name, counted.astype(float), counted.astype(float))
 
     def of(self, chosen: Ints) -> float:
         return round(math.fsum(self.values[chosen]), 9)
 
     def floor(self, weight: float) -> float:
-        """The least value of a plan with this much weight."""
+        """Return the least value that a plan with this much weight can have."""
         heavy = self.weights > 0
         return round(weight * float((self.values[heavy] / self.weights[heavy]).min()), 6) if weight else 0.0
 
     def no_worse_than(self, chosen: Ints) -> Cap:
+        """Return the cap that allows no more weight than these sites have."""
         return Cap(self.weights, self.weights[chosen].sum())
 
 
 def cost_objective(costs: Floats, mounts: Sequence[Mount]) -> Objective:
-    """Refuses costs that the solver could not tell apart."""
+    """Return the objective for the sites' costs. Costs that the solver could not tell apart are refused."""
     if (weights := whole_weights(costs)) is None:
         dearest = max(mounts, key=lambda mount: mount.cost)
         message = (
@@ -53,9 +58,9 @@ def cost_objective(costs: Floats, mounts: Sequence[Mount]) -> Objective:
 
 
 def whole_weights(costs: Floats) -> Floats | None:
-    """Whole numbers that put any two sets of these sites in the same order as their costs do.
+    """Return whole numbers that put any two sets of these sites in the same order as their costs do.
 
-    Costs with more than six digits are rounded to six. None if that would lose too much.
+    Costs with more than six digits are rounded to six. The result is None if that would lose too much.
 
     >>> whole_weights(np.array([0, 0.7, 1.15]))
     array([ 0., 14., 23.])
@@ -81,7 +86,11 @@ def _lowest_terms(weights: list[int]) -> list[int]:
 
 
 def _gaps_closed(weights: list[int], counts: list[int]) -> list[int]:
-    """Where the least step among the dear sites outweighs all the cheap ones together, its size is moot."""
+    """Return smaller weights that keep the order of all plans. `counts` are the sites with each weight.
+
+    Where the least step among the dear sites outweighs all the cheap ones together, only that fact matters.
+    The step can then shrink to one more than their total.
+    """
     weights = _lowest_terms(weights)
     if max(weights, default=0) <= LARGEST_WEIGHT:
         return weights

@@ -16,9 +16,10 @@ from waicplan.planner.sites import Sites
 
 
 class Coverage:
-    """One row for each sensor of each layout under each channel model; one column for each site.
+    """The link margins, with a row for each sensor, layout and model and a column for each site.
 
-    Rows run from nose to tail, whatever the order in the files, so that order cannot change the plan.
+    `redundancy`, `required_db` and `is_assigned` (whether it has a `served_by`) have shape (rows,). Rows run
+    from nose to tail, whatever the order in the files, so that order cannot change the plan.
     """
 
     def __init__(
@@ -27,7 +28,7 @@ class Coverage:
         sites: Sites,
         adjust: Callable[[Layout], Layout] = lambda layout: layout,
     ) -> None:
-        """`adjust` changes each layout once the sites are its access points."""
+        """Set up the budgets. `adjust` changes each layout once the sites are its access points."""
         pairs = len(sites.points) * sum(
             len(layout.sensors) * len(layout.channel.models) for layout in layouts
         )
@@ -35,32 +36,23 @@ class Coverage:
             message = f"{pairs:,} sensor-site pairs are past the limit of {limits.SENSOR_SITE_PAIRS:,}"
             raise refusal("too-large", message, layouts[0].source, "use a wider spacing on the mounts")
         self.sites = sites
-        cases = [
-            (placed, model)
-            for placed in (adjust(replace(layout, access_points=sites.points)) for layout in layouts)
-            for model in placed.channel.models
+        self._budgets: list[Budget] = []  # for new sites, one for each layout and channel model
+        self._unslipped: list[Budget] = []  # the same, for access points that are installed
+        for layout in layouts:
+            placed = adjust(replace(layout, access_points=sites.points))
+            for model in placed.channel.models:
+                self._budgets.append(Budget(placed, model, slip_m=SITE_SLIP_M))
+                if not sites.is_new.all():
+                    self._unslipped.append(Budget(placed, model))
+        self._order, self._budget_of, self._sensor_of = _rows_from_nose_to_tail(self._budgets)
+        counts = [link_counts(budget.layout) for budget in self._budgets]
+        self.redundancy: Ints = np.concatenate(counts)[self._order]
+        sensors = [sensor for budget in self._budgets for sensor in budget.layout.sensors]
+        self.required_db: Floats = np.array([each.requirements.min_margin_db for each in sensors])[
+            self._order
         ]
-        self._budgets = [Budget(*case, slip_m=SITE_SLIP_M) for case in cases]
-        self._unslipped = [] if sites.is_new.all() else [Budget(*case) for case in cases]
-        rows = [
-            (
-                sensor.position_m,
-                sensor.requirements,
-                sensor.radio.air_interface,
-                sensor.id,
-                number,
-                index,
-            )
-            for number, budget in enumerate(self._budgets)
-            for index, sensor in enumerate(budget.layout.sensors)
-        ]
-        self._order: Ints = np.array(sorted(range(len(rows)), key=rows.__getitem__))
-        self._budget_of, self._sensor_of = np.array([row[-2:] for row in rows])[self._order].T
-        self.redundancy: Ints = np.concatenate([link_counts(layout) for layout, _ in cases])[self._order]
-        self.required_db: Floats = np.array([row[1].min_margin_db for row in rows])[self._order]
-        assigned = [bool(sensor.served_by) for layout, _ in cases for sensor in layout.sensors]
-        self.is_assigned: Bools = np.array(assigned)[self._order]
-        names = {name for layout in layouts for sensor in layout.sensors for name in sensor.served_by or ()}
+        self.is_assigned: Bools = np.array([bool(each.served_by) for each in sensors])[self._order]
+        names = set().union(*(sensor.served_by or () for sensor in sensors))
         self._named = {name: sites.taken_by(name) for name in names}
 
     def subject(self, row: int) -> tuple[Layout, Sensor]:
@@ -68,11 +60,14 @@ class Coverage:
         return layout, layout.sensors[self._sensor_of[row]]
 
     def budget(self, row: int) -> tuple[Budget, int]:
-        """A row's budget, and its sensor's index there."""
+        """Return a row's budget, and the index of its sensor there."""
         return self._budgets[self._budget_of[row]], int(self._sensor_of[row])
 
     def margins_db(self, rows: Ints, floor_db: Floats | None = None, among: Ints | None = None) -> Floats:
-        """These rows, for all sites or some. Under a row's `floor_db`, a value may be an upper bound."""
+        """Return the margins of these rows to all sites, or to those `among`, with shape (rows, sites).
+
+        A value under its row's `floor_db` may be only an upper bound, which saves tracing that path.
+        """
         among = np.arange(len(self.sites.points)) if among is None else among
         margins_db = np.empty((len(rows), len(among)))
         for budgets, columns in self._by_slip(among):
@@ -87,9 +82,11 @@ class Coverage:
         return margins_db
 
     def ranking(self, chosen: Ints, rows: Bools | None = None) -> Ranking:
-        """The best links to the fixed and the chosen sites, of every row or only of `rows`."""
+        """Return the best links to the fixed and the chosen sites, for every row or only for `rows`."""
         among, count = np.union1d(self.sites.fixed, chosen), int(self.redundancy.max())
-        shape, rows = (len(self._order), count), np.ones(len(self._order), bool) if rows is None else rows
+        shape = len(self._order), count
+        if rows is None:
+            rows = np.ones(len(self._order), dtype=bool)
         ranking = Ranking(np.full(shape, -1), np.full(shape, -np.inf))
         open_rows = rows & ~self.is_assigned
         for budgets, columns in self._by_slip(among):
@@ -109,7 +106,7 @@ class Coverage:
         return ranking
 
     def reranked(self, ranking: Ranking, before: Ints, chosen: Ints) -> Ranking:
-        """`ranking(chosen)` from `ranking(before)`, which is quicker where few sites differ."""
+        """Return `ranking(chosen)` from `ranking(before)`, which is quicker where few sites differ."""
         added = np.setdiff1d(chosen, before)
         if 2 * len(added) > len(chosen):
             return self.ranking(chosen)
@@ -123,22 +120,41 @@ class Coverage:
         return fresh
 
     def _by_slip(self, among: Ints) -> Iterator[tuple[list[Budget], Bools]]:
-        """A new site must serve even if it is a hair off. What is installed counts as `check` counts it."""
+        """Yield the budgets for the installed sites and those for the new, each with its columns of `among`.
+
+        A new site must serve even if it is a little off. An installed one counts as `check` counts it.
+        """
         new = self.sites.is_new[among]
-        yield from (each for each in ((self._unslipped, ~new), (self._budgets, new)) if each[1].any())
+        if not new.all():
+            yield self._unslipped, ~new
+        if new.any():
+            yield self._budgets, new
 
     def deciding(self, ranking: Ranking) -> Ranking:
-        """Every row's k-th best link."""
+        """Return the link that decides each row, its k-th best for a redundancy of k, with shape (rows,)."""
         pick = np.arange(len(self.redundancy)), self.redundancy - 1
         return Ranking(ranking.access_points[pick], ranking.margins_db[pick])
 
 
+def _rows_from_nose_to_tail(budgets: Sequence[Budget]) -> tuple[Ints, Ints, Ints]:
+    """Return for each row its place among all the budgets' sensors, its budget, and its sensor there."""
+    keys, subjects = [], []
+    for number, budget in enumerate(budgets):
+        for index, sensor in enumerate(budget.layout.sensors):
+            keys.append((sensor.position_m, sensor.requirements, sensor.radio.air_interface, sensor.id))
+            subjects.append((number, index))
+    order = np.array(sorted(range(len(keys)), key=keys.__getitem__))
+    budget_of, sensor_of = np.array(subjects)[order].T
+    return order, budget_of, sensor_of
+
+
 def _links(sites: Ints, margins_db: Floats) -> Ranking:
-    """Not yet in order."""
+    """Return the links to these sites in the form of a ranking, though not yet sorted."""
     return Ranking(np.where(margins_db > -np.inf, sites, -1), margins_db)
 
 
 def _best_of(count: int, *rankings: Ranking) -> Ranking:
+    """Return the `count` best links of each row among those of all the rankings."""
     sites, margins_db = (np.hstack(parts) for parts in zip(*rankings, strict=True))
     order = np.argsort(-margins_db, axis=1, kind="stable")[:, :count]
     return Ranking(np.take_along_axis(sites, order, 1), np.take_along_axis(margins_db, order, 1))

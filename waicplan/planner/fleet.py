@@ -16,9 +16,9 @@ _SENSORS_OWN = {key: setting for key, setting in RADIO_SETTINGS.items() if setti
 
 
 def shared_fixed(layouts: Sequence[Layout], unpinned: Collection[str] = ()) -> list[AccessPoint]:
-    """The access points of all the layouts that must stay, once each. Refuses layouts that do not match.
+    """Return the access points of all the layouts that must stay, once each. Unlike layouts are refused.
 
-    Those are the fixed ones, and any that a `served_by` names, unless it is `unpinned`.
+    Those that stay are the fixed ones, and any that a `served_by` names, unless it is `unpinned`.
     """
     problems, first = Problems(), layouts[0]
     fixed = _staying(first, unpinned)
@@ -46,6 +46,7 @@ def _staying(layout: Layout, unpinned: Collection[str]) -> list[AccessPoint]:
 
 
 def _other_airframe(layout: Layout, first: Layout) -> Iterator[Finding]:
+    """Yield an error for each way in which a layout's cabin or compartments differ from the first's."""
     ours, theirs = layout.cabin, first.cabin
     if (apart_m := _apart_m(ours.volume, theirs.volume)) > _SAME_M:
         message = f"this cabin's walls are up to {apart_m:.2f} m from those of {first.path}"
@@ -60,6 +61,7 @@ def _other_airframe(layout: Layout, first: Layout) -> Iterator[Finding]:
 
 
 def _apart_m(ours: Volume, theirs: Volume) -> float:
+    """Return the largest distance between the walls, floors or ceilings of two volumes."""
     across_m = ours.outline.hausdorff_distance(theirs.outline)
     return float(max(across_m, abs(ours.low[2] - theirs.low[2]), abs(ours.high[2] - theirs.high[2])))
 
@@ -67,7 +69,10 @@ def _apart_m(ours: Volume, theirs: Volume) -> float:
 def shared_movable(
     layouts: Sequence[Layout], fixed: Sequence[AccessPoint]
 ) -> tuple[list[AccessPoint], list[Finding]]:
-    """The other installed access points: the first layout's, and more from any that has all of those too."""
+    """Return the installed access points that may move, and a warning for each layout that disagrees.
+
+    They are the first layout's, and any more from a layout that has all of those too.
+    """
     known: dict[object, AccessPoint] = {}
     findings, staying = [], {point.id for point in fixed}
     for layout in layouts:
@@ -83,12 +88,12 @@ def shared_movable(
 
 
 def hardware(radio: Radio) -> Radio:
-    """What makes one access point's radio as good as another's."""
+    """Return the radio without the settings that do not tell one access point's hardware from another's."""
     return radio.as_access_point()._replace(max_eirp_dbm=None)
 
 
 def under_every_limit(point: AccessPoint, layouts: Sequence[Layout]) -> AccessPoint:
-    """The access point with the lowest of its own EIRP limit and those of the other layouts."""
+    """Return the access point with the lowest of its own EIRP limit and those of the other layouts."""
     for layout in layouts:
         radio, written = layout.planning.settings.radio, layout.planning.settings.written
         limit_dbm, own_dbm = radio.max_eirp_dbm, point.radio.max_eirp_dbm
@@ -100,7 +105,10 @@ def under_every_limit(point: AccessPoint, layouts: Sequence[Layout]) -> AccessPo
 
 
 def installed_in(layout: Layout, points: Sequence[AccessPoint], own_mounts: bool) -> Layout:
-    """The layout with these access points, as it would be read once they were written into it."""
+    """Return the layout with these access points, as it would be read once they were written into it.
+
+    `own_mounts` says whether the new ones come from this layout's mounts, and so have its settings already.
+    """
     own = {_identity(point): point for point in layout.access_points}
     inherited = {
         setting.attribute: setting.value_in(layout.defaults.radio) for setting in _SENSORS_OWN.values()

@@ -10,7 +10,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from waicplan.base.wording import counted
-from waicplan.inputs.yaml_edit import flow_text
+from waicplan.inputs.yaml_text import flow_text
 from waicplan.planner.assignments import LayoutFiles, SettingsBlock
 from waicplan.radios import band
 from waicplan.radios.radio import Radio

@@ -20,11 +20,11 @@ _STEPS_A_TICK = 64
 
 
 class LocalSearch:
-    """A placement that keeps the separation and the caps, and may leave rows short.
+    """A placement that keeps the separation and the caps, and may leave rows short of links.
 
-    `near` gives the sites that are too close to one site, itself included. Of equal moves, the one that adds
-    least to `costs` is taken. All sums are of whole numbers and the draws are seeded, so the same problem
-    always takes the same steps.
+    Each access point has a slot. `near` gives the sites that are too close to one site, itself included. Of
+    equal moves, the one that adds least to `costs` is taken. All sums are of whole numbers and the draws are
+    seeded, so the same problem always takes the same steps.
     """
 
     def __init__(
@@ -49,7 +49,11 @@ class LocalSearch:
         return np.sort(self._slots[1:])
 
     def mend(self, rows: Ints, covers: Bools, demand: Ints, patience: int, clock: Clock) -> bool:
-        """Move until each row has its demand, or give up after `patience` steps that come no nearer."""
+        """Move until each row has its demand, and return True. Give up after `patience` steps without gain.
+
+        `covers` has shape (rows, sites), and `demand` has shape (rows,). A move's gain is the urgency of the
+        short rows that its new site serves, less that of the rows that its old site leaves short.
+        """
         serves = np.zeros((self._none + 1, len(rows)), dtype=np.int8)
         serves[:-1] = covers.T
         urgency = np.array([self._urgency.get(row, 1) for row in rows.tolist()], dtype=np.float32)
@@ -89,7 +93,7 @@ class LocalSearch:
         return int(choices[int(self._draw.random() * len(choices))])
 
     def _candidates(self, serving: Bools) -> Ints:
-        """An even sample of the sites that serve a row, less those that were just taken or left."""
+        """Return an even sample of the sites that serve a row, less those that were just taken or left."""
         sites = np.flatnonzero(serving)
         if len(sites) > _CANDIDATES:
             picks = (np.arange(_CANDIDATES) + self._draw.random()) * (len(sites) / _CANDIDATES)
@@ -97,7 +101,10 @@ class LocalSearch:
         return sites[self._moved[sites] <= self.steps - _TABU_STEPS]
 
     def _allowed(self, sites: Ints) -> Bools:
-        """Which slots may move to each site: none other is too close to it, and the caps hold."""
+        """Return which slots may move to each site, with shape (sites, slots).
+
+        A slot may if no other is too close to the site, the caps hold, and it has not just moved.
+        """
         blocks = self._blocks[sites]
         allowed: Bools = (blocks.sum(axis=1)[:, None] == blocks) & (sites[:, None] != self._slots)
         allowed &= self._moved[self._slots] < self.steps - 1

@@ -12,6 +12,8 @@ from waicplan.verdict.check import Verdict, judge
 
 
 class UnderModel(NamedTuple):
+    """A layout's verdict and plan under one model, whose `kind` is "path_loss" or "delay"."""
+
     kind: str
     model: PathLoss | Delay
     verdict: Verdict
@@ -19,7 +21,7 @@ class UnderModel(NamedTuple):
 
 
 def survey(layout: Layout, clock: Clock) -> list[UnderModel]:
-    """Each built-in model in turn, with the layout's own models of the other kind."""
+    """Return the result under each built-in model in turn, with the layout's own models of the other kind."""
     channel = layout.channel
     cases: list[tuple[str, PathLoss | Delay, Channel]] = [
         *(("path_loss", model, channel._replace(path_loss=(model,))) for model in PATH_LOSS_MODELS.values()),

@@ -11,16 +11,18 @@ from waicplan.base.arrays import Ints
 from waicplan.base.findings import Finding, refusal
 from waicplan.layout.model import AccessPoint, Layout
 from waicplan.network.hopping import Channels
-from waicplan.planner.changes import Changes, changes, radios_not_kept, tables_not_kept
+from waicplan.planner.changes import InstallationChanges, changes, radios_not_kept, tables_not_kept
 from waicplan.planner.clock import Clock
 from waicplan.planner.costs import Objective, cost_objective
 from waicplan.planner.coverage import Coverage
-from waicplan.planner.diagnosis import Unserved, badly_assigned, diagnose, too_far
+from waicplan.planner.diagnosis import diagnose
 from waicplan.planner.fleet import installed_in, under_every_limit, with_sequence
 from waicplan.planner.network.relevance import network_matters
 from waicplan.planner.program import Cap
 from waicplan.planner.rows import KnownRows
 from waicplan.planner.search import NOTHING, Search
+from waicplan.planner.served_by import failing_named_links, named_access_points_to_move
+from waicplan.planner.shortfalls import UnservedSensor
 from waicplan.planner.sites import Sites
 from waicplan.planner.task import (
     MARGIN,
@@ -40,10 +42,12 @@ from waicplan.verdict.network.failures import short_slots
 
 
 class Plan(NamedTuple):
-    """`verdicts` are `check`'s, one a layout, on this placement. `cost` is that of the new access points.
+    """The result of planning a layout or a fleet.
 
-    With `keep`, it is how many are in a new position. `unproven` is as in a `Solution`.
-    Without a plan, `findings` say why, and any access points are the placement that comes nearest.
+    `verdicts` are those of `check` on the placement, one for each layout. `cost` is that of the new access
+    points or, with `keep`, how many are in a new position. `unproven` is as in a `Solution`.
+
+    Without a plan, `findings` say why, and any `verdicts` are of the failing placement that comes nearest.
     """
 
     layouts: Sequence[Layout]
@@ -51,13 +55,13 @@ class Plan(NamedTuple):
     cost: float | None = None
     lower_bound: float | None = None
     verdicts: Sequence[Verdict] = ()
-    unserved: Sequence[Unserved] = ()
+    unserved: Sequence[UnservedSensor] = ()
     findings: Sequence[Finding] = ()
     max_access_points: int | None = None
     unproven: str | None = None
     out_of_time: bool = False
     keep: bool = False
-    changes: Changes | None = None
+    changes: InstallationChanges | None = None
 
     @property
     def found(self) -> bool:
@@ -72,7 +76,7 @@ class Plan(NamedTuple):
 
     @property
     def all_findings(self) -> tuple[Finding, ...]:
-        """Why there is no plan, then the warnings and notes on the placement, or else on the layouts."""
+        """The reasons for no plan, and then the warnings and notes on the placement or on the layouts."""
         tables = tables_not_kept(self.layouts, self.access_points) if self.found else ()
         checked = (finding for each in self.verdicts or self.layouts for finding in each.findings)
         return (
@@ -102,10 +106,11 @@ class Plan(NamedTuple):
     @property
     def loads(self) -> list[float | None]:
         """Each access point's share of its group's time, in the layout where that is highest."""
-        loads = [
-            load for each in self.verdicts if (load := each.margins.network.access_point_load) is not None
-        ]
-        return list(np.max(loads, axis=0).tolist()) if loads else [None] * len(self.access_points)
+        by_layout = [verdict.margins.network.access_point_load for verdict in self.verdicts]
+        loads = [load for load in by_layout if load is not None]
+        if not loads:
+            return [None] * len(self.access_points)
+        return list(np.max(loads, axis=0).tolist())
 
     @property
     def worst_margin_db(self) -> float | None:
@@ -118,10 +123,20 @@ def least_spare_db(verdicts: Sequence[Verdict]) -> float:
     return min(float(verdict.margins.spare_db.min()) for verdict in verdicts)
 
 
-class Planner:
-    """Answers several questions about one fleet, each building on what the last one learnt.
+def _with_moved(layout: Layout, moved: Mapping[str, AccessPoint]) -> Layout:
+    """Return the layout with the positions and radios of these access points, which are by id."""
+    points = []
+    for point in layout.access_points:
+        new = moved.get(point.id, point)
+        points.append(point._replace(position_m=new.position_m, radio=new.radio))
+    return replace(layout, access_points=tuple(points))
 
-    With `keep`, a plan is the smallest change to the access points that are installed.
+
+class Planner:
+    """Plans one layout or fleet. Its searches share the links that they have computed.
+
+    With `keep`, a plan is the smallest change to the access points that are installed. An access point that a
+    `served_by` names stays where it is, unless its id is in `unpinned`.
     """
 
     def __init__(
@@ -168,7 +183,7 @@ class Planner:
             raise refusal(
                 "out-of-range", f"the most access points is {max_access_points}", hint="allow 1 or more"
             )
-        if self.faults() or badly_assigned(self.search.coverage):
+        if self.faults() or failing_named_links(self.search.coverage):
             return None
         return self.task(max_access_points)
 
@@ -206,10 +221,10 @@ class Planner:
         """Return the faults that rule out a plan, unless `keep` mends them by moving an access point."""
         if faults := self.faults():
             return plan._replace(findings=faults)
-        names = too_far(self.search.coverage) if self.keep else None
-        if names and (moved := self._unpinning(names, plan)):
+        names = named_access_points_to_move(self.search.coverage) if self.keep else None
+        if names and (moved := self._moving_named(names, plan)):
             return moved
-        return plan._replace(findings=badly_assigned(self.search.coverage, self.keep))
+        return plan._replace(findings=failing_named_links(self.search.coverage, self.keep))
 
     def _too_loud(self) -> list[Finding]:
         """Return an error for each mount whose radio is over the EIRP limit."""
@@ -234,7 +249,7 @@ class Planner:
         return solution
 
     def caps(self, max_access_points: int | None) -> list[Cap]:
-        """The one on the count, if any, comes last."""
+        """Return the caps that every plan must keep. The one on the count, if any, comes last."""
         if max_access_points is None:
             return self.sites.quotas
         return [*self.sites.quotas, Cap(self.search.count.weights, max_access_points - len(self.sites.fixed))]
@@ -256,10 +271,11 @@ class Planner:
         frequencies_mhz: Mapping[int, float] | None = None,
         sequence_mhz: Channels | None = None,
     ) -> list[Verdict]:
+        """Return the verdict of `check` on each layout, with access points on these sites."""
         return list(map(judge, self.installed(chosen, frequencies_mhz, sequence_mhz)))
 
     def faults(self) -> list[Finding]:
-        """What no choice of sites can mend: a fault in the input, or of a sensor or a fixed access point."""
+        """Return the errors that no choice of sites can mend: of the input, a sensor or a fixed device."""
         fixed = tuple(under_every_limit(self.sites.points[site], self.layouts) for site in self.sites.fixed)
         overall = self.layouts[0].overall._replace(min_separation_m=self.sites.separation_m)
         faults = list(crowded(replace(self.layouts[0], access_points=fixed, overall=overall)))
@@ -271,17 +287,20 @@ class Planner:
         return list(dict.fromkeys(faults))
 
     def task(self, max_access_points: int | None) -> Task:
+        """Return what the searches must optimise: the cost, or with `keep` the size of the change."""
         sites, caps = self.sites, self.caps(max_access_points)
-        if not self.keep:
-            cost = cost_objective(sites.costs, self.layouts[0].planning.mounts)
-            return Task(self.layouts, self.search, [cost], caps, max_access_points is not None, NOTHING, [])
-        objectives = [Objective.counting("new positions", sites.is_new), self.search.count]
-        if sites.quotas:
-            objectives.append(Objective.counting("new radios", sites.is_added))
-        return Task(self.layouts, self.search, objectives, caps, False, sites.standing, [])
+        if self.keep:
+            objectives = [Objective.counting("new positions", sites.is_new), self.search.count]
+            if sites.quotas:
+                objectives.append(Objective.counting("new radios", sites.is_added))
+            margin_first, start = False, sites.standing
+        else:
+            objectives = [cost_objective(sites.costs, self.layouts[0].planning.mounts)]
+            margin_first, start = max_access_points is not None, NOTHING
+        return Task(self.layouts, self.search, objectives, caps, margin_first, start, near_misses=[])
 
     def _as_installed(self, plan: Plan) -> Plan | None:
-        """The plan that changes nothing, if that passes."""
+        """Return the plan that changes nothing, or None if the installed access points do not pass."""
         sites, before = self.sites, self.sites.installed_before
         usable = len(sites.fixed) + len(sites.standing)
         if not before or usable < len(before) or usable > (plan.max_access_points or usable):
@@ -299,39 +318,29 @@ class Planner:
             changes=changes(before, verdicts[0].layout.access_points),
         )
 
-    def _unpinning(self, names: set[str], plan: Plan) -> Plan | None:
-        """Move these, which `served_by` names, to where the best covering has them, and plan the rest."""
+    def _moving_named(self, names: set[str], plan: Plan) -> Plan | None:
+        """Move the named access points to where the best covering has them, and plan the rest.
+
+        Return None if no covering exists even so. The result is optimal only if it is as good as that
+        covering.
+        """
         clock, most = self.search.clock, plan.max_access_points
-        loose = Planner(self.layouts, clock, True, names)
-        covered = covering(loose.task(most))
+        unpinned = Planner(self.layouts, clock, keep=True, unpinned=names)
+        covered = covering(unpinned.task(most))
         if covered.chosen is None:
-            return (
-                plan._replace(status="unknown", findings=[self._out_of_time()])
-                if covered.status == "unknown"
-                else None
-            )
-        moved = {point.id: point for point in loose.sites.installed(covered.chosen) if point.id in names}
-        layouts = [
-            replace(
-                layout,
-                access_points=tuple(
-                    point._replace(position_m=moved[point.id].position_m, radio=moved[point.id].radio)
-                    if point.id in moved
-                    else point
-                    for point in layout.access_points
-                ),
-            )
-            for layout in self.layouts
-        ]
-        planner = Planner(layouts, clock, True)
+            if covered.status == "unknown":
+                return plan._replace(status="unknown", findings=[self._out_of_time()])
+            return None
+        moved = {point.id: point for point in unpinned.sites.installed(covered.chosen) if point.id in names}
+        planner = Planner([_with_moved(layout, moved) for layout in self.layouts], clock, keep=True)
         rest = (planner.find(most) if clock.is_trial else planner.plan(most))._replace(layouts=self.layouts)
         if rest.cost is None:
             return rest._replace(status="unknown")
         cost = rest.cost + len(moved)
-        covered_db = loose.search.rows.achieved_db(covered.chosen).min()
+        covered_db = unpinned.search.rows.achieved_db(covered.chosen).min()
         short_of = {
             "new positions": cost > covered.bound,
-            "count": len(rest.access_points) > len(covered.chosen) + len(loose.sites.fixed),
+            "count": len(rest.access_points) > len(covered.chosen) + len(unpinned.sites.fixed),
             MARGIN: (rest.worst_margin_db or 0) < covered_db - 1e-9,
         }
         unproven = next((name for name, short in short_of.items() if short), covered.unproven)

@@ -23,7 +23,7 @@ _OPTIONS: dict[str, object] = {
 
 
 class Cap(NamedTuple):
-    """The `weights` of the chosen sites, which are whole numbers, add up to `most` or less."""
+    """A limit on a placement: its sites' `weights`, which are whole numbers, add up to `most` or less."""
 
     weights: Floats
     most: float
@@ -32,8 +32,11 @@ class Cap(NamedTuple):
         return Cap(self.weights[sites], self.most)
 
 
-class Program(NamedTuple):
-    """Choose columns of least cost: `demand` of each row of `covers`, and at most one of each clique."""
+class CoveringProgram(NamedTuple):
+    """A set multicover: minimise costs @ x, with covers @ x >= demand, cliques @ x <= 1 and the caps.
+
+    x is 0 or 1 for each site. `covers` has shape (rows, sites), and `cliques` has shape (cliques, sites).
+    """
 
     covers: Bools
     demand: Ints
@@ -42,8 +45,8 @@ class Program(NamedTuple):
     caps: Sequence[Cap]
 
 
-class Answer(NamedTuple):
-    """`shares` says how much of each column is taken. No solution costs less than `bound`."""
+class ProgramResult(NamedTuple):
+    """What the solver found. `shares` is x, with shape (sites,). No solution costs less than `bound`."""
 
     status: Literal["solved", "impossible", "stopped"]
     shares: Floats | None = None
@@ -54,35 +57,44 @@ class Answer(NamedTuple):
         return self.shares is not None and bool((abs(self.shares - self.shares.round()) < _WHOLE).all())
 
 
-def relaxed(program: Program, clock: Clock) -> Answer:
-    """The optimum if columns may be taken in part."""
+def relaxed(program: CoveringProgram, clock: Clock) -> ProgramResult:
+    """Return the optimum of the linear relaxation, in which x may be anywhere from 0 to 1."""
     return _solve(program, clock, whole=False)
 
 
-def exact(program: Program, clock: Clock, enough: float = -math.inf) -> Answer:
-    """The optimum, or the first solution that costs no more than `enough`."""
+def exact(program: CoveringProgram, clock: Clock, enough: float = -math.inf) -> ProgramResult:
+    """Return the integer optimum, or the first solution that costs no more than `enough`."""
     return _solve(program, clock, whole=True, enough=enough)
 
 
-def _solve(program: Program, clock: Clock, whole: bool, enough: float = -math.inf) -> Answer:
+def _solve(program: CoveringProgram, clock: Clock, whole: bool, enough: float = -math.inf) -> ProgramResult:
     if (program.covers.sum(axis=1) < program.demand).any() or any(cap.most < 0 for cap in program.caps):
-        return Answer("impossible")
+        return ProgramResult("impossible")
     if not len(program.demand):
-        return Answer("solved", np.zeros(len(program.costs)))
+        return ProgramResult("solved", np.zeros(len(program.costs)))
     if not clock.left_s:
-        return Answer("stopped")
+        return ProgramResult("stopped")
     import highspy
 
     highs = _model(highspy, program, whole)
     _checked(highs.setOptionValue("objective_target", enough + 0.5))
     _run(highs, clock)
+    return _result(highspy, highs, whole)
+
+
+def _result(highspy: Any, highs: Any, whole: bool) -> ProgramResult:
+    """Return what HiGHS has found, with its bound rounded up to a whole number, as all costs are."""
     status, info, statuses = highs.getModelStatus(), highs.getInfo(), highspy.HighsModelStatus
     if status in (statuses.kInfeasible, statuses.kUnboundedOrInfeasible):  # every column is bounded
-        return Answer("impossible")
+        return ProgramResult("impossible")
     solved = status in (statuses.kOptimal, statuses.kObjectiveTarget)
     if not solved and status not in (statuses.kTimeLimit, statuses.kInterrupt):
         raise RuntimeError(f"HiGHS ended with {highs.modelStatusToString(status)}")
-    bound = info.mip_dual_bound if whole else info.objective_function_value if solved else 0.0
+    bound = 0.0
+    if whole:
+        bound = info.mip_dual_bound
+    elif solved:
+        bound = info.objective_function_value
     bound = math.ceil(bound - 1e-3 - 1e-9 * bound) if 0 < bound < math.inf else 0
     if whole and status == statuses.kOptimal:
         bound = round(info.objective_function_value)
@@ -90,7 +102,7 @@ def _solve(program: Program, clock: Clock, whole: bool, enough: float = -math.in
     if solved and not found:
         raise RuntimeError("HiGHS ended without a solution")
     shares = np.array(highs.getSolution().col_value) if found else None
-    return Answer("solved" if solved else "stopped", shares, bound)
+    return ProgramResult("solved" if solved else "stopped", shares, bound)
 
 
 def _checked(status: Any) -> None:
@@ -98,7 +110,8 @@ def _checked(status: Any) -> None:
         raise RuntimeError("HiGHS refused the program")
 
 
-def _model(highspy: Any, program: Program, whole: bool) -> Any:
+def _model(highspy: Any, program: CoveringProgram, whole: bool) -> Any:
+    """Return a HiGHS model of the program, whose variables are integers if `whole`."""
     highs = highspy.Highs()
     for option, value in _OPTIONS.items():
         _checked(highs.setOptionValue(option, value))

@@ -7,14 +7,17 @@ from waicplan.base.arrays import Bools, Floats, Ints
 
 
 def _packed(matrix: Bools) -> NDArray[np.uint64]:
-    """Each row as a set of bits."""
+    """Return each row of a boolean matrix as a set of bits, in 64-bit words."""
     padded = np.zeros((len(matrix), matrix.shape[1] // 64 * 64 + 64), dtype=bool)
     padded[:, : matrix.shape[1]] = matrix
     return np.packbits(padded, axis=1).view(np.uint64)
 
 
 def _undominated(sets: Bools, prices: Floats, order: Ints, enough: int) -> Ints:
-    """The sets not contained in `enough` kept sets of no higher price. Earlier ones are kept first."""
+    """Return the sets that are not contained in `enough` kept sets of no higher price.
+
+    `sets` has shape (sets, elements) and `prices` has shape (sets, kinds). The sets are taken in `order`.
+    """
     kept = []
     bits, prices, beaten = _packed(sets)[order], prices[order], np.zeros(len(order), dtype=int)
     while len(order):
@@ -27,17 +30,18 @@ def _undominated(sets: Bools, prices: Floats, order: Ints, enough: int) -> Ints:
 
 
 def needed_rows(covers: Bools, demand: Ints) -> Ints:
-    """A row is implied by another that demands as much from a subset of its sites."""
+    """Return the rows that no other implies. One that demands as much from a subset of its sites does."""
     order = np.lexsort((-demand, covers.sum(axis=1)))
     return _undominated(~covers, -demand[:, None].astype(float), order[demand[order] > 0], 1)
 
 
 def useful_sites(covers: Bools, cliques: Bools, prices: Floats, redundancy: int) -> Ints:
-    """A site can go if `redundancy` others each cover all that it does, in no other clique and at no higher
-    price of any kind. `prices` has a row for each kind.
+    """Return the sites that are not dominated. `prices` has shape (kinds of price, sites).
 
-    A plan that uses it either uses all of those too, and can do without it, or can swap it for one of them.
-    That holds for covering alone, and not where an access point can be overloaded or interfere.
+    A site is dominated if `redundancy` others each cover all that it does, in no other clique and at no
+    higher price of any kind. A plan that uses it either uses all of those too, and can do without it, or can
+    swap it for one of them. That holds for covering alone, and not where an access point can be overloaded or
+    interfere.
     """
     sites = np.flatnonzero(covers.any(axis=0))
     sets, prices = np.vstack([covers[:, sites], ~cliques[:, sites]]).T, prices[:, sites].T

@@ -12,14 +12,17 @@ from waicplan.base.arrays import Bools, Floats, Ints
 from waicplan.planner import program
 from waicplan.planner.cliques import Cliques
 from waicplan.planner.clock import Clock
-from waicplan.planner.program import Answer, Cap, Program
+from waicplan.planner.program import Cap, CoveringProgram, ProgramResult
 from waicplan.planner.reduction import needed_rows, useful_sites
 
 _LINEAR_ROUNDS = 6  # before each integer program
 
 
 class Relaxation:
-    """`covers` and `demand` are those of the known rows, which only ever grow in number."""
+    """A covering program that gains rows and cliques as its solutions break them (constraint generation).
+
+    `covers` and `demand` are those of the known rows, which only ever grow in number.
+    """
 
     def __init__(self, cliques: Cliques) -> None:
         self._cliques = cliques
@@ -28,13 +31,14 @@ class Relaxation:
 
     def trial(
         self, covers: Bools, demand: Ints, costs: Floats, caps: Sequence[Cap], enough: float, clock: Clock
-    ) -> Answer:
-        """A whole solution, which may break what the program does not hold yet; the next one will not.
+    ) -> ProgramResult:
+        """Return an integer solution: the cheapest, or one that costs no more than `enough`.
 
-        It is the cheapest, or one that costs no more than `enough`.
+        It may break constraints that the program does not hold yet. Those are added, so the next one will
+        not. A few rounds of the cheaper linear relaxation come first, to find most of them.
         """
         if (covers.sum(axis=1) < demand).any():
-            return Answer("impossible")
+            return ProgramResult("impossible")
         if not len(self._binding):
             self._bind_missed(covers, demand, np.zeros(len(costs)))
         bound, whole = 0.0, False
@@ -51,11 +55,12 @@ class Relaxation:
             if whole or (last and answer.is_whole):
                 break
             whole = last
-        return Answer(answer.status, shares, bound)
+        return ProgramResult(answer.status, shares, bound)
 
     def _reduced(
         self, covers: Bools, demand: Ints, costs: Floats, caps: Sequence[Cap]
-    ) -> tuple[Ints, Program]:
+    ) -> tuple[Ints, CoveringProgram]:
+        """Return the sites that are not dominated, and the program on those sites alone."""
         rows = self._binding[needed_rows(covers[self._binding], demand[self._binding])]
         covers, demand = covers[rows], demand[rows]
         prices = np.array([costs, *(cap.weights for cap in caps)])
@@ -63,10 +68,12 @@ class Relaxation:
         covers, cliques = covers[:, sites], self._cliques.matrix[:, sites]
         cliques = cliques[cliques.sum(axis=1) > 1]
         self.work = int(covers.sum() + cliques.sum())
-        return sites, Program(covers, demand, cliques, costs[sites], [cap.among(sites) for cap in caps])
+        return sites, CoveringProgram(
+            covers, demand, cliques, costs[sites], [cap.among(sites) for cap in caps]
+        )
 
     def _bind_missed(self, covers: Bools, demand: Ints, shares: Floats) -> bool:
-        """Take in missed rows that share no site, those with the fewest sites first.
+        """Add missed rows that share no site, those with the fewest sites first, and say if there were any.
 
         Such rows raise the bound most, and leave the most sites dominated.
         """

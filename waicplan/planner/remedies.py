@@ -18,7 +18,7 @@ from waicplan.planner.assignments import LayoutFiles
 from waicplan.planner.clock import REMEDIES_S, Clock, TrialClock
 from waicplan.planner.levers import FewerAttempts, LessPower, Lever, MoreAttempts, MorePower, levers_for
 from waicplan.planner.plan import Plan
-from waicplan.planner.trial import TrialResult, try_planning
+from waicplan.planner.trial import PlanTrial, try_planning
 
 _SHARE_FOR_ONE_TRIAL = 0.2
 _SHARE_FOR_COSTS = 0.2  # kept for the end, to find the least cost of each remedy
@@ -86,7 +86,7 @@ class _RemedySearch:
         budget_s = clock.left_s if math.isfinite(clock.left_s) else REMEDIES_S
         self._clock = clock.for_at_most(budget_s, "there is no plan; trying remedies")
         self._trial_s, self._costs_s = _SHARE_FOR_ONE_TRIAL * budget_s, _SHARE_FOR_COSTS * budget_s
-        self._results: dict[tuple[str, ...], TrialResult] = {}
+        self._results: dict[tuple[str, ...], PlanTrial] = {}
         self._working: dict[Lever | None, Amounts] = {}  # the least that gave a plan; None is the combination
         self._largest_tried: dict[Lever, int] = {}  # as an index of its amounts
         self._unsettled: set[Lever] = set()
@@ -125,10 +125,10 @@ class _RemedySearch:
             spent_s[lever] += time.process_time() - started_s
         self._unsettled |= searches.keys()
 
-    def _search_alone(self, lever: Lever) -> Iterator[TrialResult]:
+    def _search_alone(self, lever: Lever) -> Iterator[PlanTrial]:
         return self._search_least(lever, lever.amounts(), {}, lever)
 
-    def _search_together(self) -> Iterator[TrialResult]:
+    def _search_together(self) -> Iterator[PlanTrial]:
         """Pull several levers as far as they go, and then let each back as far as there is still a plan.
 
         The requirements are relaxed only if the other levers do not suffice, and are let back first.
@@ -151,7 +151,7 @@ class _RemedySearch:
                 yield from self._let_back(levers[::-1])
                 return
 
-    def _let_back(self, levers: Sequence[Lever]) -> Iterator[TrialResult]:
+    def _let_back(self, levers: Sequence[Lever]) -> Iterator[PlanTrial]:
         """Drop each lever that the combination can do without, and then lower the amounts of the rest."""
         for lever in levers:
             others = {each: amount for each, amount in self._working[None].items() if each is not lever}
@@ -165,7 +165,7 @@ class _RemedySearch:
 
     def _search_least(
         self, lever: Lever, amounts: Sequence[float], others: Amounts, slot: Lever | None
-    ) -> Iterator[TrialResult]:
+    ) -> Iterator[PlanTrial]:
         """Find the least amount that gives a plan beside `others`, and keep it in `_working[slot]`.
 
         Bisection begins with the largest amount, since one failure there rules the lever out.
@@ -189,7 +189,7 @@ class _RemedySearch:
             if low < high:
                 yield result
 
-    def _probe(self, amounts: Amounts) -> TrialResult:
+    def _probe(self, amounts: Amounts) -> PlanTrial:
         """Return whether these amounts give any plan at all."""
         assignments = _assignments(amounts)
         if assignments not in self._results:
@@ -198,15 +198,15 @@ class _RemedySearch:
         self._out_of_time |= self._results[assignments].outcome == "out-of-time"
         return self._results[assignments]
 
-    def _try(self, assignments: Sequence[str], clock: TrialClock) -> TrialResult:
+    def _try(self, assignments: Sequence[str], clock: TrialClock) -> PlanTrial:
         if not assignments:
-            return TrialResult("no-plan")
+            return PlanTrial("no-plan")
         if not clock.left_s:
-            return TrialResult("out-of-time")
+            return PlanTrial("out-of-time")
         try:
             layouts = self._files.read_with(assignments)
         except InputError:  # the new values do not go with the layout's others
-            return TrialResult("no-plan")
+            return PlanTrial("no-plan")
         return try_planning(layouts, clock, self._plan.max_access_points, self._plan.keep)
 
     def _costed(self, amounts: Amounts, seconds: float) -> Remedy:

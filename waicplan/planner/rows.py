@@ -12,7 +12,10 @@ _PAIRS_A_TICK = 20_000
 
 
 class KnownRows:
-    """Starts empty, and grows by the rows that trial placements miss. `numbers` are those in `coverage`."""
+    """The rows whose margins to every site are held. `numbers` are their indices in `coverage`.
+
+    It starts empty, and grows by the rows that trial placements miss, so most rows are never computed.
+    """
 
     def __init__(self, coverage: Coverage) -> None:
         self.coverage = coverage
@@ -22,9 +25,10 @@ class KnownRows:
         self._last: tuple[Ints, Ranking] | None = None
 
     def problem(self, threshold_db: Floats, free: Bools, clock: Clock) -> tuple[Bools, Ints]:
-        """Which free sites serve each row, and how many of them it needs beyond the fixed ones.
+        """Return which free sites serve each known row, and how many each needs beyond the fixed ones.
 
-        If time runs out, sites may be listed that do not serve, so a bound that follows still holds.
+        The shapes are (known rows, sites) and (known rows,). If time runs out, sites may be marked that do
+        not serve, so a lower bound that follows still holds.
         """
         needed_db = threshold_db[self.numbers]
         rough, size = np.flatnonzero(needed_db < self._floor_db), 1 + _PAIRS_A_TICK // (len(free) + 1)
@@ -40,7 +44,7 @@ class KnownRows:
         return covers & free, demand
 
     def ranking(self, chosen: Ints) -> Ranking:
-        """The best links of every row, known or not, with these sites and the fixed ones."""
+        """Return the best links of every row, known or not, with these sites and the fixed ones."""
         if self._last is None:
             self._last = chosen.copy(), self.coverage.ranking(chosen)
         elif not np.array_equal(self._last[0], chosen):
@@ -48,17 +52,18 @@ class KnownRows:
         return self._last[1]
 
     def achieved_db(self, chosen: Ints) -> Floats:
+        """Return the margin of every row with these sites and the fixed ones, with shape (rows,)."""
         return self.coverage.deciding(self.ranking(chosen)).margins_db
 
     def passes(self, chosen: Ints, threshold_db: Floats) -> bool:
-        """Whether every row has its threshold. If not, some of those that lack it become known."""
+        """Return whether every row has its threshold. If not, some of those that lack it become known."""
         achieved_db = self.achieved_db(chosen)
         missed = achieved_db < threshold_db
         self.learn(missed, achieved_db - threshold_db, len(chosen))
         return not missed.any()
 
     def learn(self, wanted: Bools, spare_db: Floats, plan_size: int) -> None:
-        """Take in the worst of the wanted rows from each stretch of the cabin."""
+        """Add the worst of the wanted rows in each stretch of the cabin to the known rows."""
         candidates = np.setdiff1d(np.flatnonzero(wanted), self.numbers)
         if len(candidates):
             stretches = np.array_split(candidates, min(len(candidates), max(_ROWS_A_ROUND, plan_size)))
@@ -68,7 +73,7 @@ class KnownRows:
             self._margins_db = np.pad(self._margins_db, ((0, len(numbers)), (0, 0)), constant_values=np.inf)
 
     def ceiling_db(self, zero_db: Floats) -> float:
-        """No placement has more over `zero_db` than all the sites together have on the known rows."""
+        """Return the least margin over `zero_db` with all sites together, which no placement can beat."""
         ranks = self.coverage.redundancy[self.numbers] - 1
         ranked_db = -np.partition(-self._margins_db, np.unique(ranks), axis=1)
         return float((ranked_db[np.arange(len(ranks)), ranks] - zero_db[self.numbers]).min())

@@ -30,8 +30,11 @@ _DESCENTS = 30
 _LIKELY_LACKS_DB = (1, 3, 6)  # a start this near saves tracing the paths to far sites
 
 
-class Outcome(NamedTuple):
-    """No plan has less of the objective than `bound`. If "stopped", `chosen` is the best so far, if any."""
+class SearchResult(NamedTuple):
+    """What a search found. No plan has less of the objective than `bound`.
+
+    If it was "stopped" by the clock, `chosen` is the best placement so far, if there is any.
+    """
 
     status: Literal["solved", "impossible", "stopped"]
     chosen: Ints | None = None
@@ -39,9 +42,10 @@ class Outcome(NamedTuple):
 
 
 class Search:
-    """Chosen sites go in and out as sorted indices into `Sites.points`, without the fixed ones.
+    """The exact search for coverings. A `threshold_db` is the margin that each row must have, by row.
 
-    Searches with other separations or free sites can share their `rows`.
+    Placements go in and out as sorted indices into `Sites.points`, without the fixed ones. Searches with
+    other separations or free sites can share their `rows`.
     """
 
     def __init__(self, rows: KnownRows, separation_m: float, clock: Clock, free: Ints | None = None) -> None:
@@ -56,8 +60,12 @@ class Search:
 
     def least(
         self, objective: Objective, threshold_db: Floats, caps: Sequence[Cap] = (), start: Ints = NOTHING
-    ) -> Outcome:
-        """The plan with the least of the objective that gives every row its threshold."""
+    ) -> SearchResult:
+        """Return the placement with the least of the objective that gives every row its threshold.
+
+        The local search asks for one unit less until it is stuck. The relaxation then raises the bound, or
+        gives it a new start, until the best placement and the bound meet.
+        """
         first = self.any_plan(threshold_db, caps, start, objective)
         if first.chosen is None:
             return first
@@ -73,12 +81,13 @@ class Search:
                 status, found, proven = self._tighten(weights, threshold_db, better, bound)
                 bound = value if status == "impossible" else max(bound, proven)
                 stuck, descents = found is None, 0
-            best = best if found is None else found
+            if found is not None:
+                best = found
         if value > bound or not weights[best].all():
             best = self._pruned(best, threshold_db)
         if value <= bound:
-            return Outcome("solved", best, objective.of(best))
-        return Outcome("stopped", best, objective.floor(bound))
+            return SearchResult("solved", best, objective.of(best))
+        return SearchResult("stopped", best, objective.floor(bound))
 
     def any_plan(
         self,
@@ -86,35 +95,35 @@ class Search:
         caps: Sequence[Cap] = (),
         start: Ints = NOTHING,
         prefer: Objective | None = None,
-    ) -> Outcome:
-        """The first plan that is found."""
+    ) -> SearchResult:
+        """Return the first placement found that gives every row its threshold, or prove that none does."""
         weights = (prefer or self.count).weights
         if (found := self._mended(start, weights, threshold_db, caps, self.clock.with_grace())) is not None:
-            return Outcome("solved", found)
+            return SearchResult("solved", found)
         return self._settle(weights, threshold_db, caps)
 
     def quick_plan(
         self, threshold_db: Floats, caps: Sequence[Cap] = (), start: Ints = NOTHING
     ) -> Ints | None:
-        """A plan, if the local search finds one."""
+        """Return a placement if the local search alone finds one. None proves nothing."""
         return self._mended(start, self.count.weights, threshold_db, caps)
 
-    def any_link(self, caps: Sequence[Cap]) -> Outcome:
-        """A placement in which every sensor has its links, however weak."""
+    def any_link(self, caps: Sequence[Cap]) -> SearchResult:
+        """Return a placement in which every sensor has its number of links, however weak they are."""
         required_db = self.coverage.required_db
         for lack_db in _LIKELY_LACKS_DB:
             if (found := self.quick_plan(required_db - lack_db, caps)) is not None:
-                return Outcome("solved", found)
+                return SearchResult("solved", found)
         return self.any_plan(np.full(len(required_db), ANY_LINK_DB), caps)
 
     def widen(
         self, chosen: Ints, floor_db: Floats, zero_db: Floats, caps: Sequence[Cap], label: str = ""
     ) -> tuple[Ints, bool]:
-        """The plan whose least margin over `zero_db` is largest, with no row under `floor_db`.
+        """Return the placement whose least margin over `zero_db` is largest, with no row under `floor_db`.
 
-        Starts from `chosen`. Also says whether that was proven, to `MARGIN_TOLERANCE_DB`, in time. The local
-        search climbs in growing strides. Where it is stuck it is most often at the top, so one proof is
-        tried just above; if that finds a plan instead, the next is tried halfway up.
+        Also return whether that was proven in time, to `MARGIN_TOLERANCE_DB`. From `chosen`, the local search
+        climbs in growing strides. Where it is stuck it is most often at the top, so one proof is tried just
+        above. If that finds a placement instead, the next proof is tried halfway to the upper bound.
         """
         weights = caps[-1].weights if caps else self.count.weights
         low, high = self.score_db(chosen, zero_db), math.inf
@@ -136,35 +145,39 @@ class Search:
             else:
                 aim = max(aim, (low + high) / 2) if halve else aim
                 status, found, _ = self._settle(weights, np.maximum(floor_db, zero_db + aim), caps)
-                high, halve = aim if status == "impossible" else high, found is not None
+                halve = found is not None
+                if status == "impossible":
+                    high = aim
             if found is not None:
                 chosen, low = found, self.score_db(found, zero_db)
-        return self._pruned(
-            chosen, np.maximum(floor_db, zero_db + low - 1e-9)
-        ), high - low <= MARGIN_TOLERANCE_DB
+        chosen = self._pruned(chosen, np.maximum(floor_db, zero_db + low - 1e-9))
+        return chosen, high - low <= MARGIN_TOLERANCE_DB
 
     def score_db(self, chosen: Ints, zero_db: Floats) -> float:
+        """Return the least that any row's margin is over `zero_db` with these sites."""
         return float((self.rows.achieved_db(chosen) - zero_db).min())
 
-    def _settle(self, weights: Floats, threshold_db: Floats, caps: Sequence[Cap]) -> Outcome:
-        """A plan, or the proof that there is none."""
+    def _settle(self, weights: Floats, threshold_db: Floats, caps: Sequence[Cap]) -> SearchResult:
+        """Tighten the relaxation until it gives a placement or rules all out, or time runs out."""
         while (outcome := self._tighten(weights, threshold_db, caps, math.inf)).chosen is None:
             if outcome.status == "impossible" or not self.clock.left_s:
                 break
         return outcome
 
-    def _tighten(self, weights: Floats, threshold_db: Floats, caps: Sequence[Cap], enough: float) -> Outcome:
-        """One round of the relaxation, and an attempt to make a plan of its solution."""
+    def _tighten(
+        self, weights: Floats, threshold_db: Floats, caps: Sequence[Cap], enough: float
+    ) -> SearchResult:
+        """Solve the relaxation once, and let the local search try to make a covering of its solution."""
         covers, demand = self.rows.problem(threshold_db, self._free, self.clock)
         status, shares, bound = self._relaxation.trial(covers, demand, weights, caps, enough, self.clock)
         if shares is None:
-            return Outcome(status, None, bound)
+            return SearchResult(status, None, bound)
         trial = np.flatnonzero(shares > 0.5)
         if not all(cap.weights[trial].sum() <= cap.most for cap in caps):
             raise RuntimeError("the solver's plan breaks a limit that it was given")
         steps = self._relaxation.work // _WORK_A_STEP
         found = self._mended(trial, weights, threshold_db, caps, extra_steps=steps)
-        return Outcome("stopped" if found is None else "solved", found, bound)
+        return SearchResult("stopped" if found is None else "solved", found, bound)
 
     def _mended(
         self,
@@ -175,7 +188,7 @@ class Search:
         clock: Clock | None = None,
         extra_steps: int = 0,
     ) -> Ints | None:
-        """A plan that the local search reaches from `start`, or None if it gives up."""
+        """Return a covering that the local search reaches from `start`, or None if it gives up."""
         if any(cap.most < 0 for cap in caps):
             return None
         self._attempts += 1
@@ -185,10 +198,8 @@ class Search:
             covers, demand = self.rows.problem(threshold_db, self._free, clock)
             if (covers.sum(axis=1) < demand).any():
                 return None
-            rows, size = (
-                np.flatnonzero(demand > 0),
-                max(len(search.chosen), len(start), demand.max(initial=0)),
-            )
+            rows = np.flatnonzero(demand > 0)
+            size = max(len(search.chosen), len(start), demand.max(initial=0))
             steps = _STEPS_A_SITE * (size + 4) + extra_steps
             if not search.mend(rows, covers[rows], demand[rows], steps, clock):
                 return None
@@ -201,7 +212,7 @@ class Search:
                 raise RuntimeError("a plan misses a row that the search knew")
 
     def _plain_bound(self, weights: Floats, threshold_db: Floats) -> float:
-        """A bound that takes no time: rows that share no site each need their own."""
+        """Return a lower bound that needs no solver: rows that share no site each need sites of their own."""
         covers, demand = self.rows.problem(threshold_db, self._free, self.clock)
         used, bound = np.zeros(len(weights), dtype=bool), 0.0
         for row in np.argsort(covers.sum(axis=1), kind="stable").tolist():
@@ -211,7 +222,7 @@ class Search:
         return bound
 
     def _pruned(self, chosen: Ints, threshold_db: Floats) -> Ints:
-        """The plan less the sites that it can do without, dearest first."""
+        """Return the placement less the sites that it can do without, which are dropped dearest first."""
         clock = self.clock.with_grace()
         covers, demand = self.rows.problem(threshold_db, self._free, clock)
         for site in chosen[np.argsort(-self.coverage.sites.costs[chosen], kind="stable")].tolist():

@@ -21,7 +21,11 @@ _ADDED = -1
 
 
 class _Site(NamedTuple):
-    """`stock` numbers the installed access points with one radio, of which this site would take one."""
+    """One place for an access point.
+
+    Installed access points with the same radio form a stock. `stock` is the number of the one that this site
+    takes an access point from, or `_ADDED` if it takes a new one.
+    """
 
     point: AccessPoint
     cost: float = 0.0
@@ -57,8 +61,9 @@ class Sites:
         self.costs = np.array([site.cost for site in sites])
         self._stock = np.array([site.stock for site in sites], dtype=int)
         self.is_added: Bools = self.is_new & (self._stock == _ADDED)
+        stocks = [site.stock for site in standing]
         self.quotas = [
-            Cap((self._stock == stock).astype(float), [site.stock for site in standing].count(stock))
+            Cap((self._stock == stock).astype(float), stocks.count(stock))
             for stock in range(self._stock.max(initial=_ADDED) + 1)
         ]
         self._interfaces = np.unique([p.radio.air_interface for p in self.points], return_inverse=True)[1]
@@ -70,7 +75,7 @@ class Sites:
             self.kept_out |= keep_out.volume.holds(self.positions_m) & self.is_new
 
     def near(self, site: int, separation_m: float, among: Ints) -> Bools:
-        """Which of `among` are too close to a site. It is too close to itself."""
+        """Return which of the sites `among` are too close to a site. A site is too close to itself."""
         near = too_close(self.positions_m[among], self.positions_m[site], max(separation_m, _ONE_PLACE_M))
         if separation_m:
             return near
@@ -78,14 +83,14 @@ class Sites:
         return np.asarray(near & (self._interfaces[among] == self._interfaces[site]) & ~already_there)
 
     def taken_by(self, name: str) -> Ints:
-        """The sites at which a fixed or an `unpinned` access point can be."""
+        """Return the sites at which the fixed or `unpinned` access point with this id can be."""
         own = np.array(
             [site for site in np.flatnonzero(~self.is_new) if self.points[site].id == name], dtype=np.intp
         )
         return np.flatnonzero(np.isin(self._stock, self._stock[own])) if name in self._unpinned else own
 
     def free(self, separation_m: float, kept_out_too: bool = False) -> Ints:
-        """The candidates that may be chosen."""
+        """Return the candidates that may be chosen: those not kept out or too close to a fixed one."""
         free = np.flatnonzero(~self.kept_out | kept_out_too)
         for site in self.fixed:
             free = free[~self.near(site, separation_m, free)]
@@ -94,7 +99,7 @@ class Sites:
     def installed(
         self, chosen: Ints, frequencies_mhz: Mapping[int, float] | None = None
     ) -> tuple[AccessPoint, ...]:
-        """The fixed and the chosen, from nose to tail.
+        """Return the fixed and the chosen access points, from nose to tail.
 
         One that is installed keeps its id, also where it moves. The others are named ap-1, ap-2 and so on.
         `frequencies_mhz` are by site. Without them, each keeps its own, if all have one.
@@ -117,6 +122,7 @@ class Sites:
         return tuple(sorted(named, key=lambda point: point.position_m))
 
     def _on_mounts(self, layouts: Sequence[Layout]) -> list[_Site]:
+        """Return the sites of the mounts. Where two have one place and one radio, the cheaper is taken."""
         cheapest: dict[object, _Site] = {}
         for mount in sorted(layouts[0].planning.mounts, key=lambda mount: mount.cost):
             radio, written = mount.settings.radio, mount.settings.written
@@ -132,7 +138,7 @@ class Sites:
 
 
 def _moved(old: AccessPoint, site: AccessPoint) -> AccessPoint:
-    """It keeps its radio. If the mount loses more than its own enclosure did, the mount's loss counts."""
+    """Return an installed access point at a new site, with its own radio and the larger of the two losses."""
     radio = old.radio._replace(extra_loss_db=max(old.radio.extra_loss_db, site.radio.extra_loss_db))
     return old._replace(position_m=site.position_m, radio=radio)
 
@@ -140,7 +146,7 @@ def _moved(old: AccessPoint, site: AccessPoint) -> AccessPoint:
 def _with_moves(
     movable: Sequence[AccessPoint], candidates: list[_Site], layout: Layout, unpinned: Collection[str]
 ) -> tuple[list[_Site], list[_Site]]:
-    """The standing sites, and the candidates with those that an installed radio could move to."""
+    """Return the standing sites, and the candidates with a copy for each installed radio that could move."""
 
     def kind(point: AccessPoint) -> object:
         return point.id if point.id in unpinned else hardware(point.radio)

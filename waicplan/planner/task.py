@@ -26,10 +26,10 @@ class NearMiss(NamedTuple):
 
 
 class Task(NamedTuple):
-    """Within the `caps`, the least of each objective in turn, and then the largest worst margin.
+    """What a search is asked for: within the `caps`, the least of each objective in turn, then the margin.
 
-    With `margin_first`, the margin comes before the objectives. `start` is a placement to begin from.
-    A search that finds no plan adds the placements that came nearest to `near_misses`.
+    With `margin_first`, the largest worst margin comes before the objectives. `start` is a placement to begin
+    from. A search that finds no plan adds the placements that came nearest to `near_misses`.
     """
 
     layouts: Sequence[Layout]
@@ -47,10 +47,11 @@ class Task(NamedTuple):
 
 
 class Solution(NamedTuple):
-    """No plan has less of the first objective than `bound`. `frequencies_mhz` are by site.
+    """What a search answers. No plan has less of the first objective than `bound`.
 
-    For a plan that is only feasible, `unproven` names the first objective that may not be at its best, or is
-    `MARGIN`. Where there is no plan, `findings` say why, if coverage is not the cause.
+    `frequencies_mhz` are by site. For a plan that is only feasible, `unproven` names the first objective that
+    may not be at its best, or is `MARGIN`. Where there is no plan, `findings` say why, if coverage is not the
+    cause.
     """
 
     status: Status
@@ -63,7 +64,7 @@ class Solution(NamedTuple):
 
 
 def covering(task: Task) -> Solution:
-    """The best placement that gives every sensor its links, whatever the load and the interference."""
+    """Return the best placement that gives every sensor its links, whatever the load and interference."""
     return _widest(task) if task.margin_first else _least(task)
 
 
@@ -82,6 +83,7 @@ def first_covering(task: Task) -> Solution:
 
 
 def _least(task: Task, widen: bool = True) -> Solution:
+    """Minimise each objective in turn, and then, if `widen`, find the largest worst margin."""
     search, caps, chosen, bounds = task.search, list(task.caps), task.start, []
     required_db = search.coverage.required_db
     for objective in task.objectives:
@@ -103,6 +105,7 @@ def _least(task: Task, widen: bool = True) -> Solution:
 
 
 def _widest(task: Task) -> Solution:
+    """Find the largest worst margin, and then the least cost that keeps it."""
     search, (objective,) = task.search, task.objectives
     required_db = search.coverage.required_db
     first, zero_db = search.any_plan(required_db, task.caps, task.start), np.zeros_like(required_db)

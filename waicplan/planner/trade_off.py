@@ -16,9 +16,9 @@ from waicplan.layout.model import Layout
 from waicplan.layout.settings import Settings
 from waicplan.network import eirp
 from waicplan.planner.clock import TrialClock
-from waicplan.planner.diagnosis import badly_assigned
 from waicplan.planner.plan import Plan, Planner, least_spare_db
-from waicplan.planner.search import ANY_LINK_DB, MARGIN_TOLERANCE_DB, NOTHING, Outcome
+from waicplan.planner.search import ANY_LINK_DB, MARGIN_TOLERANCE_DB, NOTHING
+from waicplan.planner.served_by import failing_named_links
 from waicplan.planner.trial import try_planning
 from waicplan.radios.radio import Radio
 from waicplan.verdict.check import Verdict, judge
@@ -50,7 +50,7 @@ class TradeOff(NamedTuple):
 
 def trade_offs(planner: Planner, plan: Plan) -> list[TradeOff]:
     """Return rows up to the most access points that are allowed, or else around the plan's count."""
-    if planner.faults() or badly_assigned(planner.search.coverage):
+    if planner.faults() or failing_named_links(planner.search.coverage):
         return []
     size, lowest = len(plan.access_points), max(len(planner.sites.fixed), 1)
     if plan.max_access_points is None:
@@ -122,17 +122,30 @@ class _RowSearch:
         return _no_worse_than(row, of_plan)
 
     def _searched_row(self, count: int, before: TradeOff) -> TradeOff:
+        if not self._search.clock.left_s:
+            return TradeOff(count, proven=False)
+        if not len(self._start):
+            first = self._search.any_link(self._planner.caps(count))
+            if first.status == "impossible":
+                return TradeOff(count, obstacle="placement")
+            if first.chosen is None:
+                return TradeOff(count, proven=False)
+            self._start = first.chosen
+        row, spare_db, is_settled = self._covering_row(count)
+        if is_settled:
+            return row
+        if spare_db >= 0:
+            row = _no_worse_than(self._network_row(count), row)
+        if row.passed or row.power_change_db is not None:
+            return row
+        return self._with_power_against_interference(row, max(-spare_db, 0), before)
+
+    def _covering_row(self, count: int) -> tuple[TradeOff, float, bool]:
+        """Return the row for coverage alone, its dB to spare, and whether the network leaves it as it is."""
         planner, search = self._planner, self._search
         required_db, caps = planner.required_db, planner.caps(count)
-        if not search.clock.left_s:
-            return TradeOff(count, proven=False)
-        first = Outcome("solved", self._start) if len(self._start) else search.any_link(caps)
-        if first.chosen is None and first.status == "impossible":
-            return TradeOff(count, obstacle="placement")
-        if first.chosen is None:
-            return TradeOff(count, proven=False)
         any_link_db = np.full(len(required_db), ANY_LINK_DB)
-        most_spare, proven = search.widen(first.chosen, any_link_db, required_db, caps)
+        most_spare, proven = search.widen(self._start, any_link_db, required_db, caps)
         self._start, spare_db = most_spare, search.score_db(most_spare, required_db)
         widest = most_spare
         if spare_db >= 0 and np.ptp(required_db):  # the sensor with least to spare may not be the worst
@@ -144,16 +157,11 @@ class _RowSearch:
         verdicts = planner.verdicts(widest)
         is_passed, worst_db = all(verdict.passed for verdict in verdicts), _worst_db(verdicts)
         if not planner.is_network or (is_passed and worst_db >= covered_db - 1e-9):
-            return row._replace(
-                worst_margin_db=worst_db, passed=is_passed, obstacle=None if is_passed else "margin"
-            )
+            obstacle = None if is_passed else "margin"
+            return row._replace(worst_margin_db=worst_db, passed=is_passed, obstacle=obstacle), spare_db, True
         if worst_db >= covered_db:  # the search allows for a site's slip, and `check` does not
             row = row._replace(worst_margin_db=worst_db)
-        if spare_db >= 0:
-            row = _no_worse_than(self._network_row(count), row)
-        if row.passed or row.power_change_db is not None:
-            return row
-        return self._with_power_against_interference(row, max(-spare_db, 0), before)
+        return row, spare_db, False
 
     def _network_row(self, count: int) -> TradeOff:
         """Return what `plan --max-access-points` finds, with frequencies, load and interference."""

@@ -11,7 +11,7 @@ from waicplan.planner.plan import Plan, Planner
 _EIRP_RULES = {"eirp-exceeded", "no-plan-total-eirp"}
 
 
-class TrialResult(NamedTuple):
+class PlanTrial(NamedTuple):
     """What `plan` makes of a changed layout. `plan` has passed `check`, and is given only with "plan".
 
     "over-eirp" is no plan because of an EIRP limit, and "out-of-time" is no answer.
@@ -23,7 +23,7 @@ class TrialResult(NamedTuple):
 
 def try_planning(
     layouts: Sequence[Layout], clock: TrialClock, max_access_points: int | None, keep: bool = False
-) -> TrialResult:
+) -> PlanTrial:
     """Run the search that `plan` would run, as far as the clock allows.
 
     The search is deterministic. So `plan` itself goes through the same steps, and ends with this plan or
@@ -31,15 +31,15 @@ def try_planning(
     """
     clock.tick()
     if not clock.left_s:
-        return TrialResult("out-of-time")
+        return PlanTrial("out-of-time")
     try:
         plan = Planner(layouts, clock, keep).find(max_access_points)
     except InputError:  # the change has made the problem too large, for example
-        return TrialResult("no-plan")
+        return PlanTrial("no-plan")
     if plan.found:
-        return TrialResult("plan", plan)
+        return PlanTrial("plan", plan)
     if plan.status == "unknown" and not clock.left_s:
-        return TrialResult("out-of-time")
+        return PlanTrial("out-of-time")
     if any(finding.rule in _EIRP_RULES for finding in plan.findings):
-        return TrialResult("over-eirp")
-    return TrialResult("no-plan")
+        return PlanTrial("over-eirp")
+    return PlanTrial("no-plan")

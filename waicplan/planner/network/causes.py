@@ -31,16 +31,21 @@ _ALONE = {
 
 
 def evident_causes(problem: PlanningProblem) -> list[Finding]:
-    """Those that need no search. Each is a proof."""
+    """Return the causes that need no search, each of which proves that there is no plan."""
     fixed = problem.installed({site: problem.band.tuned_mhz.get(site, 0) for site in problem.fixed})
     found = [finding for layout in fixed for finding in forbidden_frequencies(layout)]
     for scenario in problem.scenarios:
         found += _unfit_retries(problem, scenario)
         found += list(_sensors_alone(scenario)) or _too_much_load(problem, scenario)
-    return list({finding[::2]: finding for finding in reversed(found)}.values())[::-1]
+    # Each channel model gives the same findings, so one is kept for each rule and place.
+    distinct = {
+        (each.rule, each.source, each.sensors, each.key, each.change): each for each in reversed(found)
+    }
+    return list(distinct.values())[::-1]
 
 
 def _about(layout: Layout, sensors: Ints, rule: str, cause: str, hint: str) -> Iterator[Finding]:
+    """Yield one finding on these sensors, which are indices, unless there are none."""
     if names := tuple(layout.sensors[index].id for index in sensors):
         yield Finding(rule, f"{some(names)}: {cause}", layout.sensors[sensors[0]].source, hint, names)
 
@@ -66,6 +71,7 @@ def _unfit_retries(problem: PlanningProblem, scenario: Scenario) -> Iterator[Fin
 
 
 def _sensors_alone(scenario: Scenario) -> Iterator[Finding]:
+    """Yield a finding for the sensors whose traffic would not fit even in a group of their own."""
     layout, airtime = scenario.layout, scenario.airtime
     for obstacle, (cause, hint) in _ALONE.items():
         stopped = np.flatnonzero(airtime.obstacle == obstacle)
@@ -76,6 +82,7 @@ def _sensors_alone(scenario: Scenario) -> Iterator[Finding]:
 
 
 def _too_much_load(problem: PlanningProblem, scenario: Scenario) -> Iterator[Finding]:
+    """Yield a finding if the traffic needs more groups than there can be, or than the total EIRP allows."""
     layout, band, shares = scenario.layout, problem.band, shares_by_radio(scenario)
     one_group = band.lacks_rejection or (scenario.spectrum.hops and len(shares) > 1)
     for radio, share in shares.items():
@@ -126,6 +133,7 @@ def _too_much_load(problem: PlanningProblem, scenario: Scenario) -> Iterator[Fin
 
 
 def interferers_cause(problem: PlanningProblem) -> Finding:
+    """Return the finding for a layout that has a covering without its interferers, but none with them."""
     layout = next(layout for layout in problem.task.layouts if layout.network.interferers)
     interferers = layout.network.interferers
     message = (
@@ -141,7 +149,11 @@ def interferers_cause(problem: PlanningProblem) -> Finding:
 
 
 def searched_cause(full: Evaluator, eased: Evaluator | None, proven: bool) -> Finding:
-    """`eased` is the search that found a plan with the fewest rules left out, if any did."""
+    """Return the finding for a search that ended with no plan, which is `proven` if it ruled all out.
+
+    `eased` is the search that found a plan with the fewest rules left out, if any did. The rule that it left
+    out is the cause, and its placement is kept as the nearest.
+    """
     source, hint = full.problem.task.layouts[0].source, _SEE_REMEDIES
     if more_frequencies := _more_frequencies(full.problem):
         hint += f", or {more_frequencies}"
@@ -186,7 +198,7 @@ def _keep_as_near_miss(problem: PlanningProblem, placement: Mapping[int, float])
 
 
 def _interfered(evaluation: Evaluation) -> tuple[tuple[str, ...], float, Source]:
-    """The sensors that fall short, worst first; by how much the worst does; and where it is written."""
+    """Return the sensors that fall short, worst first, with the worst one's lack in dB and its source."""
     short_db = evaluation.association.required_db - evaluation.margins_db
     worst = np.argsort(-short_db, kind="stable")[: max(np.count_nonzero(short_db > 0), 1)]
     sensors = [

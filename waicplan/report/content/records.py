@@ -13,7 +13,7 @@ from waicplan.links.terms import Links
 from waicplan.verdict.margins import Margins, finite
 
 if TYPE_CHECKING:
-    from waicplan.planner.diagnosis import Unserved
+    from waicplan.planner.shortfalls import UnservedSensor
 
 Record = dict[str, Any]
 
@@ -158,7 +158,7 @@ def inputs_record(layout: Layout) -> Record:
     }
 
 
-def unserved_record(unserved: "Unserved") -> Record:
+def unserved_record(unserved: "UnservedSensor") -> Record:
     """Return why no plan can serve a sensor, and which mount comes nearest."""
     site = unserved.best_site
     return {

@@ -2,11 +2,12 @@
 
 import sys
 from collections.abc import Sequence
+from typing import NamedTuple
 
 from waicplan.base.findings import Finding
 from waicplan.base.wording import counted, margin_text, point_text, quoted, rounded_up, some
 from waicplan.layout.model import AccessPoint, Layout
-from waicplan.planner.changes import Changes
+from waicplan.planner.changes import InstallationChanges
 from waicplan.planner.plan import Plan
 from waicplan.planner.remedies import RemedyReport
 from waicplan.planner.search import MARGIN_TOLERANCE_DB
@@ -22,10 +23,26 @@ _UNSERVED = 10
 _FINDING_LINES, _FINDING_LINES_BESIDE_REMEDIES = 28, 14
 _KEPT = 12
 _UNREAD = 10
-_FEWER = {"count": "access points", "new radios": "added", "retuned": "retuned", "frequencies": "frequencies"}
+_FEWER = {
+    "count": "access points",
+    "new radios": "new radios",
+    "retuned": "changes of frequency",
+    "frequencies": "frequencies",
+}
 
 
-def as_document(plan: Plan, trade_offs: Sequence[TradeOff] | None, remedies: RemedyReport | None) -> str:
+class PlanReport(NamedTuple):
+    """All that one run of `plan` has to say. `remedies` and `trade_offs` are None if they were not sought."""
+
+    plan: Plan
+    remedies: RemedyReport | None
+    trade_offs: Sequence[TradeOff] | None
+    interrupted: bool
+
+
+def as_document(report: PlanReport) -> str:
+    """Return the text of `plan --format json`."""
+    plan, remedies, trade_offs, _ = report
     first = plan.layouts[0]
     worst_db = [verdict.margins.worst_margin_db for verdict in plan.verdicts] or [None] * len(plan.layouts)
     fields = {
@@ -76,27 +93,32 @@ def _warnings(plan: Plan) -> list[Finding]:
 
 
 def _unread_columns(screen: Screen, plan: Plan) -> None:
-    """A column that is not read may be the traffic or a requirement, which the plan then does not meet."""
-    unread = (finding for finding in _warnings(plan) if finding.rule == "unread-column")
-    titles = [quoted(title) for title in dict.fromkeys(name for finding in unread for name in finding.ids)]
+    """Name the columns that were not read, as one may hold traffic or a requirement that the plan misses."""
+    unread = [finding for finding in _warnings(plan) if finding.rule == "unread-column"]
+    titles = list(dict.fromkeys(quoted(title) for finding in unread for title in finding.ids))
     if titles:
         text = f"Not read in full, and so not planned for: {some(titles, _UNREAD)}. See the warnings."
         screen.paragraph(text, "Not read", STYLES["warning"])
 
 
-def render(
-    screen: Screen,
-    plan: Plan,
-    trade_offs: Sequence[TradeOff] | None,
-    remedies: RemedyReport | None,
-    show_all: bool,
-    interrupted: bool,
-) -> None:
-    """All that follows the headline."""
-    first = plan.layouts[0]
+def render(screen: Screen, report: PlanReport, show_all: bool) -> None:
+    """Show all that follows the headline."""
+    plan = report.plan
     if plan.found:
-        screen.paragraph(_claim(plan, interrupted))
+        screen.paragraph(_claim(plan, report.interrupted))
         _unread_columns(screen, plan)
+    _premises(screen, plan)
+    if plan.found:
+        _found_plan(screen, plan, show_all)
+    else:
+        _no_plan(screen, plan, report.remedies or RemedyReport(), show_all)
+    if report.trade_offs:
+        _trade_offs(screen, report.trade_offs)
+
+
+def _premises(screen: Screen, plan: Plan) -> None:
+    """Show what the result rests on, beyond the layout as it is saved."""
+    first = plan.layouts[0]
     if plan.states_a_sequence and plan.hopping_sequence_mhz:
         channels = ", ".join(f"{each:g}" for each in plan.hopping_sequence_mhz)
         screen.paragraph(f"Every radio must hop through network.hopping_sequence_mhz: [{channels}].")
@@ -108,79 +130,102 @@ def render(
     check_table.what_if(screen, first.overrides)
     if first.planning.mounts[0].source is first.cabin.source and not (plan.changes and plan.changes.none):
         screen.paragraph("No mounts are given, so the sites are along the ceiling's centre line.")
-    errors = [finding for finding in plan.findings if finding.severity == "error"]
-    most_lines = _FINDING_LINES_BESIDE_REMEDIES if remedies and remedies.remedies else _FINDING_LINES
-    check_table.findings(screen, errors, sys.maxsize if show_all else most_lines)
-    if remedies:
-        remedies_report.render(screen, plan, remedies, show_all)
-    if plan.found and not plan.keep:
+
+
+def _found_plan(screen: Screen, plan: Plan, show_all: bool) -> None:
+    if not plan.keep:
         cost_drivers_report.render(screen, plan)
     if plan.changes and not plan.changes.none:
-        _changes(screen, plan.changes, first)
-    if plan.verdicts and not plan.found:
+        _changes(screen, plan.changes, plan.layouts[0])
+    _placement(screen, plan, show_all)
+
+
+def _no_plan(screen: Screen, plan: Plan, remedies: RemedyReport, show_all: bool) -> None:
+    errors = [finding for finding in plan.findings if finding.severity == "error"]
+    most_lines = _FINDING_LINES_BESIDE_REMEDIES if remedies.remedies else _FINDING_LINES
+    check_table.findings(screen, errors, sys.maxsize if show_all else most_lines)
+    remedies_report.render(screen, plan, remedies, show_all)
+    if plan.verdicts:
         _nearest(screen, plan, show_all)
-    elif plan.verdicts:
-        _placement(screen, plan, show_all)
     if plan.unserved:
         _unserved(screen, plan, show_all)
-    if trade_offs:
-        _trade_offs(screen, trade_offs)
 
 
 def _claim(plan: Plan, interrupted: bool) -> str:
+    """Return the paragraph that sums a plan up: its size, its margin, and what is proven about it."""
     count, margin = counted(len(plan.access_points), "access point"), margin_text(plan.worst_margin_db)
     if plan.changes and plan.changes.none and not plan.states_a_sequence:
         return f"Nothing needs to change: it passes check with its {count}. Worst margin {margin} dB."
-    if plan.changes:
-        counts = (f"{len(group):,} {name}" for name, group in plan.changes.once_each().items() if group)
-        text, within = f"{count}: {', '.join(counts)}.", "for so small a change"
-    else:
-        fixed = sum(point.fixed for point in plan.access_points)
-        text = count + f" ({fixed} fixed, at no cost)" * bool(fixed)
-        text += f", cost {plan.cost:.12g}, lower bound {plan.lower_bound:.12g}."
-        within = "at that cost" if plan.max_access_points is None else f"for at most {plan.max_access_points}"
-    text += f" Worst margin {margin} dB"
+    text = f"{count}{_cost_text(plan)}. Worst margin {margin} dB. It passes check."
     if plan.status == "optimal":
-        return f"{text}, within {MARGIN_TOLERANCE_DB} dB of the best {within}. It passes check."
-    ending = "Interrupted" if interrupted else "Time ran out" if plan.out_of_time else "The search has ended"
-    return f"{text}. It passes check. {ending}: {_still_open(plan)}."
+        return f"{text} {_proven_text(plan)}"
+    if interrupted:
+        return f"{text} Interrupted: {_still_open(plan)}."
+    if plan.out_of_time:
+        return f"{text} Time ran out: {_still_open(plan)}."
+    return f"{text} The search ended without a full proof: {_still_open(plan)}."
+
+
+def _cost_text(plan: Plan) -> str:
+    if plan.changes:
+        counts = [f"{len(group):,} {name}" for name, group in plan.changes.once_each().items() if group]
+        return f": {', '.join(counts)}"
+    text = f", cost {plan.cost:.12g}, lower bound {plan.lower_bound:.12g}"
+    if fixed := sum(point.fixed for point in plan.access_points):
+        return f" ({fixed} fixed, at no cost){text}"
+    return text
+
+
+def _proven_text(plan: Plan) -> str:
+    better = f"has over {MARGIN_TOLERANCE_DB} dB more margin"
+    if plan.keep:
+        return f"No smaller change passes, and none this small {better}."
+    if plan.max_access_points is None:
+        return f"No plan is cheaper, and none at this cost {better}."
+    return f"No plan with at most {counted(plan.max_access_points, 'access point')} {better}."
 
 
 def _still_open(plan: Plan) -> str:
-    if plan.max_access_points is not None and not plan.keep and plan.unproven in (MARGIN, "cost"):
-        return "a wider margin may exist" if plan.unproven == MARGIN else "only a lower cost may exist"
-    proven = "the fewest in a new position" if plan.keep else "the cost"
+    """Return a clause on what is not proven about a plan that is only feasible."""
+    if plan.max_access_points is not None and not plan.keep:
+        if plan.unproven == MARGIN:
+            return "a plan with more margin may exist"
+        if plan.unproven == "cost":
+            return "the margin is proven, but a cheaper plan with that margin may exist"
     if plan.unproven == MARGIN:
-        return (
-            f"{'the smallest change' if plan.keep else proven} is proven, and only the margin is still open"
-        )
+        proven = "no smaller change passes" if plan.keep else "the cost is proven"
+        return f"{proven}, and only the margin is still open"
     if plan.unproven in _FEWER:
-        return f"{proven} is proven, but a plan with fewer {_FEWER[plan.unproven]} may exist"
-    if plan.keep:
-        return f"a smaller change may exist, with no fewer than {plan.lower_bound:g} in a new position"
-    return "a cheaper plan may exist"
+        proven = "no plan moves or adds fewer" if plan.keep else "the cost is proven"
+        return f"{proven}, but a plan with fewer {_FEWER[plan.unproven]} may exist"
+    if plan.keep and plan.lower_bound:
+        least = counted(int(plan.lower_bound), "access point")
+        return f"a smaller change may exist, but at least {least} must be moved or added"
+    return "a smaller change may exist" if plan.keep else "a cheaper plan may exist"
 
 
-def _changes(screen: Screen, changes: Changes, layout: Layout) -> None:
-    def place(point: AccessPoint | None) -> str:
-        tuning = f" {point.frequency_mhz:g} MHz" if point and point.frequency_mhz else ""
-        return point_text(point.position_m) + tuning if point else ""
-
-    cells = [
-        [name, change.id, place(change.before), place(change.after)]
-        + [
-            layout.cabin.describe_point(point.position_m)
-            for point in [change.after or change.before]
-            if point
-        ]
-        for name, group in changes.once_each().items()
-        for change in group
-        if name != "kept"
-    ]
+def _changes(screen: Screen, changes: InstallationChanges, layout: Layout) -> None:
+    cells = []
+    for name, group in changes.once_each().items():
+        if name == "kept":
+            continue
+        for change in group:
+            point = change.after or change.before
+            assert point
+            near = layout.cabin.describe_point(point.position_m)
+            cells.append([name, change.id, _place_text(change.before), _place_text(change.after), near])
     screen.line()
     screen.table(Rows(("Change", "Access point", "From", "To", "Near"), "lllll", cells))
     if changes.kept:
         screen.paragraph(f"Kept: {some([change.id for change in changes.kept], _KEPT)}")
+
+
+def _place_text(point: AccessPoint | None) -> str:
+    if point is None:
+        return ""
+    if point.frequency_mhz:
+        return f"{point_text(point.position_m)} {point.frequency_mhz:g} MHz"
+    return point_text(point.position_m)
 
 
 def _nearest(screen: Screen, plan: Plan, show_all: bool) -> None:
@@ -194,6 +239,7 @@ def _nearest(screen: Screen, plan: Plan, show_all: bool) -> None:
 
 
 def _placement(screen: Screen, plan: Plan, show_all: bool) -> None:
+    """Show the access points and the tightest sensors, in the layout that has least to spare."""
     tightest = min(plan.verdicts, key=lambda verdict: verdict.margins.spare_db.min())
     margins = tightest.margins
     if len(margins.budgets) > 1:
@@ -205,7 +251,7 @@ def _placement(screen: Screen, plan: Plan, show_all: bool) -> None:
         cells = [[v.path, summary.outcome(v), margin_text(v.margins.worst_margin_db)] for v in plan.verdicts]
         screen.table(Rows(("Layout", "Result", "Worst dB"), "llr", cells))
         screen.line()
-        screen.paragraph(f"In {tightest.path}, which is the tightest:")
+        screen.paragraph(f"The least margin to spare is in {tightest.path}:")
     check_table.placement(screen, margins, margins.duties(), show_all=True)
     if plan.found:
         check_table.sensors(screen, margins, show_all)
@@ -223,13 +269,8 @@ def _unserved(screen: Screen, plan: Plan, show_all: bool) -> None:
         for each in shown
     ]
     screen.line()
-    screen.table(
-        Rows(
-            ("Unserved sensor", "Cause", "Lacks dB", "Best site" * any(row[3] for row in cells)),
-            "llrl",
-            cells,
-        )
-    )
+    site_header = "Best site" if any(each.best_site for each in shown) else ""
+    screen.table(Rows(("Unserved sensor", "Cause", "Lacks dB", site_header), "llrl", cells))
     check_table.more(screen, len(plan.unserved) - len(shown), "unserved")
 
 
@@ -255,5 +296,5 @@ def _trade_offs(screen: Screen, trade_offs: Sequence[TradeOff]) -> None:
     headers = ("Access points", "Worst dB", "Result", "Lowest tx dBm", "Change dB", "")
     screen.table(Rows(headers, "rrlrrl", list(map(_trade_off_cells, trade_offs))))
     screen.paragraph(
-        "The lowest power passes with every device's power changed by the same amount.", style="dim"
+        "Change dB is how far every device's power can fall, or must rise, for the row to pass.", style="dim"
     )

@@ -87,7 +87,7 @@ def _outcome(plan: Plan) -> str:
     amount = f"{plan.cost:.12g}"
     if not plan.cost_is_final:
         amount = f"about {amount}" if plan.max_access_points and not plan.keep else f"at most {amount}"
-    return f"{count}, {amount} in a new position" if plan.keep else f"{count}, cost {amount}"
+    return f"{count}, {amount} of them moved or added" if plan.keep else f"{count}, cost {amount}"
 
 
 def _failed_text(lever: FailedLever) -> str:
