@@ -13,6 +13,7 @@ import numpy as np
 import shapely
 
 HALF_WAVELENGTH_M = 299.792458 / 4300 / 2
+WEAKEST_BIAS = 0.6  # of the fades' drawn power; with less bias, a link with many paths too seldom fails
 
 _SNRS_DB = np.linspace(-8, 8, 801)
 _TERMS = [
@@ -57,7 +58,7 @@ class Air:
         # Deep fades are drawn more often than they happen, and weighted to make up for it.
         paths = shape[1] * shape[2] if sensor.radio.hop_mhz else shape[2]
         scales = np.ones((shape[1], 1))
-        scales[: paths // shape[2]] = min(2 * sensor.requirements.fer ** (1 / paths), 1)
+        scales[: paths // shape[2]] = min(2 * sensor.requirements.fer ** (1 / paths), WEAKEST_BIAS)
         unit = self._rayleigh(shape)
         weights = (scales * np.exp((1 - scales) * np.abs(unit) ** 2)).prod(axis=(1, 2)) / self.fades
         gains = mixing @ (np.sqrt(scales) * unit)
