@@ -11,6 +11,7 @@ from waicplan import load
 from waicplan.planner import remedies
 from waicplan.planner.clock import Clock, TrialClock
 from waicplan.planner.plan import Planner
+from waicplan.planner.trial import try_planning
 
 FAR = """\
 cabin: {length: 30, width: 3.7, height: 2.22}
@@ -53,7 +54,7 @@ def proven_remedies(run, path, *options):
     for remedy in result.json["remedies"]:
         again = run("plan", path, *options, *options_for(remedy["set"]), "--format", "json")
         assert again.status == 0, remedy
-        assert again.json["cost"] == remedy["cost"] if remedy["cost_proven"] else again.json["cost"]
+        assert (again.json["cost"], remedy["cost_is_exact"]) == (remedy["cost"], True)
         assert safety_targets(path, remedy["set"]) == safety_targets(path, ())
     return {"+".join(remedy["levers"]): remedy for remedy in result.json["remedies"]}
 
@@ -199,11 +200,20 @@ def test_the_search_for_remedies_is_bounded_and_says_so(layout, run, monkeypatch
     assert not any(lever["settled"] for lever in result["failed_levers"])
 
 
-def test_a_trial_of_a_network_stops_at_its_first_plan(root):
+def test_a_trial_of_a_network_stops_at_its_first_plan(layout):
+    """The clock learns of that plan from the network search's progress, so this holds the two together."""
+    spread_out = ("[{at: [3, 0, 2]}]", "[{from: [1, 0, 2], to: [5, 0, 2]}]")
     clock = TrialClock(Clock(), 1e9, stop_at_first_plan=True)
-    plan = Planner([load(root / "layouts/a321-tsch.yaml")], clock).find()
-    assert plan.found
-    assert clock.interrupted or plan.status == "optimal"
+    assert try_planning([load(layout(spread_out, ("network", "#"), text=BUSY))], clock, None).plan
+    assert clock.interrupted
+
+
+def test_part_of_a_time_limit_is_kept_for_remedies_until_there_is_a_plan():
+    clock = Clock(3000)
+    with clock.holding_back_for_remedies():
+        held_back = clock.left_s
+        clock.tick("improving on a plan with 2 access points")
+        assert held_back <= 3000 - 45 < clock.left_s
 
 
 @pytest.mark.parametrize("text", [FAR, BUSY])

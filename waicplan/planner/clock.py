@@ -7,7 +7,7 @@ from contextlib import contextmanager
 
 from waicplan.base.findings import refusal
 
-REMEDIES_S = 30.0  # of processor time, where there is no time limit
+REMEDIES_S = 45.0  # of processor time, where there is no time limit
 
 _GRACE_S = 0.4
 _SHARE_FOR_REMEDIES = 1 / 3  # of a time limit
@@ -105,7 +105,7 @@ class TrialClock(Clock):
     def __init__(self, whole: Clock, work_s: float, stop_at_first_plan: bool = False) -> None:
         super().__init__(progress=lambda _: whole.tick())
         self._whole, self._until = whole, time.process_time() + work_s
-        self.stop_at_first_plan = stop_at_first_plan
+        self.stop_at_first_plan, self.had_plan_in_time = stop_at_first_plan, False
 
     @property
     def left_s(self) -> float:
@@ -113,8 +113,10 @@ class TrialClock(Clock):
         return math.inf if is_running else 0.0
 
     def tick(self, doing: str = "") -> None:
-        if self.stop_at_first_plan and doing.startswith(_PROGRESS_WITH_A_PLAN):
-            self.interrupt()
+        if doing.startswith(_PROGRESS_WITH_A_PLAN) and self.left_s:
+            self.had_plan_in_time = True
+            if self.stop_at_first_plan:
+                self.interrupt()
         super().tick(doing)
 
 

@@ -292,16 +292,19 @@ class MoreMounts(Lever):
 
 
 def levers_for(files: LayoutFiles, rules: set[str], is_network: bool) -> list[Lever]:
-    """Return the levers that can have an effect, given the rules of the findings on why there is no plan."""
-    kinds: list[type[Lever]] = [MoreAntennas, MoreAttempts, MorePower, MoreGain]
+    """Return the levers that can have an effect, the likeliest first. `rules` name why there is no plan."""
+    for_airtime: list[type[Lever]] = []
+    if any(layout.has_traffic for layout in files.layouts):
+        for_airtime = [FewerAttempts, HigherLoadLimit, LongerPeriods]
+    kinds: list[type[Lever]] = []
     if rules & {"eirp-exceeded", "no-plan-total-eirp"}:
         kinds.append(LessPower)
     if "no-plan-battery" in rules:
         kinds.append(LargerBatteries)
+    kinds.append(MoreAntennas)
     if is_network:
         kinds.append(MoreRejection)
-    kinds.append(MoreMounts)
-    if any(layout.has_traffic for layout in files.layouts):
-        kinds += [FewerAttempts, HigherLoadLimit, LongerPeriods]
+    kinds += [MoreAttempts, MorePower, MoreGain, MoreMounts]
+    kinds = [*for_airtime, *kinds] if "no-plan-airtime" in rules else [*kinds, *for_airtime]
     levers = [kind(files) for kind in kinds]
     return [lever for lever in levers if lever.amounts()]

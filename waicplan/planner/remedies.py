@@ -3,8 +3,8 @@
 A trial reads the layout again with more `--set` assignments, and plans it as `plan` would. So a remedy is
 listed only if exactly those assignments have given a plan that passes `check`.
 
-Each lever has a search of its own for its least amount. The search that has used least time makes the next
-trial, so a lever that is slow to fail cannot take the time of the others.
+Each lever has a search of its own for its least amount. The searches take turns by the time that they have
+used, so a lever that is slow to fail cannot take the time of the others.
 """
 
 import math
@@ -13,7 +13,6 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from waicplan.base.findings import InputError
-from waicplan.network.batteries import has_energy
 from waicplan.planner.assignments import LayoutFiles
 from waicplan.planner.clock import REMEDIES_S, Clock, TrialClock
 from waicplan.planner.levers import FewerAttempts, LessPower, Lever, MoreAttempts, MorePower, levers_for
@@ -21,7 +20,13 @@ from waicplan.planner.plan import Plan
 from waicplan.planner.trial import PlanTrial, try_planning
 
 _SHARE_FOR_ONE_TRIAL = 0.2
-_SHARE_FOR_COSTS = 0.2  # kept for the end, to find the least cost of each remedy
+_SHARE_FOR_COSTS = 1 / 3  # kept for the end, to find the least cost of each remedy
+_FAVOUR_FOR_WORKING = 4  # a lever that works may use this many times the time of one that has not yet
+_HEAD_START_S = 1.0  # so it can be refined a little before every other lever has had a turn
+
+# A search finds a plan much sooner than it gives up. So once a trial has found one, the others get only a
+# multiple of its time.
+_PATIENCE, _LEAST_TRIAL_S = 1.5, 3.0
 
 Amounts = Mapping[Lever, float]  # one lever with its amount, or several that are pulled together
 
@@ -30,7 +35,8 @@ class Remedy(NamedTuple):
     """A change that gave a plan. `assignments` are as `--set` takes them, after any that were given.
 
     `relaxes` has a sentence for each requirement that it eases, and `assumes` for what a trial cannot
-    know. `plan` is the best that was found in the time.
+    know. `plan` is the best that was found in the time. If `cost_is_exact`, the command itself
+    would end with that cost too.
     """
 
     levers: tuple[str, ...]
@@ -39,6 +45,7 @@ class Remedy(NamedTuple):
     relaxes: tuple[str, ...]
     assumes: tuple[str, ...]
     plan: Plan
+    cost_is_exact: bool
 
 
 class FailedLever(NamedTuple):
@@ -86,6 +93,7 @@ class _RemedySearch:
         budget_s = clock.left_s if math.isfinite(clock.left_s) else REMEDIES_S
         self._clock = clock.for_at_most(budget_s, "there is no plan; trying remedies")
         self._trial_s, self._costs_s = _SHARE_FOR_ONE_TRIAL * budget_s, _SHARE_FOR_COSTS * budget_s
+        self._slowest_success_s = 0.0
         self._results: dict[tuple[str, ...], PlanTrial] = {}
         self._working: dict[Lever | None, Amounts] = {}  # the least that gave a plan; None is the combination
         self._largest_tried: dict[Lever, int] = {}  # as an index of its amounts
@@ -105,9 +113,15 @@ class _RemedySearch:
                     break
         remedies = []
         for number, amounts in enumerate(self._working.values()):
-            remedies.append(self._costed(amounts, self._clock.left_s / (len(self._working) - number)))
+            remedies.append(self._costed(amounts, self._time_for_cost_s(number)))
         remedies.sort(key=lambda remedy: (bool(remedy.relaxes), remedy.plan.cost))
         return RemedyReport(remedies, list(self._failed_levers()), unlimited, self._out_of_time)
+
+    def _time_for_cost_s(self, number: int) -> float:
+        """Return one remedy's share of the time left, which is split among those whose cost is open."""
+        later = list(self._working.values())[number + 1 :]
+        plans = [self._results[_assignments(amounts)].plan for amounts in later]
+        return self._clock.left_s / (1 + sum(not plan.cost_is_final for plan in plans if plan))
 
     def _has_time(self) -> bool:
         """Return whether another trial may start. While nothing works, the time for costs is used too."""
@@ -116,17 +130,21 @@ class _RemedySearch:
         return has_time
 
     def _take_turns(self) -> None:
-        searches = {lever: self._search_alone(lever) for lever in self._alone}
+        movable = [lever for lever in self._alone if lever.assignments(lever.amounts()[-1])]
+        searches = {lever: self._search_least(lever, {}, lever) for lever in movable}
         spent_s = dict.fromkeys(searches, 0.0)
+
+        def place_in_queue(lever: Lever) -> float:
+            if lever in self._working:
+                return spent_s[lever] / _FAVOUR_FOR_WORKING
+            return spent_s[lever] + _HEAD_START_S
+
         while searches and self._has_time():
-            lever, started_s = min(searches, key=spent_s.__getitem__), time.process_time()
+            lever, started_s = min(searches, key=place_in_queue), time.process_time()
             if next(searches[lever], None) is None:
                 del searches[lever]
             spent_s[lever] += time.process_time() - started_s
         self._unsettled |= searches.keys()
-
-    def _search_alone(self, lever: Lever) -> Iterator[PlanTrial]:
-        return self._search_least(lever, lever.amounts(), {}, lever)
 
     def _search_together(self) -> Iterator[PlanTrial]:
         """Pull several levers as far as they go, and then let each back as far as there is still a plan.
@@ -148,7 +166,7 @@ class _RemedySearch:
                 self._working[None] = amounts
             yield result
             if result.plan:
-                yield from self._let_back(levers[::-1])
+                yield from self._let_back(sorted(levers, key=lambda lever: bool(lever.relaxes))[::-1])
                 return
 
     def _let_back(self, levers: Sequence[Lever]) -> Iterator[PlanTrial]:
@@ -161,15 +179,14 @@ class _RemedySearch:
             yield result
         for lever in levers:
             if lever in self._working[None]:
-                yield from self._search_least(lever, lever.amounts(), self._working[None], None)
+                yield from self._search_least(lever, self._working[None], None)
 
-    def _search_least(
-        self, lever: Lever, amounts: Sequence[float], others: Amounts, slot: Lever | None
-    ) -> Iterator[PlanTrial]:
+    def _search_least(self, lever: Lever, others: Amounts, slot: Lever | None) -> Iterator[PlanTrial]:
         """Find the least amount that gives a plan beside `others`, and keep it in `_working[slot]`.
 
         Bisection begins with the largest amount, since one failure there rules the lever out.
         """
+        amounts = lever.amounts()
         low, high = 0, len(amounts)  # the amounts that are still open are amounts[low:high]
         index = high - 1 if lever.bisects else low
         while low < high:
@@ -193,8 +210,13 @@ class _RemedySearch:
         """Return whether these amounts give any plan at all."""
         assignments = _assignments(amounts)
         if assignments not in self._results:
-            clock = TrialClock(self._clock, self._trial_s, stop_at_first_plan=True)
-            self._results[assignments] = self._try(assignments, clock)
+            trial_s, started_s = self._trial_s, time.process_time()
+            if self._slowest_success_s:
+                trial_s = min(trial_s, max(_PATIENCE * self._slowest_success_s, _LEAST_TRIAL_S))
+            result = self._try(assignments, TrialClock(self._clock, trial_s, stop_at_first_plan=True))
+            if result.plan:
+                self._slowest_success_s = max(self._slowest_success_s, time.process_time() - started_s)
+            self._results[assignments] = result
         self._out_of_time |= self._results[assignments].outcome == "out-of-time"
         return self._results[assignments]
 
@@ -214,12 +236,16 @@ class _RemedySearch:
         assignments = _assignments(amounts)
         plan = self._results[assignments].plan
         assert plan and plan.cost is not None
-        if not plan.cost_is_final:
+        is_exact = plan.cost_is_final
+        if not is_exact:
             fuller = self._try(assignments, TrialClock(self._clock, seconds)).plan
-            if fuller and fuller.cost is not None and (fuller.cost_is_final or fuller.cost < plan.cost):
-                plan = fuller
+            if fuller and fuller.cost is not None:
+                is_exact = fuller.cost_is_final or not fuller.out_of_time
+                if is_exact or fuller.cost < plan.cost:
+                    plan = fuller
         assumes = []
-        if any(lever.draws_more_charge for lever in amounts) and any(map(has_energy, plan.layouts)):
+        has_battery_life = any(each.energy.attempt_uc for layout in plan.layouts for each in layout.sensors)
+        if has_battery_life and any(lever.draws_more_charge for lever in amounts):
             assumes.append("The battery life assumes that attempt_uc stays as it is. Check the data sheet.")
         return Remedy(
             levers=tuple(lever.name for lever in amounts),
@@ -228,12 +254,13 @@ class _RemedySearch:
             relaxes=tuple(lever.relaxes for lever in amounts if lever.relaxes),
             assumes=tuple(assumes),
             plan=plan,
+            cost_is_exact=is_exact,
         )
 
     def _failed_levers(self) -> Iterator[FailedLever]:
         for lever in self._alone:
             if lever not in self._working:
-                description = lever.describe(lever.amounts()[self._largest_tried.get(lever, 0)])
+                description = lever.describe(lever.amounts()[self._largest_tried.get(lever, -1)])
                 tables = tuple(self._files.tables_stating(lever.key))
                 yield FailedLever(lever.name, description, lever not in self._unsettled, tables)
 

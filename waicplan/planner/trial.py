@@ -33,9 +33,14 @@ def try_planning(
     if not clock.left_s:
         return PlanTrial("out-of-time")
     try:
-        plan = Planner(layouts, clock, keep).find(max_access_points)
+        planner = Planner(layouts, clock, keep)
+        plan = planner.find(max_access_points)
     except InputError:  # the change has made the problem too large, for example
         return PlanTrial("no-plan")
+    if plan.found and planner.is_network and not clock.left_s and not clock.had_plan_in_time:
+        return PlanTrial(
+            "out-of-time"
+        )  # it came from a step that was cut short, which a full search may miss
     if plan.found:
         return PlanTrial("plan", plan)
     if plan.status == "unknown" and not clock.left_s:

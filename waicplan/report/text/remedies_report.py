@@ -27,7 +27,7 @@ def _remedy_record(remedy: Remedy) -> dict[str, Any]:
         "description": remedy.description,
         "set": remedy.assignments,
         "cost": remedy.plan.cost,
-        "cost_proven": remedy.plan.cost_is_final,
+        "cost_is_exact": remedy.cost_is_exact,
         "access_points": len(remedy.plan.access_points),
         "relaxes": remedy.relaxes,
         "assumes": remedy.assumes,
@@ -44,7 +44,10 @@ def render(screen: Screen, plan: Plan, report: RemedyReport, show_all: bool) -> 
     else:
         screen.paragraph("No change that was tried gives a plan.", style="bold")
     if report.unlimited:
-        screen.paragraph(f"- No limit on the count: {_outcome(report.unlimited)}.", indent="  ")
+        screen.paragraph(
+            f"- No limit on the count: {_outcome(report.unlimited, not report.unlimited.out_of_time)}.",
+            indent="  ",
+        )
         screen.line("    leave out --max-access-points")
     for remedy in report.remedies:
         _remedy(screen, remedy, show_all)
@@ -58,7 +61,7 @@ def render(screen: Screen, plan: Plan, report: RemedyReport, show_all: bool) -> 
 
 def _remedy(screen: Screen, remedy: Remedy, show_all: bool) -> None:
     change = remedy.description[0].upper() + remedy.description[1:]
-    screen.paragraph(f"- {change}: {_outcome(remedy.plan)}.", indent="  ")
+    screen.paragraph(f"- {change}: {_outcome(remedy.plan, remedy.cost_is_exact)}.", indent="  ")
     for sentence in remedy.relaxes:
         screen.paragraph(f"  This relaxes a requirement. {sentence}", "relaxes", STYLES["warning"], "  ")
     for sentence in remedy.assumes:
@@ -82,10 +85,10 @@ def _continued_lines(options: list[str], width: int) -> list[str]:
     return lines
 
 
-def _outcome(plan: Plan) -> str:
+def _outcome(plan: Plan, is_exact: bool) -> str:
     count = counted(len(plan.access_points), "access point")
     amount = f"{plan.cost:.12g}"
-    if not plan.cost_is_final:
+    if not is_exact:
         amount = f"about {amount}" if plan.max_access_points and not plan.keep else f"at most {amount}"
     return f"{count}, {amount} of them moved or added" if plan.keep else f"{count}, cost {amount}"
 
