@@ -109,10 +109,18 @@ class Budget:
         pairs = self._interfered(sensors, access_points)
         return self._margin_db(pairs, self._worst_path(pairs))
 
-    def each_way_db(self, sensors: Ints, access_points: Ints) -> Floats:
-        """For flat arrays, the margins from the sensors in one row and to them in another."""
+    def each_way_db(self, sensors: Ints, access_points: Ints, slip_m: float) -> tuple[Floats, Floats]:
+        """Return the margins of links in flat arrays, and then those with the access point `slip_m` off.
+
+        Both have shape (2, links): from the sensors, and to them.
+        """
         pairs = self._pairs(sensors, access_points)
-        return self._linked_db(pairs, np.array(self._each_way_db(pairs, self._worst_path(pairs))))
+        path, tolerance_m = self._worst_path(pairs), self.devices.tolerance_m[sensors]
+        slipped = self.paths.slipped(pairs.sensors, pairs.points, tolerance_m, slip_m, path)
+        return (
+            self._linked_db(pairs, np.array(self._each_way_db(pairs, path))),
+            self._linked_db(pairs, np.array(self._each_way_db(pairs, slipped))),
+        )
 
     def clear_margin_db(self, sensors: Ints, access_points: Ints) -> Floats:
         """Return an upper bound on `margin_db`, which is quick. The indices broadcast.

@@ -72,6 +72,14 @@ class Coupling:
         gain_db = self.devices.highest_gain_dbi[receivers] + near_field_gain_db(near_m)
         return np.asarray(self.devices.eirp_dbm[senders] + gain_db - loss_db)
 
+    def reversal_db(self, senders: Ints, receivers: Ints) -> Floats:
+        """Return what to add to `received_dbm` when the receiver sends instead. The indices broadcast.
+
+        A path loses as much in one direction as in the other.
+        """
+        conducted_dbm = self.devices.eirp_dbm - self.devices.highest_gain_dbi
+        return np.asarray(conducted_dbm[receivers] - conducted_dbm[senders])
+
     def bound_dbm(self, members: Ints, receivers: Ints, gap_m: Floats) -> Floats:
         """Return a power, for each receiver, that no member at least `gap_m` from it exceeds."""
         near_m = gap_m - 2 * self._tolerance_m

@@ -70,23 +70,28 @@ class Receivers:
         reference_dbm = np.array([radio.interference_reference_dbm for radio in radios])
         self.reference_mw: Floats = 10 ** (reference_dbm[radio_of] / 10)
 
-    def of_links(self, sensors: Ints, access_points: Ints) -> Receptions:
-        """Return the receptions of some links: all at their access points, and then all at their sensors."""
+    def allowances(self, sensors: Ints, access_points: Ints) -> Floats:
+        """Return `Receptions.allowance` for some links, with shape (2 links,)."""
+        points = access_points + self._devices.first_access_point
+        return 10 ** (self._allowance.of_links_db(sensors, points) / 10)
+
+    def of_links(self, sensors: Ints, access_points: Ints, allowances: Floats | None = None) -> Receptions:
+        """Return the receptions of some links: all at their access points, and then all at their sensors.
+
+        A caller that has kept their `allowances` may give them.
+        """
         points = access_points + self._devices.first_access_point
         receivers, partners = np.concatenate([points, sensors]), np.concatenate([sensors, points])
-        allowance_db = self._allowance.of_links_db(sensors, points)
+        if allowances is None:
+            allowances = self.allowances(sensors, access_points)
         return Receptions(
-            receivers,
-            partners,
-            self.rejection_of[receivers],
-            10 ** (allowance_db / 10),
-            self.reference_mw[receivers],
+            receivers, partners, self.rejection_of[receivers], allowances, self.reference_mw[receivers]
         )
 
-    def leaked_mw(self, receptions: Receptions, strongest_mw: Floats, relation: Ints) -> Floats:
+    def leaked_mw(self, receptions: Receptions, strongest_mw: Floats, relation: Ints | Relation) -> Floats:
         """Return allowance * leakage * power: what the strongest sender on each tuning adds to the noise.
 
-        `strongest_mw`, `relation` and the result have shape (tunings, receptions).
+        `strongest_mw`, `relation` and the result broadcast to the shape (tunings, receptions).
         """
         return strongest_mw * self.leakage[receptions.rejection, relation] * receptions.allowance
 
@@ -101,15 +106,28 @@ def interference_db(
     `leaked_mw` is from `Receivers.leaked_mw`, and `groups` lists each group's rows of it. One member of a
     group sends at a time, and the strongest is taken to do so always. `outside_mw` is the interferers' sum.
     """
-    total_mw = outside_mw
-    for tunings in groups:
-        total_mw = total_mw + leaked_mw[tunings].max(axis=0)
-    return noise_rise_db(total_mw, receptions.reference_mw)
+    return noise_rise_db(summed_mw(leaked_mw, groups, outside_mw), receptions.reference_mw)
+
+
+def summed_mw(leaked_mw: Floats, groups: Sequence[Ints] | Sequence[list[int]], outside_mw: Floats) -> Floats:
+    """Return `outside_mw` plus each group's strongest row of `leaked_mw`, with shape (receptions,)."""
+    total_mw = outside_mw.copy()
+    for rows in groups:
+        if len(rows) == 1:
+            total_mw += leaked_mw[rows[0]]
+        else:
+            total_mw += leaked_mw.take(rows, axis=0).max(axis=0)
+    return total_mw
 
 
 def noise_rise_db(interference_mw: Floats, noise_mw: Floats) -> Floats:
     """Return 10 log10(1 + interference / noise)."""
     return np.asarray(10 * np.log10(1 + interference_mw / noise_mw))
+
+
+def tolerable_mw(rise_db: Floats, noise_mw: Floats) -> Floats:
+    """Return the interference whose `noise_rise_db` is `rise_db`: noise (10^(rise / 10) - 1)."""
+    return np.asarray(noise_mw * (10 ** (rise_db / 10) - 1))
 
 
 class Interference:

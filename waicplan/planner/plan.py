@@ -202,7 +202,9 @@ class Planner:
         if solution.chosen is None:
             return plan._replace(status="unknown", findings=[self._out_of_time()])
         out_of_time = solution.status != "optimal" and not self.search.clock.left_s
-        verdicts = self.verdicts(solution.chosen, solution.frequencies_mhz, solution.hopping_sequence_mhz)
+        verdicts = solution.verdicts or self.verdicts(
+            solution.chosen, solution.frequencies_mhz, solution.hopping_sequence_mhz
+        )
         if not all(verdict.passed for verdict in verdicts):
             raise RuntimeError("the plan that was found does not pass check")
         cost, points = task.objectives[0].of(solution.chosen), verdicts[0].layout.access_points
@@ -235,8 +237,10 @@ class Planner:
         self.clock.tick("looking for a first plan")
         if self.clock.is_trial and not self.is_network:
             return first_covering(task) if self.clock.stop_at_first_plan else cheapest_covering(task)
-        covered = covering(task)
-        if covered.chosen is None or not self.is_network:
+        if not self.is_network:
+            return covering(task)
+        covered = first_covering(task)
+        if covered.chosen is None:
             return covered
         if self.clock.is_trial and not self.clock.left_s:
             return Solution("unknown")  # a full search would go on from another covering
@@ -245,7 +249,8 @@ class Planner:
         with self.clock.holding_back_for_remedies():
             solution = networked(task, covered)
         if solution.chosen is None and not task.near_misses:
-            task.near_misses.append(NearMiss(covered.chosen))
+            nearest = covering(task).chosen if self.clock.left_s and not self.clock.is_trial else None
+            task.near_misses.append(NearMiss(covered.chosen if nearest is None else nearest))
         return solution
 
     def caps(self, max_access_points: int | None) -> list[Cap]:

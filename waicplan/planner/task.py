@@ -12,6 +12,7 @@ from waicplan.planner.centring import centred
 from waicplan.planner.costs import Objective
 from waicplan.planner.program import Cap
 from waicplan.planner.search import Search
+from waicplan.verdict.check import Verdict
 
 Status = Literal["optimal", "feasible", "infeasible", "unknown"]
 MARGIN = "margin"
@@ -61,6 +62,7 @@ class Solution(NamedTuple):
     frequencies_mhz: Mapping[int, float] = {}
     hopping_sequence_mhz: tuple[float, ...] | None = None  # that the layouts must state
     findings: Sequence[Finding] = ()
+    verdicts: Sequence[Verdict] = ()  # of `check` on this very plan, if the search has them
 
 
 def covering(task: Task) -> Solution:

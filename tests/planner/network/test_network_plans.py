@@ -9,7 +9,7 @@ import pytest
 from waicplan import load
 from waicplan.network import coupling_matrix, interference
 from waicplan.planner.clock import Clock
-from waicplan.planner.network import scenario, solution
+from waicplan.planner.network import scenario, solver
 from waicplan.planner.network.evaluator import Evaluator, Rules, worst_db
 from waicplan.planner.network.problem import PlanningProblem
 from waicplan.planner.network.sequences import SequenceChoice
@@ -60,7 +60,7 @@ def agrees_with_trying_all(text, layout, **how):
 
 @pytest.mark.parametrize("seed", [6, 10, 17, 18])
 def test_the_exhaustive_search_alone_finds_the_best_of_all(layout, monkeypatch, seed):
-    monkeypatch.setattr(solution, "_MOST_ANNEALING_STEPS", 0)
+    monkeypatch.setattr(solver, "_MOST_ANNEALING_STEPS", 0)
     agrees_with_trying_all(drawn(seed, 4 + seed % 2, 3 - seed % 2), layout)
 
 
@@ -122,7 +122,7 @@ def test_light_traffic_takes_one_frequency_and_load_adds_access_points(run, layo
 
 
 def test_the_load_bounds_the_cost_without_an_exhaustive_search(layout, monkeypatch):
-    monkeypatch.setattr(solution, "_SMALL_CASE_STEPS", 0)
+    monkeypatch.setattr(solver, "_SMALL_CASE_STEPS", 0)
     cabin = load(layout(("4720 us", "1700 us"), ("spacing: 2", "spacing: 1"), text=BUSY))
     plan = Planner([cabin], Clock()).plan()
     assert plan.found and plan.lower_bound == 4  # 24 * 236 / 1700 is 3.3 frequencies
@@ -187,8 +187,9 @@ def test_the_cause_of_no_plan(run, layout, change, extra, options, rule, words):
 
 
 def test_a_search_that_is_cut_short_proves_nothing(run, layout, monkeypatch):
-    monkeypatch.setattr(solution, "_SMALL_CASE_STEPS", 0)
-    monkeypatch.setattr(solution, "_RESTARTS", 0)
+    monkeypatch.setattr(solver, "_SMALL_CASE_STEPS", 0)
+    monkeypatch.setattr(solver, "_ROUNDS", 1)
+    monkeypatch.setattr(coupling_matrix, "MOST_TABLED_PAIRS", 0)  # or crowding proves it with no search
     plan = planned(run, layout(("-10}", "-10, rejection_db: [5, 10]}"), text=BUSY), status=1)
     assert plan["status"] == "unknown" and "none is ruled out" in plan["findings"][0]["message"]
     plan = planned(run, layout(text=BUSY))

@@ -42,6 +42,10 @@ class Airtime:
             self.obstacle[sensors] = obstacles(demands, timing)[0]
         self.slots_may_clash = bool(self.slot_us.max() > self.gap_us.min())
 
+        # The share of a group that a link fills, by whichever of the two measures is tighter over all.
+        links = link_counts(layout)
+        self.fill: Floats = max(self.load / self.max_load, self.share, key=lambda fill: float(fill @ links))
+
     def groups_filled(self, links: Ints) -> float:
         """Return how many groups it takes at least to carry so many `links` of each sensor, as a fraction."""
         return float(max(self.load @ links / self.max_load, self.share @ links))

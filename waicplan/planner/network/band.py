@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Collection, Iterable, Sequence
+from functools import cached_property
 
 import numpy as np
 
@@ -43,6 +44,16 @@ class Band:
                 usable_mhz = {UNTUNED}
             self._usable[kind] = tuple(sorted(usable_mhz))
             self._most_groups[kind] = len(point.radio.centres_mhz) if sequence.is_free else len(usable_mhz)
+
+    @property
+    def most_groups(self) -> int:
+        """How many groups one kind of radio could have, with any sequence that the plan may choose."""
+        return 1 if self.lacks_rejection else max(self._most_groups.values())
+
+    @cached_property
+    def most_frequencies(self) -> int:
+        """How many frequencies there are with this sequence, those of the fixed access points included."""
+        return len(set(self.tuned_mhz.values()).union(*self._usable.values()))
 
     def choices(self, site: int) -> tuple[float, ...]:
         if site < self._fixed and site in self.tuned_mhz:

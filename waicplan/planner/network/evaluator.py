@@ -10,9 +10,11 @@ import numpy as np
 from waicplan.base.arrays import Floats
 from waicplan.network import eirp
 from waicplan.network.serving import nose_to_tail
-from waicplan.planner.network.association import Association
+from waicplan.planner.network.association import Association, association_of
 from waicplan.planner.network.band import Placement
+from waicplan.planner.network.grouping import Grouping
 from waicplan.planner.network.problem import PlanningProblem
+from waicplan.planner.network.scenario import Scenario
 from waicplan.planner.network.spectrum import ChannelUse
 from waicplan.verdict.check import Verdict, judge
 
@@ -39,7 +41,12 @@ class Score(NamedTuple):
     minus_margin_db: float = math.inf
 
     def at(self, aim: Aim) -> float:
+        """Return the figure for one aim."""
         return self[aim.value - 1]
+
+    def with_aim(self, aim: Aim, value: float) -> "Score":
+        """Return the score with another figure for one aim."""
+        return self._replace(**{self._fields[aim.value - 1]: value})
 
 
 class Evaluation(NamedTuple):
@@ -82,6 +89,9 @@ class Evaluator:
         self._place_in_line = np.argsort(nose_to_tail(problem.sites.points)).tolist()
         self._costs = problem.costs.tolist()
         self._last: list[Association] = []
+        self._unconfirmed: list[tuple[Placement, Score]] = []
+        self._checked: Placement | None = None
+        self.is_strict = False
         self.steps = 0.0
         self.best: Placement | None = None
         self.score = Score()
@@ -101,14 +111,22 @@ class Evaluator:
 
     def retuned(self, placement: Placement) -> int:
         tuned = self.problem.own_mhz(placement)
+        if not tuned:
+            return 0
         return sum(tuned.get(site, frequency) != frequency for site, frequency in placement.items())
 
     def associations(self, sites: Iterable[int]) -> list[Association]:
         line = self.in_line(sites)
         if not self._last or self._last[0].sites != line:
-            self._last = [Association(scenario, line) for scenario in self.scenarios]
+            self._last = [association_of(scenario, line) for scenario in self.scenarios]
             self.steps += 2 * self._weight()
         return self._last
+
+    def grouping(self, sites: Iterable[int], floor_db: float) -> Grouping:
+        """Return the search for groups of these sites in which no link is under `floor_db`."""
+        associations = self.associations(sites)
+        self.steps += self._weight()
+        return Grouping(associations, floor_db, self.rules.interference)
 
     def evaluate(self, placement: Placement) -> list[Evaluation]:
         """Return how a placement does in each scenario."""
@@ -151,21 +169,42 @@ class Evaluator:
             or not all(evaluation.passes for evaluation in evaluations)
         ):
             return False
-        if self.rules == Rules():
+        if self.is_strict and not self._passes_check(placement):
+            return False
+        self._unconfirmed.append((dict(placement), score))
+        self.best, self.score = self._unconfirmed[-1]
+        return True
+
+    def tell_of_plan(self) -> None:
+        """Report the best plan as the progress, if there is one."""
+        if self.best:
+            self.clock.tick(f"improving on a plan with {len(self.best)} access points")
+
+    def confirm(self) -> bool:
+        """Put the best plan through `check`, and return whether it passed.
+
+        If not, the last plan before it that passes takes its place, and the evaluator `is_strict` from then.
+        """
+        offered = self.best
+        while self._unconfirmed and not self._passes_check(self._unconfirmed[-1][0]):
+            self._unconfirmed.pop()
+            self.is_strict = True
+        self.best, self.score = self._unconfirmed[-1] if self._unconfirmed else (None, Score())
+        return self.best is offered
+
+    def _passes_check(self, placement: Placement) -> bool:
+        if placement == self._checked:
+            return True
+        verdicts = [judge(layout) for layout in self.problem.installed(placement)]
+        if not all(verdict.passed for verdict in verdicts):
             self.steps += _STEPS_A_VERDICT * self._weight()
-            verdicts = [judge(layout) for layout in self.problem.installed(placement)]
-            if not all(verdict.passed for verdict in verdicts):
-                self.refused = verdicts
-                return False
-            self.verdicts = verdicts
-        self.best, self.score = dict(placement), score
+            self.refused = verdicts
+            return False
+        self._checked, self.verdicts = dict(placement), verdicts
         return True
 
     def _weight(self) -> float:
-        return sum(
-            1 + len(association.sensors) * len(association.sites) / _LINKS_A_STEP
-            for association in self._last
-        )
+        return steps_of(self.scenarios, len(self._last[0].sites))
 
     def _evaluation(self, association: Association, use: ChannelUse) -> Evaluation:
         interfering = use if self.rules.interference else use.silenced()
@@ -175,6 +214,11 @@ class Evaluator:
         return Evaluation(
             association, use, association.margins_db(interfering), association.overload(use), excess_db
         )
+
+
+def steps_of(scenarios: Sequence[Scenario], access_points: int) -> float:
+    """Return the steps that one evaluation of so many access points counts for."""
+    return sum(1 + len(scenario.required_db) * access_points / _LINKS_A_STEP for scenario in scenarios)
 
 
 def worst_db(evaluations: Sequence[Evaluation]) -> float:

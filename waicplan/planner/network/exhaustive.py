@@ -1,251 +1,247 @@
-"""The exact search: every choice of sites that covers the sensors, with every way to share out frequencies.
+"""The exact search: branch and bound over the sites of each number of access points.
+
+A node gives each access point a domain of sites. The domains are narrowed to those that can cover the
+sensors. The node is dropped if its best case has no grouping, and otherwise one domain is cut in two. Where
+every domain has one site, `ChannelAssignment` tries the frequencies.
 
 No site is dropped for being no better than another, as a covering search would drop it: the other may be too
-far from the load, or too near a neighbour. A branch ends only where its best case cannot beat the best plan.
-A best case holds for any hopping sequence. So where the plan may choose its sequence, and the chosen one
-falls short of a best case, that branch is not ruled out.
+far from the load, or too near a neighbour. A best case holds for any hopping sequence. So where the plan may
+choose its sequence, and the chosen one falls short of a best case, that branch is not ruled out.
 """
 
 import math
-from collections.abc import Iterator, Sequence
-from contextlib import suppress
+from collections import Counter
+from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 
-from waicplan.base.arrays import Bools
-from waicplan.planner.network.band import Placement
-from waicplan.planner.network.evaluator import ROUNDING, Aim, Evaluator, Score, worst_db
-from waicplan.planner.reduction import needed_rows
+from waicplan.planner.network.assignment import ChannelAssignment, OutOfSteps, Target
+from waicplan.planner.network.best_case import BestCase, BestCases
+from waicplan.planner.network.domains import Domains, Row, SiteOrder
+from waicplan.planner.network.evaluator import Aim, Evaluator, Score, steps_of
+from waicplan.planner.network.grouping import Grouping, Groups
+from waicplan.planner.search import MARGIN_TOLERANCE_DB
 
-MOST_PAIRS = 2_000_000  # of sensor and site; with more, the search could never end
-_STEPS_A_NODE = 0.1
+MOST_PAIRS = 1_000_000  # of sensor and site; with more, the search could never end
+
+_STEPS_A_NODE = 1
+_EVALUATIONS_A_BEST_CASE = 4
 
 
-class _OutOfSteps(Exception):
-    pass
+class _Node(NamedTuple):
+    """`cut` is the access point whose domain was cut to make this node, and `groups` those of its parent."""
+
+    domains: Domains
+    cut: int | None = None
+    groups: Groups | None = None
 
 
 class Exhaustive:
-    """Sets of free sites are the bits of an integer."""
+    """The exact searches for plans that beat the evaluator's best. No plan has less of an aim than `least`.
 
-    def __init__(self, evaluator: Evaluator, least: Score, most_steps: float) -> None:
-        self._evaluator, self._least = evaluator, least
-        self._last_step = evaluator.steps + most_steps
-        self._sites = evaluator.problem.sites
-        self._free = evaluator.problem.free
-        self._fixed = self._sites.fixed.tolist()
-        self._costs = evaluator.problem.costs[self._free].tolist()
-        self._cheapest = min(self._costs, default=0.0)
-        self._clashes: dict[int, int] = {}
-        self._rows: list[tuple[int, int]] = []
-        pairs = len(self._free) * sum(len(scenario.required_db) for scenario in evaluator.scenarios)
-        self._too_large = pairs > MOST_PAIRS or not all(
-            scenario.coupling.is_exact for scenario in evaluator.scenarios
-        )
-        self._span = 0.0, math.inf  # of the costs that are being tried
+    Each search stops after its `steps`. `cheapest` goes on from there when it is called again.
+    """
+
+    def __init__(self, evaluator: Evaluator, least: Score) -> None:
+        self._evaluator, self._least, problem = evaluator, least, evaluator.problem
+        is_exact = all(scenario.coupling.is_exact for scenario in problem.scenarios)
+        self._is_possible = is_exact and problem.pairs <= MOST_PAIRS
+        self._order = SiteOrder(problem)
+        self._fixed = [(site,) for site in problem.fixed]
+        self._assignment = ChannelAssignment(evaluator, least)
+        self._least_cost = self._most_cost = least.cost  # of the plans that are being tried
         self._next_cost = math.inf  # the least of those that were put off
-        self._idle: set[int] = set()
-        # The best cases that this hopping sequence did not reach, but that another might.
-        self._undecided = [] if evaluator.problem.has_widest_spacing else [least]
+        self._stack: list[_Node] = []
+        self._floor_db = math.nan
+        self._cases: list[BestCases] = []
+        self._rows: list[Row] = []
+        self._cuts: Counter[int] = Counter()
+        self._dead_ends: Counter[int | None] = Counter()
 
-    def cheapest(self) -> float:
-        """Offer the plans that cost less than the best, cheapest first. Returns a cost that none is under."""
-        evaluator, floor = self._evaluator, self._least.cost
-        if self._too_large or not evaluator.clock.left_s:
-            return floor
-        self._rows = self._covering_rows(-math.inf)
-        ceiling = floor
-        with suppress(_OutOfSteps):
-            while floor < evaluator.score.cost:
-                evaluator.clock.tick("ruling out cheaper plans")
-                self._span, self._next_cost = (floor, ceiling), math.inf
-                self._choose([], 0, (1 << len(self._free)) - 1, 1)
-                floor, ceiling = self._next_cost, max(self._next_cost, ceiling + self._cheapest)
-        return min(floor, evaluator.score.cost, *(each.cost for each in self._undecided))
+    def cheapest(self, steps: float) -> float:
+        """Offer the plans that cost less than the best, cheapest first. Return a cost that none is under."""
+        evaluator = self._evaluator
+        last_step = evaluator.steps + steps
+        cheapest_site = self._order.least_cost(self._order.everywhere) if self._order.everywhere else 0
 
-    def best(self) -> bool:
-        """Offer every plan that beats the best, which must be the cheapest if that is the first aim.
+        def target() -> Target:
+            return Target(evaluator.score.cost - 1, is_cheaper=True)
 
-        Says whether the search finished.
+        while self._is_possible and self._least_cost < evaluator.score.cost:
+            evaluator.clock.tick("ruling out cheaper plans")
+            if not self._stack:
+                self._start()
+            if not self._search(target, last_step):
+                break
+            self._least_cost = self._next_cost
+            self._most_cost = max(self._next_cost, self._most_cost + cheapest_site)
+        undecided = (score.cost for score in self._assignment.undecided)
+        return min(self._least_cost, evaluator.score.cost, *undecided)
+
+    def fewest_frequencies(self, steps: float) -> bool:
+        """Offer the plans of the best one's cost on fewer frequencies. Return whether none is left."""
+        evaluator = self._evaluator
+
+        def target() -> Target:
+            return Target(evaluator.score.cost, groups=evaluator.score.frequencies - 1)
+
+        self._least_cost = self._most_cost = evaluator.score.cost
+        evaluator.clock.tick("ruling out plans with fewer frequencies")
+        finished = self._from_the_start(target, steps)
+        undecided = self._assignment.undecided
+        return finished and all(score.frequencies >= evaluator.score.frequencies for score in undecided)
+
+    def best(self, steps: float) -> bool:
+        """Offer the plans that beat the best. Return whether none is left.
+
+        The best must be the cheapest, if that is the first aim.
         """
-        evaluator, score = self._evaluator, self._evaluator.score
-        if self._too_large or not evaluator.clock.left_s:
-            return False
-        earlier = evaluator.aims[: evaluator.aims.index(Aim.MARGIN)]
-        margin_decides = all(aim is Aim.COST or score.at(aim) <= self._least.at(aim) for aim in earlier)
-        self._rows = self._covering_rows(-score.minus_margin_db - 1e-6 if margin_decides else -math.inf)
-        self._span = (score.cost, score.cost) if earlier else (0, math.inf)
-        evaluator.clock.tick("ruling out better plans")
-        try:
-            self._choose([], 0, (1 << len(self._free)) - 1, 0)
-        except _OutOfSteps:
-            return False
-        return not any(map(evaluator.beats_best, self._undecided))
-
-    def _spend(self, steps: float) -> None:
-        self._evaluator.steps += steps
-        if self._evaluator.steps > self._last_step or not self._evaluator.clock.left_s:
-            raise _OutOfSteps
-
-    def _covering_rows(self, floor_db: float) -> list[tuple[int, int]]:
-        """For each sensor that matters, the free sites that could serve it and how many of them it needs."""
-        covers, demands = [], []
-        for scenario in self._evaluator.scenarios:
-            best_db = scenario.best_margins_db(
-                [*self._fixed, *self._free.tolist()], self._evaluator.rules.interference
-            )
-            enough = (best_db >= np.maximum(scenario.required_db, floor_db) - ROUNDING).T
-            covers.append(enough[:, len(self._fixed) :])
-            demands.append(scenario.link_counts - enough[:, : len(self._fixed)].sum(axis=1))
-        cover, demand = np.vstack(covers), np.concatenate(demands)
-        return sorted(
-            ((_bits(cover[row]), int(demand[row])) for row in needed_rows(cover, demand)),
-            key=lambda row: row[0].bit_length(),
-        )
-
-    def _choose(self, chosen: list[int], taken: int, allowed: int, saving: int) -> None:
-        """Every way to add allowed sites to `chosen` at a cost in the span, and `saving` under the best."""
-        self._spend(_STEPS_A_NODE * (1 + len(self._rows) / 20))
         evaluator = self._evaluator
-        needed, apart, options = 0, 0, allowed
-        for sites, demand in self._rows:
-            if (lacking := demand - (sites & taken).bit_count()) > 0:
-                sites &= allowed
-                if sites.bit_count() < lacking:
-                    return
-                if not sites & apart:  # rows that share no site each need their own
-                    needed, apart = needed + lacking, apart | sites
-                options = min(options, sites, key=int.bit_count)
-        placed = [*self._fixed, *self._free[chosen].tolist()]
-        needed = max(needed, int(self._least.frequencies) - len(placed))
-        cost = evaluator.cost(placed) + needed * self._cheapest
-        if (
-            taken in self._idle
-            or (saving and cost + saving > evaluator.score.cost)
-            or not evaluator.within_caps(placed)
-        ):
-            return
-        if cost > self._span[1]:
-            self._next_cost = min(self._next_cost, cost)
-        elif not needed and cost >= self._span[0] and not self._share_out(placed):
-            self._idle.add(taken)
-        elif options and evaluator.cost(placed) + self._cheapest > self._span[1]:
-            self._next_cost = min(self._next_cost, evaluator.cost(placed) + self._cheapest)
+        if evaluator.problem.widest:
+            self._least_cost, self._most_cost = 0, math.inf
         else:
-            while options:
-                bit = options & -options
-                options, allowed, column = options ^ bit, allowed ^ bit, bit.bit_length() - 1
-                self._choose([*chosen, column], taken | bit, allowed & ~self._clashing(column), saving)
+            self._least_cost = self._most_cost = evaluator.score.cost
+        evaluator.clock.tick("ruling out better plans")
+        finished = self._from_the_start(self._better_than_best, steps)
+        return finished and not any(map(evaluator.beats_best, self._assignment.undecided))
 
-    def _clashing(self, column: int) -> int:
-        if column not in self._clashes:
-            self._clashes[column] = _bits(
-                self._sites.near(self._free[column], self._sites.separation_m, self._free)
-            )
-        return self._clashes[column]
+    def _better_than_best(self) -> Target:
+        """Return what a plan needs to beat the best. Its margin counts once the aims before it are met."""
+        aims, score = self._evaluator.aims, self._evaluator.score
+        earlier, target = aims[: aims.index(Aim.MARGIN)], Target(self._most_cost)
+        if Aim.FREQUENCIES in earlier:
+            target = target._replace(groups=score.frequencies)
+        if any(aim is not Aim.COST and score.at(aim) > self._least.at(aim) for aim in earlier):
+            return target
+        if aims[-1] is Aim.MARGIN:
+            return target._replace(margin_db=-score.minus_margin_db + MARGIN_TOLERANCE_DB / 2)
+        return target._replace(margin_db=-score.minus_margin_db - 1e-6)  # a tie may win at a later aim
 
-    def _share_out(self, placed: list[int]) -> bool:
-        """Try these sites on all frequencies. False if one is idle, as it would stay among more."""
-        associations = self._evaluator.associations(placed)
-        line, links = associations[0].sites, np.sum([each.links_served for each in associations], axis=0)
-        if any(site >= len(self._fixed) and not count for site, count in zip(line, links, strict=True)):
+    def _from_the_start(self, target: Callable[[], Target], steps: float) -> bool:
+        if not self._is_possible:
             return False
-        self._split(line, [], list(range(len(line))))
-        return True
+        self._start()
+        return self._search(target, self._evaluator.steps + steps)
 
-    def _split(self, line: tuple[int, ...], blocks: list[list[int]], rest: Sequence[int]) -> None:
-        """Every way to put the rest of the access points into blocks, each of which shares a frequency."""
-        if (bound := self._bound(line, blocks, ())) is None:
-            return
-        if not rest:
-            self._tune(line, sorted(blocks, key=lambda block: self._haste(line, block)), (), bound, set())
-            if self._evaluator.problem.sequence.is_free and self._evaluator.beats_best(bound):
-                self._undecided.append(bound)
-            return
-        band, point = self._evaluator.band, rest[0]
-        for number, block in enumerate(blocks):
-            if band.may_share([line[each] for each in (*block, point)]):
-                self._split(line, [*blocks[:number], [*block, point], *blocks[number + 1 :]], rest[1:])
-        if band.may_differ([[line[each] for each in block] for block in (*blocks, [point])]):
-            self._split(line, [*blocks, [point]], rest[1:])
+    def _start(self) -> None:
+        """Put a node on the stack for each number of access points that the costs allow, the least on top."""
+        problem = self._evaluator.problem
+        # An access point with no link is never needed.
+        most = min(len(problem.free), sum(int(each.link_counts.sum()) for each in problem.scenarios))
+        for cap in problem.caps:
+            most = min(most, np.count_nonzero(np.sort(cap.weights[problem.free]).cumsum() <= cap.most))
+        costs = np.sort(problem.costs[problem.free])
+        self._next_cost = math.inf
+        self._stack = []
+        for count in range(max(int(self._least.frequencies) - len(self._fixed), 0), most + 1):
+            if costs[:count].sum() > self._most_cost:
+                self._next_cost = float(costs[:count].sum())
+                break
+            if costs[::-1][:count].sum() >= self._least_cost:
+                self._stack.insert(0, _Node((self._order.everywhere,) * count))
 
-    def _haste(self, line: tuple[int, ...], block: list[int]) -> tuple[int, int]:
-        """Blocks with no choice of frequency are tuned first, and then those that have one to keep."""
-        band, sites = self._evaluator.band, [line[each] for each in block]
-        return min(len(band.choices(site)) for site in sites), -sum(site in band.tuned_mhz for site in sites)
-
-    def _bound(self, line: tuple[int, ...], blocks: list[list[int]], tuned: Sequence[float]) -> Score | None:
-        """The best case of these blocks, of which the first are tuned; None if that is not good enough."""
+    def _search(self, target: Callable[[], Target], last_step: float) -> bool:
+        """Work through the stack, towards a target that only ever gets harder. Return whether it is empty."""
         evaluator = self._evaluator
-        self._spend(0)
-        evaluations = evaluator.evaluate_with(
-            [
-                scenario.spectrum.at_best(line, blocks, tuned, scenario.least_outside_mw)
-                for scenario in evaluator.scenarios
-            ]
-        )
-        retuned, own_mhz = 0, evaluator.problem.own_mhz(line)
-        for number, block in enumerate(blocks):
-            own = [own_mhz[line[each]] for each in block if line[each] in own_mhz]
-            retuned += len(own) - (
-                own.count(tuned[number]) if number < len(tuned) else max(map(own.count, own), default=0)
-            )
-        frequencies = max(
-            evaluator.band.fewest_frequencies([line[block[0]] for block in blocks]), self._least.frequencies
-        )
-        bound = Score(evaluator.cost(line), retuned, frequencies, -worst_db(evaluations))
-        return (
-            bound
-            if evaluator.beats_best(bound) and all(evaluation.passes for evaluation in evaluations)
-            else None
-        )
-
-    def _tune(
-        self,
-        line: tuple[int, ...],
-        blocks: list[list[int]],
-        tuned: tuple[float, ...],
-        bound: Score,
-        seen: set[object],
-    ) -> bool:
-        """Every way to give the other blocks frequencies. False once no other way could do better."""
-        evaluator = self._evaluator
-        if len(tuned) == len(blocks):
-            placement: Placement = {
-                line[each]: mhz for block, mhz in zip(blocks, tuned, strict=True) for each in block
-            }
-            refused = evaluator.refused
-            evaluator.offer(placement)
-            return evaluator.beats_best(bound) and (
-                evaluator.refused is refused or not evaluator.band.is_plain
-            )
-        verdicts: dict[object, bool] = {}
-        for frequency in self._frequencies(line, blocks, tuned):
-            self._spend(_STEPS_A_NODE * (2 + len(tuned)) ** 2)
-            trying = (*tuned, frequency)
-            likeness = evaluator.band.likeness([line[block[0]] for block in blocks], trying)
-            if len(trying) == len(blocks):
-                if likeness in seen:
-                    continue
-                seen.add(likeness)
-            elif likeness not in verdicts:
-                verdicts[likeness] = self._bound(line, blocks, trying) is not None
-            if verdicts.get(likeness, True) and not self._tune(line, blocks, trying, bound, seen):
+        while self._stack:
+            if target().cost < self._least_cost or target().groups < self._least.frequencies:
+                self._stack.clear()
+                break
+            if evaluator.steps >= last_step or not evaluator.clock.left_s:
                 return False
+            try:
+                children = self._children(self._stack[-1], target(), last_step)
+            except OutOfSteps:
+                return False
+            node = self._stack.pop()
+            if not children:
+                self._dead_ends[node.cut] += 1
+            self._stack += children
         return True
 
-    def _frequencies(
-        self, line: tuple[int, ...], blocks: list[list[int]], tuned: Sequence[float]
-    ) -> Iterator[float]:
-        band, sites = self._evaluator.band, [line[each] for each in blocks[len(tuned)]]
-        taken = [
-            mhz for block, mhz in zip(blocks, tuned, strict=False) if band.same_kind(line[block[0]], sites[0])
+    def _children(self, node: _Node, target: Target, last_step: float) -> list[_Node]:
+        """Return the two halves of a node, the more promising one last, or none if it is settled."""
+        evaluator, order = self._evaluator, self._order
+        evaluator.steps += _STEPS_A_NODE
+        if target.margin_db != self._floor_db:
+            self._raise_floor(target.margin_db)
+        domains = order.narrowed(node.domains, self._rows)
+        if domains is None:
+            return []
+        cost = sum(map(order.least_cost, domains))
+        placed = [order.sites_in(domain)[0] for domain in domains if domain.bit_count() == 1]
+        if cost > target.cost or not evaluator.within_caps(placed):
+            return []
+        if cost > self._most_cost:
+            self._next_cost = min(self._next_cost, cost)
+            return []
+        if len(placed) == len(domains):
+            if cost >= self._least_cost:
+                self._assignment.try_all([*evaluator.problem.fixed, *placed], target, last_step)
+            return []
+        cases = self._best_cases(domains)
+        if cases is None:
+            return []
+        grouping = Grouping(
+            [case.association for case in cases],
+            target.margin_db,
+            evaluator.rules.interference and evaluator.band.is_plain,
+            [case.open_links for case in cases],
+        )
+        groups = grouping.groups(self._assignment.most_groups(cost, target), node.groups)
+        evaluator.steps += grouping.trials
+        if groups is None and not grouping.gave_up:
+            return []
+        return self._cut(domains, cases[0], groups)
+
+    def _raise_floor(self, floor_db: float) -> None:
+        """Find the sites that can serve each sensor with this margin."""
+        evaluator, fixed = self._evaluator, self._evaluator.problem.fixed
+        self._floor_db = floor_db
+        self._cases = [
+            BestCases(each, floor_db, evaluator.rules.interference, evaluator.band.is_plain)
+            for each in evaluator.scenarios
         ]
-        own = filter(None, map(self._evaluator.problem.own_mhz(line).get, sites))
-        for frequency in dict.fromkeys([*own, *band.best_first(sites[0], set(tuned))]):
-            if frequency not in taken and all(band.takes(site, frequency) for site in sites):
-                yield frequency
+        sites = [*fixed, *self._order.sites.tolist()]
+        covers = np.hstack([cases.covers(sites) for cases in self._cases])
+        counts = np.concatenate([scenario.link_counts for scenario in evaluator.scenarios])
+        self._rows = self._order.rows(covers[len(fixed) :].T, counts - covers[: len(fixed)].sum(axis=0))
 
+    def _best_cases(self, domains: Domains) -> list[BestCase] | None:
+        """Return the best case in each scenario, or None if they rule out every plan within the domains."""
+        evaluator = self._evaluator
+        sites = [*self._fixed, *map(self._order.sites_in, domains)]
+        has_one_radio = np.array([True] * len(self._fixed) + list(map(self._order.has_one_radio, domains)))
+        evaluator.steps += _EVALUATIONS_A_BEST_CASE * steps_of(evaluator.scenarios, len(sites))
+        cases = []
+        for best_cases in self._cases:
+            if (case := best_cases.of(sites, has_one_radio)) is None:
+                return None
+            cases.append(case)
+        is_of_use = np.any([case.may_serve.any(axis=1) for case in cases], axis=0)
+        if not is_of_use[len(self._fixed) :].all():
+            return None
+        return cases
 
-def _bits(flags: Bools) -> int:
-    return int.from_bytes(np.packbits(flags, bitorder="little").tobytes(), "little")
+    def _cut(self, domains: Domains, case: BestCase, groups: Groups | None) -> list[_Node]:
+        """Cut the domain that is widest, bears on most sensors, and has led to dead ends most often."""
+        order, may_serve = self._order, case.may_serve[len(self._fixed) :]
+        sensors = may_serve.sum(axis=1).tolist()
+
+        def urgency(point: int) -> tuple[bool, float]:
+            dead_end_rate = (self._dead_ends[point] + 1) / (self._cuts[point] + 1)
+            others = domains[point].bit_count() - 1
+            return not order.is_uniform(domains[point]), others * (1 + sensors[point]) * dead_end_rate**2
+
+        point = max(range(len(domains)), key=urgency)
+        self._cuts[point] += 1
+
+        def promise(half: int) -> float:
+            margins_db = self._cases[0].highest_margins_db(order.sites_in(half))
+            others_db = np.delete(case.margins_db, len(self._fixed) + point, axis=0)
+            best_db = np.maximum(margins_db, others_db.max(axis=0, initial=-np.inf))
+            return -float(np.exp(-best_db[may_serve[point]]).sum())
+
+        halves = sorted(order.halves(domains[point]), key=promise)
+        return [_Node((*domains[:point], half, *domains[point + 1 :]), point, groups) for half in halves]

@@ -1,17 +1,18 @@
 """A planning task, as the searches for sites and frequencies see it."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from functools import lru_cache
 
 import numpy as np
 
 from waicplan.base.arrays import Floats, Ints
 from waicplan.layout.model import AccessPoint, Layout
-from waicplan.network import hopping
+from waicplan.network import coupling_matrix, hopping
 from waicplan.planner.fleet import installed_in, with_sequence
 from waicplan.planner.network.band import Band, Placement
 from waicplan.planner.network.scenario import Installation, Scenario, scenarios_of
 from waicplan.planner.network.sequences import SequenceChoice
+from waicplan.planner.network.spectrum import UNTUNED
 from waicplan.planner.task import Task
 
 
@@ -42,6 +43,8 @@ class PlanningProblem:
         free = sites.free(sites.separation_m)
         self.free: Ints = free[[bool(self.band.choices(site)) for site in free.tolist()]]
         self.scenarios: list[Scenario] = []
+        self.pairs = len(sites.points) * sum(len(each.sensors) * len(each.channel.models) for each in layouts)
+        self.is_tabled = self.pairs <= coupling_matrix.MOST_TABLED_PAIRS
         self.has_widest_spacing = True  # whether no other sequence would have a lower allowance
         for layout, spectrum in zip(layouts, self.band.spectra, strict=True):
             spacing_mhz = hopping.least_spacing_mhz(
@@ -50,8 +53,10 @@ class PlanningProblem:
             if sequence.is_free and spacing_mhz < hopping.largest_hop_mhz(layout):
                 self.has_widest_spacing = False
             least_outside_mw = self.band.least_outside_mw(spectrum)
+            is_exact = len(layout.sensors) <= coupling_matrix.MOST_EXACT_SENSORS
+            counts_crowding = self.is_tabled and is_exact and self.has_widest_spacing
             self.scenarios += scenarios_of(
-                Installation(layout, sites.is_new, spectrum, least_outside_mw, spacing_mhz)
+                Installation(layout, sites.is_new, spectrum, least_outside_mw, spacing_mhz, counts_crowding)
             )
 
     def chosen(self, sites: Iterable[int]) -> Ints:
@@ -72,11 +77,11 @@ class PlanningProblem:
         return own
 
     def installed(self, placement: Placement) -> list[Layout]:
-        return self._with(
-            [self._points[site]._replace(frequency_mhz=mhz or None) for site, mhz in placement.items()]
-        )
+        """Return the layouts as they would be written with this placement."""
+        tuned_mhz = {site: mhz for site, mhz in placement.items() if mhz != UNTUNED}
+        return self._with(self.sites.installed(self.chosen(placement), tuned_mhz))
 
-    def _with(self, points: list[AccessPoint]) -> list[Layout]:
+    def _with(self, points: Sequence[AccessPoint]) -> list[Layout]:
         layouts = [with_sequence(layout, self.sequence.stated_mhz) for layout in self.task.layouts]
         return [installed_in(layout, points, layout is layouts[0]) for layout in layouts]
 
