@@ -7,6 +7,10 @@ from pathlib import Path
 import pytest
 
 import waicplan
+from waicplan.planner.clock import Clock
+from waicplan.planner.network import evaluator
+from waicplan.planner.plan import Planner
+from waicplan.verdict.check import judge
 
 ENERGY = "energy: {battery_mah: 1000, sleep_ua: 2, attempt_uc: 50, beacon_uc: 20}\n"
 TRAFFIC = "radio: {kind: 802.15.4, slot: 10 ms, tx_power_dbm: 0}\ntraffic: {period: 10 s}\n"
@@ -194,8 +198,7 @@ def test_plan_proves_that_no_schedule_lets_a_battery_last(layout):
     assert plans[1].findings[0].rule == "no-plan-battery"
 
 
-@pytest.mark.parametrize(("sites", "cost"), [([2], None), ([2, 8], 2)])
-def test_plan_minds_the_shorter_slotframe_that_a_shared_group_gives(layout, sites, cost):
+def two_periods(layout, sites):
     """Beside a period of 10 s, one of 19 s is cut short. In a group of its own, it is not."""
     slow = {
         "traffic": {"period": "19 s"},
@@ -209,7 +212,12 @@ def test_plan_minds_the_shorter_slotframe_that_a_shared_group_gives(layout, site
         "sensors": [{"id": "fast", "at": [2, 0, 1]}, {"id": "slow", "at": [8, 0, 1], **slow}],
         "planning": {"mounts": [{"at": [x, 0, 2]} for x in sites]},
     }
-    path = layout(text=json.dumps(tree))
+    return layout(text=json.dumps(tree))
+
+
+@pytest.mark.parametrize(("sites", "cost"), [([2], None), ([2, 8], 2)])
+def test_plan_minds_the_shorter_slotframe_that_a_shared_group_gives(layout, sites, cost):
+    path = two_periods(layout, sites)
     assert (
         waicplan.plan(waicplan.load(path, overrides=["sensors.slow.requirements.min_battery_life=0"])).cost
         == 1
@@ -220,3 +228,15 @@ def test_plan_minds_the_shorter_slotframe_that_a_shared_group_gives(layout, site
         assert waicplan.check(plan.layouts[0]).passed
     else:
         assert plan.findings[0].rule == "no-plan-battery"
+
+
+def test_plan_names_the_battery_when_time_runs_out(layout, monkeypatch):
+    clock = Clock()
+
+    def judge_and_stop(planned):
+        clock.interrupt()
+        return judge(planned)
+
+    monkeypatch.setattr(evaluator, "judge", judge_and_stop)
+    plan = Planner([waicplan.load(two_periods(layout, [2, 8]))], clock).plan()
+    assert (plan.status, plan.findings[0].rule) == ("unknown", "no-plan-battery")

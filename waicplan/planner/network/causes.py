@@ -148,6 +148,12 @@ def interferers_cause(problem: PlanningProblem) -> Finding:
     return Finding("no-plan-interference", message, interferers[0].source, hint)
 
 
+def short_batteries(evaluator: Evaluator) -> list[Finding]:
+    """Return the errors on battery life in the last placement that `check` refused."""
+    findings = [finding for verdict in evaluator.refused for finding in verdict.findings]
+    return [finding for finding in findings if finding.rule == "short-battery-life"]
+
+
 def searched_cause(full: Evaluator, eased: Evaluator | None, proven: bool) -> Finding:
     """Return the finding for a search that ended with no plan, which is `proven` if it ruled all out.
 
@@ -159,10 +165,10 @@ def searched_cause(full: Evaluator, eased: Evaluator | None, proven: bool) -> Fi
         hint += f", or {more_frequencies}"
     outcome = "no placement passes" if proven else "no plan was found, though none is ruled out"
     if eased is None or eased.best is None:
+        if batteries := short_batteries(full):
+            message = f"{outcome}, because of battery life: in the last one tried, {batteries[0].message}"
+            return batteries[0]._replace(rule="no-plan-battery", message=message)
         failure = next((f for verdict in full.refused for f in verdict.findings if verdict.fails_on(f)), None)
-        if failure and failure.rule == "short-battery-life":
-            message = f"{outcome}, because of battery life: in the last one tried, {failure.message}"
-            return failure._replace(rule="no-plan-battery", message=message)
         cause = (
             "the load could not be shared out"
             if failure is None

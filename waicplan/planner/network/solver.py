@@ -233,7 +233,7 @@ class Solver:
         return placement
 
     def _no_plan(self) -> Solution:
-        if not self.is_settled and not self._has_sought_cause:
+        if not self.is_settled and not self._has_sought_cause and not causes.short_batteries(self._evaluator):
             return Solution("unknown")
         cause = causes.searched_cause(self._evaluator, self._eased_search, self.is_settled)
         return Solution("infeasible" if self.is_settled else "unknown", findings=[cause])
