@@ -9,6 +9,7 @@ import ast
 import gc
 import importlib
 import json
+import math
 import multiprocessing
 import os
 import random
@@ -63,17 +64,23 @@ def covering_tests(mutant: Mutant, source: str, recorded: dict) -> set[str]:
     return {test for test in recorded["seconds"] if {test, test.partition("::")[0]} & contexts}
 
 
-def quickest_first(tests: set[str], mutant: Mutant, seconds: dict[str, float], cap_s: float) -> list[str]:
-    """Return the tests that fit in the cap. Other packages' tests and a test's further cases come later."""
-    own_folder = f"tests/{Path(mutant.path).parts[1]}/"
+def likeliest_first(tests: set[str], mutant: Mutant, recorded: dict, cap_s: float) -> list[str]:
+    """Return the tests that fit in the cap, the quickest first.
+
+    A test moves up if it runs lines of the mutant's file that few others run, as it is then likely to be
+    about that file. The further cases of a test move down.
+    """
+    seconds = recorded["seconds"]
+    rarity = dict.fromkeys(tests, 1e-6)
+    for contexts in recorded["lines"][mutant.path].values():
+        for test in tests.intersection(contexts):
+            rarity[test] += 1 / len(contexts)
+    rank = {test: seconds[test] / rarity[test] for test in sorted(tests)}
     cases: Counter[str] = Counter()
-    rank = {}
-    for test in sorted(tests, key=lambda test: (seconds[test], test)):
+    for test in sorted(rank, key=rank.get):
         function = test.partition("[")[0]
         cases[function] += 1
-        rank[test] = seconds[test] * cases[function]
-        if not test.startswith(own_folder):
-            rank[test] *= 2
+        rank[test] *= math.sqrt(cases[function])
     chosen = []
     total_s = 0.0
     for test in sorted(rank, key=rank.get):
@@ -101,7 +108,7 @@ def try_mutant(mutant: Mutant, cap_s: float) -> tuple[str, list[str]]:
     covering = covering_tests(mutant, source, recorded)
     if not covering:
         return "not covered", []
-    tests = quickest_first(covering, mutant, recorded["seconds"], cap_s)
+    tests = likeliest_first(covering, mutant, recorded, cap_s)
     batches = [batch for batch in (tests[:FIRST_BATCH], tests[FIRST_BATCH:]) if batch]
     endless_s = round(10 + 2 * sum(recorded["seconds"][test] for test in tests))
     mutated, log = mutant.apply(source), Path(f"pytest-{os.getpid()}.log").resolve()
