@@ -194,10 +194,10 @@ class VerifyResult:
 def check(layout: _Source, *, strict: bool = False, all_links: bool = False) -> CheckResult:
     """The verdict on a layout, or on the file at a path. With `strict`, a warning fails it."""
     verdict = judge(_loaded(layout), strict=strict)
-    sensors = (
-        _built(SensorResult, record | {"links": tuple(_built(Link, link) for link in record["links"])})
-        for record in records.sensor_records(verdict.margins, all_links)
-    )
+    sensors = []
+    for record in records.sensor_records(verdict.margins, all_links):
+        links = tuple(_built(Link, link) for link in record["links"])
+        sensors.append(_built(SensorResult, record | {"links": links}))
     network = records.network_record(verdict.margins)
     return CheckResult(
         path=verdict.path,
@@ -230,8 +230,10 @@ def plan(
         [_loaded(layouts)] if isinstance(layouts, Layout | str | os.PathLike) else list(map(_loaded, layouts))
     )
     result = Planner(fleet, clock, keep).plan(max_access_points)
-    groups = result.changes.records() if result.changes else {}
-    changes = {name: tuple(_built(Change, each) for each in group) for name, group in groups.items()}
+    changes = {}
+    if result.changes:
+        for kind, listed in result.changes.records().items():
+            changes[kind] = tuple(_built(Change, each) for each in listed)
     return PlanResult(
         status=result.status,
         cost=result.cost,

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from waicplan.base.findings import InputError, Source, refusal
+from waicplan.base.findings import Finding, InputError, Source, refusal
 from waicplan.base.rules import ON_REQUEST
 from waicplan.cli import options, output
 
@@ -61,36 +61,12 @@ def check(
     overrides: options.Overrides = None,
 ) -> None:
     """Give the verdict on every sensor."""
-    from waicplan.layout.reader import load
-    from waicplan.verdict.check import Refused, Verdict, judge
-
     options.require_one_stdin([*paths, baseline])
     printed, written = destinations(format, [file for file in files or () if file != output.STDOUT])
-    results: list[Result] = []
-    before = None
-    for number, path in enumerate(paths):
-        if baseline is not None and (not number or options.is_revision(baseline)):
-            try:
-                before = options.baseline_for(path, baseline)
-            except InputError as error:
-                before = None
-                results.append(Refused(baseline, error.findings))
-        try:
-            results.append(judge(load(path, overrides=overrides or ()), strict=strict, baseline=before))
-        except InputError as error:
-            results.append(Refused(path, error.findings))
-
-    refused = [finding for result in results if isinstance(result, Refused) for finding in result.findings]
-    layouts = [result.layout for result in results if isinstance(result, Verdict)] + (
-        [before.layout] if before else []
-    )
-    read = [
-        *paths,
-        *(file.path for layout in layouts for file in layout.files),
-        *(f.source.path for f in refused if f.source),
-    ]
-    output.complain(list(dict.fromkeys(refused)))
-    output.protect(written, read)
+    results, baseline_files = _judged(paths, baseline, overrides or (), strict)
+    refusals = _refusals(results)
+    output.complain(refusals)
+    output.protect(written, [*paths, *baseline_files, *_files_read(results)])
     for_github = printed is CheckFormat.github
     if printed is CheckFormat.table:
         from waicplan.report.text import check_table
@@ -104,8 +80,62 @@ def check(
     )
     for file, kind in written.items():
         output.save(file, output.encoded(_document(kind, results, show_all, all_links, for_github, failures)))
-    passed = all(result.passed for result in results)
-    raise typer.Exit(output.BAD_INPUT if refused else output.PASSED if passed else output.NOT_MET)
+    if refusals:
+        raise typer.Exit(output.BAD_INPUT)
+    raise typer.Exit(output.PASSED if all(result.passed for result in results) else output.NOT_MET)
+
+
+def _judged(
+    paths: Sequence[str], baseline: str | None, overrides: Sequence[str], strict: bool
+) -> "tuple[list[Result], list[str]]":
+    """Return the result of each layout, and the paths of the baseline's files.
+
+    A baseline that is a file is read once. One that is a git revision is read for each layout.
+    """
+    from waicplan.layout.reader import load
+    from waicplan.verdict.check import Refused, judge
+
+    results: list[Result] = []
+    baseline_files: list[str] = []
+    before = None
+    for number, path in enumerate(paths):
+        if baseline is not None and (number == 0 or options.is_revision(baseline)):
+            try:
+                before = options.baseline_for(path, baseline)
+            except InputError as error:
+                before = None
+                results.append(Refused(baseline, error.findings))
+            if before:
+                baseline_files += [file.path for file in before.layout.files]
+        try:
+            results.append(judge(load(path, overrides=overrides), strict=strict, baseline=before))
+        except InputError as error:
+            results.append(Refused(path, error.findings))
+    return results, baseline_files
+
+
+def _refusals(results: "Sequence[Result]") -> list[Finding]:
+    """Return why the layouts that could not be read were refused, with no repeats."""
+    from waicplan.verdict.check import Refused
+
+    findings: list[Finding] = []
+    for result in results:
+        if isinstance(result, Refused):
+            findings += result.findings
+    return list(dict.fromkeys(findings))
+
+
+def _files_read(results: "Sequence[Result]") -> list[str]:
+    """Return the paths of the layouts and their tables, which no report may replace."""
+    from waicplan.verdict.check import Refused
+
+    paths = []
+    for result in results:
+        if isinstance(result, Refused):
+            paths += [finding.source.path for finding in result.findings if finding.source]
+        else:
+            paths += [file.path for file in result.layout.files]
+    return paths
 
 
 def destinations(format: CheckFormat, files: Sequence[Path]) -> tuple[CheckFormat, dict[Path, CheckFormat]]:

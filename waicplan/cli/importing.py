@@ -14,7 +14,7 @@ from waicplan.base.findings import InputError, Problems, Source, refusal
 from waicplan.cli import output, pictures
 
 if TYPE_CHECKING:
-    from waicplan.importing.draft import Draft
+    from waicplan.importing.draft import Draft, UserValues
     from waicplan.importing.dxf.contents import Contents
     from waicplan.importing.imported import ImportedCabin
 
@@ -31,6 +31,7 @@ def _option(name: str, metavar: str, about: str) -> Any:
 
 
 _Names = list[str] | None
+_MOST_FAULTS = 5
 
 
 def import_cabin(
@@ -78,22 +79,18 @@ def import_cabin(
     Given a drawing and no layers, it lists what the drawing holds and suggests a command. Options that name
     a layer or a block can be repeated, and * stands for any characters.
     """
-    from waicplan.importing.draft import UserValues, draft
+    from waicplan.importing.draft import draft
     from waicplan.importing.dxf.choices import Choices
     from waicplan.importing.formats import format_of
     from waicplan.inputs.quantities import LENGTH_UNITS
     from waicplan.inputs.text import read_file
-    from waicplan.inputs.values import Choice, Length, Number
+    from waicplan.inputs.values import Choice
 
     if plot:
         from waicplan.report.pictures.figure import require_picture
 
         require_picture(plot)
-    given = UserValues(
-        None if height is None else Length(0.5, 15).parse(height, "--height"),
-        None if loss is None else Number(0, 200, "dB").parse(loss, "--monument-loss-db"),
-        None if seat_sensors is None else Length(0, 15).parse(seat_sensors, "--seat-sensors"),
-    )
+    given = _user_values(height, loss, seat_sensors)
     unit_m = None if unit is None else Choice(LENGTH_UNITS).parse(unit, "--unit")
     names = [tuple(each or ()) for each in (outline, monuments, seats, sensors, points)]
     choices = Choices(names[0], names[1], names[2], names[3], names[4], unit_m, nose)
@@ -127,6 +124,31 @@ def import_cabin(
             cabin = read_dxf(drawing, choices, given.monument_loss_db)
         drafted = draft(cabin, given, table.name)
     problems.settle()
+    _write(cabin, drafted, path, layout, table, plot, force)
+    _account(drafted, layout)
+
+
+def _user_values(height: str | None, loss: str | None, seat_sensors: str | None) -> "UserValues":
+    from waicplan.importing.draft import UserValues
+    from waicplan.inputs.values import Length, Number
+
+    return UserValues(
+        None if height is None else Length(0.5, 15).parse(height, "--height"),
+        None if loss is None else Number(0, 200, "dB").parse(loss, "--monument-loss-db"),
+        None if seat_sensors is None else Length(0, 15).parse(seat_sensors, "--seat-sensors"),
+    )
+
+
+def _write(
+    cabin: "ImportedCabin",
+    drafted: "Draft",
+    path: str,
+    layout: Path,
+    table: Path,
+    plot: Path | None,
+    force: bool,
+) -> None:
+    """Write the layout, its table of seats and the picture. If the picture cannot be drawn, write nothing."""
     output.protect([layout, table if drafted.seat_table else None, plot], [path])
     if plot and os.path.abspath(plot) == os.path.abspath(layout):
         raise refusal("bad-usage", "--plot and --output are one file", Source(str(plot)), "rename one")
@@ -134,7 +156,6 @@ def import_cabin(
     _save(drafted, layout, table, force)
     if plot:
         output.save(plot, picture)
-    _account(drafted, layout)
 
 
 def _picture(cabin: "ImportedCabin", drafted: "Draft", file: Path) -> bytes:
@@ -212,8 +233,13 @@ def _faults(layout: Path) -> list[str]:
     try:
         load(layout)
     except InputError as error:
-        expected = (f'"{TO_FILL_IN}"', "has no sensors")
-        faults = [each for each in error.findings if not any(words in each.message for words in expected)]
-        more = [f"mend {len(faults) - 5} more, which check lists"] * (len(faults) > 5)
-        return [f"mend {fault.source}: {fault.message}" for fault in faults[:5]] + more
-    return []
+        findings = error.findings
+    else:
+        return []
+    faults = []
+    for finding in findings:
+        if f'"{TO_FILL_IN}"' not in finding.message and "has no sensors" not in finding.message:
+            faults.append(f"mend {finding.source}: {finding.message}")
+    if len(faults) > _MOST_FAULTS:
+        return [*faults[:_MOST_FAULTS], f"mend {len(faults) - _MOST_FAULTS} more, which check lists"]
+    return faults

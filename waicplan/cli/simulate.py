@@ -3,12 +3,18 @@
 import signal
 from collections.abc import Sequence
 from enum import StrEnum
-from typing import Annotated
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from waicplan.base.findings import refusal
 from waicplan.cli import options, output
+
+if TYPE_CHECKING:
+    from waicplan.simulation.result import Simulation
+    from waicplan.simulation.runner import TrialResult
+    from waicplan.simulation.trial import Conditions, Trial
 
 _DISTANCES = "2,4,5,6,7,8,10,12,15,20"
 _FRAMES_PER_DISTANCE = 10_000
@@ -76,8 +82,7 @@ def simulate(
     from waicplan.layout.reader import load
     from waicplan.phy.packets.ofdm import MAX_OFFSET_HZ
     from waicplan.report.pictures import figure
-    from waicplan.report.text import simulation_report
-    from waicplan.simulation import runner, sweep
+    from waicplan.simulation import sweep
     from waicplan.simulation.links import named_links, tightest_links
     from waicplan.simulation.result import Simulation
     from waicplan.simulation.trial import Conditions
@@ -88,7 +93,8 @@ def simulate(
     offset_hz = 1e3 * Number(-MAX_OFFSET_HZ / 1e3, MAX_OFFSET_HZ / 1e3, "kHz").parse(
         offset_khz, "--offset-khz"
     )
-    layout = sweep.default_layout(overrides or ()) if path is None else load(path, overrides=overrides or ())
+    overrides = overrides or []
+    layout = sweep.default_layout(overrides) if path is None else load(path, overrides=overrides)
     output.protect([picture], (file.path for file in layout.files))
     verdict = judge(layout) if path is not None and distance is None else None
     if verdict is None:
@@ -100,25 +106,36 @@ def simulate(
 
     frames = frames or (_FRAMES_PER_LINK if verdict else _FRAMES_PER_DISTANCE)
     conditions = Conditions(frames, receiver.value, median, offset_hz, seed)
-    try:
-        with output.progress() as show:
-            points = runner.run(trials, conditions, workers, lambda sent, total: show(_bar(sent, total)))
-    except KeyboardInterrupt:
-        signal.signal(signal.SIGINT, signal.SIG_DFL)  # a second Ctrl-C need not wait for numba to compile
-        raise
-    result = Simulation(layout, verdict, conditions, points)
+    result = Simulation(layout, verdict, conditions, _run(trials, conditions, workers))
+    _show(result, format, picture)
+    raise typer.Exit(output.NOT_MET if result.findings else output.PASSED)
+
+
+def _show(result: "Simulation", format: options.Format, picture: Path | None) -> None:
+    from waicplan.report.text import simulation_report
 
     if format is options.Format.json:
         output.emit(simulation_report.as_document(result))
     else:
         with output.screen() as screen:
             simulation_report.render(screen, result)
-    output.warn(verdict.findings if verdict else layout.findings)
+    output.warn(result.verdict.findings if result.verdict else result.layout.findings)
     if picture:
         from waicplan.report.pictures import simulation_plot
 
         output.save_picture(picture, lambda drawn: simulation_plot.draw(drawn, result))
-    raise typer.Exit(output.NOT_MET if result.findings else output.PASSED)
+
+
+def _run(trials: "Sequence[Trial]", conditions: "Conditions", workers: int | None) -> "list[TrialResult]":
+    """Run the trials under a progress bar."""
+    from waicplan.simulation import runner
+
+    try:
+        with output.progress() as show:
+            return runner.run(trials, conditions, workers, lambda sent, total: show(_bar(sent, total)))
+    except KeyboardInterrupt:
+        signal.signal(signal.SIGINT, signal.SIG_DFL)  # a second Ctrl-C need not wait for numba to compile
+        raise
 
 
 def _require_one_choice(

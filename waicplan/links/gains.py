@@ -56,14 +56,17 @@ def on_offer(budget: Budget, sensors: Ints, access_points: Ints) -> list[list[Di
     return offers
 
 
-def offer_text(gains: list[DiversityGain]) -> str:
+def offer_text(gains: list[DiversityGain], interfered: bool = False) -> str:
     """Return the gains in words, rounded down, or nothing if none reaches 0.1 dB.
+
+    They are gains against noise. An `interfered` link may earn less, as antennas gather interference too.
 
     >>> offer_text([DiversityGain("a second antenna", 6.58), DiversityGain("a second attempt", 6.01)])
     'a second antenna would earn 6.5 dB, and a second attempt would earn 6.0 dB'
     """
     parts = [(measure, f"{int(gain_db * 10) / 10:.1f} dB") for measure, gain_db in gains if gain_db >= 0.1]
-    return ", and ".join(f"{measure} would earn {amount}" for measure, amount in parts)
+    verb = "would earn up to" if interfered else "would earn"
+    return ", and ".join(f"{measure} {verb} {amount}" for measure, amount in parts)
 
 
 class _Ends(NamedTuple):

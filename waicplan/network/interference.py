@@ -93,7 +93,8 @@ class Receivers:
 
         `strongest_mw`, `relation` and the result broadcast to the shape (tunings, receptions).
         """
-        return strongest_mw * self.leakage[receptions.rejection, relation] * receptions.allowance
+        shares = self.leakage[receptions.rejection, relation]
+        return np.asarray(strongest_mw * shares * receptions.allowance)
 
 
 def interference_db(

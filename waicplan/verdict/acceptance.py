@@ -25,7 +25,9 @@ def _claims(acceptances: Iterable[Acceptance]) -> list[Claim]:
 
 
 class Acceptances:
-    """An entry that accepts a change is spent once the baseline has it too, reason and all. Otherwise it
+    """A layout's `accept:` entries, matched against its findings.
+
+    An entry that accepts a change is spent once the baseline has it too, reason and all. Otherwise it
     would cover every later change to the same ids. And each of its ids covers one change: a bare id that
     fits several covers none, as its reason cannot be that of them all.
     """
@@ -44,11 +46,10 @@ class Acceptances:
         self._patterns = grouped(
             ((claim, _pattern(claim[1])) for claim in live if WILDCARD in claim[1]), lambda p: p[0][0].rule
         )
-        self._entry_of = {
-            sensor.id: sensor.entry
-            for each in ((baseline or layout, layout) if live else ())
-            for sensor in each.sensors
-        }
+        self._entry_of: dict[str, str] = {}
+        if live:
+            for each in (baseline or layout, layout):
+                self._entry_of |= {sensor.id: sensor.entry for sensor in each.sensors}
         self._used: set[Claim] = set()
         self._ambiguous: dict[Claim, list[str]] = {}  # with the path of each change that it fits
 

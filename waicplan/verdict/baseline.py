@@ -38,7 +38,7 @@ class Retuning(NamedTuple):
     to_mhz: float | None
 
 
-class Changes(NamedTuple):
+class DeviceChanges(NamedTuple):
     added: list[str]
     removed: list[str]
     moved: list[Move]
@@ -48,8 +48,8 @@ class Comparison(NamedTuple):
     """Devices are matched by id. An added sensor that fails is newly failing."""
 
     baseline: Margins
-    sensors: Changes
-    access_points: Changes
+    sensors: DeviceChanges
+    access_points: DeviceChanges
     margins_lost: list[Shift]
     newly_failing: list[Shift]
     newly_passing: list[Shift]
@@ -59,6 +59,7 @@ class Comparison(NamedTuple):
 
 
 def compare(old: Margins, new: Margins) -> Comparison:
+    """Compare the margins of a layout with those of its baseline, and warn of all that was eased."""
     was = {sensor.id: index for index, sensor in enumerate(old.layout.sensors)}
     lost: list[tuple[float, Shift]] = []
     failing: list[Shift] = []
@@ -121,14 +122,15 @@ def _shared_files(old: Layout, new: Layout) -> Iterator[Finding]:
         yield Finding("dependent-baseline", message, new.source, hint, others=names)
 
 
-def _changes(old: Sequence[Sensor | AccessPoint], new: Sequence[Sensor | AccessPoint]) -> Changes:
-    before, after = ({device.id: device.position_m for device in devices} for devices in (old, new))
+def _changes(old: Sequence[Sensor | AccessPoint], new: Sequence[Sensor | AccessPoint]) -> DeviceChanges:
+    before = {device.id: device.position_m for device in old}
+    after = {device.id: device.position_m for device in new}
     moves = (
         Move(name, before[name], at, math.dist(before[name], at))
         for name, at in after.items()
         if name in before
     )
-    return Changes(
+    return DeviceChanges(
         [name for name in after if name not in before],
         [name for name in before if name not in after],
         [move for move in moves if move.distance_m >= _MOVED_M],

@@ -20,7 +20,7 @@ _STEP_M = 0.06
 _MOST_PROBES, _FEWEST_PROBES = 30_000, 5_000  # in all the spaces together; each group heard costs time
 
 
-class Coverage(NamedTuple):
+class MarginGrid(NamedTuple):
     """The margins of a sensor like `probe` on a grid over one space, `height_m` above its floor.
 
     `spare_db` is the margin less what is required, with shape (ys, xs). `access_points` has shape (ys, xs,
@@ -38,7 +38,7 @@ class Coverage(NamedTuple):
 
 def coverage(
     margins: Margins, space: int, height_m: float | None = None, links: int | None = None
-) -> Coverage:
+) -> MarginGrid:
     """Return a space's coverage for its commonest sensor, by default at median height and with its links."""
     layout, volumes = margins.layout, margins.layout.cabin.spaces.volumes
     volume, space_of = volumes[space], margins.budgets[0].devices.space
@@ -61,10 +61,10 @@ def coverage(
     margin_db, points = _listen(margins, _copies(probe, places_m))
     spare_db, shape = margin_db - probe.requirements.min_margin_db, (len(ys_m), len(xs_m))
     points, places_m = points.reshape(*shape, -1), places_m.reshape(*shape, 3)
-    return Coverage(probe, height_m, xs_m, ys_m, spare_db.reshape(shape), points, places_m)
+    return MarginGrid(probe, height_m, xs_m, ys_m, spare_db.reshape(shape), points, places_m)
 
 
-def received_dbm(margins: Margins, found: Coverage, rank: int) -> Floats:
+def received_dbm(margins: Margins, found: MarginGrid, rank: int) -> Floats:
     """Return the probe's median power at its best access point (rank 0) or its next, with shape (ys, xs).
 
     It is the lowest under any of the channel models, and minus infinity where there is no such access point.

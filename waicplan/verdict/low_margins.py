@@ -114,7 +114,7 @@ class _Wording:
         if not is_notable or len(margins.network.groups) == 1:
             remedies += self._louder(entry)
         remedy = ", or ".join(remedies) or "more power is no way out: use a better receiver or a lower rate"
-        return message, "; ".join(filter(None, (remedy, offer_text(entry.offers))))
+        return message, "; ".join(filter(None, (remedy, offer_text(entry.offers, is_notable))))
 
     def _circumstances(self, entry: _FailingEntry) -> str:
         """Return the clauses on a link's obstacles, tolerance and channel model, where it has a choice."""

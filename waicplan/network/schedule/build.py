@@ -6,7 +6,7 @@ import numpy as np
 
 from waicplan.network.schedule.model import Bundle, Demand, Demands, Obstacle, Schedule
 from waicplan.network.schedule.obstacles import Timing, obstacles, timing_of
-from waicplan.network.schedule.search import Search
+from waicplan.network.schedule.search import CellSearch
 
 _latest_schedule: dict[object, Schedule] = {}  # at most one, by its demands
 
@@ -32,7 +32,7 @@ def build_schedule(demands: Demands) -> Schedule:
     keeps_time = np.zeros(count, dtype=bool)
     if not obstacle.any():
         for groups in _groups_that_share_sensors(_rows(demands, timing), demands.group.tolist()):
-            search = Search(groups, demands.grid_us)
+            search = CellSearch(groups, demands.grid_us)
             if placed := search.run():
                 bundles |= placed.bundles
                 keeps_time[list(placed.time_sources.values())] = True

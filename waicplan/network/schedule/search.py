@@ -38,7 +38,7 @@ class _CommonBase(NamedTuple):
     doubling: bool
 
 
-class Search:
+class CellSearch:
     """The search for groups that share sensors, or for one group alone. Each group is a list of demands.
 
     If `run` finds nothing, `fewest_unplaced` has the demands that were left by the try that came nearest.

@@ -15,7 +15,7 @@ from waicplan.report.content.records import (
     rounded,
     sensor_records,
 )
-from waicplan.verdict.baseline import Changes, Comparison, Shift
+from waicplan.verdict.baseline import Comparison, DeviceChanges, Shift
 from waicplan.verdict.check import Refused, Result
 from waicplan.version import __version__
 
@@ -74,7 +74,7 @@ def _layout(result: Result, all_links: bool) -> Record:
 
 
 def _baseline(comparison: Comparison) -> Record:
-    def changes(found: Changes) -> Record:
+    def changes(found: DeviceChanges) -> Record:
         moved = [move._replace(distance_m=round(move.distance_m, 6))._asdict() for move in found.moved]
         return found._asdict() | {"moved": moved}
 

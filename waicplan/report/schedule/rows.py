@@ -15,7 +15,7 @@ from waicplan.report.formats.as_json import document
 from waicplan.verdict.check import Verdict
 
 
-class Row(NamedTuple):
+class CellRow(NamedTuple):
     """One cell of a link. In a hopping network, `frequency_mhz` is its group's channel at ASN 0."""
 
     sensor: str
@@ -36,7 +36,7 @@ def whole_schedule(verdict: Verdict) -> Schedule | None:
     return network.schedule if linked and network.schedule is not None and network.schedule.found else None
 
 
-def rows(verdict: Verdict) -> list[Row]:
+def rows(verdict: Verdict) -> list[CellRow]:
     """Return the cells of all links, sensor by sensor; none if there is no `whole_schedule`."""
     layout, network, schedule = verdict.layout, verdict.margins.network, whole_schedule(verdict)
     if schedule is None:
@@ -54,7 +54,7 @@ def rows(verdict: Verdict) -> list[Row]:
     ):
         name, point = layout.sensors[sensor].id, layout.access_points[index]
         found += [
-            Row(name, point.id, point.frequency_mhz, attempt, start_us, length_us, every_us)
+            CellRow(name, point.id, point.frequency_mhz, attempt, start_us, length_us, every_us)
             for attempt, start_us in enumerate(starts_us, 1)
             if start_us >= 0
         ]
@@ -65,7 +65,7 @@ def as_csv(verdict: Verdict) -> str:
     """Return the `rows` under a header, with ids that a spreadsheet cannot take for formulas."""
     text = io.StringIO()
     writer = csv.writer(text)
-    writer.writerow(Row._fields)
+    writer.writerow(CellRow._fields)
     writer.writerows(
         (safe_cell(row.sensor), safe_cell(row.access_point), frequency_text(row), *row[3:])
         for row in rows(verdict)
@@ -73,7 +73,7 @@ def as_csv(verdict: Verdict) -> str:
     return text.getvalue()
 
 
-def frequency_text(row: Row) -> str:
+def frequency_text(row: CellRow) -> str:
     return f"{row.frequency_mhz:g}" if row.frequency_mhz else ""
 
 

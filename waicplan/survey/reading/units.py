@@ -14,6 +14,8 @@ from waicplan.survey.reading import columns
 _FILLER_WORDS = {"of", "measure", "measurement", "length"}
 _TAKEN_AS_READ = {"db", "dbm", "dbi", *columns.FREQUENCY.units}
 
+_Meaning = dict[tuple[str, int], str]  # the unit of each column that is read, by its heading and number
+
 
 def with_title_unit(table: Table, distance: Column) -> Column:
     """The column of distances. If its header has no unit, it takes one that a title states for the table."""
@@ -40,13 +42,7 @@ def require_same_header(table: Table, row: Row, distance: Column) -> None:
     if any(map(is_value, filled)):
         return
     if len(filled) > 1 and any(heading.among(found) for heading in (columns.DISTANCE, *columns.LEVELS)):
-        before = _meaning(table.columns)
-        # A unit that is not repeated stays as it was.
-        changed = _meaning(found).keys() != before.keys() or any(
-            unit
-            and not same_unit(unit, before[key] or (distance.unit or "m" if unit in LENGTH_UNITS else unit))
-            for key, unit in _meaning(found).items()
-        )
+        changed = _header_differs(_meaning(table.columns), _meaning(found), distance.unit or "m")
     else:
         stated = [each.unit for each in stated_units(row) if each.certain or not filled[0].startswith("#")]
         stated += {_unit_in(row, distance)} & UNITS
@@ -55,6 +51,17 @@ def require_same_header(table: Table, row: Row, distance: Column) -> None:
         message = f"this row changes the columns or units of the header on line {table.header.line}"
         hint = "put each table in a file of its own, and give both"
         raise refusal("bad-table", message, table.source(row), hint)
+
+
+def _header_differs(before: _Meaning, after: _Meaning, distance_unit: str) -> bool:
+    """Return whether a second header has other columns or units. A unit that it omits stays as it was."""
+    if after.keys() != before.keys():
+        return True
+    for key, unit in after.items():
+        assumed = distance_unit if unit in LENGTH_UNITS else unit
+        if unit and not same_unit(unit, before[key] or assumed):
+            return True
+    return False
 
 
 class UnitColumns:
@@ -106,7 +113,7 @@ def _unit_in(row: Row, column: Column) -> str:
     return row.text(column.number).lower().strip("()[].# ")
 
 
-def _meaning(header: Sequence[Column]) -> dict[tuple[str, int], str]:
+def _meaning(header: Sequence[Column]) -> _Meaning:
     """The unit of each thing that is read, by its heading and its place."""
     return {
         (each.names, column.number): column.unit for each in columns.READ for column in each.among(header)

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from waicplan.base.arrays import Point
 from waicplan.base.findings import Finding
 from waicplan.base.wording import some
 from waicplan.channel.delay import Delay
@@ -18,6 +19,7 @@ _DISTANCES_M = np.geomspace(1, 100, 200)
 
 
 def loosened(old: Margins, new: Margins) -> Iterator[Finding]:
+    """Warn of each loss or model that is easier than the baseline's, in each space."""
     said = set()
     was_db, now_db = passenger_losses_db(old.layout), passenger_losses_db(new.layout)
     for was, now in _spaces(old, new):
@@ -54,17 +56,17 @@ def _spaces(old: Margins, new: Margins) -> list[tuple[int, int]]:
     pairs = {
         (numbers[each.id], n) for n, each in enumerate(new.layout.cabin.compartments, 1) if each.id in numbers
     }
-    before, after = (
-        dict(
-            zip(
-                (s.position_m for s in each.layout.sensors),
-                each.budgets[0].devices.space.tolist(),
-                strict=False,
-            )
-        )
-        for each in (old, new)
-    )
-    return sorted({(CABIN, CABIN), *pairs, *((before[at], now) for at, now in after.items() if at in before)})
+    before = _space_by_position(old)
+    for position_m, space in _space_by_position(new).items():
+        if position_m in before:
+            pairs.add((before[position_m], space))
+    return sorted({(CABIN, CABIN), *pairs})
+
+
+def _space_by_position(margins: Margins) -> dict[Point, int]:
+    """Return the number of the space that each sensor is in, by the sensor's position."""
+    spaces = margins.budgets[0].devices.space.tolist()  # the sensors come first
+    return {sensor.position_m: spaces[index] for index, sensor in enumerate(margins.layout.sensors)}
 
 
 def _changes(before: Channel, after: Channel) -> Iterator[tuple[str, str]]:

@@ -22,6 +22,7 @@ Move = tuple[Monument, Monument]  # as it was, and as it is
 
 
 def loosened(old: Margins, new: Margins) -> Iterator[Finding]:
+    """Warn of each monument that went, has less loss, or helps a sensor by its new place."""
     for was, now in _changed(old.layout, new.layout):
         if now is None:
             message = f"the monument {was.id} ({was.loss_db:g} dB) was removed"

@@ -125,7 +125,9 @@ def _moved_to_pass(old: Margins, new: Margins) -> Iterator[Finding]:
         return
     passing = Margins(replace(new.layout, sensors=tuple(put_back))).passing
     for group in by_entry(sensors, (index for index in moves_m if not passing[index])):
-        length = f"{'up to ' * (len(group) > 1)}{max(moves_m[index] for index in group):.3g} m"
+        length = f"{max(moves_m[index] for index in group):.3g} m"
+        if len(group) > 1:
+            length = f"up to {length}"
         message = f"a move of {length} turned a failure into a pass for {{}}"
         finding = Finding("loosened", message, sensors[group[0]].source, change="sensors.{}.at")
         yield about((sensors[index] for index in group), finding)

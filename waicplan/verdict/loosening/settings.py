@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from waicplan.base.findings import Finding
+from waicplan.base.findings import Finding, Source
 from waicplan.inputs.setting import Setting
 from waicplan.layout.model import AccessPoint, Layout
 from waicplan.layout.settings import OVERALL_SETTINGS, SETTINGS, Settings
@@ -26,12 +26,11 @@ Change = tuple[str, str]  # a key, and what became of it
 
 
 def loosened(old: Margins, new: Margins) -> Iterator[Finding]:
+    """Warn of each setting or count that is easier to pass than the baseline's."""
     yield from _devices(old.layout.sensors, new.layout.sensors, old.layout, new)
     yield from _devices(old.layout.access_points, new.layout.access_points, old.layout, new)
-    before, after = (
-        {key: each.value_in(margins.layout.overall) for key, each in OVERALL_SETTINGS.items()}
-        for margins in (old, new)
-    )
+    before = {key: each.value_in(old.layout.overall) for key, each in OVERALL_SETTINGS.items()}
+    after = {key: each.value_in(new.layout.overall) for key, each in OVERALL_SETTINGS.items()}
     for key, change in _eased(before, after, OVERALL_SETTINGS):
         yield Finding("loosened", change, new.layout.written.get(key), key=dotted(key))
     yield from _counts(old.layout, new.layout)
@@ -73,48 +72,70 @@ def _counts(old: Layout, new: Layout) -> Iterator[Finding]:
 def _devices(
     old: Sequence[Device], new: Sequence[Device], was: Layout, margins: Margins
 ) -> Iterator[Finding]:
-    """A new device is held against the baseline's defaults, unless the baseline had one just like it.
+    """Warn of the eased settings of the sensors, or of the access points.
 
-    `plan` renames and moves access points, so a new one is held against the nearest that went, if any did.
-    If none did, it is also held against what all of the baseline's have in common. A new sensor in the very
-    place of one that went is taken to be that one, renamed.
+    A device with no counterpart is held against the baseline's defaults, unless the baseline had one just
+    like it. If it is an access point, it is also held against what all of the baseline's have in common.
     """
-    now = margins.layout
-    by_id, known = {device.id: device for device in old}, set(map(_profile, old))
-    staying = {device.id for device in new}
-    gone = [device for device in old if isinstance(device, AccessPoint) and device.id not in staying]
-    gone_from = grouped((device for device in old if device.id not in staying), _spot)
+    known = set(map(_profile, old))
+    interfered = margins.network.has_interference
     affected: dict[Finding, list[Device]] = {}
-    changes: dict[object, list[Change]] = {}
-    for device in new:
-        before = by_id.get(device.id)
-        if before is None and gone:
-            before = min(gone, key=lambda point: math.dist(point.position_m, device.position_m))
-        elif before is None:
-            alike = gone_from.get(_spot(device), [])
-            before = next((each for each in alike if _profile(each) == _profile(device)), None)
-            before = before or next(iter(alike), None)
-        if _profile(device) == _profile(before) if before else _profile(device) in known:
+    changes: dict[object, dict[str, str]] = {}  # kept, as most devices share their settings
+    for device, before in _with_counterparts(old, new):
+        is_unchanged = _profile(device) == _profile(before) if before else _profile(device) in known
+        if is_unchanged:
             continue
         held = before or was.defaults
         pair = _profile(held), _profile(device), _by_sensitivity(held, device)
         if pair not in changes:
-            interfered = margins.network.has_interference
-            found = dict(_changes(held, device, interfered))
+            changes[pair] = dict(_changes(held, device, interfered))
             if before is None and isinstance(device, AccessPoint):
-                found = _unlike_all(was.access_points, device, interfered) | found
-            changes[pair] = list(found.items())
-        for key, change in changes[pair]:
-            had_own = held.written.get(key) != was.defaults.written.get(key)
-            has_own = device.written.get(key) != now.defaults.written.get(key)
-            source = device.written.get(key) or (device.source if had_own else None)
-            cause = None if had_own or has_own or not SETTINGS[key].block else dotted(key)
-            if before is None and cause and _values(was.defaults)[key] == _values(now.defaults)[key]:
-                source, cause = device.source, None
-            path = f"{'access_points' if isinstance(device, AccessPoint) else 'sensors'}.{{}}.{dotted(key)}"
-            finding = Finding("loosened", f"{change} for {{}}", source, key=cause, change=path)
+                changes[pair] = _unlike_all(was.access_points, device, interfered) | changes[pair]
+        for key, change in changes[pair].items():
+            source, shared_key = _origin(key, before, device, was, margins.layout)
+            block = "access_points" if isinstance(device, AccessPoint) else "sensors"
+            path = f"{block}.{{}}.{dotted(key)}"
+            finding = Finding("loosened", f"{change} for {{}}", source, key=shared_key, change=path)
             affected.setdefault(finding, []).append(device)
     return (about(devices, finding) for finding, devices in affected.items())
+
+
+def _with_counterparts(
+    old: Sequence[Device], new: Sequence[Device]
+) -> Iterator[tuple[Device, Device | None]]:
+    """Yield each device with the one in the baseline that it replaces, if any.
+
+    That is the one with its id. `plan` renames and moves access points, so a new one replaces the nearest
+    that went. A new sensor in the very place of one that went is taken to be that one, renamed.
+    """
+    by_id = {device.id: device for device in old}
+    staying = {device.id for device in new}
+    gone = [device for device in old if device.id not in staying]
+    gone_from = grouped(gone, _spot)
+    for device in new:
+        if device.id in by_id:
+            yield device, by_id[device.id]
+        elif gone and isinstance(device, AccessPoint):
+            yield device, min(gone, key=lambda point: math.dist(point.position_m, device.position_m))
+        else:
+            there = gone_from.get(_spot(device), [])
+            alike = [each for each in there if _profile(each) == _profile(device)]
+            yield device, next(iter(alike + there), None)
+
+
+def _origin(
+    key: str, before: Device | None, device: Device, was: Layout, now: Layout
+) -> tuple[Source | None, str | None]:
+    """Return where a device's setting was eased, and the layout's key if it eased it for every device."""
+    held = before or was.defaults
+    had_own = held.written.get(key) != was.defaults.written.get(key)
+    has_own = device.written.get(key) != now.defaults.written.get(key)
+    source = device.written.get(key) or (device.source if had_own else None)
+    if had_own or has_own or not SETTINGS[key].block:
+        return source, None
+    if before is None and _values(was.defaults)[key] == _values(now.defaults)[key]:
+        return device.source, None
+    return source, dotted(key)
 
 
 def _spot(device: Device) -> tuple[float, ...]:
@@ -128,7 +149,8 @@ def _unlike_all(old: Sequence[AccessPoint], new: AccessPoint, interfered: bool) 
     found = [dict(_changes(peer, new, interfered)) for peer in peers.values()]
     if not found:
         return {}
-    return {key: change for key, change in found[0].items() if all(key in each for each in found)}
+    common = set(found[0]).intersection(*found)
+    return {key: change for key, change in found[0].items() if key in common}
 
 
 def _profile(device: Device | Settings) -> object:

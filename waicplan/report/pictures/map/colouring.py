@@ -12,7 +12,7 @@ from waicplan.base.wording import counted, percent
 from waicplan.report.pictures.figure import BLUE, GREEN, ORANGE
 from waicplan.report.pictures.map.labels import short
 from waicplan.report.pictures.map.style import YELLOW
-from waicplan.verdict.coverage import Coverage, received_dbm
+from waicplan.verdict.coverage import MarginGrid, received_dbm
 from waicplan.verdict.margins import Margins
 
 ColourBy = Literal["margin", "power", "access-point", "frequency"]
@@ -35,7 +35,7 @@ _NO_LINK_DB = -1000.0  # stands in for minus infinity, which cannot be contoured
 
 
 class FilledContour(NamedTuple):
-    """The background has this colour where `field`, on a `Coverage`'s grid, is at least `level`."""
+    """The background has this colour where `field`, on a `MarginGrid`'s grid, is at least `level`."""
 
     field: Floats
     level: float
@@ -58,7 +58,7 @@ class Colouring(NamedTuple):
 
 
 def colouring(
-    margins: Margins, coverages: Mapping[int, Coverage], by: ColourBy, second_best: bool
+    margins: Margins, coverages: Mapping[int, MarginGrid], by: ColourBy, second_best: bool
 ) -> Colouring:
     """Return a colouring of the coverages, which are by space."""
     rank, link = (1, "second-best") if second_best else (0, "best")
@@ -79,7 +79,7 @@ def colouring(
     return _by_class(margins, heading, coverages, rank, margins.network.group_of, _group_names(margins))
 
 
-def spare_db(coverage: Coverage) -> Floats:
+def spare_db(coverage: MarginGrid) -> Floats:
     """Return the coverage's margin over what is required, with a finite value where there is no link."""
     return _finite(coverage.spare_db)
 
@@ -117,7 +117,7 @@ def _power_levels_dbm(fields_dbm: list[Floats]) -> list[float]:
 def _by_class(
     margins: Margins,
     heading: str,
-    coverages: Mapping[int, Coverage],
+    coverages: Mapping[int, MarginGrid],
     rank: int,
     class_of: Ints,
     names: list[str],

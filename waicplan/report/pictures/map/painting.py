@@ -18,7 +18,7 @@ from waicplan.report.pictures.map.colouring import TIGHT_DB, Colouring, FilledCo
 from waicplan.report.pictures.map.contents import SYMBOL_PITCH_M, PanelContents, Shape
 from waicplan.report.pictures.map.panels import Panel
 from waicplan.report.pictures.map.sensor_kinds import SensorKind, SensorKinds
-from waicplan.verdict.coverage import Coverage
+from waicplan.verdict.coverage import MarginGrid
 from waicplan.verdict.margins import Margins
 
 _SEAT_FROM_THE_SIDE_M = np.array([(-0.5, 0.4), (0.3, 0.4), (0.5, 1.05)]) * (SEAT_DEPTH_M, 1)
@@ -33,7 +33,7 @@ _SYMBOL_SCALES = {
 }  # at which they look as large as a circle
 
 
-def background(axes: Axes, contents: PanelContents, coverage: Coverage, colouring: Colouring) -> None:
+def background(axes: Axes, contents: PanelContents, coverage: MarginGrid, colouring: Colouring) -> None:
     """Colour a view from above, and hatch it wherever one more sensor would fail."""
     panel = contents.panel
     assert panel.space is not None

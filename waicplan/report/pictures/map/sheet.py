@@ -20,7 +20,7 @@ from waicplan.report.pictures.map.page import MapHeading, MapText, Page
 from waicplan.report.pictures.map.panels import SHEET_PT, Panel, detail_panels
 from waicplan.report.pictures.map.sensor_kinds import sensor_kinds
 from waicplan.verdict.check import Verdict
-from waicplan.verdict.coverage import Coverage, coverage
+from waicplan.verdict.coverage import MarginGrid, coverage
 
 _MOST_SWATCHES, _MOST_LOSSES, _MOST_FAILING = 20, 12, 6
 _KEY_SYMBOL_PT = 6.0
@@ -44,7 +44,7 @@ class Sheet:
         self._verdict, self._view, self._titled = verdict, view, titled
         self._layout, self._margins = verdict.layout, verdict.margins
         self._colour_by = colour_by or [view.colour_by]
-        self._coverages: dict[int, Coverage] = {}
+        self._coverages: dict[int, MarginGrid] = {}
         self._colourings: dict[ColourBy, Colouring] = {}
         self.kinds = sensor_kinds(self._layout.sensors)
         self.symbol_shifts_m = symbol_shifts_m(self._margins, self.kinds.of_sensor)
