@@ -4,6 +4,7 @@ import json
 import shutil
 from pathlib import Path
 
+import openpyxl
 import pytest
 
 import waicplan
@@ -139,6 +140,65 @@ def test_a_table_gives_each_row_its_own(layout, checked):
     lives = [sensor["battery_life_years"] for sensor in result["sensors"]]
     assert lives == pytest.approx([years_of(1000, 10), years_of(200, 10)], abs=2e-6)
     assert [(each["rule"], each["sensors"]) for each in result["findings"]] == [("short-battery-life", ["b"])]
+
+
+def mapped(layout, mapping, name="list.csv"):
+    return layout((SENSOR, f"{{file: {name}, columns: {{{mapping}}}}}"), extra=NETWORK + FIVE_YEARS)
+
+
+@pytest.mark.parametrize(
+    ("mapping", "header", "cell"),
+    [
+        *((f"sleep_ua: {title}", title, "0.05") for title in ("Standby mA", "Iq (mA) max", "iq_ma", "mA")),
+        ("sleep_ua: Standby nA", "Standby nA", "50000"),
+        ("sleep_ua: Standby (max)", "Standby (max)\n,m,m,m,mA", "0.05"),
+        ("sleep_ua: Current of a sleeping node", "Current of a sleeping node", "50"),
+        ("attempt_uc: Frame mC", "Frame mC", "0.53"),
+    ],
+)
+def test_a_mapped_columns_unit_is_read_wherever_it_stands(layout, checked, mapping, header, cell):
+    Path("list.csv").write_text(f"id,x,y,z,{header}\na,3,0,1,{cell}\n")
+    result = checked(mapped(layout, mapping))
+    assert result["battery_life_years"] == pytest.approx(years_of(1000, 56), abs=2e-6)
+    assert errors_of(result) == ["short-battery-life"]
+
+
+@pytest.mark.parametrize(
+    ("mapping", "header"),
+    [
+        *((f"sleep_ua: {title}", title) for title in ("Standby in A", "Iq (A) max", "Standby amps")),
+        *((f"battery_mah: {title}", title) for title in ("Capacity mWh", "Capacity uAh")),
+        *((f"attempt_uc: {title}", title) for title in ("Frame mJ", "Frame mAs", "Frame uAh")),
+        ("sleep_ua: Standby (uA)", "Standby (mA)"),
+    ],
+)
+def test_a_mapped_column_in_another_unit_is_refused(layout, refused, mapping, header):
+    Path("list.csv").write_text(f"id,x,y,z,{header}\na,3,0,1,2\n")
+    assert header in refused(mapped(layout, mapping))[0]["message"]
+
+
+def test_a_current_is_in_the_unit_that_its_cell_shows(layout, checked):
+    book = openpyxl.Workbook()
+    book.active.append(["id", "x", "y", "z", "Standby"])
+    book.active.append(["a", 3, 0, 1, 0.05])
+    book.active["E2"].number_format = '0.00 "mA"'
+    book.save("list.xlsx")
+    result = checked(mapped(layout, "sleep_ua: Standby", "list.xlsx"))
+    assert result["battery_life_years"] == pytest.approx(years_of(1000, 56), abs=2e-6)
+
+
+@pytest.mark.parametrize(
+    ("table", "title", "warned"),
+    [
+        ("# Currents in mA\nid,x,y,z,{}\na,3,0,1,0.05", "Standby", True),
+        ("id,x,y,z,{},Standby unit\na,3,0,1,0.05,mA", "Standby", True),
+        ("# Currents in mA\nid,x,y,z,{}\na,3,0,1,0.05", "sleep_ua", False),
+    ],
+)
+def test_a_unit_of_current_that_stands_apart_is_warned_of(layout, checked, table, title, warned):
+    Path("list.csv").write_text(table.format(title))
+    rules = [each["rule"] for each in checked(mapped(layout, f"sleep_ua: {title}"))["findings"]]
+    assert ("doubtful-unit" in rules) == warned
 
 
 @pytest.mark.parametrize(

@@ -23,7 +23,7 @@ class Lifetime(_Amount):
     """Years, from a time with its unit. Zero needs no unit."""
 
     def __init__(self, about: str) -> None:
-        sizes = {"years year yr y": 1.0, "months month": 1 / 12, "days day d": 1 / DAYS_A_YEAR}
+        sizes = {"years year yrs yr y": 1.0, "months month": 1 / 12, "days day d": 1 / DAYS_A_YEAR}
         units = {word: years for words, years in sizes.items() for word in words.split()}
         super().__init__(0, 100, "years", units, f"{about}, in years, months or days")
 

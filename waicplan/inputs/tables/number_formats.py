@@ -6,7 +6,7 @@ from decimal import Decimal
 from functools import lru_cache
 from typing import NamedTuple
 
-from waicplan.inputs.tables.units import UNITS
+from waicplan.inputs.tables.units import BATTERY_UNITS, UNITS
 
 _TOKEN = re.compile(r'"[^"]*"|\\.|[_*].|\[[^\]]*\]|general|e[-+]|.', re.IGNORECASE | re.DOTALL)
 _CONDITION = re.compile(r"\[(<=|>=|<>|<|>|=)\s*(-?[0-9]*\.?[0-9]+)\]")
@@ -73,4 +73,4 @@ def _section(tokens: list[str]) -> _Section:
     ]
     unit = "".join(literals).strip(" \xa0()-")
     unit = "%" if "%" in unit else unit
-    return _Section(unit if unit.lower() in UNITS else "", power, condition)
+    return _Section(unit if unit.lower() in UNITS | BATTERY_UNITS else "", power, condition)

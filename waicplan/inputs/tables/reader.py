@@ -12,7 +12,7 @@ from waicplan.inputs.tables import row_kinds
 from waicplan.inputs.tables.cells import Row, is_value
 from waicplan.inputs.tables.grids import Grid, grids
 from waicplan.inputs.tables.table import ID_HEADERS, Column, Table, column_from, matching
-from waicplan.inputs.tables.units import REMARKS, UNITS, same_unit
+from waicplan.inputs.tables.units import BATTERY_UNITS, REMARKS, UNITS, same_unit
 from waicplan.inputs.text import InputFile, encoding_findings
 
 _HEADER_SEARCH_ROWS = 100
@@ -169,7 +169,7 @@ def _with_units(head: Table, row: Row, units: dict[int, str]) -> Table:
         if titled in UNITS and unit in UNITS and not same_unit(titled, unit):
             message = f"this row gives {quoted(column.title)} in {unit}"
             raise refusal("bad-table", message, head.source(row, column), "correct it, or the header")
-        if not titled or (titled in REMARKS and unit in UNITS):
+        if not titled or (titled in REMARKS and unit in UNITS | BATTERY_UNITS):
             column = column._replace(unit=unit)
         columns.append(column)
     return replace(head, columns=columns)

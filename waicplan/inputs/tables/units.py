@@ -5,6 +5,7 @@ Tables of positions and surveys both take their spellings from here. All units a
 """
 
 import re
+from collections.abc import Collection
 
 from waicplan.inputs.quantities import LENGTH_UNITS, plain_dashes
 
@@ -15,6 +16,11 @@ RADIO_UNITS = frozenset(
     ("db", "dbm", "dbi", "dbd", "dbw", "w", "mw", "uw", "\xb5w", "\u03bcw", "hz", "khz", "mhz", "ghz")
 ) | {"mbps", "mb/s", "mbit/s", "kbps", "kb/s", "kbit/s", "bytes"}
 UNITS = frozenset(LENGTH_UNITS) | OTHER_LENGTHS | TIME_UNITS | RADIO_UNITS | {"%", "\u2030", "\xb0c", "\xb0f"}
+# Of current, charge, energy and a battery's life. They are kept apart from `UNITS`, as "MA" in a
+# header is no unit unless the column is about batteries.
+BATTERY_UNITS = frozenset(
+    prefix + unit for prefix in ("m", "u", "\xb5", "\u03bc") for unit in ("a", "ah", "as", "c", "j", "wh")
+) | {"ah", "wh", "amps", "years", "yrs", "months", "weeks", "days", "hours"}
 UNIT_HEADER_WORDS = frozenset(("unit", "units", "uom", "einheit", "unit\xe9", "unidad"))
 # What a header may have in brackets in place of a unit. `min` may be either.
 REMARKS = ("-", "#", "no.", "count", "max", "max.", "min", "min.", "typ", "typ.", "target", "required")
@@ -38,7 +44,7 @@ _SPELLED_OUT = {
     }.items()
     for word in words.split()
 }
-_ALSO_WORDS = frozenset(("in", "m", "s", "h", "w", "min", "sec", "mil", "foot", "meter", "meters"))
+_ALSO_WORDS = frozenset(("in", "min", "sec", "mil", "foot", "meter", "meters"))
 # The groups are the number before a word, the bracket before it, the word, and the bracket after it.
 _HEADER_WORD = re.compile(r"([0-9][\s-]?)?([(\[]\s*)?([%\u2030]|\xb0?[^\W\d_]+(?:/s\b)?)(\s*[)\]])?")
 # `Frames/s` is a rate, but `Period/s` is a time in seconds.
@@ -62,6 +68,9 @@ _PROPER_SPELLINGS = {
         "kHz",
         "MHz",
         "GHz",
+        "mA",
+        "Ah",
+        "mC",
         "\xb0C",
         "\xb0F",
     )
@@ -81,11 +90,11 @@ def unit_after_number(text: str) -> str | None:
     return None
 
 
-def units_in_header(title: str) -> list[str]:
-    """Return the units that a header names anywhere, in their order.
+def units_in_header(title: str, more_units: Collection[str] = ()) -> list[str]:
+    """Return those of `UNITS` and `more_units` that a header names anywhere, in their order.
 
-    One that follows a number belongs to that number. One that is also a common word, as `in` is, counts only
-    in brackets.
+    One that follows a number belongs to that number. One that is a single letter, or a common word as `in`
+    is, counts only in brackets.
 
     >>> [units_in_header(title) for title in ("Power (mW) max", "Loss at 4300 MHz", "Size in bits")]
     [['mw'], [], ['bits']]
@@ -96,8 +105,10 @@ def units_in_header(title: str) -> list[str]:
             continue
         if word in _SPELLED_OUT:
             found.append(_SPELLED_OUT[word])
-        elif word in UNITS and (word not in _ALSO_WORDS or (opening and closing)):
-            found.append(word)
+        elif word in UNITS or word in more_units:
+            is_ambiguous = word in _ALSO_WORDS or (len(word) == 1 and word.isalpha())
+            if not is_ambiguous or (opening and closing):
+                found.append(word)
     return found
 
 

@@ -1,6 +1,7 @@
 """The columns that an entry's `columns:` names for its settings."""
 
 import unicodedata
+from collections.abc import Collection
 from copy import copy
 
 from waicplan.base.findings import refusal
@@ -9,6 +10,7 @@ from waicplan.inputs.fields import Record
 from waicplan.inputs.quantities import plain_dashes
 from waicplan.inputs.tables.table import Column, Table, column_from
 from waicplan.inputs.tables.units import (
+    BATTERY_UNITS,
     REMARKS,
     UNITS,
     multiplier_in_header,
@@ -19,9 +21,11 @@ from waicplan.inputs.tables.units import (
 )
 from waicplan.inputs.values import Duration, Number, Parts, Scalar
 from waicplan.inputs.yaml_text import flow_mapping, quoted_text
+from waicplan.layout.energy import BATTERY_KEYS
 
 _RATES_HZ = {"hz": 1.0, "1/min": 1 / 60, "1/h": 1 / 3600}
 _OTHER_FREQUENCIES = {"khz": 0.001, "ghz": 1000.0}
+_AMPERES_COULOMBS_JOULES = ("a", "c", "j")
 
 
 class _Rate(Number):
@@ -84,8 +88,11 @@ def mapped_column(table: Table, mapping: Record, key: str, field: Scalar) -> tup
         raise refusal("bad-table", message, where, "write the header in full, or rename one")
     if not isinstance(field, Number):
         return found[0], field
-    own, stated = _unit(found[0], field), _unit(named, field)
-    if stated and (own in UNITS or own in _RATES_HZ) and not _same_unit(own, stated, field):
+    known = UNITS
+    if key in BATTERY_KEYS:
+        known = UNITS | BATTERY_UNITS | {*field.units, *_AMPERES_COULOMBS_JOULES}
+    own, stated = _unit(found[0], field, known), _unit(named, field, known)
+    if stated and (own in known or own in _RATES_HZ) and not _same_unit(own, stated, field):
         message = f"the mapping gives {key} in {stated}, but the column {quoted(found[0].title)} is in {own}"
         raise refusal("conflicting-keys", message, where, "write the header as the table has it")
     return found[0]._replace(unit=stated or own), _in_unit(key, field, stated or own)
@@ -96,8 +103,8 @@ def _plain(title: str) -> str:
     return " ".join(unicodedata.normalize("NFKC", plain_dashes(title)).lower().split())
 
 
-def _unit(column: Column, field: Number) -> str:
-    """Return the unit that a header states, wherever it stands: `Power (mW) max`, `latency_ms` or `ms`.
+def _unit(column: Column, field: Number, known: Collection[str]) -> str:
+    """Return the `known` unit that a header states, wherever it is: `Power (mW) max`, `latency_ms` or `ms`.
 
     Of several, one that the field can be in comes first. The unit of a number, as in `at 1% PER`, is none.
     """
@@ -105,12 +112,12 @@ def _unit(column: Column, field: Number) -> str:
         return rate
     if multiplier := multiplier_in_header(column.title):
         return multiplier
-    named = [unit for unit in units_in_header(column.title) if unit not in REMARKS]
+    named = [unit for unit in units_in_header(column.title, known) if unit not in REMARKS]
     is_of_a_number = column.unit == "%" and "%" in column.title and "%" not in named
     if column.unit and column.unit not in REMARKS and (column.unit in field.units or not is_of_a_number):
         return column.unit
     *_, before, last = ["", *column.name.split("_")]
-    if last in UNITS and last not in REMARKS and unit_after_number(before) is None:
+    if last in known and last not in REMARKS and unit_after_number(before) is None:
         named.insert(0, last)
     if column.unit in field.units:  # `(min)` is minutes only if there is no other unit
         named.append(column.unit)

@@ -8,8 +8,15 @@ from collections.abc import Iterator, Mapping
 from waicplan.base.findings import Finding, Source
 from waicplan.base.wording import quoted
 from waicplan.inputs.tables.table import Column, Table
-from waicplan.inputs.tables.units import UNITS, properly_spelled, unit_after_number, units_in_header
+from waicplan.inputs.tables.units import (
+    BATTERY_UNITS,
+    UNITS,
+    properly_spelled,
+    unit_after_number,
+    units_in_header,
+)
 from waicplan.inputs.values import Number, Probability
+from waicplan.layout.energy import BATTERY_KEYS
 from waicplan.layout.tables.mapped_columns import mapping_text
 from waicplan.layout.tables.setting_columns import SettingColumn
 
@@ -20,13 +27,16 @@ _OTHER_UNITS = {
     "MHz": ("khz", "ghz"),
     "bytes": ("bits", "kb"),
     "\xb0C": ("\xb0f", "k"),
+    "mAh": ("ah", "uah", "\xb5ah", "\u03bcah", "wh", "mwh"),
+    "uA": ("ma", "amps"),
+    "uC": ("mc", "mas", "mj", "uah", "\xb5ah", "\u03bcah"),
 }
 _OTHER_THAN_FRACTIONS = ("%", "\u2030", "ppm")
 
 
 def units_stated_apart(table: Table, settings: Mapping[str, SettingColumn]) -> Iterator[Finding]:
     """Warn of a column of bare numbers if a title line, or a column of units, has another unit for it."""
-    bare = {key: each for key, each in settings.items() if _has_bare_numbers(table, each)}
+    bare = {key: each for key, each in settings.items() if _has_bare_numbers(table, key, each)}
     if not bare:
         return
     stated = _stated_units(table)
@@ -44,10 +54,10 @@ def units_stated_apart(table: Table, settings: Mapping[str, SettingColumn]) -> I
         yield table.warning("doubtful-unit", message, stated[unit], hint, column.title)
 
 
-def _has_bare_numbers(table: Table, setting: SettingColumn) -> bool:
+def _has_bare_numbers(table: Table, key: str, setting: SettingColumn) -> bool:
     """Return whether a column has numbers whose unit neither its header nor their cell states."""
-    column = setting.column
-    if not isinstance(setting.field, Number) or column.unit or units_in_header(column.title):
+    column, more_units = setting.column, BATTERY_UNITS if key in BATTERY_KEYS else ()
+    if not isinstance(setting.field, Number) or column.unit or units_in_header(column.title, more_units):
         return False
     return any(unit_after_number(table.text(row, column)) == "" for row in table.rows)
 
@@ -56,7 +66,7 @@ def _stated_units(table: Table) -> dict[str, Source]:
     """Return the units that title lines, comments and columns of units name, each with its first place."""
     stated: dict[str, Source] = {}
     for row in table.remarks:
-        for unit in units_in_header(" ".join(row.cells)):
+        for unit in units_in_header(" ".join(row.cells), BATTERY_UNITS):
             stated.setdefault(unit, table.source(row))
     for column in table.columns:
         if _holds_only_units(table, column):
@@ -67,4 +77,5 @@ def _stated_units(table: Table) -> dict[str, Source]:
 
 def _holds_only_units(table: Table, column: Column) -> bool:
     cells = (table.text(row, column).lower() for row in table.rows)
-    return all(cell in UNITS or cell in ("", "-", "ppm", "bits", "kb") for cell in cells)
+    units = UNITS | BATTERY_UNITS | {"", "-", "ppm", "bits", "kb"}
+    return all(cell in units for cell in cells)
