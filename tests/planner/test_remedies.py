@@ -247,3 +247,36 @@ def test_check_offers_keep_only_where_it_can_help(layout, run, text, changes, he
     assert result.status == 1
     assert ("--keep" in result.out) == helps
     assert Planner([load(path)], Clock(), keep=True).find().found == helps
+
+
+def test_a_sensor_that_seldom_sends_does_not_rule_out_longer_periods(layout, run):
+    """Fifty times its period is over the 24 h that a layout may state."""
+    path = layout(("{deadline: 1 ms}", "{period: 1 h}"), ("40%", "20%"), text=BUSY)
+    # 236 us in each millisecond is 23.6%, and in each 1.5 ms it is 15.7%.
+    assert proven_remedies(run, path)["periods"]["set"][0] == "traffic.period=1500 us"
+
+
+def test_more_power_says_that_a_radio_stops_at_its_limit(layout, run):
+    limited = "[3, 0, 1], radio: {max_eirp_dbm: -19}}"
+    power = proven_remedies(run, layout(("[3, 0, 1]}", limited), text=FAR))["power"]
+    assert "sensors.near.radio.tx_power_dbm=-19" in power["set"]
+    assert power["description"].startswith("up to ")
+
+
+def test_a_fleets_remedy_says_what_one_value_does_to_each_layout(layout, run):
+    text = (
+        FAR + "radio: {tx_power_dbm: 0}\ntraffic: {period: 10 s}\nrequirements: {min_battery_life: 5 years}\n"
+    )
+    for name, battery_mah in (("small.yaml", 290), ("large.yaml", 2400)):  # 7 uA for 5 years is 307 mAh
+        Path(name).write_text(f"{text}energy: {{battery_mah: {battery_mah}, sleep_ua: 2, attempt_uc: 50}}")
+    battery = proven_remedies(run, "small.yaml", "large.yaml")["battery"]
+    assert battery["set"] == ["energy.battery_mah=2640"]
+    assert "becomes 2640 in all, from 290 in small.yaml" in battery["assumes"][0]
+
+
+def test_a_lever_that_cannot_reach_an_entry_of_one_layout_names_it(layout, run):
+    Path("other.yaml").write_text(
+        FAR.replace("far, at: [10, 0, 1]", "aft, at: [10, 0, 1], radio: {antennas: 1}")
+    )
+    failed = run("plan", layout(text=FAR), "other.yaml", "--format", "json").json["failed_levers"]
+    assert [(each["lever"], each["tables"]) for each in failed] == [("antennas", ["other.yaml"])]

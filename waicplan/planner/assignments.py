@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from waicplan.base.findings import InputError, Problems, Source
+from waicplan.base.wording import some
 from waicplan.inputs.fields import Record
 from waicplan.inputs.text import InputFile, decode
 from waicplan.inputs.yaml_tree import Document, Node, parse
@@ -54,9 +55,10 @@ class LayoutFiles:
     def __init__(self, layouts: Sequence[Layout]) -> None:
         self.layouts = layouts
         self.trees = [_tree_of(layout) for layout in layouts]
-        self._blocks: list[SettingsBlock] = []
-        for tree in self.trees:
-            self._blocks += _settings_blocks(schema.LAYOUT.read(tree, "the layout", Problems()))
+        self._blocks: list[tuple[str, SettingsBlock]] = []  # each with the path of its layout
+        for layout, tree in zip(layouts, self.trees, strict=True):
+            blocks = _settings_blocks(schema.LAYOUT.read(tree, "the layout", Problems()))
+            self._blocks += [(layout.path, block) for block in blocks]
 
     def read_with(self, assignments: Sequence[str]) -> list[Layout]:
         """Return the layouts as `plan` would load them with these assignments too. Raises `InputError`."""
@@ -72,12 +74,12 @@ class LayoutFiles:
         `strongest` chooses. An entry that some layout lacks cannot be assigned to, and stays as it is.
         """
         wanted: dict[tuple[str, str], Any] = {}
-        for block in self._blocks:
+        for _, block in self._blocks:
             for key, value in _values_to_assign(block, new_values).items():
                 place = block.prefix, key
                 wanted[place] = strongest(wanted.get(place, value), value)
         assignments = [
-            f"{prefix}{SETTINGS[key].block}.{key}={SETTINGS[key].field.typed(value)}"
+            f"{_place(prefix, key)}={SETTINGS[key].field.typed(value)}"
             for (prefix, key), value in wanted.items()
         ]
         return [assignment for assignment in assignments if self._applies_to_all(assignment)]
@@ -92,6 +94,27 @@ class LayoutFiles:
                     paths[device.written[key].path] = None
         return list(paths)
 
+    def layouts_stating_alone(self, key: str) -> list[str]:
+        """Return the paths of a fleet's layouts that state this setting in an entry which another lacks."""
+        paths: dict[str, None] = {}
+        for path, block in self._blocks:
+            if key in block.own_keys and not self._applies_to_all(f"{_place(block.prefix, key)}=1"):
+                paths[path] = None
+        return list(paths)
+
+    def levelled(self, key: str, assignments: Sequence[str]) -> Iterator[str]:
+        """Yield a sentence for each assignment of this key to layouts that now have different values."""
+        for assignment in assignments:
+            place, _, new = assignment.partition("=")
+            values = {
+                path: SETTINGS[key].field.typed(block.value(key))
+                for path, block in self._blocks
+                if _place(block.prefix, key) == place and block.value(key) is not None
+            }
+            if len(set(values.values())) > 1:
+                now = some([f"{value} in {path}" for path, value in values.items()])
+                yield f"The amount differs by layout: {place} becomes {new} in all, from {now}."
+
     def _applies_to_all(self, assignment: str) -> bool:
         if len(self.trees) == 1:
             return True
@@ -101,6 +124,11 @@ class LayoutFiles:
         except InputError:
             return False
         return True
+
+
+def _place(prefix: str, key: str) -> str:
+    """Return the left side of an assignment, such as `sensors.smoke.radio.antennas`."""
+    return f"{prefix}{SETTINGS[key].block}.{key}"
 
 
 def _values_to_assign(block: SettingsBlock, new_values: NewValues) -> dict[str, Any]:

@@ -9,6 +9,7 @@ import math
 from collections.abc import Sequence
 from typing import Any
 
+from waicplan.base import limits
 from waicplan.base.wording import counted
 from waicplan.inputs.yaml_text import flow_text
 from waicplan.planner.assignments import LayoutFiles, SettingsBlock
@@ -20,6 +21,7 @@ _MOST_ANTENNAS = _MOST_ATTEMPTS = 4
 _FIRST_HOP_MHZ = 20.0  # for a radio that does not hop yet: about twice a cabin's coherence bandwidth
 _POWER_STEP_DB = 0.5
 _GRID_SPACING_M = 0.5
+_LONGEST_PERIOD_US = limits.TIME_HOURS * 3_600_000_000
 _UNDER_CEILING_M = 0.01  # a ceiling may also be the floor of another space
 
 
@@ -126,6 +128,8 @@ class MorePower(Lever):
         return [min(step * _POWER_STEP_DB, most_db) for step in steps]
 
     def describe(self, amount: float) -> str:
+        if amount > min(map(_power_room_db, self.radios)):
+            return f"up to {amount:g} dB more transmit power, as far as each radio's EIRP allows"
         return f"{amount:g} dB more transmit power"
 
     def new_values(self, block: SettingsBlock, amount: float) -> dict[str, Any]:
@@ -205,7 +209,7 @@ class LongerPeriods(Lever):
         period_us, deadline_us = block.value("period"), block.value("deadline")
         if period_us is None or block.is_for_access_points:
             return {}
-        longer_us = round(period_us * amount)
+        longer_us = min(round(period_us * amount), _LONGEST_PERIOD_US)
         if deadline_us is not None:
             longer_us = max(period_us, min(longer_us, deadline_us))
         return {"period": longer_us}

@@ -34,9 +34,9 @@ Amounts = Mapping[Lever, float]  # one lever with its amount, or several that ar
 class Remedy(NamedTuple):
     """A change that gave a plan. `assignments` are as `--set` takes them, after any that were given.
 
-    `relaxes` has a sentence for each requirement that it eases, and `assumes` for what a trial cannot
-    know. `plan` is the best that was found in the time. If `cost_is_exact`, the command itself
-    would end with that cost too.
+    `relaxes` has a sentence for each requirement that it eases, and `assumes` for what its description
+    leaves out. `plan` is the best that was found in the time. If `cost_is_exact`, the command itself would
+    end with that cost too.
     """
 
     levers: tuple[str, ...]
@@ -51,7 +51,8 @@ class Remedy(NamedTuple):
 class FailedLever(NamedTuple):
     """A lever that gave no plan alone. `description` is of the largest amount that was tried.
 
-    It is not `settled` if time ran out. `tables` have cells with its setting, which no trial could change.
+    It is not `settled` if time ran out. `tables` are the files with values of its setting that no trial could
+    change: tables, and a fleet's layouts with entries of their own.
     """
 
     lever: str
@@ -243,7 +244,10 @@ class _RemedySearch:
                 is_exact = fuller.cost_is_final or not fuller.out_of_time
                 if is_exact or fuller.cost < plan.cost:
                     plan = fuller
-        assumes = []
+        assumes: list[str] = []
+        for lever in amounts:
+            if lever.key:
+                assumes += self._files.levelled(lever.key, assignments)
         has_battery_life = any(each.energy.attempt_uc for layout in plan.layouts for each in layout.sensors)
         if has_battery_life and any(lever.draws_more_charge for lever in amounts):
             assumes.append("The battery life assumes that attempt_uc stays as it is. Check the data sheet.")
@@ -261,7 +265,10 @@ class _RemedySearch:
         for lever in self._alone:
             if lever not in self._working:
                 description = lever.describe(lever.amounts()[self._largest_tried.get(lever, -1)])
-                tables = tuple(self._files.tables_stating(lever.key))
+                tables = (
+                    *self._files.tables_stating(lever.key),
+                    *self._files.layouts_stating_alone(lever.key),
+                )
                 yield FailedLever(lever.name, description, lever not in self._unsettled, tables)
 
 
