@@ -47,6 +47,12 @@ def test_a_link_pays_once_for_an_end_among_seats(layout, deck_channel, deck_db):
         assert link.margin_db == pytest.approx(empty[sensor, point].margin_db - paid_db, abs=2e-6)
 
 
+def test_the_report_gives_what_is_paid_in_each_space(layout, run):
+    own = [HOLD | {"channel": {"extra_loss_db": 1}}, DECK | {"channel": {"passenger_loss_db": 0}}]
+    path = layout(text=json.dumps(aircraft(channel={"passenger_loss_db": 2}, compartments=own)))
+    assert "2 dB in the cabin, 0 dB in hold, 0 dB in deck" in run("report", path, "-o", "-").out
+
+
 def test_an_interfering_path_pays_nothing(layout):
     second = "{id: ap, at: [2, 0, 2], frequency_mhz: 4210}\n  - {id: b, at: [4, 0, 2], frequency_mhz: 4230}"
     path = layout(
@@ -76,7 +82,7 @@ def test_explain_and_the_report_show_it_only_where_it_is_paid(layout, run):
     assert "Passenger" not in run("explain", layout(), "s1").out
     path = layout(extra="channel: {passenger_loss_db: 2.5}")
     assert "- Passenger loss 2.50 dB" in " ".join(run("explain", path, "s1").out.split())
-    assert "2.5 dB on links with an end in a space that has seats" in run("report", path, "-o", "-").out
+    assert "2.5 dB in the cabin" in run("report", path, "-o", "-").out
 
 
 @pytest.mark.parametrize("source", [["cabin.yaml"], ["cabin.yaml", "--distance", "5"], ["--distance", "5"]])

@@ -42,6 +42,12 @@ def test_access_points_that_reach_does_not_need_are_put_down_to_the_network(layo
     assert [each["reason"] for each in result["cost_drivers"]] == ["network"]
 
 
+def test_a_limit_on_the_count_does_not_hide_that_the_load_needs_them(layout, run):
+    path = layout(("-12", "0"), text=CROWDED)  # 4 * 236 us in 600 us fills 1.57 frequencies
+    out = " ".join(run("plan", path, "--max-access-points", 2).out.split())
+    assert "2 of 2 are there for margin, load or interference" in out
+
+
 def test_each_access_point_is_counted_once(run, root):
     result = run("plan", root / "layouts/a320.yaml", "--format", "json").json
     counted = [name for driver in result["cost_drivers"] for name in driver["access_points"]]

@@ -290,6 +290,31 @@ def test_plan_minds_the_shorter_slotframe_that_a_shared_group_gives(layout, site
         assert plan.findings[0].rule == "no-plan-battery"
 
 
+def test_plan_does_not_put_down_to_the_load_what_a_battery_needs(layout, run):
+    out = " ".join(run("plan", two_periods(layout, [2, 8]), "--trade-off").out.split())
+    assert "2 of 2 are there for load, interference or battery life" in out
+    assert "1 none FAIL none a network limit" in out
+    assert "A network limit is load, interference or battery life" in out
+
+
+def test_a_fleets_plan_shows_the_shortest_life_of_all_its_layouts(layout, run):
+    """The layout with the least margin has the larger battery."""
+    text = Path(layout(extra=NETWORK)).read_text()
+    Path("small.yaml").write_text(text.replace("battery_mah: 1000", "battery_mah: 500"))
+    Path("weak.yaml").write_text(text + "channel: {extra_loss_db: 3}\n")
+    assert (
+        "Shortest battery life: 7.12 years (s1 in small.yaml)" in run("plan", "weak.yaml", "small.yaml").out
+    )
+
+
+@pytest.mark.parametrize(("period", "is_early"), [("30 s", True), ("20 s", False)])
+def test_a_short_life_says_if_the_cells_come_round_before_the_period(layout, checked, period, is_early):
+    """Cells must fit beside a beacon every 20 s."""
+    small = "--set", "energy.battery_mah=100", "--set", f"traffic.period={period}"
+    message = checked(layout(extra=NETWORK + FIVE_YEARS), *small)["findings"][0]["message"]
+    assert ("repeats its cells every 20 s" in message) == is_early
+
+
 def test_plan_names_the_battery_when_time_runs_out(layout, monkeypatch):
     clock = Clock()
 

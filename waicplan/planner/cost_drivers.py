@@ -1,8 +1,9 @@
 """What each access point of a plan is there for.
 
-A sensor needs an access point if that serves it, and its next best link would not pass. Sensors are put into
-classes by their kind of space and their requirements. The class that needs the most access points is credited
-with those, then the class that needs the most of the rest, and so on. So each access point is counted once.
+A sensor needs an access point if that serves it, and its next best link would not pass even without
+interference, which may come from that very access point's group. Sensors are put into classes by their kind
+of space and their requirements. The class that needs the most access points is credited with those, then the
+class that needs the most of the rest, and so on. So each access point is counted once.
 """
 
 from collections.abc import Iterator
@@ -20,8 +21,8 @@ class CostDriver(NamedTuple):
     """Some of a plan's access points, by id, and the `reason` for them.
 
     For "sensors", `sensors` are those of one class that need them, which have these `requirements` and are in
-    these `compartments`, or else in the cabin. No sensor needs the others: they are "fixed", or carry the
-    load or keep down interference ("network"), or only widen the "margin".
+    these `compartments`, or else in the cabin. No sensor needs the others: they are "fixed", or may be
+    needed for the load, the interference or the batteries ("network"), or only widen the "margin".
     """
 
     reason: Literal["sensors", "fixed", "network", "margin"]
@@ -66,8 +67,7 @@ def cost_drivers(plan: Plan) -> list[CostDriver]:
         del needs[chosen]
     if left:
         has_groups = any(verdict.margins.network.has_interference for verdict in plan.verdicts)
-        is_for_network = has_groups and (plan.keep or plan.max_access_points is None)
-        drivers.append(CostDriver("network" if is_for_network else "margin", tuple(left)))
+        drivers.append(CostDriver("network" if has_groups else "margin", tuple(left)))
     if fixed:
         drivers.append(CostDriver("fixed", fixed))
     return drivers
@@ -98,8 +98,10 @@ def _needs(margins: Margins) -> Iterator[tuple[_SensorClass, _Need]]:
     spaces = layout.cabin.spaces.of(positions_m(layout.sensors)).tolist()
     kinds, names = _kinds_of_space(layout), [None, *(each.id for each in layout.cabin.compartments)]
     is_assigned = np.array([bool(sensor.served_by) for sensor in layout.sensors])
-    for ranking in margins.rankings:
-        next_best_db = ranking.margins_db[np.arange(len(spaces)), margins.link_count]
+    for budget, ranking in zip(margins.budgets, margins.rankings, strict=True):
+        next_best = ranking.access_points[np.arange(len(spaces)), margins.link_count]
+        linked, next_best_db = np.flatnonzero(next_best >= 0), np.full(len(spaces), -np.inf)
+        next_best_db[linked] = budget.margin_db(linked, next_best[linked])
         has_no_substitute = is_assigned | (next_best_db < margins.required_db)
         sensors, points = ranking.pairs(margins.link_count * has_no_substitute)
         for index, point in zip(sensors.tolist(), points.tolist(), strict=True):

@@ -11,6 +11,7 @@ from waicplan.base.wording import quoted, rounded_up
 from waicplan.layout.energy import NO_ENERGY, years_text
 from waicplan.layout.model import Layout, Sensor
 from waicplan.network.batteries import Drain, has_energy, least_drain
+from waicplan.network.serving import link_counts
 from waicplan.verdict.grouping import about, by_entry, grouped, ids, layout_key
 from waicplan.verdict.margins import Margins
 
@@ -120,6 +121,7 @@ def _too_short(layout: Layout, drain: Drain, is_short: Bools, rule: str, lasts: 
     sensors, short = layout.sensors, np.flatnonzero(is_short)
     life_years, required, current_ua = drain.life_years, required_years(layout), drain.current_ua
     parts_ua = {"sleep": drain.sleep_ua, "attempts": drain.attempts_ua, "beacons": drain.beacons_ua}
+    links = link_counts(layout)
     worst_first = short[np.argsort(life_years[short] / required[short], kind="stable")]
     for entry in by_entry(sensors, worst_first):
         worst, sensor = entry[0], sensors[entry[0]]
@@ -132,9 +134,19 @@ def _too_short(layout: Layout, drain: Drain, is_short: Bools, rule: str, lasts: 
             f"{years_text(required[worst])}: it draws {current_ua[worst]:,.2f} uA, "
             f"of which {parts_ua[largest][worst]:,.2f} uA is for {largest}"
         )
+        if largest == "attempts":
+            message += _early_cells(sensor, drain.attempts_hz[worst] / links[worst])
         needed_mah = drain.battery_mah[worst] * required[worst] / life_years[worst]
         hint = f"{_saving(largest, sensor)}, or use a battery_mah of at least {rounded_up(needed_mah)}"
         yield Finding(rule, message, sensor.source, hint, ids(sensors, entry))
+
+
+def _early_cells(sensor: Sensor, attempts_a_link_hz: float) -> str:
+    """Return a clause on cells that come round sooner than the period, which a sum by hand would miss."""
+    every_s = sensor.radio.attempts / attempts_a_link_hz
+    if every_s * 1e6 > 0.99 * (sensor.traffic.period_us or 0):
+        return ""
+    return f", as the schedule repeats its cells every {every_s:.4g} s, which is less than its period"
 
 
 def _saving(part: str, sensor: Sensor) -> str:

@@ -8,6 +8,7 @@ from waicplan.channel.path_loss import PathLoss
 from waicplan.geometry.volume import Volume
 from waicplan.layout.model import AccessPoint, Channel, Layout, Sensor
 from waicplan.layout.traffic import time_text
+from waicplan.links.passengers import passenger_losses_db
 from waicplan.radios.radio import Radio
 from waicplan.report.content.budget_lines import needs
 from waicplan.report.content.summary import Rows
@@ -52,6 +53,7 @@ def of_the_layout(layout: Layout) -> dict[str, Rows]:
         ["Cabin", f"{_extent(layout.cabin.volume)}; {counted(len(layout.cabin.seats), 'seat')}"],
         ["Separation", f"at least {layout.overall.min_separation_m:g} m between access points"],
         *_compartments(layout),
+        *_passengers(layout),
         *_network(layout),
     ]
     tables = {
@@ -74,8 +76,15 @@ def _channel(channel: Channel, where: str = "") -> Iterator[list[str]]:
     yield from (_model(f"Path loss{where}", model) for model in channel.path_loss)
     yield from (_model(f"Delay{where}", model) for model in channel.delay)
     yield [f"Extra loss{where}", f"{channel.extra_loss_db:g} dB on every link"]
-    if loss_db := channel.passenger_loss_db:
-        yield [f"Passenger loss{where}", f"{loss_db:g} dB on links with an end in a space that has seats"]
+
+
+def _passengers(layout: Layout) -> Iterator[list[str]]:
+    """Yield what links really pay in each space, which is nothing where there are no seats."""
+    losses_db = passenger_losses_db(layout)
+    if losses_db.any():
+        names = ["the cabin", *(each.id for each in layout.cabin.compartments)]
+        parts = [f"{loss_db:g} dB in {name}" for name, loss_db in zip(names, losses_db, strict=True)]
+        yield ["Passenger loss", f"{', '.join(parts)}; a link pays the larger of its two ends' figures"]
 
 
 def _compartments(layout: Layout) -> Iterator[list[str]]:

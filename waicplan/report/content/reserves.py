@@ -1,6 +1,6 @@
 """What a design has in hand, in words and as data: further loss, and battery life."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 
@@ -32,7 +32,15 @@ def shortest_life_years(verdicts: Iterable[Verdict]) -> float | None:
     return years(np.fmin.reduce(lives, initial=np.nan))
 
 
-def battery_line(margins: Margins) -> str:
+def fleet_battery_line(verdicts: Sequence[Verdict]) -> str:
+    """Return `battery_line` of the layout whose battery runs out first. In a fleet, it names that layout."""
+    first = min(
+        verdicts, key=lambda verdict: np.fmin.reduce(verdict.margins.drain.life_years, initial=np.inf)
+    )
+    return battery_line(first.margins, f" in {first.path}" if len(verdicts) > 1 else "")
+
+
+def battery_line(margins: Margins, where: str = "") -> str:
     """Return a sentence on the battery that runs out first, or nothing if no life is known."""
     life_years = margins.drain.life_years
     known = np.count_nonzero(~np.isnan(life_years))
@@ -40,7 +48,7 @@ def battery_line(margins: Margins) -> str:
         return ""
     first = int(np.nanargmin(life_years))
     sensor = margins.layout.sensors[first]
-    text = f"Shortest battery life: {life_text(life_years[first])} ({sensor.id})"
+    text = f"Shortest battery life: {life_text(life_years[first])} ({sensor.id}{where})"
     if required := sensor.requirements.min_battery_life_years:
         text += f", of {years_text(required)} required"
     if known < len(life_years):

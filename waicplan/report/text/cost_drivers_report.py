@@ -7,13 +7,9 @@ from waicplan.layout.settings import SETTINGS
 from waicplan.planner.cost_drivers import CostDriver, cost_drivers
 from waicplan.planner.plan import Plan
 from waicplan.report.text.terminal import Screen
+from waicplan.verdict.batteries import required_years
 
 _MOST_LINES = 6
-_NEEDED_BY_NO_SENSOR = {
-    "fixed": "fixed",
-    "network": "there for the load or the interference, and not for reach",
-    "margin": "there for the margin, and not for reach",
-}
 
 
 def as_records(plan: Plan) -> list[dict[str, Any]]:
@@ -35,10 +31,32 @@ def render(screen: Screen, plan: Plan) -> None:
         screen.paragraph(f"- The other {rest} are listed by --format json.")
 
 
+def network_limits(plan: Plan) -> str:
+    """Return what, beside reach, can rule out a placement for these layouts, as in "load or interference"."""
+    limits = ["load", "interference"]
+    if any(layout.overall.max_total_eirp_dbm is not None for layout in plan.layouts):
+        limits.append("total EIRP")
+    if any(required_years(layout).any() for layout in plan.layouts):
+        limits.append("battery life")
+    return f"{', '.join(limits[:-1])} or {limits[-1]}"
+
+
+def _other_purpose(plan: Plan, reason: str) -> str:
+    """Return why access points are there that no sensor needs. They cannot all go, but any one could."""
+    if reason == "fixed":
+        return "fixed"
+    aims = []
+    if reason == "margin" or (plan.max_access_points is not None and not plan.keep):
+        aims.append("margin")
+    if reason == "network":
+        aims.append(network_limits(plan))
+    return f"there for {', '.join(aims)}: each sensor there has another in reach"
+
+
 def _purpose(plan: Plan, driver: CostDriver) -> str:
     is_one = len(driver.access_points) == 1
     if driver.reason != "sensors":
-        return f"{'is' if is_one else 'are'} {_NEEDED_BY_NO_SENSOR[driver.reason]}"
+        return f"{'is' if is_one else 'are'} {_other_purpose(plan, driver.reason)}"
     place = " and ".join(driver.compartments) or "the cabin"
     text = f"{'serves' if is_one else 'serve'} {counted(len(driver.sensors), 'sensor')} in {place}"
     if own := _own_requirements(plan, driver):

@@ -23,6 +23,7 @@ _UNSERVED = 10
 _FINDING_LINES, _FINDING_LINES_BESIDE_REMEDIES = 28, 14
 _KEPT = 12
 _UNREAD = 10
+_NETWORK_LIMIT = "a network limit"
 _FEWER = {
     "count": "access points",
     "new radios": "new radios",
@@ -113,7 +114,7 @@ def render(screen: Screen, report: PlanReport, show_all: bool) -> None:
     else:
         _no_plan(screen, plan, report.remedies or RemedyReport(), show_all)
     if report.trade_offs:
-        _trade_offs(screen, report.trade_offs)
+        _trade_offs(screen, plan, report.trade_offs)
 
 
 def _premises(screen: Screen, plan: Plan) -> None:
@@ -244,7 +245,7 @@ def _placement(screen: Screen, plan: Plan, show_all: bool) -> None:
     margins = tightest.margins
     if len(margins.budgets) > 1:
         screen.paragraph(summary.channel_line(margins))
-    if batteries := reserves.battery_line(margins):
+    if batteries := reserves.fleet_battery_line(plan.verdicts):
         screen.paragraph(batteries)
     screen.line()
     if len(plan.verdicts) > 1:
@@ -279,7 +280,7 @@ def _trade_off_cells(row: TradeOff) -> list[str]:
     if row.obstacle == "placement":
         notes.append("too few for the links")
     elif row.obstacle and (row.obstacle == "network" or row.tx_power_dbm is None):
-        notes.append("load or interference")
+        notes.append(_NETWORK_LIMIT)
     if not row.within_eirp:
         notes.append("over the EIRP limit")
     if not row.proven:
@@ -291,10 +292,13 @@ def _trade_off_cells(row: TradeOff) -> list[str]:
     return [str(row.access_points), margin_text(row.worst_margin_db), result, *power, ", ".join(notes)]
 
 
-def _trade_offs(screen: Screen, trade_offs: Sequence[TradeOff]) -> None:
+def _trade_offs(screen: Screen, plan: Plan, trade_offs: Sequence[TradeOff]) -> None:
     screen.line()
     headers = ("Access points", "Worst dB", "Result", "Lowest tx dBm", "Change dB", "")
-    screen.table(Rows(headers, "rrlrrl", list(map(_trade_off_cells, trade_offs))))
+    cells = list(map(_trade_off_cells, trade_offs))
+    screen.table(Rows(headers, "rrlrrl", cells))
+    if any(_NETWORK_LIMIT in row[-1] for row in cells):
+        screen.paragraph(f"A network limit is {cost_drivers_report.network_limits(plan)}.", style="dim")
     screen.paragraph(
         "Change dB is how far every device's power can fall, or must rise, for the row to pass.", style="dim"
     )
