@@ -120,16 +120,18 @@ def with_unheard_frequencies(samples: Samples, ends: Ints, floor: ReceiverFloor)
 
     A weak link is heard only on its best frequencies, and their mean would hide its fault. But a frequency
     may also not have been tried. It counts as under the floor if the link's busier end used it, if the link
-    is weak enough to lose that many, and if strong links in this log miss far fewer.
+    is weak enough to lose that many, and if strong links in this log miss far fewer. A row with neither a
+    level nor a count says no more than a missing row, and is taken as one.
     """
     directions, frequencies = 2 * len(ends), int(samples.frequency.max()) + 1
     used = np.unique(ends[samples.direction // 2] * frequencies + samples.frequency[:, None])
     used_by = np.bincount(used // frequencies, minlength=int(ends.max()) + 1)
     busier = ends[np.arange(len(ends)), used_by[ends].argmax(axis=1)].repeat(2)
-    present = np.bincount(samples.direction, minlength=directions)
     heard = np.flatnonzero(np.bincount(samples.direction, samples.is_read, directions))
     if not len(heard):
         return samples
+    samples = samples.where(np.isfinite(samples.power_mw) | (samples.sent > 0))
+    present = np.bincount(samples.direction, minlength=directions)
     expected = used_by[busier[heard]]
     missing = expected - present[heard]
 

@@ -56,7 +56,8 @@ class _LogReader:
             self._rows += len(block.rows)
             parts.append(rows.read(block))
         where = table.head.source(table.head.header, rows.columns.level)
-        self._parts.append(self._in_dbm(Readings.joined(parts), rows.columns.level.title, where))
+        readings = self._in_dbm(Readings.joined(parts), rows.columns.level.title, where)
+        self._parts.append(_with_rows_as_attempts(readings))
         self._require_one_kind_of_frequency(file.path)
         self._empty_rows += table.empty_rows
         self._findings += table.findings
@@ -124,6 +125,17 @@ class _LogReader:
             return refusal("empty-input", "no row holds a reading", where, "log some frames first")
         first = omitted[0]
         return refusal("empty-input", f"no row can be used; {first.message}", first.source, first.hint)
+
+
+def _with_rows_as_attempts(readings: Readings) -> Readings:
+    """Count each row as one attempt, in a table that has no counts but has rows that say nothing arrived.
+
+    A link that loses most of its frames would otherwise be judged only by the levels of the others.
+    """
+    is_lost, is_heard = np.isneginf(readings.level_dbm), np.isfinite(readings.level_dbm)
+    if readings.sent.any() or not is_lost.any():
+        return readings
+    return readings._replace(sent=(is_lost | is_heard).astype(float), received=is_heard.astype(float))
 
 
 def _kind(frequency: float | str) -> str:

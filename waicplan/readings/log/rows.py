@@ -59,6 +59,9 @@ class RowReader:
         is_bound = self._parsed(block, columns.level, values.is_bound).astype(bool)
         frequency = self._frequency(block)
         sent, received = self._counts(block)
+        if columns.received or columns.delivery_ratio:
+            # A table that is joined from what was sent and what arrived is blank where nothing did.
+            received[(sent > 0) & np.isnan(received) & (np.isnan(level_dbm) | np.isneginf(level_dbm))] = 0
         level_dbm[received == 0] = -np.inf
         counted = np.isfinite(sent) & np.isfinite(received)
 
