@@ -32,6 +32,10 @@ NO_LINKS = np.zeros((0, 2), np.intp)
 _GAMMA_STEP = 0.1  # in the natural log of gamma; links within one step share their diversity order
 _RARITY = 0.02  # about the chance of a false alarm that all the links share
 
+# Assumptions. Two directions that differ by less may be told apart only by the radios' own errors.
+_LEAST_GAP_DB = 2.0
+_LEAST_LINKS_FOR_A_GAP = 3
+
 
 @dataclass(frozen=True, eq=False)
 class Installation:
@@ -75,6 +79,26 @@ class Installation:
         return np.isfinite(self.measured_dbm) & ~self.is_lost
 
     @cached_property
+    def better_way_db(self) -> Floats:
+        """How far each direction lies over the way back, on all the links of its access point together.
+
+        It has shape (links, 2), and is zero for the worse direction. A link needs both directions, so this
+        comes off before they are averaged.
+        """
+        better_db = np.zeros(self.ends.shape)
+        gap_db = self.residual_db[:, 0] - self.residual_db[:, 1]
+        is_read = (self.is_heard & ~self.is_bound).all(axis=1)
+        first_access_point = self.devices.first_access_point
+        access_point = np.where(self.ends[:, 0] < first_access_point, self.ends[:, 1], -1)
+        for each in np.unique(access_point[is_read & (access_point >= first_access_point)]).tolist():
+            links = access_point == each
+            gaps_db = gap_db[links & is_read]
+            usual_db = float(np.median(gaps_db))
+            if len(gaps_db) >= _LEAST_LINKS_FOR_A_GAP and abs(usual_db) > _LEAST_GAP_DB:
+                better_db[links] = max(usual_db, 0), max(-usual_db, 0)
+        return better_db
+
+    @cached_property
     def spaces(self) -> Ints:
         """The spaces of each link's two ends, the lower number first, with shape (links, 2)."""
         return np.sort(self.devices.space[self.ends], axis=1)
@@ -83,6 +107,10 @@ class Installation:
     def in_model_range(self) -> Bools:
         """Which links are long enough for a path-loss model to hold."""
         return self.prediction.distance_m >= MIN_DISTANCE_M
+
+    @property
+    def most_antennas(self) -> int:
+        return max(radio.antennas for radio in self.devices.radios)
 
     def over_directions(self, values: Floats | Ints, counted: Bools) -> Floats:
         """Return each link's mean over its `counted` directions, or NaN. Both fade as one sample."""

@@ -67,7 +67,7 @@ def receiver_floor(log: Log, direction: Ints, devices: Devices, given_dbm: float
     level_dbm = log.readings.level_dbm
     read = np.isfinite(level_dbm)
     if given_dbm is not None:
-        if read.any() and given_dbm >= level_dbm[read].max():
+        if log.period is None and read.any() and given_dbm >= level_dbm[read].max():
             message = f"the floor is {given_dbm:g} dBm, and every reading is at it or under it"
             raise refusal("bad-usage", message, Source(log.files[0].path), "give it in dBm, such as -91")
         return ReceiverFloor(given_dbm, is_known=True, is_reached=True)

@@ -13,6 +13,7 @@ from waicplan.readings.installation import Installation, installation_of
 from waicplan.readings.judging.assessment import Assessment, assess
 from waicplan.readings.judging.findings import findings_of
 from waicplan.readings.log.model import Log
+from waicplan.readings.log.periods import periods_of
 from waicplan.verdict.acceptance import applied
 from waicplan.verdict.check import Verdict
 from waicplan.verdict.margins import Margins
@@ -24,11 +25,13 @@ class Verification(NamedTuple):
     """`verdict` is the layout's own, but with the findings of the readings in place of those of `check`.
 
     `is_short`, with shape (links,), marks the serving links that an offset leaves short of their margin.
+    `spare_db` is what the plan gives each serving link over its margin, and NaN for the others.
     """
 
     verdict: Verdict
     assessment: Assessment
     is_short: Bools
+    spare_db: Floats
 
     @property
     def layout(self) -> Layout:
@@ -48,7 +51,23 @@ class Verification(NamedTuple):
 
 
 def verify(planned: Verdict, log: Log, floor_dbm: float | None = None) -> Verification:
-    """Judge a log against the layout that `planned` is the verdict on. If that is strict, so is this."""
+    """Judge a log against the layout that `planned` is the verdict on. If that is strict, so is this.
+
+    If the whole log shows no fault but one of its periods does, the result is that period's.
+    """
+    pooled = verify_pooled(planned, log, floor_dbm)
+    if _has_error(pooled):
+        return pooled
+    for period in periods_of(log):
+        result = verify_pooled(planned, period, floor_dbm)
+        if _has_error(result):
+            findings = tuple(_in_period(finding, period) for finding in result.findings)
+            return result._replace(verdict=result.verdict._replace(findings=findings))
+    return pooled
+
+
+def verify_pooled(planned: Verdict, log: Log, floor_dbm: float | None) -> Verification:
+    """Judge all the rows of a log together."""
     layout, margins = planned.layout, planned.margins
     installation = installation_of(layout, log, floor_dbm, _serving_ends(margins))
     assessment = assess(installation)
@@ -58,13 +77,23 @@ def verify(planned: Verdict, log: Log, floor_dbm: float | None = None) -> Verifi
     found = [*findings_of(assessment, spare_db), *log.findings]
     found = [*applied(found, layout), *_from_the_plan(planned)]
     verdict = planned._replace(findings=_errors_first(found), comparison=None)
-    return Verification(verdict, assessment, is_short)
+    return Verification(verdict, assessment, is_short, spare_db)
 
 
 def with_readings(planned: Verdict, verification: Verification) -> Verdict:
     """Return one verdict with the findings of both `check` and `verify`, which fails if either does."""
     added = [finding for finding in verification.findings if finding.rule not in ("what-if", "plan-fails")]
     return planned._replace(findings=_errors_first([*planned.findings, *added]))
+
+
+def _has_error(verification: Verification) -> bool:
+    return any(finding.severity == "error" for finding in verification.findings)
+
+
+def _in_period(finding: Finding, log: Log) -> Finding:
+    if finding.severity != "error":
+        return finding
+    return finding._replace(message=f"going by {log.period}, {finding.message}")
 
 
 def _errors_first(findings: list[Finding]) -> tuple[Finding, ...]:

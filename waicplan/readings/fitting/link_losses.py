@@ -45,7 +45,8 @@ def link_losses(installation: Installation) -> LinkLosses:
     at_least = np.asarray(has_level.any(axis=1) & ~is_read.any(axis=1))
     counted = np.where(at_least[:, None], has_level, is_read)
     planned_db = prediction.path_loss_db + prediction.extra_loss_db
-    loss_db = planned_db - installation.over_directions(installation.likely_residual_db, counted)
+    residual_db = installation.likely_residual_db - installation.better_way_db
+    loss_db = planned_db - installation.over_directions(residual_db, counted)
     order = installation.order
     if installation.log.frequencies.mhz is None:
         order = installation.frequencies.astype(float)

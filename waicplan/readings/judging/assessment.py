@@ -13,9 +13,8 @@ from waicplan.readings.judging.delivery import Delivery, judge_delivery
 from waicplan.readings.judging.offsets import Offset, OffsetEstimator, baseline_of
 from waicplan.readings.judging.residuals import Residuals
 from waicplan.readings.judging.resolution import Resolution, resolution_of
+from waicplan.readings.judging.silence import Silence, silence_of
 from waicplan.readings.judging.weak_devices import DeviceOffsets, device_offsets
-
-_EXPECTED_SHARE = 0.8  # an assumption: a direction that this many serving links have is expected of all
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,13 +32,17 @@ class Assessment:
     part_offsets: list[Offset]
     devices: DeviceOffsets
     is_weak: Bools
-    is_silent: Bools
+    silence: Silence
     delivery: Delivery
     resolution: Resolution | None
 
     @property
     def offsets(self) -> list[Offset]:
         return [*self.space_offsets, *self.part_offsets]
+
+    @cached_property
+    def is_silent(self) -> Bools:
+        return self.silence.everywhere | self.silence.on_own_channels
 
     @cached_property
     def status(self) -> NDArray[np.str_]:
@@ -81,18 +84,7 @@ def assess(installation: Installation) -> Assessment:
         part_offsets=estimator.of_parts(residuals.baseline_db),
         devices=devices,
         is_weak=is_weak,
-        is_silent=_silent(installation),
+        silence=silence_of(installation),
         delivery=judge_delivery(installation),
         resolution=resolution_of(residuals),
     )
-
-
-def _silent(installation: Installation) -> Bools:
-    """Return the directions of serving links that should have been heard, and were not.
-
-    Many logs hold only one direction. But if nearly every link has both, a missing one is a dead radio.
-    """
-    serving, heard = installation.serving, installation.is_heard
-    alive = np.asarray(heard.any(axis=1))
-    expected = heard[serving & alive].sum(axis=0) >= _EXPECTED_SHARE * (serving & alive).sum()
-    return np.asarray(serving[:, None] & ~heard & (expected | installation.is_lost | ~alive[:, None]))

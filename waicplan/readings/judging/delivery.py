@@ -14,18 +14,17 @@ import numpy as np
 from waicplan.base.arrays import Bools, Floats, Ints
 from waicplan.links.devices import numbered
 from waicplan.network import hopping
-from waicplan.network.channels import channel_plan
 from waicplan.readings.binomial import tail_bound
 from waicplan.readings.installation import Installation
 from waicplan.readings.judging import false_alarms
 from waicplan.readings.samples import Samples
+from waicplan.readings.tuning import planned_frequencies
 
 # Assumptions.
 _CLEAR_DB = 6.0  # over what a receiver needs without fading
 _UNLIKELY_FADE_DB = 30.0  # one frequency in a thousand fades so deeply
 _NEVER_EXCUSED = 0.01  # a link that loses this share of its frames is lossy, fades or not
 _LEAST_CHANNEL_EXCESS = 0.02  # in the share of attempts lost, over twice that of the median channel
-_SAME_MHZ = 0.5
 
 
 class LossyDirection(NamedTuple):
@@ -164,14 +163,9 @@ def _in_use(installation: Installation, samples: Samples) -> Bools:
     mhz = installation.log.frequencies.mhz
     if mhz is None:
         return np.ones(len(samples.sent), bool)
-    layout = installation.layout
-    channels = channel_plan(layout, layout.access_points)
-    is_possible = np.zeros((len(channels.tunings), len(mhz)), bool)
-    for number, tuning in enumerate(channels.tunings):
-        is_possible[number] = (abs(mhz[:, None] - tuning.possible_mhz) < _SAME_MHZ).any(axis=1)
+    is_planned, _ = planned_frequencies(installation.layout, mhz)
     access_point = installation.ends[samples.direction // 2, 1] - installation.devices.first_access_point
     to_access_point = access_point >= 0
-    tunings = channels.tuning_of[access_point[to_access_point]]
     planned = np.zeros(len(access_point), bool)
-    planned[to_access_point] = is_possible[tunings, samples.frequency[to_access_point]]
+    planned[to_access_point] = is_planned[access_point[to_access_point], samples.frequency[to_access_point]]
     return np.asarray(planned | (np.bincount(samples.direction, planned) == 0)[samples.direction])

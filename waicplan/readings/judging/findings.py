@@ -24,7 +24,9 @@ def findings_of(assessment: Assessment, spare_db: Floats) -> Iterator[Finding]:
         if offset.is_significant:
             yield from _offset(assessment.installation, offset, spare_db)
     yield from _silent_links(assessment)
+    yield from _silent_on_own_channels(assessment)
     yield from _weak_links(assessment)
+    yield from _at_the_floor(assessment)
     yield from _lossy_links(assessment)
     yield from _lossy_channels(assessment)
     yield from _one_frequency(assessment)
@@ -89,7 +91,7 @@ def _silent_links(assessment: Assessment) -> Iterator[Finding]:
     def kind(link: int) -> tuple[int, Source, str]:
         """Return the access point, the sensor's entry, and the words for the link's silence."""
         sensor, point = installation.ends[link].tolist()
-        up, down = assessment.is_silent[link].tolist()
+        up, down = assessment.silence.everywhere[link].tolist()
         fault = "nothing was received" if installation.is_lost[link].any() else "there is no reading"
         if up and down:
             return point, devices[sensor].source, f"{fault} on the serving link with"
@@ -100,11 +102,40 @@ def _silent_links(assessment: Assessment) -> Iterator[Finding]:
     hint = "check that both are on, and in the log by id or address; or name another in served_by"
     if len(installation.log.frequencies.names) == 1:
         hint = f"read it on more frequencies, as a fade can silence one; {hint}"
-    silent = np.flatnonzero(assessment.is_silent.any(axis=1)).tolist()
+    silent = np.flatnonzero(assessment.silence.everywhere.any(axis=1)).tolist()
     for (point, source, fault), links in grouped(silent, kind).items():
         sensors = tuple(devices[sensor].id for sensor in installation.ends[links, 0].tolist())
         message = f"{some(sensors, 2)}: {fault} {devices[point].id}"
         yield Finding("silent-link", message, source, hint, sensors, (devices[point].id,))
+
+
+def _silent_on_own_channels(assessment: Assessment) -> Iterator[Finding]:
+    silence = assessment.silence
+    for link in np.flatnonzero(
+        silence.on_own_channels.any(axis=1) & ~silence.everywhere.any(axis=1)
+    ).tolist():
+        way = int(silence.on_own_channels[link].argmax())
+        fault = "was heard only on other frequencies than the layout gives it"
+        hint = "it may be in a fade there: move either end by a few centimetres, or use another channel"
+        yield _about_link(assessment.installation, 2 * link + way, "silent-link", fault, hint)
+
+
+def _at_the_floor(assessment: Assessment) -> Iterator[Finding]:
+    """Warn of each serving link that was never over the floor, where fades alone could explain that."""
+    installation = assessment.installation
+    at_floor = installation.is_bound
+    if installation.floor.is_reached:
+        # One link may be too few to show a floor, but fading never gives every frequency the same level.
+        at_weakest = np.isclose(installation.measured_dbm, installation.floor.level_dbm)
+        at_floor = at_floor | (at_weakest & (installation.frequencies > 1))
+    unflagged = installation.serving & (assessment.status == "ok")
+    for link in np.flatnonzero(unflagged & at_floor.any(axis=1)).tolist():
+        way = int(at_floor[link].argmax())
+        fault = (
+            f"was never read over {installation.measured_dbm[link, way]:.0f} dBm, which may be a fade, or a "
+            "fault of any size"
+        )
+        yield _about_link(installation, 2 * link + way, "faded-link", fault, "read it on more frequencies")
 
 
 def _weak_links(assessment: Assessment) -> Iterator[Finding]:

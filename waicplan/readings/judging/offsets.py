@@ -58,7 +58,9 @@ class OffsetEstimator:
         )
         if not self._usable.any():
             self._usable = healthy & heard.any(axis=1)
-        residual_db = installation.over_directions(installation.residual_db, heard)
+        residual_db = installation.over_directions(
+            installation.residual_db - installation.better_way_db, heard
+        )
         order = np.nan_to_num(installation.over_directions(installation.order, heard), nan=1.0)
         share = fading.fading_share(residual_db[self._usable], order[self._usable])
         self._excess_db = residual_db - share * fading.residual_at(0.0, order, prediction.sigma_db)

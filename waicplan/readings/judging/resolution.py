@@ -8,6 +8,7 @@ from waicplan.channel import normal
 from waicplan.readings import fading
 from waicplan.readings.judging import false_alarms
 from waicplan.readings.judging.residuals import Residuals
+from waicplan.readings.samples import under_floor_db
 
 FOUND_SHARE = 0.9
 
@@ -23,6 +24,7 @@ class Resolution(NamedTuple):
     is `threshold_db` low, and so a fault of `smallest_fault_db` is found in `FOUND_SHARE` of the cases. On
     the link that was measured worst, that takes `largest_missed_db`. On `next_order` independent
     frequencies, it would take `next_fault_db`; both are None if more frequencies would hardly help.
+    `links_near_floor` counts the serving links that no reading at the floor would get flagged.
     """
 
     frequencies: int
@@ -32,6 +34,7 @@ class Resolution(NamedTuple):
     largest_missed_db: float
     next_order: int | None
     next_fault_db: float | None
+    links_near_floor: int
 
 
 def resolution_of(residuals: Residuals) -> Resolution | None:
@@ -55,12 +58,17 @@ def resolution_of(residuals: Residuals) -> Resolution | None:
         next_fault_db = float((fading.residual_at(lucky, *better) - fading.residual_at(limit, *better))[0])
         if next_fault_db > fault_db[median] - _LEAST_GAIN_DB:
             next_order = next_fault_db = None
+    frequencies = installation.frequencies[links, best_way]
+    expected_dbm = installation.prediction.median_dbm[links, best_way] + residuals.baseline_db[links]
+    lowest_dbm = installation.floor.level_dbm - under_floor_db(frequencies)
+    is_near_floor = installation.floor.is_known & (expected_dbm - threshold_db < lowest_dbm)
     return Resolution(
-        frequencies=int(installation.frequencies[links, best_way][median]),
+        frequencies=int(frequencies[median]),
         order=float(order[median]),
         threshold_db=float(threshold_db[median]),
         smallest_fault_db=float(fault_db[median]),
         largest_missed_db=float(fault_db.max()),
         next_order=next_order,
         next_fault_db=next_fault_db,
+        links_near_floor=int(is_near_floor.sum()),
     )

@@ -45,11 +45,20 @@ class LogFile(NamedTuple):
 
 
 class Log(NamedTuple):
-    """The usable rows of all the files. `rows_left_out` counts the others, and `findings` say why."""
+    """The usable rows of all the files. `rows_left_out` counts the others, and `findings` say why.
+
+    If `period` names a part of the log, as `periods_of` gives them, `readings` has only that part.
+    """
 
     files: tuple[LogFile, ...]
     readings: Readings
     frequencies: Frequencies
+    rows_by_file: tuple[int, ...]
     rows_left_out: int
     empty_rows: int
     findings: tuple[Finding, ...]
+    period: str | None = None
+
+    @property
+    def rows(self) -> int:
+        return sum(self.rows_by_file)

@@ -76,6 +76,7 @@ class _LogReader:
             files=tuple(self._files),
             readings=readings._replace(frequency=number[readings.frequency]),
             frequencies=frequencies,
+            rows_by_file=tuple(len(part.sender) for part in self._parts),
             rows_left_out=self._rows - len(readings.sender),
             empty_rows=self._empty_rows,
             findings=findings,

@@ -54,13 +54,15 @@ def log_line(verification: Verification) -> str:
     installation = verification.installation
     log = installation.log
     text = (
-        f"{some([file.path for file in log.files])}: {counted(len(log.readings.sender), 'row')} of "
+        f"{some([file.path for file in log.files])}: {counted(log.rows, 'row')} of "
         f"{counted(int((installation.frequencies > 0).any(axis=1).sum()), 'link')}"
     )
     if log.rows_left_out:
         text += f", and {log.rows_left_out:,} left out"
     if installation.floor.is_known:
         text += f"; the receivers' floor is {installation.floor.level_dbm:g} dBm"
+    if log.period:
+        text += f". Pooled, they hide a fault, so this result goes by {log.period}"
     return text + "."
 
 
@@ -70,6 +72,7 @@ def limits_of_the_readings(verification: Verification) -> list[str]:
         *_level_limits(verification),
         *_offset_limits(verification),
         *_allowance_limits(verification),
+        *_pooling_limits(verification),
         _delivery_limit(verification),
     ]
 
@@ -93,6 +96,12 @@ def _level_limits(verification: Verification) -> Iterator[str]:
     )
     if resolution.largest_missed_db > resolution.smallest_fault_db + 2:
         yield f"On the link that was measured worst, it is {math.ceil(resolution.largest_missed_db)} dB."
+    if resolution.links_near_floor:
+        links = counted(resolution.links_near_floor, "serving link")
+        yield (
+            f"The receivers' floor is too near for that on {links}: there, readings at the floor only warn, "
+            "whatever the size of the fault."
+        )
     if resolution.next_order and resolution.next_fault_db:
         more = resolution.next_order - round(resolution.order)
         yield (
@@ -113,6 +122,13 @@ def _offset_limits(verification: Verification) -> Iterator[str]:
         return
     widest = max(offsets, key=lambda offset: offset.least_db)
     yield f"An offset under {widest.least_db:.1f} dB on {widest.link_set.name} would not show."
+    installation = verification.installation
+    unjudged = installation.serving.copy()
+    for offset in offsets:
+        unjudged[offset.link_set.links] = False
+    if unjudged.any():
+        sensors = [installation.devices.all[index].id for index in np.unique(installation.ends[unjudged, 0])]
+        yield f"Too few links are like those of {some(sensors)} to show an offset there, as of a hold's wall."
 
 
 def _allowance_limits(verification: Verification) -> Iterator[str]:
@@ -124,6 +140,17 @@ def _allowance_limits(verification: Verification) -> Iterator[str]:
             f"The plan counts an extra_loss_db of {extra_db:g} dB. If the readings did not meet that loss, "
             "as in an empty cabin, an offset of that size would not show; `fit --layout` would find it."
         )
+    if (antennas := installation.most_antennas) > 1:
+        yield (
+            f"Levels are taken as those of one antenna. If the radios report the best or the sum of their "
+            f"{antennas}, a further offset of up to {10 * math.log10(antennas):.1f} dB would not show."
+        )
+
+
+def _pooling_limits(verification: Verification) -> Iterator[str]:
+    installation = verification.installation
+    if installation.log.rows > len(installation.samples.direction):
+        yield "Times are not read, so a link that faded or fell silent for part of the log may not show."
 
 
 def _delivery_limit(verification: Verification) -> str:

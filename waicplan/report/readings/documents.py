@@ -36,7 +36,7 @@ def json_document(result: Verification | Refused) -> str:
         "strict": result.verdict.strict,
         **inputs_record(result.layout),
         "readings": [file._asdict() for file in log.files],
-        "rows": len(log.readings.sender),
+        "rows": log.rows,
         "rows_left_out": log.rows_left_out,
         "floor_dbm": floor.level_dbm if floor.is_known else None,
         "offsets": records.offset_records(result),
