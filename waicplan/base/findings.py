@@ -18,15 +18,18 @@ class Source(NamedTuple):
     excerpt: str = ""
 
     def __str__(self) -> str:
-        return ":".join(str(part) for part in self[:3] if part is not None)
+        return ":".join(str(part) for part in (self.path, self.line, self.column) if part is not None)
 
 
 class Finding(NamedTuple):
     """What is wrong (`message`), where (`source`) and what would mend it (`hint`).
 
-    It is about its `sensors` and its `others`: access points, monuments, columns or files. `key` is the
-    layout-wide setting that causes it, as `--set` spells it. `accepted` is the reason given under `accept:`.
-    For what a baseline shows to be eased, `change` is the path of what changed, with `{}` for each id.
+    `sensors` has the ids of the sensors that it is about. `others` has the names of anything else that it is
+    about: access points, monuments, columns or files. `key` is the layout-wide setting that causes it, as
+    `--set` spells it. `accepted` is the reason given under `accept:`.
+
+    `change` is set where `--baseline` finds that something was made easier to pass. It is the dotted key of
+    that thing, with `{}` in place of the id, such as `monuments.{}.loss_db`.
     """
 
     rule: str
@@ -50,7 +53,7 @@ class Finding(NamedTuple):
 
     @property
     def standing(self) -> str:
-        """Its severity, or `accepted`."""
+        """The label that reports give it: "accepted" if the layout accepts it, or else its severity."""
         return "accepted" if self.accepted else self.severity
 
     @property
@@ -96,7 +99,8 @@ class Problems:
         if finding in self._found:
             return
         self._found[finding] = None
-        self._errors += finding.severity == "error"
+        if finding.severity == "error":
+            self._errors += 1
         if self._errors >= limits.ERRORS:
             stop = Finding(
                 "too-large", f"stopped after {self._errors} errors", finding.source, "mend these first"
@@ -112,7 +116,7 @@ class Problems:
 
     @contextmanager
     def at(self, source: Source | None = None) -> Iterator[None]:
-        """Absorb what the block refuses, and carry on after it."""
+        """Collect an `InputError` raised in the `with` block, as `absorb` does, and carry on after it."""
         try:
             yield
         except InputError as error:

@@ -40,7 +40,7 @@ def did_you_mean(word: str, known: Iterable[str]) -> str:
 
 
 def margin_text(margin_db: float | None, required_db: float = 0.0) -> str:
-    """Return a margin to 0.01 dB. Rounding never lifts it to zero, or to what is required, from under it.
+    """Return a margin to 0.01 dB. One that is under zero, or under `required_db`, is never shown as equal.
 
     >>> margin_text(1.234), margin_text(-0.001), margin_text(0.999, 1), margin_text(None)
     ('+1.23', '-0.01', '+0.99', 'none')
@@ -48,8 +48,9 @@ def margin_text(margin_db: float | None, required_db: float = 0.0) -> str:
     if margin_db is None or not math.isfinite(margin_db):
         return "none"
     shown_db = round(float(margin_db), 2)
-    lifted = margin_db < 0 <= shown_db or margin_db < required_db <= shown_db
-    return f"{shown_db - 0.01 * lifted:+z.2f}"
+    if margin_db < 0 <= shown_db or margin_db < required_db <= shown_db:
+        shown_db -= 0.01
+    return f"{shown_db:+z.2f}"
 
 
 def shortfall_text(margin_db: float, required_db: float) -> str:
@@ -85,7 +86,7 @@ def point_text(position_m: Iterable[float]) -> str:
 
 
 def printable(text: str) -> str:
-    r"""Text with line breaks and control characters spelled out.
+    r"""Return the text with line breaks and control characters spelled out.
 
     >>> print(printable("a\nb\x1b"))
     a\nb\x1b
