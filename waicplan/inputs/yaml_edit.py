@@ -23,7 +23,10 @@ def descendants(node: Node) -> Iterator[Node]:
 
 
 class Editor:
-    """Collects edits to one reading of the text. They must not overlap."""
+    """Collects edits to a YAML text, which `edited` then applies all at once.
+
+    A position is a line and a column of the original text, both from 0. Edits must not overlap.
+    """
 
     def __init__(self, text: str) -> None:
         self.document = Document("", text)
@@ -33,6 +36,7 @@ class Editor:
         self._edits: dict[tuple[int, int], str] = {}
 
     def edited(self) -> str:
+        """Return the text with every edit applied."""
         pieces, done = [], 0
         for (start, end), text in sorted(self._edits.items()):
             pieces += [self.document.text[done:start], text.replace("\n", self.newline)]
@@ -47,14 +51,16 @@ class Editor:
 
     def end_of_line(self, node: Node) -> TextPosition:
         """Return the end of the last line that a node is on."""
-        line = node.end[0] - (node.end[1] == 0 and node.end != node.start)
+        line, column = node.end
+        if column == 0 and node.end != node.start:  # it ends with the line break before this line
+            line -= 1
         return line, len(self.document.lines[line].rstrip("\r\n"))
 
     def replace(self, start: TextPosition, end: TextPosition, text: str) -> None:
         self._edits[self._offset(start), self._offset(end)] = text
 
     def comments(self, start: TextPosition, end: TextPosition, inside: Node | None = None) -> list[str]:
-        """Return the comments between two places, where the only values are those of `inside`."""
+        """Return the comments between two positions. `inside` must hold every value between them."""
         first = self._offset(start)
         text = list(self.document.text[first : self._offset(end)])
         if inside:
@@ -75,17 +81,21 @@ class Editor:
             self.replace(mapping.start, mapping.end, flow_mapping({key: text}))
         else:
             key_node, last = list(mapping.value.values())[-1]
-            key = f'"{key}"' if key_node.flow else key
-            end = last.end if mapping.flow else self.end_of_line(last)
-            self.replace(
-                end, end, (", " if mapping.flow else "\n" + " " * key_node.start[1]) + f"{key}: {text}"
-            )
+            is_quoted = key_node.flow  # as in JSON, which the file must then remain
+            entry = f'"{key}": {text}' if is_quoted else f"{key}: {text}"
+            if mapping.flow:
+                self.replace(last.end, last.end, f", {entry}")
+            else:
+                end, indent = self.end_of_line(last), " " * key_node.start[1]
+                self.replace(end, end, f"\n{indent}{entry}")
 
     def append(self, lines: Iterable[str]) -> None:
+        """Add lines at the end of the file."""
         if added := "".join(f"{line}\n" for line in lines):
-            end = len(self.document.text)
+            past_end = len(self.document.text) + 1  # so that it sorts after an edit at the very end
+            span = past_end, past_end
             before = "" if self.document.text.endswith(("\n", "\r")) else "\n"
-            self._edits[end + 1, end + 1] = self._edits.get((end + 1, end + 1), before) + added
+            self._edits[span] = self._edits.get(span, before) + added
 
     def write_out_aliases(self, targets: Iterable[Node]) -> None:
         """Replace the aliases of these nodes with their values, so that the nodes can change or go."""

@@ -15,7 +15,9 @@ from waicplan.inputs.tables.grids import Grid
 from waicplan.inputs.tables.stated_units import StatedUnit, stated_units
 
 _BRACKETED_UNIT = re.compile(r"(.*)[(\[]([^()\[\]]*)[)\]]", re.DOTALL)
+# A "mark" is a point or a comma in a number. The groups are the whole part, mark, fraction and exponent.
 _MARKED_NUMBER = re.compile(r"[+-]?([0-9]*)([.,])([0-9]+)([eE][+-]?[0-9]+)?\D*")
+# A number such as 12,500.5 mm. The groups are "12", ",500", the thousands mark, ".5" and " mm".
 _GROUPED = (
     r"([+-]?[1-9][0-9]{0,2})((?P<mark>[ ,.\xa0\u202f])[0-9]{3}(?:(?P=mark)[0-9]{3})*)([.,][0-9]+)?(\D*)"
 )
@@ -24,7 +26,10 @@ ID_HEADERS = ("id", "sensor_id", "name")
 
 
 class Column(NamedTuple):
-    """`name` is the title in lower case with `_` between words, less any `unit`."""
+    """One column of a table. `number` counts from 0, and `title` is the header cell's text.
+
+    `name` is the title in lower case with `_` between words, less any `unit`.
+    """
 
     number: int
     title: str
@@ -50,7 +55,9 @@ def column_from(title: str, number: int = 0) -> Column:
     elif name.endswith(('"', "\u2033")) and name.count('"') < 2:
         sign = '"'
     if sign and not unit:
-        words, unit = words[:-1] if words[1:][-1:] == ["in"] else words, sign
+        unit = sign
+        if len(words) > 1 and words[-1] == "in":  # as in "Outage in %"
+            words = words[:-1]
     return Column(number, title, "_".join(words), "%" if unit in _PERCENT_WORDS else unit)
 
 
@@ -70,7 +77,8 @@ def matching(columns: Sequence[Column], names: Collection[str], units: Collectio
 class Table:
     """The rows below a header. Empty rows and comments are left out, and counted in `empty_rows`.
 
-    `passed_over` has the first row of numbers above the header, and that of each sheet with no header.
+    `passed_over` has rows that look like data but are not read, so that a caller can warn of them: the first
+    row of numbers above the header, and that of each sheet with no header.
     `remarks` has the title lines and comments. `findings` has what every reader of the table should pass on:
     a guessed encoding, a total that was left out, a cell that may hold rows.
     """
@@ -155,49 +163,55 @@ class Table:
         return quantity(self.with_decimal_point(row, column, scale), column.title, units, scale)
 
     def with_decimal_point(self, row: Row, column: Column, scale: float = 1.0) -> str:
-        """Return a numeric cell's text with a decimal point, unless its mark may as well group thousands."""
+        """Return a numeric cell's text, with a point for decimals and no thousands marks.
+
+        A cell such as 12.500 may mean 12.5 or 12500. The table's other cells, its separator and the column's
+        unit, whose size is `scale`, decide which. If they do not, the cell is refused.
+        """
         self.require_result(row, column)
         text = plain_dashes(self.text(row, column))
         match = _MARKED_NUMBER.fullmatch(text[:100])
         if not match:
             return text if text.isdigit() else _ungrouped(text)
-        if _may_group_thousands(match) and not self._is_decimal_mark(match[2], scale):
-            if self._thousands_marks == {match[2]} and match[2] not in self._proven_marks:
-                return text.replace(match[2], "")
-            readings = f"{text.replace(',', '.')} or {text.replace(match[2], '')}"
-            hint = "write it without a thousands mark, or with one more decimal"
-            raise refusal(
-                "ambiguous-number", f"{column.title} is {text}, which may mean {readings}", hint=hint
-            )
-        return text.replace(",", ".")
+        mark = match[2]
+        as_decimal, as_thousands = text.replace(",", "."), text.replace(mark, "")
+        if not _may_group_thousands(match) or self._is_decimal_mark(mark, scale):
+            return as_decimal
+        if self._thousands_marks == {mark} and mark not in self._decimal_marks:
+            return as_thousands
+        message = f"{column.title} is {text}, which may mean {as_decimal} or {as_thousands}"
+        hint = "write it without a thousands mark, or with one more decimal"
+        raise refusal("ambiguous-number", message, hint=hint)
 
     def _is_decimal_mark(self, mark: str, scale: float) -> bool:
+        """Return whether a mark before three digits, as in 12.500, can be taken as a decimal mark.
+
+        Where no other cell shows it, a column in millimetres stays in doubt, as its values run to thousands.
+        """
         if mark == "." and self.grid.separator in (",", ""):
             return True
-        if mark in self._thousands_marks and mark not in self._proven_marks:
+        if mark in self._thousands_marks and mark not in self._decimal_marks:
             return False
-        if self._proven_marks:
-            return self._proven_marks == {mark}
+        if self._decimal_marks:
+            return self._decimal_marks == {mark}
         if mark == ",":
             return self.grid.separator == ";" and scale != LENGTH_UNITS["mm"]
         return scale != LENGTH_UNITS["mm"]
 
     @cached_property
-    def _proven_marks(self) -> set[str]:
-        """Return the marks that some number in the table can only be using for decimals.
-
-        Ids prove nothing.
-        """
-        matches = filter(None, map(_MARKED_NUMBER.fullmatch, self._numbers()))
+    def _decimal_marks(self) -> set[str]:
+        """Return the marks that some cell can only be using for decimals, as 1,5 and 0.250 do."""
+        matches = filter(None, map(_MARKED_NUMBER.fullmatch, self._cell_texts()))
         return {match[2] for match in matches if not _may_group_thousands(match)}
 
     @cached_property
     def _thousands_marks(self) -> set[str]:
         """Return the marks that a number with both, such as 12,500.5, uses between its thousands."""
-        both = (re.fullmatch(_GROUPED, text) for text in self._numbers() if "," in text and "." in text)
+        both = (re.fullmatch(_GROUPED, text) for text in self._cell_texts() if "," in text and "." in text)
         return {match["mark"] for match in both if match and match[4] and match["mark"] not in match[4]}
 
-    def _numbers(self) -> Iterator[str]:
+    def _cell_texts(self) -> Iterator[str]:
+        """Return the text of every cell, apart from those in a column called `id` or `name`."""
         counted = [column for column in self.columns if column.name not in ("id", "name")]
         return (plain_dashes(self.text(row, column)[:100]) for row in self.rows for column in counted)
 
@@ -209,11 +223,15 @@ def _ungrouped(text: str) -> str:
     ['12500.5', '12500.5 mm', '12500', '1,2,3']
     """
     match = re.fullmatch(_GROUPED, text[:100])
-    if not match or match["mark"] in (match[4] or ""):
+    if not match:
         return text
-    return match[1] + match[2].replace(match["mark"], "") + (match[4] or "").replace(",", ".") + match[5]
+    leading, groups, mark, fraction, unit = match.groups("")
+    if mark in fraction:
+        return text
+    return leading + groups.replace(mark, "") + fraction.replace(",", ".") + unit
 
 
 def _may_group_thousands(match: re.Match[str]) -> bool:
+    """Return whether a match of `_MARKED_NUMBER` could be a whole number with a thousands mark."""
     whole, _, fraction, exponent = match.groups()
     return 1 <= len(whole) <= 3 and whole[0] != "0" and len(fraction) == 3 and not exponent
