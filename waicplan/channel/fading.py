@@ -4,7 +4,9 @@ A link is in outage when shadowing takes its SNR under what its radio needs at i
 
     outage = mean over gamma of Q((median SNR - required(gamma)) / sigma_db)
 
-Q is the standard normal's upper tail. Gamma is Gaussian about its trend with `sigma_ns`, and held at a floor.
+Q is the standard normal's upper tail. Gamma is the time constant of the channel's delay profile, and its
+trend is what the delay model gives at the link's length. Gamma is Gaussian about that trend, with the
+deviation `sigma_ns`, but never under `MIN_GAMMA_NS`.
 """
 
 import math
@@ -19,7 +21,7 @@ from waicplan.channel.delay import MIN_GAMMA_NS
 _REACH_SIGMAS = 7.5  # beyond this lies less than 1e-4 of the smallest outage target
 _STEEPEST_DB_PER_NS = 2.0  # about the fastest that required SNR changes with gamma
 _GRID_STEP = 0.01  # in asinh(gamma / 5 ns): 1% of gamma, and still defined below the floor
-_BLOCK = 32
+_BLOCK = 32  # points of the grid of gamma that are solved together
 _CHUNK_VALUES = 1_000_000
 
 
@@ -61,6 +63,7 @@ class OutageModel:
         return self._required_db(np.maximum(trend_ns[:, None] + self._offsets_ns, MIN_GAMMA_NS))
 
     def _outage(self, snr_db: Floats, needs_db: Floats) -> Floats:
+        """Return each link's outage. `snr_db` has shape (links,), and `needs_db` (links, draws)."""
         by_draw = normal.tail((snr_db[:, None] - needs_db) / self._sigma_db)
         outage: Floats = (by_draw * self._weights).sum(axis=1)
         return np.minimum(outage, 1)

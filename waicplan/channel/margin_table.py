@@ -1,7 +1,8 @@
 """Reading the tables of flat-fading margins that `waicplan.phy.make_flat_tables` computes.
 
-Gamma and the hop matter only through `hop_phase`, so one setting of antennas and attempts is one surface,
-over that phase and the frame error rate (FER).
+Gamma is the time constant of the channel's exponential delay profile, and the hop is the distance in
+frequency between two attempts. They matter only through `hop_phase`. So each `Diversity` setting of antennas
+and attempts has one surface, over that phase and the frame error rate (FER).
 """
 
 import math
@@ -43,7 +44,10 @@ def row_key(diversity: Diversity) -> str:
 
 
 class MarginSurface(NamedTuple):
-    """The mean power in dB that one setting needs. It falls along both axes.
+    """The mean received power that one `Diversity` setting needs. It falls as the phase or the FER rises.
+
+    `power_db` is in dB over the receiver's threshold in the narrowband table, and over the noise in that of
+    802.15.4. `log_phase` has shape (phases,), and is log2 of `hop_phase`.
 
     The first row holds for any smaller phase, and is that of a single attempt. The last holds for any larger.
     """
@@ -55,18 +59,18 @@ class MarginSurface(NamedTuple):
         """Return, for each `hop_phase`, the mean power at which all attempts fail with probability `fer`."""
         if not FERS[0] <= fer <= FERS[-1]:
             raise ValueError(f"fer is {fer:g}, but the table covers {FERS[0]:g} to {FERS[-1]:g}")
-        column, share = _bracket(_fine_axis(), _axis(np.asarray(fer)))
+        column, share = _bracket(_fine_fer_axis(), _fer_axis(np.asarray(fer)))
         curve_db = (1 - share) * self.power_db[:, column] + share * self.power_db[:, column + 1]
-        return np.asarray(np.interp(self._held(phase), self.log_phase, curve_db))
+        return np.asarray(np.interp(self._clipped_log_phase(phase), self.log_phase, curve_db))
 
     def error_rate(self, power_db: Floats, phase: Floats) -> Floats:
         """Return the FER at each mean power and `hop_phase`, which inverts `needed_db`.
 
-        It goes on straight beyond the table, which overstates a low FER.
+        Beyond the table it extrapolates linearly on `_fer_axis`, which overstates a low FER.
         """
-        power_db, log_phase = np.broadcast_arrays(power_db, self._held(phase))
+        power_db, log_phase = np.broadcast_arrays(power_db, self._clipped_log_phase(phase))
         row, share = _bracket(self.log_phase, log_phase)
-        axis = _fine_axis()
+        axis = _fine_fer_axis()
 
         def at_db(column: Ints) -> Floats:
             return (1 - share) * self.power_db[row, column] + share * self.power_db[row + 1, column]
@@ -78,9 +82,9 @@ class MarginSurface(NamedTuple):
             column = np.where(power_db < at_db(further), further, column)
         along = (at_db(column) - power_db) / (at_db(column) - at_db(column + 1))
         place = axis[column] + along * (axis[column + 1] - axis[column])
-        return np.asarray(-np.expm1(-np.exp(np.clip(place, -690, 10))))
+        return np.asarray(-np.expm1(-np.exp(np.clip(place, -690, 10))))  # the inverse of `_fer_axis`
 
-    def _held(self, phase: Floats) -> Floats:
+    def _clipped_log_phase(self, phase: Floats) -> Floats:
         """Return log2 of each phase, held within the table."""
         return np.asarray(np.clip(np.log2(np.maximum(phase, 1e-30)), self.log_phase[0], self.log_phase[-1]))
 
@@ -102,15 +106,19 @@ def read_surface(path: Path, diversity: Diversity, prefix: str = "") -> MarginSu
 
 
 def cubic_weights(nodes: Floats, places: Floats) -> Floats:
-    """Return Lagrange's weights for a cubic through the nearest four nodes, with shape (places, nodes)."""
+    """Return the weights W, with shape (places, nodes), such that W @ values interpolates at `places`.
+
+    Each place x takes Lagrange's cubic through its nearest four nodes. The weight of node j is the product,
+    over the other three nodes k, of (x - x_k) / (x_j - x_k).
+    """
     count = min(4, len(nodes))
     first = np.clip(np.searchsorted(nodes, places) - count // 2, 0, len(nodes) - count)
     near = first[:, None] + np.arange(count)
     own = np.eye(count, dtype=bool)
-    above = np.where(own, 1, (places[:, None] - nodes[near])[:, None, :])
-    below = np.where(own, 1, nodes[near][:, :, None] - nodes[near][:, None, :])
+    numerators = np.where(own, 1, (places[:, None] - nodes[near])[:, None, :])
+    denominators = np.where(own, 1, nodes[near][:, :, None] - nodes[near][:, None, :])
     weights = np.zeros((len(places), len(nodes)))
-    np.put_along_axis(weights, near, (above / below).prod(axis=2), axis=1)
+    np.put_along_axis(weights, near, (numerators / denominators).prod(axis=2), axis=1)
     return weights
 
 
@@ -127,19 +135,21 @@ def _rows(path: Path, key: str) -> Floats:
     return np.array(rows, dtype=float)
 
 
-def _axis(fer: Floats) -> Floats:
+def _fer_axis(fer: Floats) -> Floats:
     """Return ln(-ln(1 - fer)), on which one antenna's margin for one attempt is a straight line."""
     return np.asarray(np.log(-np.log1p(-fer)))
 
 
 @cache
-def _fine_axis() -> Floats:
-    return _subdivided(_axis(np.array(FERS)))
+def _fine_fer_axis() -> Floats:
+    """Return the `_fer_axis` of a surface's columns, which subdivide the table's `FERS`."""
+    return _subdivided(_fer_axis(np.array(FERS)))
 
 
 @cache
 def _fine_weights() -> Floats:
-    return cubic_weights(_axis(np.array(FERS)), _fine_axis())
+    """Return the weights from the table's columns to a surface's, with shape (fine FERs, FERS)."""
+    return cubic_weights(_fer_axis(np.array(FERS)), _fine_fer_axis())
 
 
 def _subdivided(nodes: Floats) -> Floats:

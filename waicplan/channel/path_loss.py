@@ -60,7 +60,11 @@ class PathLoss(NamedTuple):
         return reduce(np.minimum, map(self.loss_db, self._turning_points_m(near_m, far_m)))
 
     def _turning_points_m(self, near_m: Floats, far_m: Floats) -> list[Floats]:
-        """Return where the loss can be extreme: the two ends, and a breakpoint that it falls towards."""
+        """Return the distances at which the loss can be highest or lowest within a range.
+
+        Those are the two ends. With a negative `n0`, the loss also has a minimum at the breakpoint. It has no
+        maximum there, as a layout with a negative `n1` is refused.
+        """
         if near_m is far_m:
             return [near_m]
         if self.n0 < 0 and self.breakpoint_m is not None:
