@@ -51,7 +51,8 @@ class SnrCurves(NamedTuple):
     def continued_fer(self, snr_db: ArrayLike, gamma_ns: ArrayLike) -> Floats:
         """Return the FER at each SNR and gamma, which broadcast.
 
-        It is held at the table's lowest FER. At the other end, each curve's last step is continued up to 1.
+        At a high SNR, it stops at the table's lowest FER. At a low SNR, it goes past the table's highest:
+        each curve's last step is extrapolated towards a FER of 1.
         """
         snr, log_gamma = np.broadcast_arrays(np.asarray(snr_db, dtype=float), _held_log_gamma(gamma_ns))
         row, share = bracket(self.log_gamma, log_gamma)
@@ -94,7 +95,7 @@ def frame_error_rate(rate_mbps: int, frame_bytes: int, snr_db: ArrayLike, gamma_
 
 
 def continued_fer(rate_mbps: int, frame_bytes: int, snr_db: ArrayLike, gamma_ns: ArrayLike) -> Floats:
-    """Return `frame_error_rate`, continued up to a FER of 1, which is the one to take a mean of."""
+    """Return `frame_error_rate` without its cap of 0.99, which would bias a mean of FERs low."""
     return fading_curves(rate_mbps, frame_bytes).continued_fer(snr_db, gamma_ns)
 
 
@@ -180,13 +181,16 @@ def _refined(table: _RateTable) -> _RateTable:
 def _with_midpoints(nodes: Floats, values: Floats, axis: int) -> tuple[Floats, Floats]:
     """Return the nodes and the values with a midpoint in each step along one axis.
 
-    A midpoint follows the curvature at its neighbours, and stays in the middle half between their values.
+    A parabola with the second derivative f'' lies -f'' h^2 / 8 above its chord, at the middle of a step h.
+    f'' is taken as the mean of the second differences at the step's two ends. The midpoint is kept within the
+    middle half of the range between the two values.
     """
     values, steps = np.moveaxis(values, axis, -1), np.diff(nodes)
     rises = np.diff(values)
-    bends = 2 * np.diff(rises / steps) / (steps[1:] + steps[:-1])
-    bends = np.concatenate([bends[..., :1], bends, bends[..., -1:]], axis=-1)
-    bulges = np.clip(-(bends[..., 1:] + bends[..., :-1]) * steps**2 / 16, -abs(rises) / 4, abs(rises) / 4)
+    curvatures = 2 * np.diff(rises / steps) / (steps[1:] + steps[:-1])
+    curvatures = np.concatenate([curvatures[..., :1], curvatures, curvatures[..., -1:]], axis=-1)
+    bulges = -(curvatures[..., 1:] + curvatures[..., :-1]) * steps**2 / 16
+    bulges = np.clip(bulges, -abs(rises) / 4, abs(rises) / 4)
     between = np.arange(1, len(nodes))
     values = np.insert(values, between, values[..., :-1] + rises / 2 + bulges, axis=-1)
     return np.insert(nodes, between, nodes[:-1] + steps / 2), np.moveaxis(values, -1, axis)

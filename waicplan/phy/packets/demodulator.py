@@ -25,7 +25,9 @@ def spectra(samples: Samples, start: Ints, windows: Ints, offset_hz: Floats) -> 
     """
     frames, antennas, length = samples.shape
     radians = 2 * np.pi * offset_hz / SAMPLE_RATE_HZ
-    blocks = _cut(samples.reshape(-1, length), start.repeat(antennas), windows, radians.repeat(antennas))
+    blocks = _derotated_windows(
+        samples.reshape(-1, length), start.repeat(antennas), windows, radians.repeat(antennas)
+    )
     # Unless it has to scale the result, numpy works in double precision, which takes twice as long.
     bins = np.fft.fft(blocks, norm="forward").take(ofdm.SUBCARRIERS, axis=2)
     return np.asarray(bins * FFT_SIZE, dtype=np.complex64).reshape(frames, antennas, len(windows), -1)
@@ -54,22 +56,31 @@ def decode_field(received: Samples, gains: Gains, noise: Floats, rate: Rate, len
 
 
 @compiled
-def _cut(samples: Samples, start: Ints, windows: Ints, radians_per_sample: Floats) -> Samples:
-    """Return blocks of FFT_SIZE samples, turned back by the offset. Samples outside the record are zero."""
+def _derotated_windows(samples: Samples, start: Ints, windows: Ints, radians_per_sample: Floats) -> Samples:
+    """Return the samples of each FFT window, with the carrier offset's rotation taken out.
+
+    `samples` has shape (frames, samples), and the result (frames, windows, FFT_SIZE). Samples outside the
+    record are zero.
+    """
     blocks = np.zeros((len(samples), len(windows), FFT_SIZE), dtype=np.complex64)
     for frame in range(len(samples)):
-        within = np.exp(-1j * radians_per_sample[frame] * np.arange(FFT_SIZE))
+        rotation = np.exp(-1j * radians_per_sample[frame] * np.arange(FFT_SIZE))
         for window in range(len(windows)):
             first = start[frame] + windows[window]
-            turn = np.exp(-1j * radians_per_sample[frame] * first)
+            first_rotation = np.exp(-1j * radians_per_sample[frame] * first)
             for n in range(max(0, -first), min(FFT_SIZE, samples.shape[1] - first)):
-                blocks[frame, window, n] = samples[frame, first + n] * within[n] * turn
+                blocks[frame, window, n] = samples[frame, first + n] * rotation[n] * first_rotation
     return blocks
 
 
 @compiled
 def _soft_bits(matched: Singles, snr: Singles, order: Ints, positions_per_symbol: int) -> Soft:
-    """Return the soft code words of up to LANES frames, with shape (positions, LANES)."""
+    """Return the soft code words of up to LANES frames, with shape (positions, LANES).
+
+    A lane is one of the frames that the decoder works on side by side. `matched` is the matched filter's
+    output, with shape (frames, symbols, rows), and `snr` has shape (frames, rows). A row is one axis,
+    in-phase or quadrature, of one data subcarrier.
+    """
     frames, symbols, rows = matched.shape
     soft = np.zeros((symbols, positions_per_symbol, LANES), dtype=np.int16)
     by_lane, snr_by_lane = np.empty((rows, frames), dtype=np.float32), np.ascontiguousarray(snr.T)

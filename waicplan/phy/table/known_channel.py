@@ -1,8 +1,14 @@
 """The chance that a frame fails in each of many known channels, however small it is.
 
-Frames are decoded, and more of them where a bound says that errors are scarce. Where decoding would see none,
-the bound itself is taken. It is Bhattacharyya's, summed over the trellis with the code's own puncturing and
-interleaver, so it sees a fade that falls on the few subcarriers of one error event.
+An error event is a path that leaves the sent one in the trellis, and later rejoins it. A union bound on a
+frame's mean number of error events sorts the channels into three classes:
+
+- Errors are too rare for decoding to see any. The bound itself is the estimate.
+- Errors are scarce. Many frames are decoded.
+- Errors are plenty. A few frames are decoded.
+
+The bound is Bhattacharyya's, summed over the trellis with the code's own puncturing and interleaver, so it
+sees a fade that falls on the few subcarriers of one error event.
 """
 
 from functools import cache
@@ -17,9 +23,10 @@ from waicplan.phy.rates import Rate, field_bits
 from waicplan.phy.table.subcarrier_link import SubcarrierLink
 from waicplan.phy.table.union_bound import axis_transforms
 
-_LANES = 32
+_LANES = 32  # channels that are worked on side by side, so that the inner loops vectorise
 _LONGEST_EVENT_STEPS = 36
-# The square root of the SNR of level 1. At the last, a bit is as good as certain.
+# A grid of the square root of the SNR of the constellation's innermost level, +-1 on one axis. At its top, a
+# bit is as good as certain.
 _AMPLITUDES = np.linspace(0, 6, 4096)
 # An event whose bound is exp(-x) has a chance near exp(-x) / sqrt(4 pi x). Rare ones have x over 8.
 _CHANCE_OVER_BOUND = 0.1
@@ -33,7 +40,7 @@ def failure_chances(link: SubcarrierLink, snr: Floats, frame_bytes: int) -> Floa
     """Return an estimate for each channel. `snr` is Es/N0, with shape (channels, data subcarriers)."""
     bits, events = field_bits(frame_bytes), mean_error_events(link.rate, snr, frame_bytes)
     chances = -np.expm1(-events)
-    # Channels are decoded side by side until the last has failed, so like goes with like.
+    # Channels are decoded side by side until the last has failed, so similar ones are kept together.
     order = np.argsort(events)
     _, scarce, plenty = np.split(
         order, np.searchsorted(events[order], [_DECODED_ABOVE_PER_BIT * bits, _PLENTY])
@@ -51,8 +58,10 @@ def mean_error_events(rate: Rate, snr: Floats, frame_bytes: int) -> Floats:
     nearest = np.minimum(amplitude / _AMPLITUDES[1] + 0.5, len(_AMPLITUDES) - 1).astype(np.intp)
     steps = rate.data_bits_per_symbol
     by_end = _bounds_by_end(nearest, _bhattacharyya_factors(rate), coding.transmit_order(rate), steps)
-    room = field_bits(frame_bytes) - np.arange(1, by_end.shape[1] + 1)
-    return np.asarray(by_end @ (_CHANCE_OVER_BOUND * np.maximum(room // steps + 1, 0)))
+    # An event that ends at a given step can start in each symbol that leaves it room before the frame's end.
+    steps_left = field_bits(frame_bytes) - np.arange(1, by_end.shape[1] + 1)
+    starting_symbols = np.maximum(steps_left // steps + 1, 0)
+    return np.asarray(by_end @ (_CHANCE_OVER_BOUND * starting_symbols))
 
 
 @cache
@@ -70,7 +79,11 @@ def _bhattacharyya_factors(rate: Rate) -> Floats:
 def _bounds_by_end(amplitude: Ints, factors: Floats, order: Ints, symbol_steps: int) -> Floats:
     """Return the bound on the events that start in the first symbol, by the step at which they end.
 
-    The result has shape (channels, steps).
+    `amplitude` has shape (channels, data subcarriers), and indexes the rows of `factors`. `order` gives the
+    place in the code word of each bit that is sent. The result has shape (channels, steps).
+
+    A path's bound is the product of the factors of the coded bits in which it differs from the all-zero path.
+    `old` and `new` hold the sum of those products over the paths that reach each state.
     """
     bounds = np.empty((len(amplitude), symbol_steps + _LONGEST_EVENT_STEPS))
     word = np.ones((2 * symbol_steps, _LANES))  # a punctured bit keeps its 1
@@ -87,7 +100,7 @@ def _bounds_by_end(amplitude: Ints, factors: Floats, order: Ints, symbol_steps: 
             a, b = word[2 * (step % symbol_steps)], word[2 * (step % symbol_steps) + 1]
             for lane in range(lanes):
                 branch[1, lane], branch[2, lane], branch[3, lane] = b[lane], a[lane], a[lane] * b[lane]
-                old[0, lane] = step < symbol_steps
+                old[0, lane] = step < symbol_steps  # an event may start only in the first symbol
                 bounds[first + lane, step] = old[1, lane] * branch[OUTPUTS[1], lane]
             for state in range(1, STATES):
                 even = 2 * state % STATES
