@@ -15,7 +15,7 @@ from waicplan.geometry.volume import Volume
 
 
 class Monument(NamedTuple):
-    """`space` is the cabin or compartment that it stands in."""
+    """A galley, a lavatory or the like. `space` is the cabin or compartment that it stands in."""
 
     id: str
     volume: Volume
@@ -25,7 +25,7 @@ class Monument(NamedTuple):
 
 
 class Compartment(NamedTuple):
-    """`loss_db` is what a link pays if just one of its ends is in here."""
+    """A space beside the cabin. It adds `loss_db` to a link that has exactly one end in it."""
 
     id: str
     volume: Volume
@@ -34,7 +34,10 @@ class Compartment(NamedTuple):
 
 
 class Cabin(NamedTuple):
-    """`volume` is the cabin's own. The seats and monuments are those of the compartments too."""
+    """The cabin and its compartments.
+
+    `volume` is the cabin's alone, but `seats` and `monuments` include those in the compartments.
+    """
 
     volume: Volume
     seats: tuple[Seat, ...]
@@ -66,10 +69,9 @@ class Cabin(NamedTuple):
     def crossings(
         self, starts_m: Floats, ends_m: Floats, tolerance_m: Floats | float = 0.0
     ) -> Iterator[tuple[Monument, Ints]]:
-        """Yield each monument that is in some path's way, or could be if its ends moved, with those paths'
-        indices.
+        """Yield each monument that may attenuate some of the paths, with the indices of those paths.
 
-        `starts_m` and `ends_m` have shape (paths, 3).
+        `starts_m` and `ends_m` have shape (paths, 3). Each end may be up to `tolerance_m` from its place.
         """
         radii_m = np.zeros((len(starts_m), 2)) + np.asarray(tolerance_m)[..., None]
         obstacles = self.obstacles
@@ -80,6 +82,7 @@ class Cabin(NamedTuple):
 
 
 def _by_row(x_m: float, seats: tuple[Seat, ...]) -> str:
+    """Return an x by its nearest seat row, as "row 12" or "1.5 m aft of row 30"."""
     if not seats:
         return ""
     seat = min(seats, key=lambda seat: abs(seat.x_m - x_m))

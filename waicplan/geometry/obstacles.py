@@ -1,8 +1,9 @@
-"""Which monuments a path pays for.
+"""Which monuments attenuate a path.
 
-A path pays for a monument, once, if it passes through it or along its surface. If both of its ends are in the
-monument, it pays only if it touches the surface. So a device on a surface is outside: it pays towards the
-inside, and not towards the outside. `trace_points` makes the one exception.
+A monument adds its loss, once, to a path that passes through it or along its surface. If both of the path's
+ends are in the monument, it does so only if the path touches the surface. So a device on a surface counts as
+outside: a path from it is attenuated towards the inside, and not towards the outside. `trace_points` makes
+the one exception.
 """
 
 from collections.abc import Iterator
@@ -26,7 +27,10 @@ _Monuments = tuple[tuple[Volume, Volume, float], ...]  # each monument's volume,
 
 
 class Intersections(NamedTuple):
-    """Segments and monuments in pairs. Where `enclosed`, both stated ends are in the monument."""
+    """Pairs of a segment and a monument, as indices. Each array has shape (pairs,).
+
+    Where `enclosed`, both of the segment's stated ends are in the monument.
+    """
 
     segments: Ints
     monuments: Ints
@@ -37,6 +41,12 @@ class Intersections(NamedTuple):
 
 
 class Obstacles:
+    """A layout's monuments, arranged to trace many segments at once.
+
+    `loss_db` has shape (monuments,). `low_m` and `high_m` are the corners of their bounding boxes, with shape
+    (monuments, 3).
+    """
+
     def __init__(self, monuments: _Monuments) -> None:
         self._volumes, self._spaces = [each[0] for each in monuments], [each[1] for each in monuments]
         self.loss_db: Floats = np.array([each[2] for each in monuments], dtype=float)
@@ -92,12 +102,13 @@ class Obstacles:
         if not segments.radii_m.any():
             return self.most_loss_db(segments)
         low_m, high_m = _bounds_m(self._spaces)
-        open_sides = np.hstack([self.high_m >= high_m, self.low_m <= low_m])
+        sealed_sides = np.hstack([self.high_m >= high_m, self.low_m <= low_m])
         loss_db = np.zeros(len(segments.radii_m))
+        # On an axis, one end is surely above a monument if the higher of the two ends' low bounds is.
         last_low_m = np.maximum(segments.low_m[:, 0], segments.low_m[:, 1])
         first_high_m = np.minimum(segments.high_m[:, 0], segments.high_m[:, 1])
         for pairs in self._near(segments):
-            deep = pairs.where(self._solids.pierced(segments, pairs.segments, pairs.monuments, open_sides))
+            deep = pairs.where(self._solids.pierced(segments, pairs.segments, pairs.monuments, sealed_sides))
             has_end_outside = np.zeros(len(deep.segments), dtype=bool)
             for axis in range(3):
                 has_end_outside |= last_low_m[deep.segments, axis] > self.high_m[deep.monuments, axis]
@@ -106,6 +117,7 @@ class Obstacles:
         return loss_db
 
     def total_db(self, pairs: Intersections, count: int) -> Floats:
+        """Return the sum of the monuments' losses for each of `count` segments, with shape (count,)."""
         return np.bincount(pairs.segments, self.loss_db[pairs.monuments], count).astype(float)
 
     def attenuates(self, segments: Segments, pairs: Intersections, sideways: bool = False) -> Bools:
@@ -129,7 +141,11 @@ class Obstacles:
         return ConvexPieces(list(map(surface, self._volumes, self._spaces)), thin=True)
 
     def _near(self, segments: Segments) -> Iterator[Intersections]:
-        """Yield the pairs of a segment and a monument whose bounding boxes touch."""
+        """Yield the pairs of a segment and a monument whose bounding boxes touch, a chunk at a time.
+
+        The monuments are sorted along x, so a segment's candidates are one range of them, from `first` up to
+        `last`. A chunk has about `_CHUNK_PIECES` convex pieces among its candidates, which bounds the memory.
+        """
         if not self._volumes:
             return
         low_m = np.minimum(segments.low_m[:, 0], segments.low_m[:, 1])

@@ -37,8 +37,9 @@ def solid(volume: Volume) -> list[Piece]:
 
 
 def surface(volume: Volume, space: Volume) -> list[Piece]:
-    """Return a volume's walls, top and bottom, less those that are the space's own, as no path leaves through
-    them.
+    """Return a volume's walls, top and bottom as flat pieces.
+
+    Faces that lie in the boundary of its `space` are left out, as no path leaves through them.
     """
     z_m = volume.low[2], volume.high[2]
     lines = map(shapely.get_coordinates, shapely.get_parts(volume.outline.boundary - space.outline.boundary))
@@ -48,7 +49,9 @@ def surface(volume: Volume, space: Volume) -> list[Piece]:
 
 
 def runs(starts: Ints, counts: Ints) -> tuple[Ints, Ints]:
-    """Return two arrays with an item for every index of these ranges: the range's number, and the index.
+    """Join the ranges from each start to start + count, and return two arrays with an item for each index.
+
+    The first says which range the index is from, and the second is the index.
 
     >>> [each.tolist() for each in runs(np.array([7, 0, 3]), np.array([2, 0, 1]))]
     [[0, 0, 2], [7, 8, 3]]
@@ -58,7 +61,11 @@ def runs(starts: Ints, counts: Ints) -> tuple[Ints, Ints]:
 
 
 class ConvexPieces:
-    """Several shapes, by number. With `thin`, a mere touch counts; without, a path must pass through."""
+    """Numbered shapes, each a union of convex pieces, to test many segments against at once.
+
+    If the shapes are `thin`, as surfaces are, a segment that only grazes one touches it. Otherwise the
+    segment must pass through its inside.
+    """
 
     def __init__(self, shapes: Sequence[Sequence[Piece]], thin: bool) -> None:
         self._thin = thin
@@ -96,10 +103,14 @@ class ConvexPieces:
         touching = overlap >= -_SLIVER if self._thin else overlap > _SLIVER
         return np.bincount(which[touching], minlength=len(shapes)) > 0
 
-    def pierced(self, segments: Segments, numbers: Ints, shapes: Ints, open_sides: Bools) -> Bools:
-        """Return whether each numbered segment is so deep in its shape that no move of its ends takes it out.
+    def pierced(self, segments: Segments, numbers: Ints, shapes: Ints, sealed_sides: Bools) -> Bools:
+        """Return, for each pair, whether the segment passes through the shape wherever its ends move.
 
-        `open_sides` says, by shape, which of its three high and then three low bounds have no way round.
+        Pair i is the segment `numbers[i]` and the shape `shapes[i]`. Each piece is shrunk by the larger
+        tolerance of the segment's two ends, and the stated segment must still pass through it.
+
+        `sealed_sides` has shape (all shapes, 6), for the high x, y and z bounds and then the low ones. A side
+        is sealed if it reaches the boundary of its space. No path can go round it, so it is not shrunk.
         """
         which, pieces = runs(self._firsts[shapes], self._counts[shapes])
         numbers = numbers[which]
@@ -108,7 +119,7 @@ class ConvexPieces:
         low_m, high_m = self._low_m.T.take(pieces, axis=1), self._high_m.T.take(pieces, axis=1)
         depth_m = np.maximum(*segments.radii_m.take(numbers, axis=0).T)
         outside_m = np.concatenate([ends_m - high_m, low_m - ends_m], axis=1)
-        outside_m += depth_m * (~open_sides).T.take(shapes[which], axis=1)
+        outside_m += depth_m * (~sealed_sides).T.take(shapes[which], axis=1)
         if self._slanted:  # otherwise the bounds are the sides
             stated, normals = segments.at(segments.stated_m).take(numbers), self._normals[pieces]
             beyond_m = self._beyond_m(stated, pieces, normals).transpose(1, 2, 0)
@@ -122,9 +133,9 @@ class ConvexPieces:
         The shape is (segments, 2 ends, directions).
         """
         columns = normals.transpose(0, 2, 1)
-        in_box_m = segments.low_m[..., :2] @ columns.clip(min=0) + segments.high_m[..., :2] @ columns.clip(
-            max=0
-        )
+        # An end lies in both a box and a sphere. Each gives a lower bound on its reach along a direction.
+        low_m, high_m = segments.low_m[..., :2], segments.high_m[..., :2]
+        in_box_m = low_m @ columns.clip(min=0) + high_m @ columns.clip(max=0)
         in_sphere_m = segments.stated_m[..., :2] @ columns - segments.radii_m[..., None]
         farthest_m = (self._corners_m[pieces] @ columns).max(axis=1, keepdims=True)
         return np.asarray(np.maximum(in_box_m, in_sphere_m) - farthest_m)
