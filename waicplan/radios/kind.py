@@ -49,8 +49,9 @@ class RadioKind(Hashable, Protocol):
     Every SNR is the mean at one antenna of an ideal receiver. A real one needs `implementation_loss_db` more.
     Gamma is the time constant of the channel's delay profile.
 
-    `keys` are the settings marked `of_kind` that it takes, and `defaults` replace those of `Radio`.
-    `fer_range` is where `error_rate` is more than a bound.
+    Some of `Radio`'s settings are marked `of_kind`, and apply to some kinds only. `keys` lists those that
+    apply to this one. `defaults` replace the defaults of `Radio`. `fer_range` is the range of frame error
+    rates that its model covers: at either end, the result of `error_rate` is only a bound.
     """
 
     name: str
@@ -74,7 +75,11 @@ class RadioKind(Hashable, Protocol):
         """Return the bandwidth B of the receiver's noise, k T F B."""
 
     def airtime_us(self, radio: PhySettings) -> int | None:
-        """Return the shortest slot that a layout may state, if that is known. It is the default slot."""
+        """Return the shortest slot that a layout may state, if that is known. It is the default slot.
+
+        For 802.11a this includes the acknowledgement, and equals `exchange_us`. For 802.15.4 it is the frame
+        alone.
+        """
 
     def exchange_us(self, radio: PhySettings) -> int | None:
         """Return the time for a frame, the turnaround and the acknowledgement, if that is known."""

@@ -29,6 +29,9 @@ _LEAST_SIR_DB = 7.0  # about what coherent BPSK needs for one wrong bit in a tho
 class Radio(NamedTuple):
     """The settings of one device's radio. `phy` has what depends on its kind.
 
+    In each `Setting`, "higher" or "lower" is the direction of change that makes a pass easier. A link takes a
+    setting that is marked `sensors_own` from its sensor, in both directions.
+
     Only a kind that has no model of an ideal receiver keeps its `sensitivity_dbm`. For the others, a
     sensitivity holds at one rate only, so it becomes the `implementation_loss_db` that it implies.
     """
@@ -71,7 +74,7 @@ class Radio(NamedTuple):
         Setting(Power(-200, 100, "Your limit on transmit power plus peak gain"), "higher"),
     ] = None
     antennas: Annotated[int, Setting(Whole(1, 4, about="Receive antennas of this device"), "higher")] = 1
-    combining: Annotated[  # mrc is the better, and sorts lower
+    combining: Annotated[  # "lower" compares the names, and "mrc", the better, sorts first
         str,
         Setting(Choice(("mrc", "selection"), "selection for 802.15.4 and narrowband"), "lower", of_kind=True),
     ] = "mrc"
@@ -161,7 +164,7 @@ class Radio(NamedTuple):
 
     @property
     def sensitivity_snr_db(self) -> float:
-        """The SNR at its data sheet's sensitivity, or 0 if it keeps none."""
+        """The SNR at its data sheet's sensitivity, or 0 if `sensitivity_dbm` is None."""
         if self.sensitivity_dbm is None:
             return 0.0
         return self.sensitivity_dbm - self.data_sheet_noise_dbm
@@ -172,7 +175,10 @@ class Radio(NamedTuple):
 
         A data sheet's sensitivity does not say what signal-to-interference ratio (SIR) the radio needs. That
         is taken as sensitivity - noise, which a worse noise figure would lower. So the noise figure counts
-        only up to 9 dB, and the SIR is at least 7 dB.
+        only up to 9 dB, and the SIR is at least 7 dB. With the SNR at the sensitivity, all in dB:
+
+            SIR       = max(SNR + max(noise figure - 9, 0), 7)
+            reference = noise + SNR - SIR
         """
         if self.sensitivity_dbm is None:
             return self.noise_dbm
