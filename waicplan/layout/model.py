@@ -1,4 +1,7 @@
-"""What a layout says, once it has been read."""
+"""What a layout says, once it has been read.
+
+A record's `source` is the place of its entry in the files. `written` has the place of each setting, by key.
+"""
 
 import hashlib
 from collections.abc import Iterable, Mapping
@@ -25,7 +28,7 @@ from waicplan.radios.radio import Radio
 
 
 class Sensor(NamedTuple):
-    """Sensors from one `seats:` entry share their `source`, and `entry` is that entry's id."""
+    """One sensor. Those from one `seats:` entry share their `source`, and `entry` is that entry's id."""
 
     id: str
     position_m: Point
@@ -41,7 +44,7 @@ class Sensor(NamedTuple):
 
 
 class AccessPoint(NamedTuple):
-    """`entry` is the index of its entry under `access_points`, or None for one that is only planned."""
+    """One access point. `entry` indexes the file's `access_points`, and is None if it is only planned."""
 
     id: str
     position_m: Point
@@ -109,6 +112,8 @@ class Channel(NamedTuple):
 
 
 class Mount(NamedTuple):
+    """A place where `plan` may put access points. `sites_m` are its candidates, with shape (sites, 3)."""
+
     id: str
     sites_m: Floats
     cost: float
@@ -170,7 +175,11 @@ class Layout:
 
     @property
     def is_configured(self) -> bool:
-        """Return whether it has traffic or frequencies, so that each radio is set up for its own links."""
+        """Return whether it states traffic, frequencies or a hopping sequence.
+
+        Each sensor is then set up for its serving links, and cannot turn to another access point if one
+        fails.
+        """
         is_tuned = any(point.frequency_mhz for point in self.access_points)
         return self.has_traffic or is_tuned or self.network.hopping_sequence_mhz is not None
 

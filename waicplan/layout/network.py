@@ -14,14 +14,16 @@ from waicplan.radios.radio import Radio
 def without_foreign_served_by(
     sensors: tuple[Sensor, ...], points: Sequence[AccessPoint], path: str, context: Context
 ) -> tuple[Sensor, ...]:
-    """Return the sensors without any `served_by` that is not meant as one.
+    """Return the sensors, less any `served_by` from a table's column that means something else.
 
-    A table's `served_by` column that names no access point is about something else, unless mapped.
+    That is a column in which no row names an access point, unless the layout maps it under `columns:`. `path`
+    is that of the layout's own file.
     """
     known = {point.id for point in points}
     tables: dict[str, list[Sensor]] = {}
     for sensor in sensors:
-        if sensor.served_by and sensor.written["served_by"].path == sensor.source.path != path:
+        is_from_table = sensor.source.path != path
+        if is_from_table and sensor.served_by and sensor.written["served_by"].path == sensor.source.path:
             tables.setdefault(sensor.source.path, []).append(sensor)
     foreign: set[str] = set()
     for table, rows in tables.items():
@@ -29,10 +31,8 @@ def without_foreign_served_by(
             continue
         if known.isdisjoint(name for sensor in rows for name in sensor.served_by or ()):
             foreign |= {sensor.id for sensor in rows}
-            message, hint = (
-                "the column served_by names no access point, and is not read",
-                "use their ids, or rename it",
-            )
+            message = "the column served_by names no access point, and is not read"
+            hint = "use their ids, or rename it"
             context.problems.add(
                 Finding("unread-column", message, rows[0].written["served_by"], hint, others=("served_by",))
             )
@@ -51,15 +51,15 @@ def read_network(
     written = {key: block.source(key) for key in block}
     network = NetworkSettings(allowed, interferers, written, sequence, block.get("beacon_period"))
     found = (
-        *_hopping_sequence(network, [*sensors, *points]),
-        *_idle_beacons(network, sensors),
-        *_allowed_frequencies(network, (sensor.radio for sensor in sensors)),
+        *_hopping_sequence_faults(network, [*sensors, *points]),
+        *_unused_beacon_period(network, sensors),
+        *_allowed_frequency_faults(network, (sensor.radio for sensor in sensors)),
         *_hops_over_the_band(network, sensors),
         *_incomplete_traffic(sensors),
-        *_idle_load_limit(layout, sensors),
-        *_frequencies(points),
+        *_unused_max_load(layout, sensors),
+        *_access_point_frequency_faults(points),
         *_unknown_rejection([*sensors, *points], points),
-        *_served_by(sensors, points),
+        *_served_by_faults(sensors, points),
     )
     reported = set()
     for finding in found:  # one for each entry, however many devices it makes
@@ -75,7 +75,9 @@ def _interferer(record: Record, index: int) -> Interferer:
     return Interferer(name, record["received_dbm"], low, high, record.source())
 
 
-def _hopping_sequence(network: NetworkSettings, devices: Iterable[Sensor | AccessPoint]) -> Iterator[Finding]:
+def _hopping_sequence_faults(
+    network: NetworkSettings, devices: Iterable[Sensor | AccessPoint]
+) -> Iterator[Finding]:
     """Yield what is wrong with a stated sequence. Each entry must be a channel of every radio, once."""
     sequence_mhz = network.hopping_sequence_mhz
     if sequence_mhz is None:
@@ -104,8 +106,13 @@ def _hopping_sequence(network: NetworkSettings, devices: Iterable[Sensor | Acces
             yield Finding("conflicting-keys", message, source, "use only the frequencies listed there")
 
 
-def _idle_beacons(network: NetworkSettings, sensors: Iterable[Sensor]) -> Iterator[Finding]:
-    if network.beacon_period_us and not any(any(sensor.traffic) for sensor in sensors):
+def _states_traffic(sensor: Sensor) -> bool:
+    """Return whether a sensor has a period or a deadline."""
+    return any(sensor.traffic)
+
+
+def _unused_beacon_period(network: NetworkSettings, sensors: Iterable[Sensor]) -> Iterator[Finding]:
+    if network.beacon_period_us and not any(map(_states_traffic, sensors)):
         message = "beacon_period is not checked, as no sensor has traffic and so there is no schedule"
         source, hint = network.written["beacon_period"], "add traffic: {period: ...}"
         yield Finding("unused-setting", message, source, hint, key="network.beacon_period")
@@ -119,7 +126,7 @@ def _channels_text(radio: Radio) -> str:
     return f"those of {radio.air_interface} are {listed} MHz"
 
 
-def _allowed_frequencies(network: NetworkSettings, radios: Iterable[Radio]) -> Iterator[Finding]:
+def _allowed_frequency_faults(network: NetworkSettings, radios: Iterable[Radio]) -> Iterator[Finding]:
     if network.frequencies_mhz is None:
         return
     source, distinct = network.written["frequencies_mhz"], list(dict.fromkeys(radios))
@@ -144,7 +151,8 @@ def _hops_over_the_band(network: NetworkSettings, sensors: Iterable[Sensor]) -> 
 
 
 def _incomplete_traffic(sensors: Sequence[Sensor]) -> Iterator[Finding]:
-    sending = next((sensor for sensor in sensors if any(sensor.traffic)), None)
+    """If any sensor has traffic, yield an error for each that lacks a period or a slot length."""
+    sending = next((sensor for sensor in sensors if _states_traffic(sensor)), None)
     if sending is None:
         return
     radios = {sensor.radio for sensor in sensors}
@@ -160,12 +168,10 @@ def _incomplete_traffic(sensors: Sequence[Sensor]) -> Iterator[Finding]:
             yield Finding("missing-key", message, _radio_source(sensor), hint)
 
 
-def _idle_load_limit(layout: Record, sensors: Sequence[Sensor]) -> Iterator[Finding]:
-    if "max_load" in layout.get("requirements", ()) and not any(any(sensor.traffic) for sensor in sensors):
-        message, source = (
-            "max_load is not checked, as no sensor has traffic",
-            layout["requirements"].source("max_load"),
-        )
+def _unused_max_load(layout: Record, sensors: Sequence[Sensor]) -> Iterator[Finding]:
+    if "max_load" in layout.get("requirements", ()) and not any(map(_states_traffic, sensors)):
+        message = "max_load is not checked, as no sensor has traffic"
+        source = layout["requirements"].source("max_load")
         yield Finding(
             "unused-setting", message, source, "add traffic: {period: ...}", key="requirements.max_load"
         )
@@ -175,7 +181,7 @@ def _radio_source(device: Sensor | AccessPoint) -> Source:
     return device.written.get("bandwidth_mhz", device.source)
 
 
-def _frequencies(points: Sequence[AccessPoint]) -> Iterator[Finding]:
+def _access_point_frequency_faults(points: Sequence[AccessPoint]) -> Iterator[Finding]:
     tuned = next((point for point in points if point.frequency_mhz), None)
     if tuned is None:
         return
@@ -193,6 +199,7 @@ def _frequencies(points: Sequence[AccessPoint]) -> Iterator[Finding]:
 def _unknown_rejection(
     devices: Iterable[Sensor | AccessPoint], points: Sequence[AccessPoint]
 ) -> Iterator[Finding]:
+    """If there are several frequencies, yield an error for each radio with no `rejection_db`."""
     if len({point.frequency_mhz for point in points} - {None}) < 2:
         return
     for device in devices:
@@ -202,7 +209,7 @@ def _unknown_rejection(
             yield Finding("missing-key", message, _radio_source(device), hint)
 
 
-def _served_by(sensors: Iterable[Sensor], points: Sequence[AccessPoint]) -> Iterator[Finding]:
+def _served_by_faults(sensors: Iterable[Sensor], points: Sequence[AccessPoint]) -> Iterator[Finding]:
     by_id = {point.id: point for point in points}
     for sensor in sensors:
         if not sensor.served_by:

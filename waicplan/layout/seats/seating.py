@@ -25,34 +25,40 @@ _MOST_OVERLAPS = 10_000  # looked through for faults of different entries
 def read_seats(space: Record, hull: Volume, context: Context) -> tuple[tuple[Seat, ...], bool]:
     """Return the seats on the floor of `hull`, and whether every entry could be read."""
     seats: list[Seat] = []
-    entries: list[Source] = []  # each seat's
-    rows_m: dict[int, float] = {}
-    last_m = None
-    complete = "seating" in space or not space.node.get("seating")
-    anchored = True  # whether the block before is known, for one that follows it
+    entries: list[Source] = []  # the entry that each seat is from
+    rows_m: dict[int, float] = {}  # the x of each row so far, by its number
+    last_row_m = None
+    complete = "seating" in space or not space.node.get("seating")  # false if the list itself was refused
+    previous_was_read = True
     for entry in space.get("seating", ()):
-        readable = entry is not None and entry.sound and (anchored or "x" in entry or "file" in entry)
-        anchored = False
+        # A block of rows with no x follows the entry before it, and cannot be placed without that.
+        readable = (
+            entry is not None and entry.sound and (previous_was_read or "x" in entry or "file" in entry)
+        )
+        was_read = False
         if readable:
             with context.problems.at(entry.source()):
-                room = limits.SEATS - len(seats)
+                seats_left = limits.SEATS - len(seats)
                 if "file" in entry:
                     from waicplan.layout.seats.seat_tables import table_seats  # only now, for a quick start
 
                     entry.forbid(BLOCK_KEYS, "file")
-                    new, last_m = table_seats(entry, hull, room, context), None
+                    new = table_seats(entry, hull, seats_left, context)
+                    last_row_m = None
                 else:
                     entry.forbid(TABLE_KEYS, "a block of rows, only with file")
-                    rows = block_rows(entry, rows_m, last_m, room)
-                    new, last_m = block_seats(entry, rows, hull, context.problems), rows[-1].x_m
+                    rows = block_rows(entry, rows_m, last_row_m, seats_left)
+                    new = block_seats(entry, rows, hull, context.problems)
+                    last_row_m = rows[-1].x_m
                     rows_m.update(rows)
                 if new is not None:
-                    new = _installed(new, entry, context.problems)
+                    new = _without_omitted(new, entry, context.problems)
                     _refuse_outside(new, entry, hull, context.problems)
                     seats += new
                     entries += [entry.source()] * len(new)
-                    anchored = True
-        complete &= anchored
+                    was_read = True
+        complete &= was_read
+        previous_was_read = was_read
     require_unique_seats(seats, context)
     if len({seat.name for seat in seats}) == len(seats):
         _refuse_overlaps(seats, entries, context.problems)
@@ -64,7 +70,8 @@ def require_unique_seats(seats: Iterable[Seat], context: Context) -> None:
     context.require_unique("the seat", ((seat.name, seat.source) for seat in seats))
 
 
-def _installed(seats: list[Seat], entry: Record, problems: Problems) -> list[Seat]:
+def _without_omitted(seats: list[Seat], entry: Record, problems: Problems) -> list[Seat]:
+    """Return an entry's seats, less those that its `omit` names."""
     if "omit" not in entry:
         return seats
     own, source = SeatMap(seats, True, "table" if "file" in entry else "block"), entry.source("omit")
@@ -76,6 +83,7 @@ def _installed(seats: list[Seat], entry: Record, problems: Problems) -> list[Sea
 
 
 def _refuse_outside(seats: list[Seat], entry: Record, hull: Volume, problems: Problems) -> None:
+    """Report the first of an entry's seats that sticks out of the cabin, and by how much."""
     shapes = footprints(seats)
     room = hull.outline.buffer(TOLERANCE_M, join_style="mitre")
     shapely.prepare(room)
@@ -90,7 +98,7 @@ def _refuse_outside(seats: list[Seat], entry: Record, hull: Volume, problems: Pr
 
 
 def _refuse_overlaps(seats: Sequence[Seat], entries: Sequence[Source], problems: Problems) -> None:
-    """Report each two entries whose seats overlap, once."""
+    """Report one overlap for each pair of entries whose seats overlap."""
     reported = set()
     for first, second in islice(overlaps(seats), _MOST_OVERLAPS):
         earlier, later, pair = seats[first], seats[second], (entries[first], entries[second])
