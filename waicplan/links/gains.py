@@ -1,4 +1,4 @@
-"""What antennas and hopped attempts earn a link, and what more of them would."""
+"""Diversity gain: the margin that a link has from its antennas and attempts, and what more would add."""
 
 from typing import NamedTuple
 
@@ -23,7 +23,10 @@ class DiversityGain(NamedTuple):
 
 
 def earned(sensor: Sensor, receiver: Radio, model: ChannelModel, distance_m: float) -> list[DiversityGain]:
-    """Return what the receiver's antennas earn in one direction, and then the attempts on top of them."""
+    """Return one direction's gain from the receiver's antennas, and then the further gain from attempts.
+
+    Each is the fall in the median SNR that the link needs. A single antenna or attempt has no entry.
+    """
     radio, single = sensor.radio, sensor._replace(radio=sensor.radio._replace(attempts=1))
     plain_db = _threshold_db(single, receiver._replace(antennas=1), model, distance_m)
     antennas_db = _threshold_db(single, receiver, model, distance_m)
@@ -43,11 +46,12 @@ def on_offer(budget: Budget, sensors: Ints, access_points: Ints) -> list[list[Di
     """Return, for each link, what another antenna and what another attempt would each add to its margin."""
     directions = budget.links(sensors, access_points, True), budget.links(sensors, access_points, False)
     layout, offers = budget.layout, []
+    # To start hopping would bring every interferer onto the link, which these gains leave out.
     may_hop = not layout.network.interferers or any(sensor.radio.hop_mhz for sensor in layout.sensors)
     for link, (index, point) in enumerate(zip(sensors.tolist(), access_points.tolist(), strict=True)):
         now = _Ends(layout.sensors[index], layout.access_points[point].radio)
         changes = [_more_antennas(now)]
-        if may_hop:  # to start hopping would bring every interferer onto the link, which this sum leaves out
+        if may_hop:
             changes.append(_more_attempts(now))
         gains = []
         for measure, changed in filter(None, changes):
@@ -89,13 +93,17 @@ def _more_antennas(ends: _Ends) -> tuple[str, _Ends] | None:
     count = min(radio.antennas for radio in ends.receivers) + 1
     if count not in _ORDINALS:
         return None
-    theirs, ours = (radio._replace(antennas=max(radio.antennas, count)) for radio in ends.receivers)
+    access_point, sensor_radio = (
+        radio._replace(antennas=max(radio.antennas, count)) for radio in ends.receivers
+    )
     where = "both ends"
-    if ours == ends.sensor.radio:
+    if sensor_radio == ends.sensor.radio:
         where = "the access point"
-    elif theirs == ends.access_point:
+    elif access_point == ends.access_point:
         where = "the sensor"
-    return f"a {_ORDINALS[count]} antenna at {where}", _Ends(ends.sensor._replace(radio=ours), theirs)
+    return f"a {_ORDINALS[count]} antenna at {where}", _Ends(
+        ends.sensor._replace(radio=sensor_radio), access_point
+    )
 
 
 def _more_attempts(ends: _Ends) -> tuple[str, _Ends] | None:

@@ -37,31 +37,36 @@ class SnrRequirements:
     """The distinct requirements of a layout's links, which `all` lists by number.
 
     A link's requirement follows from its sensor's frames and targets, and from the antennas of its receiver.
-    Large layouts have only a few, so each is solved once.
+    The sensor's frames count in both directions. Sensors that agree in those form a class, and so do
+    receivers. Even large layouts have only a few classes, so each pair of classes is solved once.
     """
 
     def __init__(self, layout: Layout, devices: Devices) -> None:
         radio_of = devices.radio_of.tolist()
-        senders, self._sender_of = numbered(
+        sensor_classes, self._sensor_class_of = numbered(
             (radio, sensor.requirements.fer, sensor.requirements.outage)
             for radio, sensor in zip(radio_of, layout.sensors, strict=False)
         )
-        receptions, reception_of = numbered(
+        receiver_classes, class_of_radio = numbered(
             (radio.antennas, radio.combining, radio.kind) for radio in devices.radios
         )
-        receivers = [devices.radios[first] for first in np.unique(reception_of, return_index=True)[1]]
-        self._receiver_of = reception_of[devices.radio_of]
+        receivers = [devices.radios[first] for first in np.unique(class_of_radio, return_index=True)[1]]
+        self._receiver_class_of = class_of_radio[devices.radio_of]
         self.all, numbers = numbered(
             SnrRequirement(devices.radios[radio].phy, devices.radios[radio].frames(receiver), fer, outage)
-            for radio, fer, outage in senders
+            for radio, fer, outage in sensor_classes
             for receiver in receivers
         )
-        self._numbers = numbers.reshape(len(senders), len(receptions))
+        self._numbers = numbers.reshape(len(sensor_classes), len(receiver_classes))
 
     def of(self, sensors: Ints, receivers: Ints) -> Ints:
-        """Return the number of each link's requirement. The indices, into `Devices`, broadcast."""
-        receiver = self._receiver_of[receivers] if self._numbers.shape[1] > 1 else 0
-        return np.asarray(self._numbers[self._sender_of[sensors], receiver])
+        """Return each link's requirement, as an index into `all`.
+
+        `receivers` has the link's access point for the uplink, and the sensor itself for the downlink. Both
+        arguments index `Devices`, and they broadcast.
+        """
+        receiver = self._receiver_class_of[receivers] if self._numbers.shape[1] > 1 else 0
+        return np.asarray(self._numbers[self._sensor_class_of[sensors], receiver])
 
     def groups(self, numbers: Ints, shape: tuple[int, ...]) -> Iterator[tuple[SnrRequirement, Any]]:
         """Yield each requirement in `numbers`, with the index of its links in an array of `shape`."""
@@ -75,9 +80,10 @@ class SnrRequirements:
     def hardest(
         self, numbers: Ints, model: ChannelModel, near_m: Floats, far_m: Floats
     ) -> tuple[Floats, Floats]:
-        """Return the higher threshold of a link's two lengths, and which length that is.
+        """Return the median SNR in dB that each link needs at the harder of two lengths, and that length.
 
-        A shorter link has a shorter gamma, so its fading is flatter, and it can be the harder one.
+        `near_m` and `far_m` bound a link's length under its position tolerance. A shorter link has a shorter
+        gamma, so its fading is flatter, and it can be the harder one.
         """
         near_db = self._threshold_db(numbers, model, near_m)
         if near_m is far_m:

@@ -10,7 +10,7 @@ from waicplan.base.arrays import Bools, Floats, Ints
 from waicplan.links.budget import Budget, chunks
 
 _HELD_PAIRS = 1_500_000  # tracing is cheaper by the link when it is given many at once
-_DECIMALS = 9  # links whose margins agree to this many go by their access points' order
+_DECIMALS = 9  # margins that agree to this many are a tie, which the earlier access point wins
 
 
 class Ranking(NamedTuple):
@@ -40,13 +40,13 @@ def ranked(margins_db: Floats, count: int) -> Ranking:
     """Return the `count` best columns of each row of a matrix. Of equal links, the earlier column wins."""
     rows = np.arange(len(margins_db))
     ranking = Ranking(np.full((len(rows), count), -1), np.full((len(rows), count), -np.inf))
-    left_db = margins_db.round(_DECIMALS)
+    unranked_db = margins_db.round(_DECIMALS)
     for rank in range(min(count, margins_db.shape[1])):
-        columns = left_db.argmax(axis=1)
-        linked = left_db[rows, columns] > -np.inf
+        columns = unranked_db.argmax(axis=1)
+        linked = unranked_db[rows, columns] > -np.inf
         ranking.access_points[:, rank] = np.where(linked, columns, -1)
         ranking.margins_db[:, rank] = np.where(linked, margins_db[rows, columns], -np.inf)
-        left_db[rows, columns] = -np.inf
+        unranked_db[rows, columns] = -np.inf
     return ranking
 
 
@@ -71,10 +71,11 @@ def best(
 
 
 def _contenders_db(budgets: Sequence[Budget], sensors: Ints, among: Ints, count: int) -> Floats:
-    """Return the margins, with shape (sensors, among), but minus infinity for some that are not the best.
+    """Return the margins of the links that may be among a sensor's `count` best, and -inf for the rest.
 
-    A monument only lowers a margin. So a link that, even when clear, is below the true margins of `count`
-    others needs no tracing.
+    The result has shape (sensors, among). Tracing a link through the monuments is slow, and can only lower
+    its margin. So the `count` links with the best clear-path margins are traced first. Any other link is
+    traced only if its clear-path margin reaches the worst of their true margins.
     """
 
     def traced_db(rows: Ints, columns: Ints) -> Floats:
