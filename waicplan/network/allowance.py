@@ -1,4 +1,4 @@
-"""How much worse than steady noise of the same median power a sender in another group is.
+"""The allowance, in dB, by which a fading interferer does more harm than steady noise of its median power.
 
 A link budget has margins for the fading and shadowing of the wanted signal. An interfering path fades and is
 shadowed too, and independently, so its median power is raised by an allowance before it is added to the
@@ -54,9 +54,9 @@ class Allowance:
         self._is_tabled = np.zeros(len(self._needs.all), dtype=bool)
 
     def of_links_db(self, sensors: Ints, points: Ints) -> Floats:
-        """Return the allowances of links at their access points and then at their sensors, (2 links,).
+        """Return the allowances of the uplinks and then those of the downlinks, with shape (2 * links,).
 
-        `sensors` and `points` index `Devices`.
+        `sensors` and `points` have shape (links,), and index `Devices`.
         """
         numbers = np.concatenate([self._needs.of(sensors, points), self._needs.of(sensors, sensors)])
         for number in set(numbers[~self._is_tabled[numbers]].tolist()):
@@ -64,6 +64,7 @@ class Allowance:
             self._is_tabled[number] = True
         nodes = np.arange(len(_LINK_LENGTHS_M))
         place = np.tile(np.interp(self._paths.distance_m(sensors, points), _LINK_LENGTHS_M, nodes), 2)
+        # The table's rows are laid end to end, so that one call interpolates each link in its own row.
         return np.asarray(
             np.interp(numbers * len(nodes) + place, np.arange(self._table_db.size), self._table_db.ravel())
         )
@@ -79,6 +80,10 @@ class Allowance:
         return float(np.max(growths_db))
 
     def _by_length_db(self, need: SnrRequirement, sigma_db: float) -> Floats:
+        """Return the allowance at each of `_LINK_LENGTHS_M`, for an interferer with shadowing of `sigma_db`.
+
+        Its fades on two attempts have the correlation 1 / sqrt(1 + phase^2), where the phase is `hop_phase`.
+        """
         hop_mhz = min(need.frames.diversity.hop_mhz, self._spacing_mhz)
         correlation = 1 / math.hypot(1, float(hop_phase(hop_mhz, np.array(self._shortest_gamma_ns))))
         sigmas_db = self._least_sigma_db, sigma_db
@@ -156,7 +161,11 @@ def _fer_beside_a_fading_interferer(need: SnrRequirement, gamma_ns: float, corre
 
 
 def _fer_curve(need: SnrRequirement, frames: Frames, snr_db: Floats, gamma_ns: float) -> Floats:
-    """Return the FER at each SNR. Past the radio's table it is 1 above, and goes on straight below."""
+    """Return the FER at each of some rising, evenly spaced SNRs.
+
+    Where the FER is over the range of the radio's table, it is taken as 1. Where it is under that range, its
+    log is extrapolated linearly in dB.
+    """
     fer = need.kind.error_rate(frames, snr_db, np.full(len(snr_db), gamma_ns))
     lowest, highest = need.kind.fer_range
     log_fer = np.log(np.where(fer >= highest, 1.0, np.maximum(fer, _LEAST_FER)))
@@ -181,7 +190,10 @@ def _shadowing_weights(sigma_db: float) -> tuple[Ints, Floats]:
 
 
 def _averaged(fer: Floats, steps: Ints, density: Floats) -> Floats:
-    """Return a FER curve averaged over an interferer that is `steps` of the grid stronger."""
+    """Return a FER curve averaged over the interferer's power: the mean of fer[i - step] for each i.
+
+    The interferer is stronger by each of `steps` of the grid, with a probability in proportion to `density`.
+    """
     padded = np.pad(fer, (steps[-1], -steps[0]), mode="edge")
     return np.asarray(np.convolve(padded, density / density.sum(), mode="valid"))
 

@@ -4,7 +4,8 @@
     life    = battery_mah / current
 
 Every cell that a sensor is in counts as used: each attempt on each of its serving links, and each beacon of
-its time source. A cell comes round once in its slotframe, which may be well under the sensor's period.
+its time source, the access point that it sets its clock by. A cell comes round once in its slotframe, which
+may be well under the sensor's period.
 """
 
 from typing import NamedTuple
@@ -38,7 +39,7 @@ class Drain(NamedTuple):
 
     @property
     def beacons_ua(self) -> Floats:
-        """Where there are no beacons, `beacon_uc` need not be known."""
+        """The mean current for receiving beacons. With no beacons it is 0, even if `beacon_uc` is NaN."""
         return np.where(self.beacons_hz == 0, 0.0, self.beacons_hz * self.beacon_uc)
 
     @property
@@ -77,7 +78,7 @@ def scheduled_drain(network: Network) -> Drain:
 
 
 def least_drain(layout: Layout) -> Drain:
-    """Return a drain that no schedule is under, wherever the access points are. There must be traffic.
+    """Return a lower bound on the drain of any schedule and placement. The layout must have traffic.
 
     Each link has the longest slotframe that its period and deadline allow, and beacons are as rare as they
     may be. A sensor whose attempts fit in no slotframe has no known drain.
