@@ -59,6 +59,7 @@ class Margins:
         self.passing: Bools = self.margin_db >= self.required_db
 
         self.ranking = self._under_binding_model(self.rankings)
+        # Of serving links that tie for the weakest, the last in the ranking decides.
         is_weakest = serves & (self.ranking.margins_db <= self.margin_db[:, None] + 1e-9)
         last_weakest = is_weakest.shape[1] - 1 - is_weakest[:, ::-1].argmax(axis=1)
         self.deciding: Ints = self.ranking.access_points[np.arange(len(last_weakest)), last_weakest]
@@ -84,7 +85,8 @@ class Margins:
     def tightest(self) -> Ints:
         """Return the sensors' indices, from least to most to spare. Equal ones go by their ids."""
         ids = np.array([sensor.id for sensor in self.layout.sensors], dtype=object)
-        return np.lexsort((ids.argsort().argsort(), self.spare_db.round(9), self.passing))
+        id_rank = ids.argsort().argsort()
+        return np.lexsort((id_rank, self.spare_db.round(9), self.passing))
 
     def serving(self) -> Iterator[tuple[Budget, Ints, Ints]]:
         """Yield each model's budget, with the sensors and the access points of its serving links."""
@@ -108,7 +110,7 @@ class Margins:
         return self.terms(*ranking.pairs(counts))
 
     def terms(self, sensors: Ints, access_points: Ints) -> Links:
-        """Return every term of these links, each under the model that is worst for its sensor."""
+        """Return the link budget of each of these links, under the model that is worst for its sensor."""
         groups = [np.flatnonzero(self.binding[sensors] == number) for number in range(len(self.budgets))]
         parts = [
             b.links(sensors[rows], access_points[rows]) for b, rows in zip(self.budgets, groups, strict=True)
@@ -116,7 +118,10 @@ class Margins:
         return Links.merged(parts, groups)
 
     def sources(self, sensors: Ints, access_points: Ints, uplink: Bools) -> "list[list[InterferenceSource]]":
-        """Return what interferes with one direction of each link in flat arrays, strongest first."""
+        """Return the sources of interference on each link, strongest first.
+
+        The arguments have shape (links,), and `uplink` says which direction of each link is meant.
+        """
         found: list[list[InterferenceSource]] = [[] for _ in sensors]
         for number, interference in enumerate(self._interference):
             rows = np.flatnonzero(self.binding[sensors] == number)
@@ -126,6 +131,7 @@ class Margins:
         return found
 
     def duties(self) -> list[Duty]:
+        """Return what each access point serves, and what its failure would cost."""
         return duties(self.network, self.ranking, self.rankings, self.link_count)
 
     @cached_property

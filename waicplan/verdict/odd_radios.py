@@ -16,7 +16,7 @@ from waicplan.verdict.grouping import about
 
 _PLANNED_ID = re.compile(r"ap-[0-9]+")
 _RECEIVER = ("noise_figure_db", *sorted(RECEIVER_KEYS))  # these trade against each other, and count as one
-_TRAITS = [
+_COMPARED_KEYS = [  # each item is the keys that describe one possible drawback
     _RECEIVER,
     *(
         (key,)
@@ -38,12 +38,12 @@ def odd_radios(layout: Layout) -> Iterator[Finding]:
         groups.setdefault((point.radio.air_interface, space), []).append(point)
     lacking: dict[str, list[str]] = {}
     for points in groups.values():
-        for keys in _TRAITS:
-            stating = [point for point in points if _own(keys, point.written, layout)]
-            plain = [point for point in points if not _own(keys, point.written, layout)]
-            if _lack_a_drawback(plain, stating, keys, layout):
-                for point in plain:
-                    lacking.setdefault(point.id, []).extend(_own(keys, stating[0].written, layout))
+        for keys in _COMPARED_KEYS:
+            stating = [point for point in points if _own_keys(keys, point.written, layout)]
+            inheriting = [point for point in points if not _own_keys(keys, point.written, layout)]
+            if _lack_a_drawback(inheriting, stating, keys, layout):
+                for point in inheriting:
+                    lacking.setdefault(point.id, []).extend(_own_keys(keys, stating[0].written, layout))
     for point in (point for point in layout.access_points if point.id in lacking):
         lacked = some(lacking[point.id])
         message = f"{{}} is credited with more than the other access points, which state {lacked}"
@@ -51,32 +51,40 @@ def odd_radios(layout: Layout) -> Iterator[Finding]:
         yield about([point], Finding("unlike-the-others", message, point.source, hint))
 
 
-def _own(keys: Sequence[str], written: Written, layout: Layout) -> list[str]:
+def _own_keys(keys: Sequence[str], written: Written, layout: Layout) -> list[str]:
     """Return those of the keys that a device or a mount does not inherit from the layout."""
     return [key for key in keys if written.get(key) not in (None, layout.defaults.written.get(key))]
 
 
 def _lack_a_drawback(
-    plain: Sequence[AccessPoint], stating: Sequence[AccessPoint], keys: Sequence[str], layout: Layout
+    inheriting: Sequence[AccessPoint], stating: Sequence[AccessPoint], keys: Sequence[str], layout: Layout
 ) -> bool:
-    """Return whether the `plain` access points look added, and beat all the `stating` in `keys`."""
-    if not plain or not stating or not _look_added(plain, stating):
+    """Return whether the `inheriting` access points seem to have been added without a real drawback.
+
+    They take `keys` from the layout's defaults. Each of the `stating` has a value of its own, which must be
+    worse than the default.
+    """
+    if not inheriting or not stating or not _look_added(inheriting, stating):
         return False
-    radio = plain[0].radio
+    radio = inheriting[0].radio
     mounts = [mount.settings for mount in layout.planning.mounts]
-    planning_states_it = any(_own(keys, mount.written, layout) for mount in mounts)
+    planning_states_it = any(_own_keys(keys, mount.written, layout) for mount in mounts)
     if planning_states_it and not all(_is_worse(mount.radio, radio, keys) for mount in mounts):
         return False  # it depends on the mount
     return all(_is_worse(point.radio, radio, keys) for point in stating)
 
 
-def _look_added(plain: Sequence[AccessPoint], stating: Sequence[AccessPoint]) -> bool:
-    """Return whether the plain ones are the exception: the fewer, or the only ones with `plan`'s names."""
-    if len(stating) >= max(len(plain), 2):
+def _look_added(inheriting: Sequence[AccessPoint], stating: Sequence[AccessPoint]) -> bool:
+    """Return whether the `inheriting` access points look like later additions.
+
+    They do if the `stating` are at least two and at least as many. They also do if they alone have ids such
+    as `plan` gives, unless all of the `stating` are fixed.
+    """
+    if len(stating) >= max(len(inheriting), 2):
         return True
     if all(point.fixed for point in stating) or any(_PLANNED_ID.fullmatch(point.id) for point in stating):
         return False
-    return all(_PLANNED_ID.fullmatch(point.id) for point in plain)
+    return all(_PLANNED_ID.fullmatch(point.id) for point in inheriting)
 
 
 def _is_worse(radio: Radio, other: Radio, keys: Sequence[str]) -> bool:

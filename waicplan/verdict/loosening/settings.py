@@ -27,18 +27,21 @@ Change = tuple[str, str]  # a key, and what became of it
 
 def loosened(old: Margins, new: Margins) -> Iterator[Finding]:
     """Warn of each setting or count that is easier to pass than the baseline's."""
-    yield from _devices(old.layout.sensors, new.layout.sensors, old.layout, new)
-    yield from _devices(old.layout.access_points, new.layout.access_points, old.layout, new)
+    yield from _eased_devices(old.layout.sensors, new.layout.sensors, old.layout, new)
+    yield from _eased_devices(old.layout.access_points, new.layout.access_points, old.layout, new)
     before = {key: each.value_in(old.layout.overall) for key, each in OVERALL_SETTINGS.items()}
     after = {key: each.value_in(new.layout.overall) for key, each in OVERALL_SETTINGS.items()}
     for key, change in _eased(before, after, OVERALL_SETTINGS):
         yield Finding("loosened", change, new.layout.written.get(key), key=dotted(key))
-    yield from _counts(old.layout, new.layout)
-    yield from _named_links(old, new)
+    yield from _lowered_counts(old.layout, new.layout)
+    yield from _fewer_required_links(old, new)
 
 
-def _named_links(old: Margins, new: Margins) -> Iterator[Finding]:
-    """Every link that `served_by` names must pass, so it can ask for more links than `redundancy` does."""
+def _fewer_required_links(old: Margins, new: Margins) -> Iterator[Finding]:
+    """Warn of sensors that need fewer passing links than the baseline's `served_by` named.
+
+    Every link that `served_by` names must pass, so it can ask for more links than `redundancy` does.
+    """
     needed = {
         sensor.id: len(sensor.served_by)
         for sensor in old.layout.sensors
@@ -56,8 +59,11 @@ def _named_links(old: Margins, new: Margins) -> Iterator[Finding]:
     return (about(sensors, finding) for finding, sensors in affected.items())
 
 
-def _counts(old: Layout, new: Layout) -> Iterator[Finding]:
-    """A renamed entry or file may carry its count on."""
+def _lowered_counts(old: Layout, new: Layout) -> Iterator[Finding]:
+    """Warn of each entry's `count` that was lowered or removed.
+
+    An entry or a file that was only renamed is known by its count: a new name has the same one.
+    """
     renamed = Counter(count for name, (count, _) in new.counts.items() if name not in old.counts)
     for name, (was, _) in old.counts.items():
         now, source = new.counts.get(name, (0, None))
@@ -69,29 +75,37 @@ def _counts(old: Layout, new: Layout) -> Iterator[Finding]:
             yield Finding("loosened", message, source, others=(name,), key=f"{name}.count")
 
 
-def _devices(
+def _eased_devices(
     old: Sequence[Device], new: Sequence[Device], was: Layout, margins: Margins
 ) -> Iterator[Finding]:
     """Warn of the eased settings of the sensors, or of the access points.
 
-    A device with no counterpart is held against the baseline's defaults, unless the baseline had one just
-    like it. If it is an access point, it is also held against what all of the baseline's have in common.
+    A device with no counterpart is compared with the baseline's defaults, unless the baseline had one just
+    like it. If it is an access point, it is also compared with what all of the baseline's have in common.
     """
-    known = set(map(_profile, old))
+    known = set(map(_compared_settings, old))
     interfered = margins.network.has_interference
     affected: dict[Finding, list[Device]] = {}
     changes: dict[object, dict[str, str]] = {}  # kept, as most devices share their settings
     for device, before in _with_counterparts(old, new):
-        is_unchanged = _profile(device) == _profile(before) if before else _profile(device) in known
+        is_unchanged = (
+            _compared_settings(device) == _compared_settings(before)
+            if before
+            else _compared_settings(device) in known
+        )
         if is_unchanged:
             continue
-        held = before or was.defaults
-        pair = _profile(held), _profile(device), _by_sensitivity(held, device)
-        if pair not in changes:
-            changes[pair] = dict(_changes(held, device, interfered))
+        reference = before or was.defaults
+        case = (
+            _compared_settings(reference),
+            _compared_settings(device),
+            _count_stating_sensitivity(reference, device),
+        )
+        if case not in changes:
+            changes[case] = dict(_changes(reference, device, interfered))
             if before is None and isinstance(device, AccessPoint):
-                changes[pair] = _unlike_all(was.access_points, device, interfered) | changes[pair]
-        for key, change in changes[pair].items():
+                changes[case] = _unlike_all(was.access_points, device, interfered) | changes[case]
+        for key, change in changes[case].items():
             source, shared_key = _origin(key, before, device, was, margins.layout)
             block = "access_points" if isinstance(device, AccessPoint) else "sensors"
             path = f"{block}.{{}}.{dotted(key)}"
@@ -111,24 +125,27 @@ def _with_counterparts(
     by_id = {device.id: device for device in old}
     staying = {device.id for device in new}
     gone = [device for device in old if device.id not in staying]
-    gone_from = grouped(gone, _spot)
+    gone_from = grouped(gone, _rounded_position_m)
     for device in new:
         if device.id in by_id:
             yield device, by_id[device.id]
         elif gone and isinstance(device, AccessPoint):
             yield device, min(gone, key=lambda point: math.dist(point.position_m, device.position_m))
         else:
-            there = gone_from.get(_spot(device), [])
-            alike = [each for each in there if _profile(each) == _profile(device)]
+            there = gone_from.get(_rounded_position_m(device), [])
+            alike = [each for each in there if _compared_settings(each) == _compared_settings(device)]
             yield device, next(iter(alike + there), None)
 
 
 def _origin(
     key: str, before: Device | None, device: Device, was: Layout, now: Layout
 ) -> tuple[Source | None, str | None]:
-    """Return where a device's setting was eased, and the layout's key if it eased it for every device."""
-    held = before or was.defaults
-    had_own = held.written.get(key) != was.defaults.written.get(key)
+    """Return where a device's setting was eased, and its `--set` key if a layout-wide default eased it.
+
+    `before` is the device's counterpart in the baseline `was`, if it has one.
+    """
+    reference = before or was.defaults
+    had_own = reference.written.get(key) != was.defaults.written.get(key)
     has_own = device.written.get(key) != now.defaults.written.get(key)
     source = device.written.get(key) or (device.source if had_own else None)
     if had_own or has_own or not SETTINGS[key].block:
@@ -138,7 +155,7 @@ def _origin(
     return source, dotted(key)
 
 
-def _spot(device: Device) -> tuple[float, ...]:
+def _rounded_position_m(device: Device) -> tuple[float, ...]:
     """Return a device's position, to the centimetre."""
     return tuple(round(length_m, 2) for length_m in device.position_m)
 
@@ -153,16 +170,15 @@ def _unlike_all(old: Sequence[AccessPoint], new: AccessPoint, interfered: bool) 
     return {key: change for key, change in found[0].items() if key in common}
 
 
-def _profile(device: Device | Settings) -> object:
-    return (
-        device.radio
-        if isinstance(device, AccessPoint)
-        else (device.radio, device.requirements, device.traffic, device.energy)
-    )
+def _compared_settings(device: Device | Settings) -> object:
+    """Return all of a device's settings that a baseline is compared in, as one hashable value."""
+    if isinstance(device, AccessPoint):
+        return device.radio
+    return device.radio, device.requirements, device.traffic, device.energy
 
 
 def _values(device: Device | Settings) -> Values:
-    """Its settings by key."""
+    """Return a device's settings by key."""
     if isinstance(device, AccessPoint):
         values = device.radio.as_access_point()._asdict()
     else:
@@ -171,21 +187,24 @@ def _values(device: Device | Settings) -> Values:
     return {key: values[each.attribute] for key, each in SETTINGS.items() if each.attribute in values}
 
 
-def _by_sensitivity(*devices: Device | Settings) -> int:
+def _count_stating_sensitivity(*devices: Device | Settings) -> int:
     return sum("sensitivity_dbm" in device.written for device in devices)
 
 
 def _changes(before: Device | Settings, after: Device, interfered: bool) -> Iterator[Change]:
-    """Beside a sensitivity, noise figure and implementation loss trade against each other: the sum counts.
+    """Yield the key of each setting that is easier in `after`, with the change in words.
 
-    A higher noise figure then costs nothing, and makes interference seem smaller beside the noise.
+    If either device states a sensitivity, its noise figure and implementation loss trade against each other.
+    So the two are compared by their sensitivity, stated or implied. A higher noise figure then costs nothing,
+    and makes interference seem smaller beside the noise. It counts as eased if the network is `interfered`.
     """
-    old, new, stated = _values(before), _values(after), _by_sensitivity(before, after)
-    if stated and before.radio.kind == after.radio.kind:
+    old, new = _values(before), _values(after)
+    stating = _count_stating_sensitivity(before, after)
+    if stating > 0 and before.radio.kind == after.radio.kind:
         new = {key: value for key, value in new.items() if key not in _RECEIVER_KEYS}
         was_dbm, now_dbm = (_sensitivity_dbm(each.radio, after.radio) for each in (before, after))
         if now_dbm < was_dbm - _ROUNDING_DB:
-            typed = stated == 2 and before.radio.rate_mbps == after.radio.rate_mbps
+            typed = stating == 2 and before.radio.rate_mbps == after.radio.rate_mbps
             change = f"went from {round(was_dbm, 2):g} to {round(now_dbm, 2):g}"
             yield "sensitivity_dbm", f"sensitivity_dbm {change}{'' if typed else ' in effect'}"
         was_db, now_db = before.radio.noise_figure_db, after.radio.noise_figure_db
@@ -197,7 +216,10 @@ def _changes(before: Device | Settings, after: Device, interfered: bool) -> Iter
 
 
 def _peak_gain(before: Radio, after: Radio) -> Iterator[Change]:
-    """Less peak gain eases EIRP and interference. Where none is stated, only a beam's is warned of."""
+    """Yield a fall in peak gain, which lowers EIRP and interference.
+
+    If the baseline states no peak gain, the fall counts only from a gain over `MOST_GAIN_DBI`.
+    """
     was_dbi, now_dbi = before.highest_gain_dbi, after.highest_gain_dbi
     if now_dbi >= was_dbi:
         return
@@ -208,7 +230,7 @@ def _peak_gain(before: Radio, after: Radio) -> Iterator[Change]:
 
 
 def _sensitivity_dbm(radio: Radio, tested: Radio) -> float:
-    """What its data sheet would say, of the test that `tested` is put to."""
+    """Return a radio's stated sensitivity, or else the one that it would have at the rate of `tested`."""
     if radio.sensitivity_dbm is not None:
         return radio.sensitivity_dbm
     ideal_db = tested.phy.ideal_sensitivity_snr_db(tested) or 0.0
@@ -216,11 +238,12 @@ def _sensitivity_dbm(radio: Radio, tested: Radio) -> float:
 
 
 def _eased(before: Values, after: Values, settings: Mapping[str, Setting]) -> Iterator[Change]:
+    """Yield the key of each value that is easier in `after`, with the change in words."""
     for key, new in after.items():
         old, setting = before[key], settings[key]
         if setting.of_kind and before["kind"] != after["kind"]:
             continue
-        if setting.eased(old, new) or (key == "rate_mbps" and _needs_less(after, old)):
+        if setting.eased(old, new) or (key == "rate_mbps" and _rate_needs_less_snr(after, old)):
             was = setting.field.typed(old)
             if new is None:
                 yield key, f"the {key} of {was} was removed"
@@ -228,8 +251,11 @@ def _eased(before: Values, after: Values, settings: Mapping[str, Setting]) -> It
                 yield key, f"{key} went from {was} to {setting.field.typed(new)}"
 
 
-def _needs_less(after: Values, old_mbps: int) -> bool:
-    """In fading, a faster rate with a stronger code can need less SNR, as 12 Mb/s does than 9."""
+def _rate_needs_less_snr(after: Values, old_mbps: int) -> bool:
+    """Return whether the new rate needs less SNR than the old, at any gamma.
+
+    In fading, a faster rate with a stronger code can, as 12 Mb/s does beside 9.
+    """
     if after["rate_mbps"] == old_mbps or "fer" not in after:
         return False
     rates = after["rate_mbps"], old_mbps
