@@ -42,12 +42,16 @@ class _Link(NamedTuple):
 
 
 def tightest_links(verdict: Verdict, count: int) -> list[Trial]:
-    """Return each kind of radio's `count` tightest serving links, then those doubted for late echoes.
+    """Return trials of the `count` serving links with the least to spare, for each kind of radio.
 
-    Links that only mirror one another, as seats A and F do, count once.
+    Some sensors have a warning that echoes outlast the guard interval or the table. Of their links, the one
+    with the longest gamma at each rate is added. Links that only mirror one another, as those of seats A and
+    F do, count once.
     """
     layout = verdict.layout
-    doubted = {name for found in verdict.findings if found.rule in _ECHO_RULES for name in found.sensors}
+    warned_of_echoes = {
+        name for found in verdict.findings if found.rule in _ECHO_RULES for name in found.sensors
+    }
     trials: list[Trial] = []
     for links in _by_delay_model(layout, verdict.margins.serving()):
         distinct: dict[object, _Link] = {}
@@ -56,7 +60,7 @@ def tightest_links(verdict: Verdict, count: int) -> list[Trial]:
             sensor = layout.sensors[link.sensor]
             likeness = round(link.spare_db, 2), round(link.distance_m, 2), sensor.radio, sensor.requirements
             first = distinct.setdefault(likeness, link)
-            if sensor.id in doubted:
+            if sensor.id in warned_of_echoes:
                 longest = longest_by_rate.get(sensor.radio.rate_mbps, first)
                 longest_by_rate[sensor.radio.rate_mbps] = max(longest, first, key=lambda each: each.gamma_ns)
         tightest, seen = [], Counter[str]()
@@ -95,14 +99,14 @@ def named_links(verdict: Verdict, names: Sequence[str], access_point: str | None
     return [trial for link in links for trial in link.trials()]
 
 
-def optimism(points: Iterable[TrialResult]) -> Iterator[Finding]:
+def optimism(results: Iterable[TrialResult]) -> Iterator[Finding]:
     """Yield an error for each link that lost more frames than its budget predicts."""
-    for point in points:
-        if point.optimistic:
-            trial = point.trial
+    for result in results:
+        if result.optimistic:
+            trial = result.trial
             message = (
-                f"{trial.name} has a FER of at least {point.fer_low:.3g} "
-                f"under {trial.model.name}, but the budget predicts {point.budget_fer:.3g}"
+                f"{trial.name} has a FER of at least {result.fer_low:.3g} "
+                f"under {trial.model.name}, but the budget predicts {result.budget_fer:.3g}"
             )
             hint = _PACKET_HINT if trial.sends_packets else "run another --seed, and report it if it persists"
             yield Finding("optimistic-budget", message, trial.sensor.source, hint, (trial.sensor.id,))

@@ -18,8 +18,10 @@ from waicplan.simulation.trial import Conditions, Trial
 
 Progress = Callable[[int, int], None]  # frames sent, and frames in all
 
-_PREDICTION_DOUBT = 0.01  # of the FER; it matters only close to 1, where intervals are narrower than that
-# Where only fading is drawn, the budget has nothing in hand, and 1 sound link in 40 would miss at 95%.
+# The relative error allowed to the budget's FER. It matters only close to 1, where intervals are narrower.
+_PREDICTION_DOUBT = 0.01
+# Where only the fading is simulated, the budget should be exact. A 95% interval would then call 1 sound link
+# in 40 optimistic, so a wider one is used.
 _FADING_CONFIDENCE = 0.9999
 _HEARTBEAT_S = 0.2
 # Once it has freed a block this large, glibc keeps each batch's memory for the next, which saves a tenth
@@ -56,6 +58,7 @@ class TrialResult(NamedTuple):
 
     @property
     def outcome(self) -> str:
+        """What the trial shows of the budget: "optimistic", "cautious" or "undecided"."""
         if self.optimistic:
             return "optimistic"
         return "cautious" if self.fer_high <= self.budget_fer else "undecided"
@@ -80,7 +83,7 @@ def run(
     run.
     """
     workers = workers or _cores()
-    np.empty(_KEPT_BYTES, dtype=np.uint8)
+    np.empty(_KEPT_BYTES, dtype=np.uint8)  # allocated and freed at once, for its effect on glibc
     errors, sent = [0] * len(trials), 0
     batches = _batches([sender(trial, conditions) for trial in trials], conditions.frames)
     running: dict[Future[int], _Batch] = {}

@@ -58,7 +58,9 @@ class Trial(NamedTuple):
         terms = budget.links(np.array([sensor]), np.array([access_point]), uplink=uplink)
         ends = budget.layout.sensors[sensor], budget.layout.access_points[access_point]
         model = budget.channels[terms.channel.item()].model
-        trial = cls(*ends, model, **{key: getattr(terms, key).item() for key in cls._fields[3:]})
+        # The fields from `uplink` on have the same names as the link budget's terms.
+        figures = {key: getattr(terms, key).item() for key in cls._fields[3:]}
+        trial = cls(*ends, model, **figures)
         if trial.sends_packets and trial.delay_constant_ns > _LONGEST_GAMMA_NS:
             message = (
                 f"gamma is {trial.delay_constant_ns:.0f} ns at {trial.distance_m:.3g} m, "
@@ -104,9 +106,10 @@ class Trial(NamedTuple):
         return 0.0 if conditions.receiver == "ideal" else self.implementation_loss_db
 
     def caution_db(self, conditions: Conditions) -> float:
-        """Return the part of the budget's caution on 802.11a's diversity that the receiver does without.
+        """Return the safety margin to take out of the budget's curves, to predict the simulated receiver.
 
-        That is all of it for the ideal receiver, and none for the practical one.
+        The curves of 802.11a with several antennas or attempts include `CAUTION_DB`. It is taken out for the
+        ideal receiver, and left in for the practical one.
         """
         allowed = self.sends_packets and self.frames.diversity != Diversity()
         return CAUTION_DB if allowed and conditions.receiver == "ideal" else 0.0
@@ -127,7 +130,7 @@ class Trial(NamedTuple):
         """Return the FER of a receiver with this loss, averaged over shadowing and gamma's spread."""
         snr_db, gamma_ns = np.broadcast_arrays(*self.channel(_SHADOWING_NODES, _GAMMA_NODES, median))
         frames, snr_db = self.frames, snr_db - self.receiver.sensitivity_snr_db - loss_db
-        if self.sends_packets:  # the budget's own stops at 0.99, which would pull the mean down
+        if self.sends_packets:  # `error_rate` stops at 0.99, which would pull the mean down
             fer = continued_fer(frames.rate_mbps, frames.frame_bytes, snr_db, gamma_ns, frames.diversity)
         else:
             fer = self.sensor.radio.phy.error_rate(frames, snr_db, gamma_ns)
