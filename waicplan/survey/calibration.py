@@ -50,7 +50,7 @@ class ModelComparison(Generic[Model]):
         return Errors(float(errors.mean()), float(np.sqrt(np.mean(errors**2))))
 
     def extra_bic(self, fit: Fit[Model]) -> float:
-        """Return the fit's BIC, less the lowest."""
+        """Return the fit's Bayesian information criterion (BIC), less the lowest of all the fits."""
         return fit.bic - min(each.bic for each in self.fits)
 
 
@@ -72,7 +72,11 @@ class Calibration(NamedTuple):
 
     @property
     def channel(self) -> dict[str, PathLoss | Delay]:
-        """The models to plan with. All or none: a default must not stand in, unseen, for a failed fit."""
+        """The recommended model for each key of `channel:` that was measured.
+
+        It is empty if any of them has no fit to recommend, so that a default never stands in for a failed fit
+        unnoticed.
+        """
         chosen = {key: each.best.model for key, each in self.comparisons.items() if each.best}
         if len(chosen) < len(self.comparisons):
             return {}
@@ -82,21 +86,21 @@ class Calibration(NamedTuple):
 def calibrate(survey: Survey) -> Calibration:
     """Fit and judge every shape of each kind of model that the survey measured."""
     comparisons: dict[str, ModelComparison[Any]] = {}
-    parts, left_out, small = list(survey.losses), list(survey.left_out), None
+    parts, left_out, small_scale = list(survey.losses), list(survey.left_out), None
     if "delay" in survey.kinds:
         from waicplan.survey.fitting.small_scale import analyse
 
-        small = analyse(survey.positions)
-        parts += small.losses
-        left_out += small.left_out
+        small_scale = analyse(survey.positions)
+        parts += small_scale.losses
+        left_out += small_scale.left_out
     losses = Losses.joined(parts)
     if "path_loss" in survey.kinds:
         points = Points(losses.distance_m, losses.loss_db, losses.at_least)
         fits = flags.flagged_path_loss(fit_path_loss(points), points, flags.about_tables(survey))
         comparisons["path_loss"] = ModelComparison("path_loss", "dB", points, fits, PATH_LOSS_MODELS)
-    if small:
-        points = small.gammas
-        delays = flags.flagged_delay(fit_delay(points), points, flags.about_profiles(small))
+    if small_scale:
+        points = small_scale.gammas
+        delays = flags.flagged_delay(fit_delay(points), points, flags.about_profiles(small_scale))
         comparisons["delay"] = ModelComparison("delay", "ns", points, delays, DELAY_MODELS)
     left_out.sort(key=lambda each: (survey.tables.index(each.source.path), each.source.line))
-    return Calibration(survey, comparisons, small, losses, left_out)
+    return Calibration(survey, comparisons, small_scale, losses, left_out)

@@ -3,6 +3,9 @@
 This is Tobit regression, as applied to path loss by Gustafson, Abbas, Bolin and Tufvesson, "Statistical
 Modeling and Estimation of Censored Pathloss Data", IEEE Wireless Communications Letters 4(5), 2015.
 Without such points it is least squares, which `regression` solves directly.
+
+A point is censored where `at_least` is true, and exact elsewhere. A bend is the breakpoint of a line with two
+slopes.
 """
 
 import math
@@ -16,15 +19,17 @@ from waicplan.survey.fitting import regression
 from waicplan.survey.fitting.quantiles import t_quantile
 from waicplan.survey.fitting.regression import FINEST_SCATTER, Regression
 
-_BENDS, _REFINEMENTS = 31, 3
+_BENDS = 31  # breakpoints that are tried in each round
+_REFINEMENTS = 3  # rounds, each over a narrower range about the best so far
 _MOST_STEPS = 100
 _FAR_TAIL = 12.0  # deviations
 
 
-class _Likeliest(NamedTuple):
+class _TobitFit(NamedTuple):
     """The maximum-likelihood coefficients of one design, and their variances.
 
-    Sigma is known as well as it would be from `effective_count` points with no bound among them.
+    Sigma is known as well as it would be from `effective_count` exact points. `deviance` is -2 log
+    likelihood, up to a constant.
     """
 
     values: Floats
@@ -45,14 +50,17 @@ def straight_line(x: Floats, y: Floats, at_least: Bools) -> Regression | None:
 def linear_model(design: Floats, y: Floats, at_least: Bools) -> Regression:
     """Fit `y = design @ coefficients + Gaussian scatter`, where `y` is only a lower bound at `at_least`.
 
-    `design` has shape (points, coefficients). Its columns must be independent over the plain points.
+    `design` has shape (points, coefficients). Its columns must be independent over the exact points.
     """
-    peak = _most_likely(design, y, at_least, np.ones(len(y)))
-    return _regression([peak], y - design @ peak.values)
+    fit = _tobit_fit(design, y, at_least, np.ones(len(y)))
+    return _regression([fit], y - design @ fit.values)
 
 
 def bent_line(x: Floats, y: Floats, at_least: Bools) -> Regression | None:
-    """Fit as `regression.bent_line` does. Bounds cannot fix a slope, so the bend is among the readings."""
+    """Fit as `regression.bent_line` does, where `y` is only a lower bound at `at_least`.
+
+    Censored points cannot fix a slope, so the bend is sought within the range of the exact ones.
+    """
     plain = regression.bent_line(x[~at_least], y[~at_least])
     if plain is None or not at_least.any():
         return plain
@@ -63,19 +71,19 @@ def bent_line(x: Floats, y: Floats, at_least: Bools) -> Regression | None:
     # Each of about a hundred bends is a whole fit, and a long survey repeats its points.
     first, repeats = _distinct_points(x, y, at_least)
     levels = regression.distinct(x[~at_least])
-    peaks: dict[float, _Likeliest] = {}
+    fits: dict[float, _TobitFit] = {}
     low, high = levels[1], levels[-2]
     for _ in range(_REFINEMENTS):
         bends, step = np.linspace(low, high, _BENDS, retstep=True)
         for bend in bends.tolist():
-            peaks[bend] = _most_likely(design(x[first], bend), y[first], at_least[first], repeats)
-        best = min(peaks, key=lambda bend: peaks[bend].deviance)
+            fits[bend] = _tobit_fit(design(x[first], bend), y[first], at_least[first], repeats)
+        best = min(fits, key=lambda bend: fits[bend].deviance)
         low, high = max(best - 2 * step, levels[1]), min(best + 2 * step, levels[-2])
     with_bends = [
-        peak._replace(values=np.append(peak.values, bend), variances=np.append(peak.variances, 0))
-        for bend, peak in peaks.items()
+        fit._replace(values=np.append(fit.values, bend), variances=np.append(fit.variances, 0))
+        for bend, fit in fits.items()
     ]
-    return _regression(with_bends, y - design(x, best) @ peaks[best].values)
+    return _regression(with_bends, y - design(x, best) @ fits[best].values)
 
 
 def _distinct_points(x: Floats, y: Floats, at_least: Bools) -> tuple[Ints, Floats]:
@@ -86,49 +94,58 @@ def _distinct_points(x: Floats, y: Floats, at_least: Bools) -> tuple[Ints, Float
     return order[starts], np.diff(starts, append=len(x)).astype(float)
 
 
-def _regression(peaks: list[_Likeliest], residuals: Floats) -> Regression:
-    """Return the best candidate. Its intervals tend to those of least squares as the bounds get fewer."""
-    best = min(peaks, key=lambda peak: peak.deviance)
+def _regression(fits: list[_TobitFit], residuals: Floats) -> Regression:
+    """Return the best of the fits, with profile-likelihood intervals over all of them.
+
+    An interval holds the values whose deviance is within t^2 n / (n - p) of the best, for Student's t, n
+    effective points and p coefficients. So it tends to that of least squares as fewer points are censored.
+    """
+    best = min(fits, key=lambda fit: fit.deviance)
     parameters = len(best.values)
     count = max(round(best.effective_count), parameters + 1)
     allowed = t_quantile(count - parameters) ** 2 * count / (count - parameters)
     estimates = regression.profile_estimates(
-        np.stack([peak.values for peak in peaks], axis=1),
-        np.stack([peak.variances for peak in peaks], axis=1),
-        np.array([best.deviance - peak.deviance + allowed for peak in peaks]),
+        np.stack([fit.values for fit in fits], axis=1),
+        np.stack([fit.variances for fit in fits], axis=1),
+        np.array([best.deviance - fit.deviance + allowed for fit in fits]),
     )
     sigma = regression.sigma_estimate(best.sigma, count, parameters)
     return Regression(estimates, sigma, best.deviance, residuals)
 
 
-def _most_likely(design: Floats, y: Floats, at_least: Bools, repeats: Floats) -> _Likeliest:
-    """Maximise the likelihood by Newton's method on `(coefficients, 1) / sigma`, where it has one peak.
+def _tobit_fit(design: Floats, y: Floats, at_least: Bools, repeats: Floats) -> _TobitFit:
+    """Return the maximum-likelihood fit of one design, in which each point counts `repeats` times.
 
-    A plain point adds the log of the normal density at its residual, and a bound that of the tail beyond it.
-    Each point counts `repeats` times.
+    With the residual in sigmas, z = (y - design @ coefficients) / sigma, the cost to minimise is
+
+        sum over exact points of (z^2 / 2 + ln sigma) - sum over censored points of ln Q(z)
+
+    where Q is the standard normal's upper tail. The unknowns are (coefficients - start, 1) / sigma, for the
+    least-squares `start`. In those z is linear and the cost is convex, so Newton's method finds its one
+    minimum.
     """
     start = np.linalg.lstsq(design, y)[0]
     rows = np.column_stack([-design, y - design @ start])  # times the unknowns, each residual in sigmas
-    plain, bounds = rows[~at_least], rows[at_least]
-    plain_repeats, bound_repeats = repeats[~at_least], repeats[at_least]
-    count, squares = float(plain_repeats.sum()), (plain.T * plain_repeats) @ plain
+    exact, censored = rows[~at_least], rows[at_least]
+    exact_repeats, censored_repeats = repeats[~at_least], repeats[at_least]
+    count, squares = float(exact_repeats.sum()), (exact.T * exact_repeats) @ exact
     squares[-1, -1] += count * FINEST_SCATTER**2
     last = np.eye(len(squares))[-1]
 
     def cost(unknowns: Floats) -> float:
         if unknowns[-1] <= 0:
             return math.inf
-        misfit = unknowns @ squares @ unknowns / 2 - bound_repeats @ _log_tail(bounds @ unknowns)
+        misfit = unknowns @ squares @ unknowns / 2 - censored_repeats @ _log_tail(censored @ unknowns)
         return float(misfit) - count * math.log(unknowns[-1])
 
     unknowns = last * math.sqrt(count / squares[-1, -1])
     for _ in range(_MOST_STEPS):
-        z = bounds @ unknowns
+        z = censored @ unknowns
         hazard = np.exp(-z * z / 2 - _log_tail(z)) / math.sqrt(2 * math.pi)
-        gradient = squares @ unknowns + (bound_repeats * hazard) @ bounds - last * count / unknowns[-1]
-        curvature = squares + (bounds.T * bound_repeats * np.clip(hazard * (hazard - z), 0, 1)) @ bounds
-        curvature[-1, -1] += count / unknowns[-1] ** 2
-        covariance = np.linalg.inv(curvature)
+        gradient = squares @ unknowns + (censored_repeats * hazard) @ censored - last * count / unknowns[-1]
+        hessian = squares + (censored.T * censored_repeats * np.clip(hazard * (hazard - z), 0, 1)) @ censored
+        hessian[-1, -1] += count / unknowns[-1] ** 2
+        covariance = np.linalg.inv(hessian)
         step = covariance @ gradient
         if gradient @ step < 1e-9:
             break
@@ -137,10 +154,10 @@ def _most_likely(design: Floats, y: Floats, at_least: Bools, repeats: Floats) ->
         unknowns = unknowns - step
     sigma = 1 / float(unknowns[-1])
     shift = unknowns[:-1] * sigma
-    slopes = sigma * np.column_stack([np.eye(len(shift)), -shift])  # of the coefficients, by the unknowns
-    variances = np.diag(slopes @ covariance @ slopes.T)
+    jacobian = sigma * np.column_stack([np.eye(len(shift)), -shift])  # of the coefficients, by the unknowns
+    variances = np.diag(jacobian @ covariance @ jacobian.T)
     effective_count = 1 / (2 * sigma**2 * covariance[-1, -1])
-    return _Likeliest(start + shift, variances, sigma, effective_count, 2 * cost(unknowns))
+    return _TobitFit(start + shift, variances, sigma, effective_count, 2 * cost(unknowns))
 
 
 def _log_tail(z: Floats) -> Floats:
