@@ -17,7 +17,11 @@ _DECLARED_ENCODING = re.compile(rb"""\s*<\?xml[^>]*encoding\s*=\s*["'](?!utf)([\
 
 
 class Element:
-    """An element remembers whether its text `was_read`, and which of its attributes were `asked` for."""
+    """An XML element, which records what has been read of it so that the rest can be reported.
+
+    `was_read` says whether its text was, and `asked` lists the attributes that were. `pieces` are the runs of
+    its text, and `path` is that of the file.
+    """
 
     __slots__ = ("asked", "attributes", "children", "line", "path", "pieces", "tag", "was_read")
 
@@ -33,7 +37,7 @@ class Element:
         return self.attributes.get("uID", "")
 
     def has(self, attribute: str, value: str) -> bool:
-        """Return whether the attribute has this value. With any other value, it stays unread."""
+        """Return whether the attribute has this value, and if so count the attribute as read."""
         if self.attributes.get(attribute) != value:
             return False
         if attribute not in self.asked:
@@ -56,6 +60,7 @@ class Element:
         return next(iter(self.all(path)), None)
 
     def need(self, path: str) -> "Element":
+        """Return the first element at a path, or refuse the file if there is none."""
         found = self.find(path)
         if not found:
             raise self.fault(f"{self.tag} has no {path}", "add it, or export the file again")
@@ -68,6 +73,7 @@ class Element:
             waiting += element.children
 
     def text(self, path: str = "") -> str:
+        """Return the text of the element at a path, or its own, and count that element as read."""
         element = self.find(path) if path else self
         if not element:
             return ""
@@ -85,6 +91,7 @@ class Element:
         return values
 
     def number(self, path: str, default: float | None = None) -> float:
+        """Return the one number at a path. With no `default`, a missing element is refused."""
         if default is not None and not self.find(path):
             return default
         value, *more = (element := self.need(path)).numbers()

@@ -29,11 +29,16 @@ def devices(
 ) -> list[ImportedDevice]:
     """Return a device for each placed block.
 
-    An attribute named like one of `keys` sets it, on the device's own block or on one that holds it.
+    An attribute named like one of `keys` sets it, on the device's own block or on one that holds it. A
+    device's height is the first that is given of these: the value after `=` in the option that chose its
+    block, a height attribute, and the z of its insertion point.
+
+    `matrix` takes a point of the drawing, as the row (x, y, z, 1), to the layout's axes in metres. `unit_m`
+    is the drawing's unit.
     """
     found, clipped, doubtful, overruled = [], [], [], []
     for item in items:
-        name, typed = _name(item), item.own.take(HEIGHT_TAGS)
+        name, height_text = _name(item), item.own.take(HEIGHT_TAGS)
         settings = {tag: item.inherited.take([tag]) for tag in item.inherited.tags() if tag in keys}
         if not item.instance.shows(item.instance.point):
             clipped.append(name)
@@ -41,13 +46,13 @@ def devices(
         x_m, y_m, drawn_m, _ = (item.instance.point @ matrix).tolist()
         if item.value:
             z_m: float | None = Length(0, _HIGHEST_M).parse(item.value, "the height after the block's name")
-            if typed or abs(drawn_m) >= _LOWEST_M:
+            if height_text or abs(drawn_m) >= _LOWEST_M:
                 overruled.append(name)
-        elif not typed:
+        elif not height_text:
             z_m = drawn_m if abs(drawn_m) >= _LOWEST_M else None  # a flat drawing has everything at z = 0
-        elif (z_m := _stated_height_m(typed, unit_m)) is None:
-            doubtful.append(quoted(typed))
-        found.append(ImportedDevice(name, _within(cabin.outline, x_m, y_m), z_m, settings))
+        elif (z_m := _stated_height_m(height_text, unit_m)) is None:
+            doubtful.append(quoted(height_text))
+        found.append(ImportedDevice(name, _snapped_to_outline(cabin.outline, x_m, y_m), z_m, settings))
     cabin.leave_out("device", clipped, "that a clip hides")
     cabin.leave_out("height", doubtful, "that cannot be in the drawing's unit")
     cabin.leave_out("height", overruled, "in the drawing, as the option gives one")
@@ -74,19 +79,21 @@ def _name(item: ChosenInstance) -> str:
     return (name or short_name(item.instance.block.name)) + (f"-{seat[0]}{seat[1]}" if seat else "")
 
 
-def _stated_height_m(typed: str, unit_m: float) -> float | None:
+def _stated_height_m(height_text: str, unit_m: float) -> float | None:
+    """Return the height in an attribute's text, or None if it is no length or is implausible."""
     try:
-        height_m = quantity(typed, "the height", LENGTH_UNITS, unit_m)
+        height_m = quantity(height_text, "the height", LENGTH_UNITS, unit_m)
     except InputError:
         return None
     return height_m if _LOWEST_M <= height_m <= _HIGHEST_M or height_m == 0 else None
 
 
-def _within(outline: shapely.Polygon, x_m: float, y_m: float) -> PlanPoint:
+def _snapped_to_outline(outline: shapely.Polygon, x_m: float, y_m: float) -> PlanPoint:
     """Return a place, moved on to the outline if it is a hair outside.
 
     A device on a curved wall is just outside the straight pieces that stand for that wall.
     """
-    way = shapely.shortest_line(outline, shapely.Point(x_m, y_m))
-    x_m, y_m = way.coords[0 if way.length <= GAP_M else 1]
+    gap = shapely.shortest_line(outline, shapely.Point(x_m, y_m))
+    in_outline, own = gap.coords
+    x_m, y_m = in_outline if gap.length <= GAP_M else own
     return x_m, y_m

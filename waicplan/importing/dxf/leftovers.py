@@ -1,6 +1,10 @@
 """All that a drawing holds and that did not reach the cabin.
 
 This goes through every object of every placed block, and does not depend on why a reader passed one over.
+
+What may be a monument goes to `ImportedCabin.add_unread`, and most of the rest to `leave_out`. An instance is
+one placing of a block, and it is "taken" if it is a seat or a device, or part of one. `matrix` takes a point
+of the drawing to the layout's axes.
 """
 
 from collections import Counter
@@ -34,6 +38,8 @@ class Selection(NamedTuple):
 
 def note_leftovers(cabin: ImportedCabin, scene: Scene, chosen: Selection, matrix: Floats) -> None:
     """Add to the cabin's account everything in the drawing that was not read."""
+    # The dicts are ordered sets. `on_layers` and `read` hold pairs of an instance and a layer of its block.
+    # `used` holds every instance that was read, and those that it is nested in.
     on_layers = dict.fromkeys(scene.contents(chosen.layers))
     taken = [each for each in scene.instances if scene.is_taken(each)]
     read = on_layers | dict.fromkeys((each, layer) for each in taken for layer in each.block.entities)
@@ -67,6 +73,7 @@ def note_leftovers(cabin: ImportedCabin, scene: Scene, chosen: Selection, matrix
 def _note_hidden_layers(
     cabin: ImportedCabin, scene: Scene, read: Iterable[tuple[Instance, str]], used: Collection[Instance]
 ) -> None:
+    """Say which layers were read although they are off or frozen, and what stands on them."""
     layers = {each.layer_of(layer) for each, layer in read} | {each.layer for each in used}
     if not (hidden := scene.drawing.hidden & layers):
         return
@@ -88,11 +95,12 @@ def _note_unread_objects(
     on_layers: Iterable[tuple[Instance, str]],
     matrix: Floats,
 ) -> None:
-    """Name what gave no curve, wherever curves were traced. Among the monuments, it may be one."""
+    """Name the objects that could not be traced as curves. Any on a monuments' layer may be a monument."""
     counts, places_m, among_monuments = Counter[str](), dict[str, list[PlanPoint]](), set()
     for instance, layer in scene.contents(chosen.monument_layers):
         among_monuments.add((instance.block, layer))
-        scene.curves.spend(len(unread := scene.curves.tracing(instance.block, layer).unread))
+        unread = scene.curves.tracing(instance.block, layer).unread
+        scene.curves.spend(len(unread))
         for entity in unread:
             kind = f"{entity.dxftype()} on the layer {instance.layer_of(layer)}"
             counts[kind] += 1
@@ -125,9 +133,9 @@ def _middle_m(entity: Any, matrix: Floats) -> list[PlanPoint]:
 def _note_monuments_in_items(
     cabin: ImportedCabin, scene: Scene, chosen: Selection, taken: Iterable[Instance], matrix: Floats
 ) -> None:
-    """Make an unread monument of a seat's or a device's block that may also draw one.
+    """Report each seat's or device's block that may also draw a monument.
 
-    A seat's or a device's lines are no monuments. Yet a suite's shell or a lavatory may be among them.
+    The lines of such a block never become monuments, yet a suite's shell or a lavatory may be among them.
     """
     places_m: dict[str, list[PlanPoint]] = {}
     for instance in taken:
@@ -148,7 +156,10 @@ def _note_monuments_in_items(
 
 
 def _note_unused_losses(cabin: ImportedCabin, scene: Scene, chosen: Selection, matrix: Floats) -> None:
-    """Name each block among the monuments whose loss reached none, as when a larger shape surrounds it."""
+    """Name each block on the monuments' layers whose LOSS_DB attribute no monument took.
+
+    That happens when a larger shape surrounds the block.
+    """
     passed_on = {
         holder for each in scene.instances if "loss_db" in each.used_tags for holder in each.lineage()
     }
@@ -189,6 +200,7 @@ def _note_blocks_with_no_content(
 
 
 def _note_objects_not_in_view(cabin: ImportedCabin, scene: Scene, chosen: Selection) -> None:
+    """Name the chosen objects that are invisible or on a paper sheet, and the clips by height."""
     drawing, names = scene.drawing, {block.name for block in scene.taken}
     invisible = []
     for instance in scene.instances:
@@ -218,6 +230,7 @@ def _note_strays(cabin: ImportedCabin, drawing: Drawing, chosen: Selection) -> N
 
 
 def _note_attributes(cabin: ImportedCabin, used: Iterable[Instance]) -> None:
+    """Name the attributes that set nothing, and point out any that resemble a layout's key."""
     tags = {tag for each in used for tag in each.attributes.keys() - each.used_tags}
     known = {*SENSOR_COLUMNS, *ACCESS_POINT_COLUMNS, *NAME_TAGS, *HEIGHT_TAGS, "loss_db"}
     for some_tags, why in (
