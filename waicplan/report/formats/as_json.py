@@ -23,7 +23,11 @@ _compact = json.JSONEncoder(allow_nan=False, check_circular=False).encode
 
 
 def document(fields: Record, open_levels: int = 2) -> str:
-    """Return a report with its format and version. Values below `open_levels` take one line each."""
+    """Return a report as JSON, with its format and version.
+
+    The outer `open_levels` of lists and mappings have a line for each item. Anything deeper stays on one
+    line.
+    """
     return _laid_out({"format": 1, "version": __version__, **fields}, open_levels, "") + "\n"
 
 
@@ -70,7 +74,10 @@ def _layout(result: Result, all_links: bool) -> Record:
         for duty in margins.duties()
     ]
     record["sensors"] = sensor_records(margins, all_links)
-    return record | findings | ({"baseline": _baseline(result.comparison)} if result.comparison else {})
+    record |= findings
+    if result.comparison:
+        record["baseline"] = _baseline(result.comparison)
+    return record
 
 
 def _baseline(comparison: Comparison) -> Record:

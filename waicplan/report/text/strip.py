@@ -10,7 +10,7 @@ from waicplan.layout.model import positions_m
 from waicplan.report.text.terminal import Screen
 from waicplan.verdict.margins import Margins
 
-_MARGIN = 8  # characters for the labels on the left
+_LABEL_WIDTH = 8  # characters for the labels on the left
 _SPREAD_M = 0.4  # a sensor marks this much to either side, so that seat rows leave no gaps
 _STYLES = {"X": "bold red", ".": "dim"}
 _KEY = "nose at left; worst margin in dB, + is 10 or more, X fails"
@@ -31,22 +31,22 @@ class _Scale(NamedTuple):
 def draw(screen: Screen, margins: Margins) -> None:
     """Add a line for the access points, one for the worst margin at each station, a ruler and a key."""
     layout = margins.layout
-    scale = _Scale(layout.cabin.spaces.low[0], layout.cabin.spaces.high[0], screen.width - _MARGIN - 2)
+    scale = _Scale(layout.cabin.spaces.low[0], layout.cabin.spaces.high[0], screen.width - _LABEL_WIDTH - 2)
 
     taken = {scale.column(point.position_m[0]) for point in layout.access_points}
     arrows = "".join("v" if column in taken else " " for column in range(scale.width))
-    screen.line("AP".ljust(_MARGIN + 1), (arrows, "bold cyan"))
+    screen.line("AP".ljust(_LABEL_WIDTH + 1), (arrows, "bold cyan"))
 
     runs = [("".join(run), _STYLES.get(mark, "green")) for mark, run in groupby(_marks(margins, scale))]
-    screen.line("margin".ljust(_MARGIN), "<", *runs, "]")
+    screen.line("margin".ljust(_LABEL_WIDTH), "<", *runs, "]")
 
     if rows := layout.cabin.rows():
         heading, labels = "row", [(scale.column(x_m), str(row)) for row, x_m in rows.items()]
     else:
         ticks_m = np.linspace(scale.nose_m, scale.tail_m, 8)[:-1]
         heading, labels = "x m", [(scale.column(x_m), f"{x_m:.1f}") for x_m in ticks_m]
-    screen.line(heading.ljust(_MARGIN + 1), _ruler(labels, scale.width))
-    screen.line(" " * _MARGIN, (_KEY[: scale.width + 2], "dim"))
+    screen.line(heading.ljust(_LABEL_WIDTH + 1), _ruler(labels, scale.width))
+    screen.line(" " * _LABEL_WIDTH, (_KEY[: scale.width + 2], "dim"))
 
 
 def _marks(margins: Margins, scale: _Scale) -> list[str]:
