@@ -139,7 +139,11 @@ def _files_read(results: "Sequence[Result]") -> list[str]:
 
 
 def destinations(format: CheckFormat, files: Sequence[Path]) -> tuple[CheckFormat, dict[Path, CheckFormat]]:
-    """What is printed, and what each file gets. Annotations only work on standard output."""
+    """Return the format to print, and the format of each file to write.
+
+    With one file, `--format` is that file's and the table is printed. That does not hold for `github`, whose
+    annotations work only on standard output, or for `table`. Otherwise each file's suffix gives its format.
+    """
     if len(files) == 1 and format in _BY_SUFFIX.values():
         return CheckFormat.table, {files[0]: format}
     for file in files:
@@ -157,7 +161,11 @@ def _document(
     for_github: bool,
     failures: bool,
 ) -> str:
-    """JSON and CSV are for programs, and always have every note."""
+    """Return the results in one format.
+
+    The notes in `ON_REQUEST` are left out unless `show_all`. JSON and CSV are for programs, and always have
+    them.
+    """
     render = import_module(f"waicplan.report.formats.as_{format}").render
     if format is CheckFormat.json:
         return str(render(results, all_links))

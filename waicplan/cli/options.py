@@ -68,7 +68,7 @@ def is_revision(baseline: str) -> bool:
 
 
 def baseline_for(path: str, baseline: str | None) -> "Margins | None":
-    """What `--baseline` names, for the layout at `path`."""
+    """Return the margins of the layout that `--baseline` names. For `git:REV`, that is `path` at REV."""
     from waicplan.layout.reader import load
     from waicplan.verdict.margins import Margins
 

@@ -20,8 +20,9 @@ if TYPE_CHECKING:
     from waicplan.planner.trade_off import TradeOff
     from waicplan.report.text.plan_report import PlanReport
 
-# Reporting and writing grow with the layout, so they are reckoned in multiples of the time to read it.
-_READINGS_TO_REPORT, _READINGS_TO_WRITE = 0.5, 2
+# Reporting and writing grow with the layout, so they are reckoned in multiples of the time to load it.
+_REPORT_IN_LOAD_TIMES = 0.5
+_WRITE_IN_LOAD_TIMES = 2
 _DRAWING_S, _START_AND_EXIT_S = 1.0, 0.4
 
 
@@ -129,14 +130,14 @@ class _Announcer:
 
 
 def _time_after_search_s(
-    reading_s: float, destinations: list[Path], pictures: list[Path], time_limit_s: float | None
+    load_s: float, destinations: list[Path], pictures: list[Path], time_limit_s: float | None
 ) -> float:
     """Return an estimate of the work that follows the search, which must fit in the time limit too."""
-    readings = _READINGS_TO_REPORT
+    load_times = _REPORT_IN_LOAD_TIMES
     if destinations:
-        readings += _READINGS_TO_WRITE
+        load_times += _WRITE_IN_LOAD_TIMES
     start_and_exit_s = min(_START_AND_EXIT_S, (time_limit_s or 0) / 10)
-    return readings * reading_s + _DRAWING_S * len(pictures) + start_and_exit_s
+    return load_times * load_s + _DRAWING_S * len(pictures) + start_and_exit_s
 
 
 def _show(report: "PlanReport", announcer: _Announcer, show_all: bool) -> None:
@@ -228,11 +229,11 @@ def _ctrl_c_calling(stop: Callable[[], None]) -> Iterator[None]:
         yield
         return
 
-    def heard(*_: object) -> None:
+    def on_interrupt(*_: object) -> None:
         signal.signal(signal.SIGINT, usual)
         stop()
 
-    signal.signal(signal.SIGINT, heard)
+    signal.signal(signal.SIGINT, on_interrupt)
     try:
         yield
     finally:
