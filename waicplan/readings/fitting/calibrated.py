@@ -11,7 +11,7 @@ from waicplan.base.findings import InputError, Problems, refusal
 from waicplan.channel.path_loss import PathLoss
 from waicplan.geometry.spaces import CABIN
 from waicplan.inputs.text import decode
-from waicplan.inputs.yaml_text import scalar_text
+from waicplan.inputs.yaml_text import flow_list, flow_mapping, scalar_text
 from waicplan.inputs.yaml_tree import Document, Node, parse
 from waicplan.layout.model import Layout
 from waicplan.layout.overrides import Override
@@ -90,10 +90,12 @@ def _loss_keys(spaces: list[tuple[str, Node]]) -> list[str]:
 def _channel_assignment(start: str, node: Node, model: PathLoss) -> str:
     """A channel that is just a file's name keeps that file, for its other keys."""
     assert model.measured_m
-    numbers = ", ".join(f"{key}: {value:.10g}" for key, value in model.parameters().items())
-    shortest_m, longest_m = model.measured_m
-    path_loss = f"{{shape: {model.shape}, {numbers}, measured_m: [{shortest_m:g}, {longest_m:g}]}}"
+    keys = {"shape": model.shape}
+    keys |= {key: f"{value:.10g}" for key, value in model.parameters().items()}
+    keys["measured_m"] = flow_list(f"{end_m:g}" for end_m in model.measured_m)
+    path_loss = flow_mapping(keys)
     channel = node.get("channel")
     if channel and isinstance(channel.value, str) and not channel.is_null:
-        return f"{start}channel={{file: {scalar_text(channel.value)}, path_loss: {path_loss}}}"
+        with_file = flow_mapping({"file": scalar_text(channel.value), "path_loss": path_loss})
+        return f"{start}channel={with_file}"
     return f"{start}channel.path_loss={path_loss}"

@@ -3,12 +3,11 @@
 from collections.abc import Iterable
 from typing import Any
 
-import yaml
-
 from waicplan.base.findings import Finding
 from waicplan.base.wording import counted, printable
 from waicplan.channel.delay import Delay
 from waicplan.channel.path_loss import PathLoss
+from waicplan.inputs.yaml_text import flow_list
 from waicplan.survey.calibration import NOUNS, SHAPES, Calibration
 from waicplan.version import __version__
 
@@ -23,7 +22,12 @@ def channel_record(calibration: Calibration) -> dict[str, Any]:
 
 def block(calibration: Calibration) -> str:
     """Return the `channel:` block as YAML."""
-    return yaml.safe_dump({"channel": channel_record(calibration)}, sort_keys=False, default_flow_style=None)
+    lines = ["channel:"]
+    for key, model in calibration.channel.items():
+        lines += [f"  {key}:", f"    shape: {model.shape}"]
+        lines += [f"    {name}: {value}" for name, value in model.parameters().items()]
+        lines.append(f"    measured_m: {flow_list(map(str, model.measured_m or ()))}")
+    return "".join(f"{line}\n" for line in lines)
 
 
 def file(calibration: Calibration, findings: Iterable[Finding]) -> str:
