@@ -155,3 +155,15 @@ def test_a_hold_with_two_sensors_and_a_second_antenna_are_named_as_limits(run, v
     cabin.save(radio="attempts: 4, hop_mhz: 50, antennas: 2")
     limits = " ".join(verified(cabin.measure(0).save())["limits"])
     assert all(words in limits for words in ("s58", "s59", "up to 3.0 dB"))
+
+
+def test_far_spare_links_may_lose_their_frames_in_fades(cabin, verified):
+    rows = cabin.measure(0, best=8)
+    assert verified(under_the_floor_as("no signal", rows))["rules"] == set()
+
+
+def test_a_device_is_not_judged_against_an_offset_that_its_own_fault_makes(cabin, verified):
+    rows = cabin.measure(0, both_ways=True)
+    rows.power_dbm[np.char.startswith(rows.sender, "s")] -= 8
+    flagged = [device for device in verified(rows.save())["devices"] if device["flagged"]]
+    assert np.median([device["offset_db"] for device in flagged]) < -3

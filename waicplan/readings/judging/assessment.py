@@ -65,7 +65,8 @@ def assess(installation: Installation) -> Assessment:
     """Put every test to an installation. The offsets are estimated again once the weak devices are out."""
     links, sigma_db, serving = len(installation.ends), installation.prediction.sigma_db, installation.serving
 
-    first_offsets = OffsetEstimator(installation, np.ones(links, bool)).of_spaces(from_better_half=True)
+    first_estimator = OffsetEstimator(installation, np.ones(links, bool), worse_way=False)
+    first_offsets = first_estimator.of_spaces(from_better_half=True)
     devices = device_offsets(Residuals(installation, baseline_of(first_offsets, links), sigma_db))
 
     estimator = OffsetEstimator(installation, ~np.asarray(devices.flagged[installation.ends].any(axis=1)))

@@ -122,7 +122,8 @@ def _lossy_directions(
         typical_loss = loss
         if not network_hops:
             typical_loss = float(np.quantile(attempt_loss[own], 0.5, method="lower")) ** radio.attempts
-        is_faded = not refuted_when_clear[number] and typical_loss <= max(target, _NEVER_EXCUSED)
+        is_excused = not serving[number] or typical_loss <= max(target, _NEVER_EXCUSED)
+        is_faded = is_excused and not refuted_when_clear[number]
         counts = round(samples.sent[own].sum()), round(samples.received[own].sum())
         yield LossyDirection(int(directions[number]), *counts, loss, target, is_faded)
 

@@ -47,9 +47,12 @@ class Offset(NamedTuple):
 
 
 class OffsetEstimator:
-    """Estimates the offset of any set of an installation's links, from those that are `healthy`."""
+    """Estimates the offset of any set of an installation's links, from those that are `healthy`.
 
-    def __init__(self, installation: Installation, healthy: Bools) -> None:
+    With `worse_way`, it is the offset of the worse direction, which decides a margin; else the mean of both.
+    """
+
+    def __init__(self, installation: Installation, healthy: Bools, worse_way: bool = True) -> None:
         self._installation = installation
         prediction, heard = installation.prediction, installation.is_heard
         clear = prediction.median_dbm.min(axis=1) > installation.floor.level_dbm + _CLEAR_OF_FLOOR_DB
@@ -58,9 +61,10 @@ class OffsetEstimator:
         )
         if not self._usable.any():
             self._usable = healthy & heard.any(axis=1)
-        residual_db = installation.over_directions(
-            installation.residual_db - installation.better_way_db, heard
-        )
+        residual_db = installation.residual_db
+        if worse_way:
+            residual_db = residual_db - installation.better_way_db
+        residual_db = installation.over_directions(residual_db, heard)
         order = np.nan_to_num(installation.over_directions(installation.order, heard), nan=1.0)
         share = fading.fading_share(residual_db[self._usable], order[self._usable])
         self._excess_db = residual_db - share * fading.residual_at(0.0, order, prediction.sigma_db)
