@@ -1,10 +1,13 @@
 """`fit --layout` against the values that the readings were drawn from."""
 
+import re
 import sys
 from pathlib import Path
 
 import numpy as np
 import pytest
+
+import waicplan
 
 sys.path.append(str(Path(__file__).parent))
 from simulated_cabin import EXPONENT, L0_DB, SPREAD_MHZ, STATED_DB, Cabin
@@ -85,3 +88,48 @@ def test_too_few_links_write_nothing(cabin, run):
 def test_readings_without_their_layout_are_sent_to_it(cabin, run):
     result = run("fit", cabin.measure(0).save())
     assert (result.status, "--layout" in result.err) == (2, True)
+
+
+def test_an_unfitted_loss_that_the_readings_refute_writes_nothing(cabin, run):
+    """Every link out of the hold crosses both its wall and a liner, and they lose 12 dB more than stated."""
+    liner = "compartments.hold.monuments=[{id: liner, x: [12, 28], z: [-0.25, -0.2], loss_db: 0}]"
+    tight = f"requirements.min_margin_db={waicplan.check('cabin.yaml').worst_margin_db - 3:.1f}"
+    log = cabin.measure(0, best=4, hold=STATED_DB["hold"] + 12).save(floor_dbm=-np.inf)
+    command = ("fit", log, "--layout", "cabin.yaml", "-o", "new.yaml", "--set", liner, "--set", tight)
+    result = run(*command, "--format", "json")
+    assert (result.status, Path("new.yaml").exists()) == (1, False)
+    error = next(each for each in result.json["findings"] if each["severity"] == "error")
+    assert float(re.search(r"lose ([\d.]+) dB more", error["message"])[1]) == pytest.approx(12, abs=1.5)
+    assert run(*command, "--set", "compartments.hold.loss_db=27").status == 0
+
+
+@pytest.mark.parametrize("sticks", [False, True])
+def test_a_hold_that_was_never_heard_is_not_passed_over(cabin, run, sticks):
+    rows = cabin.measure(0, best=2, hold=70)
+    if sticks:
+        rows.power_dbm = np.maximum(rows.power_dbm, -91)
+    result = run("fit", rows.save(), "--layout", "cabin.yaml")
+    assert result.status == int(sticks)
+    assert "these readings fail the fitted layout too" in result.err
+    assert ("through hold lose at least" in result.err) == sticks
+
+
+def test_the_worse_direction_is_fitted(cabin, run):
+    rows = cabin.measure(0, best=4, both_ways=True)
+    rows.power_dbm[np.char.startswith(rows.sender, "s")] -= 4
+    line = fitted(run, rows.save())["path_loss"]["linear"]
+    assert line["l0_db"] + 5 * line["n0"] == pytest.approx(L0_DB + 5 * EXPONENT + 4, abs=0.5)
+
+
+@pytest.mark.parametrize("scatter_db", [0, 5])
+def test_wide_scatter_through_a_wall_is_named(cabin, run, scatter_db):
+    rows = cabin.measure(0, best=4)
+    in_hold = np.isin(rows.sender, cabin.ids[54:60])
+    rows.power_dbm[in_hold] += np.random.default_rng(0).normal(0, scatter_db, (in_hold.sum(), 1))
+    result = run("fit", rows.save(floor_dbm=-np.inf), "--layout", "cabin.yaml")
+    assert ("links between spaces scatter" in result.err) == (scatter_db > 0)
+
+
+def test_a_second_antenna_may_be_in_the_levels(cabin, run):
+    result = run("fit", cabin.measure(0).save(), "--layout", "cabin.yaml", "--set", "radio.antennas=2")
+    assert "up to 3.0 dB too low" in result.err

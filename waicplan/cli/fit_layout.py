@@ -35,10 +35,11 @@ def fit_to_layout(
         with output.screen() as screen:
             layout_fit.render(screen, fit, outputs.show_all)
     output.warn(findings, show_all=True)
-    output.complain([finding for finding in findings if finding.severity == "error"])
+    errors = [finding for finding in findings if finding.severity == "error"]
+    output.complain(errors)
     if outputs.picture:
         output.save_picture(outputs.picture, lambda figure: layout_fit.draw(figure, fit))
-    if not fit.found_anything:
+    if errors:
         raise typer.Exit(output.NOT_MET)
     if outputs.file:
         output.save(outputs.file, file_of(fit.layout, str(outputs.file)))

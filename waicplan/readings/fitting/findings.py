@@ -1,5 +1,6 @@
 """What a reader of a fitted layout should know: what was left out, what was left as it was, and why."""
 
+import math
 from collections.abc import Iterator
 
 import numpy as np
@@ -8,6 +9,7 @@ from waicplan.base.findings import Finding, Source
 from waicplan.base.wording import counted, some
 from waicplan.readings.fitting.layout_fit import LayoutFit
 from waicplan.readings.fitting.obstacles import ObstacleLoss
+from waicplan.readings.fitting.unexplained import unexplained
 
 _ENOUGH_LINKS = 30  # an assumption
 
@@ -18,7 +20,14 @@ def findings_of_fit(fit: LayoutFit) -> list[Finding]:
         message = "the readings are too few to fit the path loss or any obstacle"
         hint = "measure at least 3 links of 1 m or more in one space"
         return [Finding("nothing-to-fit", message, _log_source(fit), hint), *findings]
-    return [*findings, *_spaces(fit), *_unfitted(fit)]
+    return [
+        *findings,
+        *_spaces(fit),
+        *_unfitted(fit),
+        *_wall_scatter(fit),
+        *_antennas(fit),
+        *unexplained(fit),
+    ]
 
 
 def space_name(fit: LayoutFit, space: int) -> str:
@@ -83,6 +92,24 @@ def _spaces(fit: LayoutFit) -> Iterator[Finding]:
         if extra_db := stated.channel_by_space[space].extra_loss_db:
             message = f"the extra_loss_db of {extra_db:g} dB in {name} stays on top of the fitted loss"
             yield Finding("survey-assumption", message, source, "lower it by what the readings already met")
+
+
+def _wall_scatter(fit: LayoutFit) -> Iterator[Finding]:
+    """A wall has a loss but no sigma, so `check` gives its links that of the spaces on each side."""
+    if fit.wall_sigma_db is not None:
+        message = f"links between spaces scatter by {fit.wall_sigma_db:.1f} dB, more than `check` allows for"
+        hint = "give the compartment a channel whose path_loss has that sigma_db"
+        yield Finding("uncertain-fit", message, _log_source(fit), hint)
+
+
+def _antennas(fit: LayoutFit) -> Iterator[Finding]:
+    if (antennas := fit.installation.most_antennas) > 1:
+        message = (
+            f"levels are taken as those of one antenna: if the radios report the best or the sum of their "
+            f"{antennas}, the fitted loss is up to {10 * math.log10(antennas):.1f} dB too low"
+        )
+        hint = "if they do, add that to channel.extra_loss_db"
+        yield Finding("survey-assumption", message, _log_source(fit), hint)
 
 
 def _unfitted(fit: LayoutFit) -> Iterator[Finding]:

@@ -35,6 +35,7 @@ class LayoutFit(NamedTuple):
     """`spaces` has those whose path loss was fitted, by number. `layout` has every fitted value in it.
 
     `is_fitted`, `is_bound` and `is_faulty` have shape (links,). The links of `weak_devices` are faulty too.
+    `wall_sigma_db` is the shadowing of the links between spaces, if it is clearly wider than `layout` has it.
     """
 
     installation: Installation
@@ -45,6 +46,8 @@ class LayoutFit(NamedTuple):
     is_bound: Bools
     is_faulty: Bools
     weak_devices: Ints
+    wall_sigma_db: float | None
+    given_floor_dbm: float | None
 
     @property
     def found_anything(self) -> bool:
@@ -83,6 +86,8 @@ def fit_layout(layout: Layout, log: Log, floor_dbm: float | None = None) -> Layo
         is_bound=usable & points.at_least,
         is_faulty=is_faulty & np.isfinite(measured.loss_db),
         weak_devices=np.flatnonzero(is_weak_device),
+        wall_sigma_db=result.wall_sigma_db,
+        given_floor_dbm=floor_dbm,
     )
 
 
@@ -101,6 +106,7 @@ class _Pass:
         self.losses = [ObstacleLoss(obstacle) for obstacle in obstacles]
         self.fitted_db, self.sigma_db = np.zeros((2, len(usable)))
         self.is_modelled = np.zeros(len(usable), bool)
+        self.wall_sigma_db: float | None = None
 
     def fit(self) -> None:
         spaces = self._installation.spaces
@@ -138,6 +144,8 @@ class _Pass:
         no_terms = np.zeros((len(links), 0))
         joint = fit_jointly(excess, no_terms, crossings, float(self.sigma_db[links].max()), sigma_counts=True)
         if joint is not None:
+            if joint.sigma.low > self.sigma_db[links].max():
+                self.wall_sigma_db = joint.sigma.value
             self.sigma_db[members] = np.maximum(self.sigma_db[members], round(joint.sigma.value, 2))
             self._record(members, links, unknown, crossings, joint)
 
