@@ -19,6 +19,7 @@ _MISSING_LINK_DB = 30.0
 _FULL_GROUP_DB = 200.0
 _EIRP_WEIGHT = 20.0
 
+_STEPS_A_CHANGE = 2  # besides its evaluation
 _HEAT = 1.0  # a change is taken if it makes the faults worse by about this share, over the access points
 _PATIENCE = 60  # changes that bring nothing, for each access point, before a search gives up
 _PROGRESS = 0.99  # a change brings something if it leaves less than this share of the faults
@@ -183,7 +184,7 @@ class Annealing:
         Most changes take some sensor out of reach of `floor_db`. They are dropped without an evaluation.
         """
         evaluator, draw = self._evaluator, self._moves.draw
-        evaluator.steps += 1
+        evaluator.steps += _STEPS_A_CHANGE
         changed = self._changed(state, limits)
         if not changed or changed == state.placement or not self._allowed(changed, limits):
             return state, None

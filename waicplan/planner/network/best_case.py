@@ -6,7 +6,6 @@ links, with no more margin and no less interference.
 """
 
 from collections.abc import Sequence
-from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -59,8 +58,8 @@ class BestCases:
         self._needed_db = np.maximum(scenario.required_db, floor_db) - ROUNDING
         self._sensors = np.arange(scenario.first_site)
         self._fills = np.array([scenario.airtime.load / scenario.airtime.max_load, scenario.airtime.share])
-        kept = _VALUES_KEPT // (9 * len(self._sensors) + len(scenario.layout.access_points))
-        self._envelope = lru_cache(min(kept, 5_000))(self._computed_envelope)
+        self._most_kept = _VALUES_KEPT // (9 * len(self._sensors) + len(scenario.layout.access_points))
+        self._envelopes: dict[tuple[int, ...], _Envelope] = {}
 
     def covers(self, sites: Sequence[int]) -> Bools:
         """Return which links can pass at all, with shape (sites, sensors)."""
@@ -129,6 +128,13 @@ class BestCases:
         ranked_db = np.sort(rank_db, axis=0)[::-1][: len(leaders_db)]
         leaders_db[: len(ranked_db)] = ranked_db
         return np.asarray(leaders_db[places - 1, self._sensors])
+
+    def _envelope(self, domain: tuple[int, ...]) -> _Envelope:
+        if domain not in self._envelopes:
+            if len(self._envelopes) > self._most_kept:
+                self._envelopes.clear()
+            self._envelopes[domain] = self._computed_envelope(domain)
+        return self._envelopes[domain]
 
     def _computed_envelope(self, domain: tuple[int, ...]) -> _Envelope:
         links, couplings = self._scenario.links(domain), self._scenario.coupling.of_points(domain)

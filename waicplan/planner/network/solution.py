@@ -1,5 +1,6 @@
 """The best plan for the whole network, over the hopping sequences that are worth trying."""
 
+import gc
 import math
 
 from waicplan.planner.network.problem import PlanningProblem
@@ -15,6 +16,8 @@ def networked(task: Task, covered: Solution) -> Solution:
     effort is fixed, but while the cost is open, a time limit is leave to go on looking.
     """
     clock = task.search.clock
+    if clock.is_trial:
+        gc.collect()  # the tables of earlier trials are held by cycles, and would add up
     sequence, *longer = sequence_choices(task.layouts, task.search.coverage.sites, task.keeps)
     first = Solver(PlanningProblem(task, sequence), covered)
     if first.causes:

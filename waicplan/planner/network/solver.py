@@ -23,12 +23,13 @@ from waicplan.planner.task import MARGIN, Solution, Status
 from waicplan.verdict.check import judge
 
 # The efforts, in the steps that `Evaluator` counts.
-_ROUNDS = 4
+_ROUNDS, _ROUNDS_WITH_NO_PLAN = 5, 2
 _FIRST_PROVING_STEPS = 4_000  # before any annealing
 _PROVING_STEPS = 30_000  # in each round
 _ANNEALING_STEPS = 15_000  # in each round
-_STEPS_AN_AIM = 4_000  # for each of the two searches, at each aim after the cost
-_SETTLING_STEPS = 2_000
+_ANNEALING_STEPS_AN_AIM = 4_000  # at each aim after the cost
+_PROVING_STEPS_AN_AIM = 2_500
+_SETTLING_STEPS = 1_500
 _CAUSE_STEPS = 8_000
 
 # A large plan gets one round, with more annealing for each pair of sensor and access point.
@@ -86,13 +87,16 @@ class Solver:
         return not self.is_settled and (best is None or len(set(best.values())) >= offsets)
 
     def search(self) -> None:
-        """Seek the cheapest plan with a fixed effort."""
+        """Seek the cheapest plan with a fixed effort. Most of the rounds go to proofs, if there is a plan."""
         for start in self._starts(self._evaluator):
             self._evaluator.offer(start)
         self._exhaustive = Exhaustive(self._evaluator, self.bounds.beside(self._evaluator.score))
         self._prove(self._proving_steps(_FIRST_PROVING_STEPS))
-        for _ in range(1 if self._extra_steps else _ROUNDS):
+        for number in range(_ROUNDS):
             self._round(0 if self._is_small else _PROVING_STEPS)
+            is_hopeless = self._evaluator.best is None and number + 1 >= _ROUNDS_WITH_NO_PLAN
+            if is_hopeless or self._extra_steps or not self._problem.has_widest_spacing:
+                break
 
     def search_further(self) -> None:
         """Seek the cheapest plan for one more round. Each plan that is found goes through `check` at once."""
@@ -191,7 +195,7 @@ class Solver:
 
     def _improve_other_aims(self) -> None:
         evaluator, bounds = self._evaluator, self.bounds
-        steps = _STEPS_AN_AIM + _SHARE_FOR_AN_AIM * min(self._extra_steps, _MOST_ANNEALING_STEPS)
+        extra_steps = _SHARE_FOR_AN_AIM * min(self._extra_steps, _MOST_ANNEALING_STEPS)
         self._is_optimal = False
         evaluator.tell_of_plan()
         for aim in evaluator.aims:
@@ -199,12 +203,12 @@ class Solver:
                 continue
             if aim is Aim.FREQUENCIES and evaluator.aims[:2] == (Aim.COST, aim):
                 self._rule_out_fewer_frequencies()
-            self._annealing(evaluator, bounds, steps).improve(aim)
+            self._annealing(evaluator, bounds, _ANNEALING_STEPS_AN_AIM + extra_steps).improve(aim)
         if self._open_aim() or evaluator.score.frequencies > 1:
-            self._annealing(evaluator, bounds, _SETTLING_STEPS + steps - _STEPS_AN_AIM).settle()
+            self._annealing(evaluator, bounds, _SETTLING_STEPS + extra_steps).settle()
         if self._open_aim() and self.is_settled and self._clock.left_s:
             exhaustive = Exhaustive(evaluator, bounds.beside(evaluator.score))
-            self._is_optimal = exhaustive.best(self._proving_steps(_STEPS_AN_AIM))
+            self._is_optimal = exhaustive.best(self._proving_steps(_PROVING_STEPS_AN_AIM))
         spread(evaluator)
 
     def _rule_out_fewer_frequencies(self) -> None:
@@ -212,7 +216,7 @@ class Solver:
         least = self.bounds.beside(evaluator.score)
         if evaluator.score.frequencies <= least.frequencies or not self._clock.left_s:
             return
-        if Exhaustive(evaluator, least).fewest_frequencies(_STEPS_AN_AIM):
+        if Exhaustive(evaluator, least).fewest_frequencies(_PROVING_STEPS_AN_AIM):
             self.bounds.raise_frequencies(evaluator.score)
 
     def _open_aim(self) -> Aim | None:
