@@ -32,10 +32,20 @@ class Run(NamedTuple):
     megabytes: float
     status: str
     cost: float | None
+    lower_bound: float | None
+
+    @property
+    def is_cost_proven(self):
+        """Whether no plan is cheaper, or none exists."""
+        return self.status == "infeasible" or (self.cost is not None and self.cost == self.lower_bound)
 
     def __str__(self):
         figures = f"{self.seconds:7.1f} s {self.cpu_seconds:7.1f} s CPU {self.megabytes:5.0f} MB"
-        return f"{figures}  {self.status}" + (f" {self.cost:g}" if self.cost is not None else "")
+        if self.cost is None:
+            return f"{figures}  {self.status}"
+        if self.is_cost_proven:
+            return f"{figures}  {self.status} {self.cost:g}"
+        return f"{figures}  {self.status} {self.cost:g}, at least {self.lower_bound}"
 
 
 def run(arguments, stop_s, tree=HERE.parents[1]):
@@ -54,7 +64,7 @@ def run(arguments, stop_s, tree=HERE.parents[1]):
         sys.exit(f"failed: {command}")
     result = json.loads(out) if out else {"status": "stopped", "cost": None}
     spent = time.perf_counter() - started, usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1024
-    return Run(*spent, result["status"], result["cost"])
+    return Run(*spent, result["status"], result["cost"], result.get("lower_bound"))
 
 
 def hard(folder, options):
