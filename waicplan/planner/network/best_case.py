@@ -63,7 +63,7 @@ class BestCases:
 
     def covers(self, sites: Sequence[int]) -> Bools:
         """Return which links can pass at all, with shape (sites, sensors)."""
-        return self._scenario.best_margins_db(sites, self._with_interference) >= self._needed_db
+        return np.asarray(self._scenario.best_margins_db(sites, self._with_interference) >= self._needed_db)
 
     def highest_margins_db(self, domain: tuple[int, ...]) -> Floats:
         """Return the highest margin that each sensor can have with one of these sites."""

@@ -56,6 +56,7 @@ def covering_under_interferers(problem: PlanningProblem) -> Solution:
     scenario_of = {id(scenario.layout.sensors): scenario for scenario in problem.scenarios}
 
     def adjusted(layout: Layout) -> Layout:
+        """Return the layout with each device's least loss to the interferers added to its receiver's."""
         scenario = scenario_of[id(layout.sensors)]
         quietest: dict[str, int] = {}  # a site of each kind of radio
         for site in np.argsort(scenario.least_outside_mw.sum(axis=1)).tolist():

@@ -130,7 +130,8 @@ class Exhaustive:
         # An access point with no link is never needed.
         most = min(len(problem.free), sum(int(each.link_counts.sum()) for each in problem.scenarios))
         for cap in problem.caps:
-            most = min(most, np.count_nonzero(np.sort(cap.weights[problem.free]).cumsum() <= cap.most))
+            is_within_cap = np.sort(cap.weights[problem.free]).cumsum() <= cap.most
+            most = min(most, int(is_within_cap.sum()))
         costs = np.sort(problem.costs[problem.free])
         self._next_cost = math.inf
         self._stack = []

@@ -10,7 +10,7 @@ from waicplan.layout.model import AccessPoint, Layout
 from waicplan.network import coupling_matrix, hopping
 from waicplan.planner.fleet import installed_in, with_sequence
 from waicplan.planner.network.band import Band, Placement
-from waicplan.planner.network.scenario import Installation, Scenario, scenarios_of
+from waicplan.planner.network.scenario import Scenario, SiteLayout, scenarios_of
 from waicplan.planner.network.sequences import SequenceChoice
 from waicplan.planner.network.spectrum import UNTUNED
 from waicplan.planner.task import Task
@@ -56,7 +56,7 @@ class PlanningProblem:
             is_exact = len(layout.sensors) <= coupling_matrix.MOST_EXACT_SENSORS
             counts_crowding = self.is_tabled and is_exact and self.has_widest_spacing
             self.scenarios += scenarios_of(
-                Installation(layout, sites.is_new, spectrum, least_outside_mw, spacing_mhz, counts_crowding)
+                SiteLayout(layout, sites.is_new, spectrum, least_outside_mw, spacing_mhz, counts_crowding)
             )
 
     def chosen(self, sites: Iterable[int]) -> Ints:

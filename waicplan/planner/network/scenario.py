@@ -38,8 +38,8 @@ class SiteLinks(NamedTuple):
     down_allowance: Floats
 
 
-class Installation(NamedTuple):
-    """What the scenarios of one layout share.
+class SiteLayout(NamedTuple):
+    """A layout with every site as an access point, and what its scenarios share.
 
     `is_new` marks the sites that have no access point yet. `least_outside_mw` is `Band.least_outside_mw`, and
     `spacing_mhz` is the least distance between two channels of the hopping sequence. If it `counts_crowding`,
@@ -54,15 +54,15 @@ class Installation(NamedTuple):
     counts_crowding: bool
 
 
-def scenarios_of(installation: Installation) -> list["Scenario"]:
+def scenarios_of(site_layout: SiteLayout) -> list["Scenario"]:
     """Return one for each model. They share their serving links, which are the best under the worst model."""
-    layout = installation.layout
+    layout = site_layout.layout
     budgets = [Budget(layout, model) for model in layout.channel.models]
     shape = len(layout.access_points), len(layout.sensors)
-    margins = [RowCache(partial(_margins_db, budget, installation.is_new), *shape) for budget in budgets]
+    margins = [RowCache(partial(_margins_db, budget, site_layout.is_new), *shape) for budget in budgets]
     airtime = Airtime(layout)
     return [
-        Scenario(installation, budget, airtime, own, margins)
+        Scenario(site_layout, budget, airtime, own, margins)
         for budget, own in zip(budgets, margins, strict=True)
     ]
 
@@ -92,21 +92,21 @@ class Scenario:
 
     def __init__(
         self,
-        installation: Installation,
+        site_layout: SiteLayout,
         budget: Budget,
         airtime: Airtime,
         margins: RowCache,
         all_margins: Sequence[RowCache],
     ) -> None:
-        self.layout, self.spectrum, self.airtime = installation.layout, installation.spectrum, airtime
-        self.least_outside_mw = installation.least_outside_mw
+        self.layout, self.spectrum, self.airtime = site_layout.layout, site_layout.spectrum, airtime
+        self.least_outside_mw = site_layout.least_outside_mw
         self.first_site = budget.devices.first_access_point
         self.eirp_dbm = budget.devices.eirp_dbm
         self.link_counts = link_counts(self.layout)
         self.required_db = np.array([sensor.requirements.min_margin_db for sensor in self.layout.sensors])
-        self.receivers = Receivers(budget, installation.spacing_mhz)
+        self.receivers = Receivers(budget, site_layout.spacing_mhz)
         self.coupling = CouplingMatrix(self.receivers.coupling)
-        self.is_crowded = installation.counts_crowding and airtime.groups_filled(self.link_counts) > 1
+        self.is_crowded = site_layout.counts_crowding and airtime.groups_filled(self.link_counts) > 1
         self._sensors = np.arange(self.first_site)
         self._assigned = np.flatnonzero([sensor.served_by is not None for sensor in self.layout.sensors])
         self._margins, self._all_margins = margins, all_margins

@@ -102,6 +102,7 @@ class _Chooser:
             choices.append(SequenceChoice(built_mhz, is_stated=True, is_free=True))
 
         def rank(choice: SequenceChoice) -> tuple[float, ...]:
+            """Return a key that puts enough offsets first, then quiet channels, then the least change."""
             kept = sum(frequency_mhz in choice.channels_mhz for frequency_mhz in self._installed_mhz)
             return (
                 max(groups - self.offsets(choice), 0),

@@ -13,7 +13,7 @@ def networked(task: Task, covered: Solution) -> Solution:
     """Return the best plan. `covered` has any placement that gives every sensor its links.
 
     A longer hopping sequence is tried only where the first one may have had too few channel offsets. The
-    effort is fixed, but while the cost is open, a time limit is leave to go on looking.
+    effort is fixed. But while the cost is open, the search goes on until any time limit.
     """
     clock = task.search.clock
     if clock.is_trial:

@@ -23,7 +23,8 @@ from waicplan.planner.task import MARGIN, Solution, Status
 from waicplan.verdict.check import judge
 
 # The efforts, in the steps that `Evaluator` counts.
-_ROUNDS, _ROUNDS_WITH_NO_PLAN = 5, 2
+_ROUNDS = 5
+_ROUNDS_WITH_NO_PLAN = 2
 _FIRST_PROVING_STEPS = 4_000  # before any annealing
 _PROVING_STEPS = 30_000  # in each round
 _ANNEALING_STEPS = 15_000  # in each round
@@ -87,7 +88,11 @@ class Solver:
         return not self.is_settled and (best is None or len(set(best.values())) >= offsets)
 
     def search(self) -> None:
-        """Seek the cheapest plan with a fixed effort. Most of the rounds go to proofs, if there is a plan."""
+        """Seek the cheapest plan with a fixed effort.
+
+        Later rounds seldom find a first plan, and are there for the proof. So they are left out where there
+        is no plan, where the plan is large, and where this hopping sequence can prove nothing.
+        """
         for start in self._starts(self._evaluator):
             self._evaluator.offer(start)
         self._exhaustive = Exhaustive(self._evaluator, self.bounds.beside(self._evaluator.score))
