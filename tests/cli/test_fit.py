@@ -46,7 +46,7 @@ def test_every_model_in_the_json_can_be_pasted(run, layout):
     assert list(result["path_loss"]) == ["linear", "quadratic", "breakpoint"]
     assert list(result["delay"]) == ["linear", "log"]
     channel = {key: list(result[key].values()) for key in ("path_loss", "delay")}
-    assert "Worst of 6 channel models" in run("check", layout(extra=yaml.safe_dump({"channel": channel}))).out
+    assert "worst of 6 channel models" in run("check", layout(extra=yaml.safe_dump({"channel": channel}))).out
 
 
 def test_check_warns_of_a_link_outside_the_measured_range(run, layout):

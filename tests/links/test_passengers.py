@@ -180,3 +180,10 @@ def test_without_seats_the_text_gives_the_loss_on_every_link(layout, run, checke
         f"It could take {checked(path)['spare_loss_db']:.2f} dB more loss on every link."
         in run("check", path).out
     )
+
+
+def test_the_slide_states_the_passenger_loss(run, tmp_path):
+    path, slide = tmp_path / "full.yaml", tmp_path / "slide.svg"
+    path.write_text(json.dumps(aircraft(channel={"passenger_loss_db": 2})))
+    run("plot", str(path), "--overview", "--output", str(slide))
+    assert "Passengers take up to 2 dB" in slide.read_text()

@@ -167,7 +167,7 @@ def test_the_first_ctrl_c_shows_the_best_plan_and_writes_nothing(layout, capsys,
     assert signal.signal(signal.SIGINT, usual) is signal.default_int_handler
     out, err = capsys.readouterr()
     assert stop.value.code == 130
-    assert "Interrupted: the cost is proven, and only the margin is still open" in " ".join(out.split())
+    assert "Interrupted: the cost is proven, but a plan with more margin may exist" in " ".join(out.split())
     assert "ap-1" in out
     assert "nothing was written" in err
     assert not Path("out.yaml").exists()

@@ -224,6 +224,30 @@ def test_the_nearest_placement_is_drawn(layout, run, text):
     assert "FAIL" in Path("nearest.svg").read_text()
 
 
+CLOSE_MOUNTS = """
+cabin: {length: 12, width: 3.7, height: 2.22}
+radio: {rejection_db: [3, 3]}
+traffic: {period: 1 ms}
+requirements: {max_load: 50%}
+sensors:
+  - {id: a, at: [2, 1, 1]}
+  - {id: b, at: [3, 1, 1]}
+  - {id: c, at: [8, 1, 1]}
+  - {id: d, at: [9, 1, 1]}
+access_points:
+  - {id: fore, at: [2.5, 1, 1], frequency_mhz: 4210}
+  - {id: aft, at: [8.5, 1, 1], frequency_mhz: 4390}
+planning:
+  mounts: [{id: p, at: [5, 0, 2]}, {id: q, at: [6, 0, 2]}]
+"""
+
+
+def test_the_layouts_own_placement_is_the_nearest_if_it_lacks_less(layout):
+    """The only two mounts are 1 m apart, and the installed access points are 6 m apart."""
+    planner = Planner([load(layout(text=CLOSE_MOUNTS))], Clock())
+    assert [point.id for point in planner.plan().access_points] == ["fore", "aft"]
+
+
 def test_nothing_is_drawn_where_there_is_a_plan(layout, run):
     result = run("plan", layout(), "--nearest", "nearest.png")
     assert (result.status, Path("nearest.png").exists()) == (0, False)

@@ -140,6 +140,7 @@ def test_a_table_gives_each_row_its_own(layout, checked):
     lives = [sensor["battery_life_years"] for sensor in result["sensors"]]
     assert lives == pytest.approx([years_of(1000, 10), years_of(200, 10)], abs=2e-6)
     assert [(each["rule"], each["sensors"]) for each in result["findings"]] == [("short-battery-life", ["b"])]
+    assert "in place of the 200 from list.csv" in result["findings"][0]["remedy"]
 
 
 def mapped(layout, mapping, name="list.csv"):

@@ -97,7 +97,7 @@ def test_a_layout_must_pass_under_each_model(layout, checked, run):
     path = layout(extra=f"channel: {{path_loss: {names}}}")
     assert [each["passed"] for each in alone.values()] == [True, False, True]
     assert checked(path)["sensors"] == alone["chiu-breakpoint"]["sensors"]
-    assert "Worst of 3 channel models: chiu-breakpoint path loss, a321-linear" in run("check", path).out
+    assert "The worst of 3 channel models has chiu-breakpoint path loss" in run("check", path).out
 
 
 def test_who_is_lost_if_an_access_point_fails(layout, checked, run):

@@ -166,12 +166,23 @@ class Planner:
             return plan
         if task.near_misses:
             placements = [self.verdicts(*miss) for miss in task.near_misses]
+            placements += self._own_near_miss(max_access_points)
             return plan._replace(verdicts=max(placements, key=least_spare_db))
         if plan.status == "unknown":
             return plan
         findings, unserved, nearest = diagnose(task, max_access_points)
         verdicts = () if nearest is None else self.verdicts(nearest)
         return plan._replace(findings=[*self._too_loud(), *findings], unserved=unserved, verdicts=verdicts)
+
+    def _own_near_miss(self, max_access_points: int | None) -> list[tuple[Verdict, ...]]:
+        """Return the verdict on a single layout's own access points, if they fail only for lack of margin."""
+        layout, *others = self.layouts
+        count = len(layout.access_points)
+        if others or not count or count > (max_access_points or count):
+            return []
+        verdict = judge(layout)
+        errors = {finding.rule for finding in verdict.findings if finding.severity == "error"}
+        return [(verdict,)] if errors == {"low-margin"} else []
 
     def find(self, max_access_points: int | None = None) -> Plan:
         """Return the plan of least cost and then largest worst margin. Given a count, the margin leads."""

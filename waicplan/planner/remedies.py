@@ -92,7 +92,7 @@ class _RemedySearch:
         if plan.unserved:
             self._alone = [lever for lever in self._levers if lever.helps_reach]
         budget_s = clock.left_s if math.isfinite(clock.left_s) else REMEDIES_S
-        self._clock = clock.for_at_most(budget_s, "there is no plan; trying remedies")
+        self._clock = clock.for_at_most(budget_s, "no plan was found; trying remedies")
         self._trial_s, self._costs_s = _SHARE_FOR_ONE_TRIAL * budget_s, _SHARE_FOR_COSTS * budget_s
         self._slowest_success_s = 0.0
         self._results: dict[tuple[str, ...], PlanTrial] = {}

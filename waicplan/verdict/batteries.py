@@ -138,6 +138,9 @@ def _too_short(layout: Layout, drain: Drain, is_short: Bools, rule: str, lasts: 
             message += _early_cells(sensor, drain.attempts_hz[worst] / links[worst])
         needed_mah = drain.battery_mah[worst] * required[worst] / life_years[worst]
         hint = f"{_saving(largest, sensor)}, or use a battery_mah of at least {rounded_up(needed_mah)}"
+        stated_at = sensor.written.get("battery_mah")
+        if stated_at and stated_at.path != layout.path:
+            hint += f", in place of the {drain.battery_mah[worst]:g} from {stated_at}"
         yield Finding(rule, message, sensor.source, hint, ids(sensors, entry))
 
 

@@ -54,7 +54,7 @@ def _replan(verdict: Verdict) -> Step:
     for assignment in layout.overrides:
         what_ifs += ["--set", assignment]
     if no_placement_passes(verdict):
-        text = "No change to the access points alone can pass. To try other changes:"
+        text = "One error stays wherever the access points go. Mend it, or try other changes:"
         return Step(text, shlex.join(["waicplan", "plan", path, *what_ifs]))
     command = ["waicplan", "plan", path, "--keep", *what_ifs]
     if not layout.overrides:

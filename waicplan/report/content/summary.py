@@ -74,8 +74,8 @@ def channel_line(margins: Margins, sensor: int | None = None) -> str:
     if sensor is None:
         sensor = int(margins.spare_db.argmin())
     count = len({channel.model for budget in margins.budgets for channel in budget.channels})
-    start = f"Worst of {count} channel models" if count > 1 else "Channel model"
-    return f"{start}: {channel_model_text(margins.model_of(sensor))}."
+    start = f"The worst of {count} channel models has" if count > 1 else "Channel model:"
+    return f"{start} {channel_model_text(margins.model_of(sensor))}."
 
 
 def stamp(layout: Layout, digits: int = 64) -> str:

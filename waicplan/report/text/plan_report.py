@@ -130,7 +130,7 @@ def _premises(screen: Screen, plan: Plan) -> None:
         )
     check_table.what_if(screen, first.overrides)
     if first.planning.mounts[0].source is first.cabin.source and not (plan.changes and plan.changes.none):
-        screen.paragraph("No mounts are given, so the sites are along the ceiling's centre line.")
+        screen.paragraph("With no planning.mounts, access points may go on the ceiling's centre line.")
 
 
 def _found_plan(screen: Screen, plan: Plan, show_all: bool) -> None:
@@ -195,7 +195,7 @@ def _still_open(plan: Plan) -> str:
             return "the margin is proven, but a cheaper plan with that margin may exist"
     if plan.unproven == MARGIN:
         proven = "no smaller change passes" if plan.keep else "the cost is proven"
-        return f"{proven}, and only the margin is still open"
+        return f"{proven}, but a plan with more margin may exist"
     if plan.unproven in _FEWER:
         proven = "no plan moves or adds fewer" if plan.keep else "the cost is proven"
         return f"{proven}, but a plan with fewer {_FEWER[plan.unproven]} may exist"
@@ -299,6 +299,10 @@ def _trade_offs(screen: Screen, plan: Plan, trade_offs: Sequence[TradeOff]) -> N
     screen.table(Rows(headers, "rrlrrl", cells))
     if any(_NETWORK_LIMIT in row[-1] for row in cells):
         screen.paragraph(f"A network limit is {cost_drivers_report.network_limits(plan)}.", style="dim")
+    if not all(row.proven for row in trade_offs):
+        screen.paragraph(
+            "Not proven: the row is the best that was found, and a better may exist.", style="dim"
+        )
     screen.paragraph(
         "Change dB is how far every device's power can fall, or must rise, for the row to pass.", style="dim"
     )

@@ -8,6 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from waicplan.base.wording import counted, margin_text, shortfall_text, some
+from waicplan.links.passengers import passenger_losses_db
 from waicplan.report.content import summary
 from waicplan.report.pictures.map import painting, style
 from waicplan.report.pictures.map.colouring import TIGHT_DB, ColourBy, Colouring, colouring
@@ -121,6 +122,8 @@ class Sheet:
         if failing := [short(self._layout.sensors[sensor].id) for sensor in self._names.failing]:
             failures = f"Failing: {some(failing, _MOST_FAILING)}."
         headline = f"{summary.headline(verdict)} {summary.channel_line(self._margins)}"
+        if passenger_db := passenger_losses_db(self._layout).max():
+            headline += f" Passengers take up to {passenger_db:g} dB."
         return MapHeading(summary.subject(self._layout), headline, summary.outcome(verdict), failures)
 
     def _subtitle(self, panel: Panel) -> str:
@@ -162,7 +165,7 @@ class Sheet:
             entries.append(KeyEntry("Monument", style.MONUMENT))
         if self._layout.planning.keep_outs:
             entries.append(KeyEntry("Keep-out", style.KEEP_OUT))
-        text = "No second link here" if self._view.second_best else "One more sensor would fail here"
+        text = "No second link here" if self._view.second_best else "A sensor placed here would fail"
         return [*entries, KeyEntry(text, style.UNCOVERED)]
 
     def _colour_entries(self, colours: Colouring) -> list[KeyEntry]:
