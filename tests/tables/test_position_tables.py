@@ -68,6 +68,8 @@ def test_a_column_can_tighten_a_requirement(with_table, checked):
         ("id,x,y,z\na,3,5,0,1\n", "bad-table", 2),
         ('id,x,y,z\na,3,0,1\n"b,3,0,1\nc,3,0,1\n', "bad-table", 3),
         ("id;x (mm);y (mm);z (mm)\na;3.500;0;900\n", "ambiguous-number", 2),
+        ("sensor_id;x (mm);y (mm);z (mm)\n26.1;3.500;0;900\n", "ambiguous-number", 2),
+        ("id;ATA;x (mm);y (mm);z (mm)\na;26.10;3.500;0;2100\n", "ambiguous-number", 2),
         ("id,x,y,z,unit\na,3,0,1,m\nb,3,0,1,ft\n", "bad-table", 3),
         ("id,x,y,z\na,3000,0,1000\n", "outside-cabin", 2),
         ("id,x,y,z\na,3,0,1\na,4,0,1\n", "duplicate-id", 3),

@@ -140,7 +140,7 @@ def test_a_table_gives_each_row_its_own(layout, checked):
     lives = [sensor["battery_life_years"] for sensor in result["sensors"]]
     assert lives == pytest.approx([years_of(1000, 10), years_of(200, 10)], abs=2e-6)
     assert [(each["rule"], each["sensors"]) for each in result["findings"]] == [("short-battery-life", ["b"])]
-    assert "in place of the 200 from list.csv" in result["findings"][0]["remedy"]
+    assert "in place of the 200 from list.csv" in result["findings"][0]["message"]
 
 
 def mapped(layout, mapping, name="list.csv"):
@@ -176,6 +176,15 @@ def test_a_mapped_columns_unit_is_read_wherever_it_stands(layout, checked, mappi
 def test_a_mapped_column_in_another_unit_is_refused(layout, refused, mapping, header):
     Path("list.csv").write_text(f"id,x,y,z,{header}\na,3,0,1,2\n")
     assert header in refused(mapped(layout, mapping))[0]["message"]
+
+
+def test_a_current_that_its_cell_shows_in_amperes_is_refused(layout, refused):
+    book = openpyxl.Workbook()
+    book.active.append(["id", "x", "y", "z", "Standby"])
+    book.active.append(["a", 3, 0, 1, 0.05])
+    book.active["E2"].number_format = '0.00 "A"'
+    book.save("list.xlsx")
+    assert "0.05A" in refused(mapped(layout, "sleep_ua: Standby", "list.xlsx"))[0]["message"]
 
 
 def test_a_current_is_in_the_unit_that_its_cell_shows(layout, checked):

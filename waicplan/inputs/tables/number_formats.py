@@ -18,6 +18,8 @@ _COMPARISONS = {
     "=": operator.eq,
     "<>": operator.ne,
 }
+# Amperes, coulombs and joules. No sensor's figure reaches one of them, so 12 shown as 12A is a label.
+_ALSO_SEAT_LETTERS = frozenset("acj")
 
 
 class _Section(NamedTuple):
@@ -33,8 +35,12 @@ def shown(value: float, number_format: str) -> str:
 
     >>> shown(0.01, "0%"), shown(0.1, r"0.0\%"), shown(3500, '0.0," m"'), shown(2, '0" pcs"')
     ('1%', '0.1%', '3.5m', '2')
+    >>> shown(0.000002, '0.000000" A"'), shown(12, '0"A"')
+    ('0.000002A', '12')
     """
     unit, power, _ = _chosen(_sections(number_format), value)
+    if unit.lower() in _ALSO_SEAT_LETTERS and abs(value) >= 1:
+        return str(value)
     return f"{Decimal(repr(value)).scaleb(power).normalize():f}{unit}" if unit else str(value)
 
 
@@ -73,4 +79,6 @@ def _section(tokens: list[str]) -> _Section:
     ]
     unit = "".join(literals).strip(" \xa0()-")
     unit = "%" if "%" in unit else unit
-    return _Section(unit if unit.lower() in UNITS | BATTERY_UNITS else "", power, condition)
+    return _Section(
+        unit if unit.lower() in UNITS | BATTERY_UNITS | _ALSO_SEAT_LETTERS else "", power, condition
+    )

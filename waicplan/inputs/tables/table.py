@@ -80,7 +80,8 @@ class Table:
     `passed_over` has rows that look like data but are not read, so that a caller can warn of them: the first
     row of numbers above the header, and that of each sheet with no header.
     `remarks` has the title lines and comments. `findings` has what every reader of the table should pass on:
-    a guessed encoding, a total that was left out, a cell that may hold rows.
+    a guessed encoding, a total that was left out, a cell that may hold rows. `witnesses` are the only columns
+    whose cells may show which mark is the decimal one, if not all may.
     """
 
     path: str
@@ -92,6 +93,7 @@ class Table:
     passed_over: Sequence[tuple[Grid, Row]] = ()
     remarks: Sequence[Row] = ()
     findings: Sequence[Finding] = ()
+    witnesses: Sequence[Column] = ()
 
     @cached_property
     def stated_units(self) -> list[StatedUnit]:
@@ -201,18 +203,20 @@ class Table:
     @cached_property
     def _decimal_marks(self) -> set[str]:
         """Return the marks that some cell can only be using for decimals, as 1,5 and 0.250 do."""
-        matches = filter(None, map(_MARKED_NUMBER.fullmatch, self._cell_texts()))
+        texts = self._cell_texts(self.witnesses or self.columns)
+        matches = filter(None, map(_MARKED_NUMBER.fullmatch, texts))
         return {match[2] for match in matches if not _may_group_thousands(match)}
 
     @cached_property
     def _thousands_marks(self) -> set[str]:
         """Return the marks that a number with both, such as 12,500.5, uses between its thousands."""
-        both = (re.fullmatch(_GROUPED, text) for text in self._cell_texts() if "," in text and "." in text)
+        texts = self._cell_texts(self.columns)
+        both = (re.fullmatch(_GROUPED, text) for text in texts if "," in text and "." in text)
         return {match["mark"] for match in both if match and match[4] and match["mark"] not in match[4]}
 
-    def _cell_texts(self) -> Iterator[str]:
-        """Return the text of every cell, apart from those in a column called `id` or `name`."""
-        counted = [column for column in self.columns if column.name not in ("id", "name")]
+    def _cell_texts(self, columns: Sequence[Column]) -> Iterator[str]:
+        """Return the text of every cell in these columns, apart from one called `id` or `name`."""
+        counted = [column for column in columns if column.name not in ("id", "name")]
         return (plain_dashes(self.text(row, column)[:100]) for row in self.rows for column in counted)
 
 

@@ -1,6 +1,8 @@
 """The table that a `file:` entry names, moved from its own units, axes and origin to the cabin's."""
 
+import re
 from collections.abc import Callable, Collection, Iterator
+from dataclasses import replace
 from typing import NamedTuple
 
 from waicplan.base.findings import Finding, refusal
@@ -16,6 +18,7 @@ from waicplan.layout.tables import table_units
 from waicplan.layout.tables.unread import unread_rows
 
 _AXES = ("x", "y", "z")
+_FOUR_DIGITS = re.compile(r"\W?[0-9]{4}")
 
 
 class _Length(NamedTuple):
@@ -55,6 +58,8 @@ class CoordinateTable:
         )
         self.columns = {key: column for key in keys if (column := self._column(key))}
         self._lengths = self._scaled({key: self.columns[key] for key in lengths if key in self.columns})
+        witnesses = [each.column for each in self._lengths.values()] if self._may_mark_thousands() else []
+        self._for_lengths = replace(self.table, witnesses=witnesses)
         self._read_m: dict[str, list[float]] = {key: [] for key in self._lengths if key in _AXES}
         used = {length.scale for length in self._lengths.values()}
         self.unit = table_units.unit_name(entry.get("unit") or (min(used) if len(used) == 1 else 1.0))
@@ -66,7 +71,7 @@ class CoordinateTable:
     def metres(self, key: str, row: Row) -> float:
         """Return a row's length. On an axis it is reversed and shifted as the entry says."""
         column, scale, sign = self._lengths[key]
-        length_m = sign * self.table.number(row, column, LENGTH_UNITS, scale)
+        length_m = sign * self._for_lengths.number(row, column, LENGTH_UNITS, scale)
         if key in _AXES:
             self._read_m[key].append(length_m)
             length_m += self.entry["offset"][_AXES.index(key)] if "offset" in self.entry else 0
@@ -85,6 +90,17 @@ class CoordinateTable:
             yield self.table.warning(
                 "doubtful-unit", message, where, "check whether it is in a larger unit, such as m"
             )
+
+    def _may_mark_thousands(self) -> bool:
+        """Return whether the first length, usually x, is in mm and reaches 1 m only if 28.500 means 28500.
+
+        A tag or chapter number such as 26.1 must not then be taken as proof of a decimal point.
+        """
+        first = next(iter(self._lengths.values()), None)
+        if first is None or first.scale != LENGTH_UNITS["mm"]:
+            return False
+        texts = (self.table.text(row, first.column) for row in self.table.rows)
+        return not any(map(_FOUR_DIGITS.match, texts))
 
     def _units_of_the_mapping(self) -> Iterator[Finding]:
         """Warn where `columns` names a length's header with a unit that the column is not read in."""
