@@ -95,7 +95,7 @@ class Association:
         spare_db = (self.quiet_db.reshape(2, -1) - needed_db).ravel()
         sites = np.array(self.sites)[self.own_access_points]
         outside_mw = self.scenario.least_outside_mw[sites, self.receptions.rejection]
-        return tolerable_mw(spare_db, self.receptions.reference_mw) - outside_mw
+        return np.asarray(tolerable_mw(spare_db, self.receptions.reference_mw) - outside_mw)
 
     def margins_db(self, use: ChannelUse) -> Floats:
         """Return each link's margin in its worse direction, with interference, with shape (links,)."""
