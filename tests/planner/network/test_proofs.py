@@ -7,7 +7,7 @@ from itertools import combinations, groupby, product
 
 import pytest
 
-from waicplan import load
+from waicplan import check, load
 from waicplan.planner.clock import Clock
 from waicplan.planner.network import solver
 from waicplan.planner.network.assignment import Target
@@ -182,3 +182,10 @@ def test_a_time_limit_is_used_while_the_cost_is_open(layout, monkeypatch):
     assert Planner([cabin], Clock()).plan().lower_bound < cost
     plan = Planner([cabin], Clock(3600)).plan()
     assert plan.cost == plan.lower_bound == cost
+
+
+def test_the_plan_of_a_narrow_body_is_proven_and_no_worse_than_the_shipped_one(root):
+    cabin = load(root / "layouts/a321-tsch.yaml")
+    plan = Planner([cabin], Clock()).plan()
+    assert (plan.status, plan.cost) == ("optimal", len(cabin.access_points))
+    assert plan.worst_margin_db >= check(cabin).worst_margin_db - MARGIN_TOLERANCE_DB

@@ -43,6 +43,10 @@ _SHARE_FOR_AN_AIM = 1 / 8
 _SMALL_CASE_SITES = 24
 _SMALL_CASE_STEPS = 100_000
 
+# With few access points, it can most often find and prove the widest margin, so it gets more steps for that.
+_FEW_ACCESS_POINTS = 8
+_PROVING_STEPS_WITH_FEW = 20_000
+
 
 class Solver:
     """The searches for one problem. `covered` has any placement that gives every sensor its links.
@@ -213,7 +217,9 @@ class Solver:
             self._annealing(evaluator, bounds, _SETTLING_STEPS + extra_steps).settle()
         if self._open_aim() and self.is_settled and self._clock.left_s:
             exhaustive = Exhaustive(evaluator, bounds.beside(evaluator.score))
-            self._is_optimal = exhaustive.best(self._proving_steps(_PROVING_STEPS_AN_AIM))
+            has_few = len(evaluator.best or ()) <= _FEW_ACCESS_POINTS
+            steps = _PROVING_STEPS_WITH_FEW if has_few else _PROVING_STEPS_AN_AIM
+            self._is_optimal = exhaustive.best(self._proving_steps(steps))
         spread(evaluator)
 
     def _rule_out_fewer_frequencies(self) -> None:
