@@ -124,7 +124,8 @@ def with_unheard_frequencies(samples: Samples, ends: Ints, floor: ReceiverFloor)
     level nor a count says no more than a missing row, and is taken as one.
     """
     directions, frequencies = 2 * len(ends), int(samples.frequency.max()) + 1
-    used = np.unique(ends[samples.direction // 2] * frequencies + samples.frequency[:, None])
+    uses = ends[samples.direction // 2] * frequencies + samples.frequency[:, None]
+    used, _ = np.unique(uses, return_counts=True)  # with counts it sorts, which is far faster than it hashes
     used_by = np.bincount(used // frequencies, minlength=int(ends.max()) + 1)
     busier = ends[np.arange(len(ends)), used_by[ends].argmax(axis=1)].repeat(2)
     heard = np.flatnonzero(np.bincount(samples.direction, samples.is_read, directions))
@@ -150,6 +151,7 @@ def with_unheard_frequencies(samples: Samples, ends: Ints, floor: ReceiverFloor)
     keys = np.setdiff1d(
         faint[owner] * frequencies + used[place] % frequencies,
         samples.direction * frequencies + samples.frequency,
+        assume_unique=True,
     )
     yes, none = np.ones(len(keys), bool), np.zeros(len(keys))
     unheard = Samples(keys // frequencies, keys % frequencies, none + floor_mw, yes, yes, none, none)
