@@ -31,6 +31,7 @@ TESTS = [
     "tests/cli/test_check.py",
     "tests/report/test_terminal.py",
     "tests/report/test_formats.py",
+    "tests/report/test_network_reports.py",
     "tests/test_properties.py",
 ]
 LIBRARIES = ("numpy", "numpy.random", "shapely", "yaml", "typer", "rich.console", "rich.table")
@@ -122,10 +123,12 @@ def try_mutant(mutant: Mutant, cap_s: float) -> tuple[str, list[str]]:
     return "killed", [line for line in lines if line.startswith(("FAILED", "ERROR", "ImportError"))]
 
 
-def outcomes_of(mutants: list[Mutant], cap_s: float, jobs: int) -> Iterator[str]:
+def outcomes_of(mutants: list[Mutant], cap_s: float, jobs: int, afresh: bool) -> Iterator[str]:
     """Yield each mutant's outcome: the saved one, or else a new one, which is then saved."""
     RESULTS.touch()
     saved = dict(json.loads(line)[:2] for line in RESULTS.read_text().splitlines())
+    if afresh:
+        saved.clear()
     untried = [mutant for mutant in mutants if mutant.name not in saved]
     gc.freeze()  # The forks then share this process's memory, and do not search it for garbage.
     with multiprocessing.get_context("fork").Pool(jobs) as pool:
@@ -145,6 +148,7 @@ def main() -> None:
     parser.add_argument("--seed", type=int, default=1)
     parser.add_argument("--cap", type=float, default=10, help="CPU seconds of tests for each mutant")
     parser.add_argument("--jobs", type=int, default=1, help="how many mutants to try at once")
+    parser.add_argument("--again", nargs="+", metavar="NAME", help="try only these mutants, afresh")
     arguments = parser.parse_args()
 
     snapshot = copy_checkout(arguments.folder.resolve())
@@ -160,8 +164,11 @@ def main() -> None:
     mutants = [mutant for file in files for mutant in mutants_of(file)]
     random.Random(arguments.seed).shuffle(mutants)
     sample = mutants[: arguments.sample]
+    if arguments.again:
+        sample = [mutant for mutant in mutants if mutant.name in arguments.again]
+    outcomes = outcomes_of(sample, arguments.cap, arguments.jobs, afresh=bool(arguments.again))
     counts: Counter[str] = Counter()
-    for mutant, outcome in zip(sample, outcomes_of(sample, arguments.cap, arguments.jobs), strict=True):
+    for mutant, outcome in zip(sample, outcomes, strict=True):
         counts[outcome] += 1
         if outcome != "killed":
             changed = mutant.changed_lines(Path(mutant.path).read_text("utf-8"))

@@ -50,3 +50,32 @@ def test_a_weaker_or_narrower_interferer(loosened, old, new, message):
     easy = hard.replace(old, new)
     assert loosened(hard, easy) == [message]
     assert loosened(easy, hard) == []
+
+
+TWO_GROUPS = """
+cabin: {length: 12, width: 3.7, height: 2.22, monuments: [{id: wall, x: [5.4, 5.6], loss_db: LOSS}]}
+radio: {rejection_db: [3, 3]}
+sensors:
+  - {id: a, at: [2, 1, 1]}
+  - {id: b, at: [9, 1, 1]}
+access_points:
+  - {id: fore, at: [3, 1, 1], frequency_mhz: 4210}
+  - {id: aft, at: [8, 1, 1], frequency_mhz: 4390}
+"""
+
+
+def test_more_loss_between_two_groups_is_loosening(layout, checked):
+    """No link crosses the wall, and all interference does."""
+    thin, thick = (layout(("LOSS", loss), text=TWO_GROUPS, name=f"{loss}.yaml") for loss in ("1", "40"))
+    assert not checked(thin)["passed"]
+    (message,) = checked(thick, "--baseline", thin)["baseline"]["loosened"]
+    assert "keeps interference away" in message
+
+
+def test_a_short_move_off_the_floor_of_an_enclosure_is_loosening(layout, checked):
+    lavatory = ("sensors:", "  monuments: [{id: lav, x: [2, 2.8], loss_db: 30}]\nsensors:")
+    own_point = "  - {id: b, at: [2.7, 0, 1]}"
+    old = layout(lavatory, ("[3, 0, 1]", "[2.7, 0, 0]"), extra=own_point, name="old.yaml")
+    new = layout(lavatory, ("[3, 0, 1]", "[3, 0, 0]"))
+    (message,) = checked(new, "--baseline", old)["baseline"]["loosened"]
+    assert "turned a failure into a pass for s1" in message

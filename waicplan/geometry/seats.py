@@ -73,6 +73,8 @@ def side_walls(outline: shapely.Polygon, x_m: float) -> tuple[float, float]:
 
     >>> side_walls(shapely.Polygon([(0, -2), (4, -1), (4, 2), (0, 2)]), 1.75)
     (-1.5, 2.0)
+    >>> side_walls(shapely.Polygon([(0, -1), (4, -2), (4, 2), (0, 2)]), 2.25)
+    (-1.5, 2.0)
     """
     _, left_m, _, right_m = outline.bounds
     half_m = SEAT_DEPTH_M / 2 - 1e-9
