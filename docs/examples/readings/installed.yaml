@@ -1,4 +1,4 @@
-# A made-up cabin for the guide in docs/guide-verify.md. Its losses are guesses.
+# A made-up cabin for the guide in docs/guides/installed-cabin.md. Its losses are guesses.
 name: Synthetic regional cabin
 cabin:
   length: 24

@@ -14,7 +14,7 @@ RULES: dict[str, Rule] = {
     "offset": Rule("warning", "Many links are off the model together, and still have their margin."),
     "weak-spare-link": Rule("warning", "A link that serves no sensor is lower than the model explains."),
     "lossy-spare-link": Rule("warning", "A link that serves no sensor loses too many frames."),
-    "faded-link": Rule("warning", "A serving link loses frames on the frequencies where it is in a fade."),
+    "faded-link": Rule("warning", "A serving link loses frames, or is at the floor, where it is in a fade."),
     "lossy-channel": Rule("warning", "Strong links lose more frames on one channel than on the others."),
     "one-frequency": Rule("warning", "A serving link was read on one frequency, which hides most faults."),
     "unknown-device": Rule("warning", "A name in the readings matches no id or address."),

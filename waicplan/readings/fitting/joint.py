@@ -1,9 +1,10 @@
 """One regression of some links' losses on the terms of a path-loss model and on the obstacles they cross.
 
-    loss + mean fade = terms @ path coefficients + crossings @ obstacle changes + shadowing + fading
+    loss + rayleigh_share * mean fade = terms @ path coefficients + crossings @ obstacle changes + scatter
 
 A change is what an obstacle loses beyond its stated loss. Each link is weighted by the inverse of its own
-variance, sigma^2 + that of the fading which is left in its mean.
+variance, sigma^2 + rayleigh_share * the variance of the fading which is left in its mean. `rayleigh_share` is
+how much the links fade, beside Rayleigh links. It is estimated from the residuals.
 """
 
 import math
@@ -45,39 +46,40 @@ class JointFit(NamedTuple):
 
 
 def fit_jointly(
-    losses: LinkLosses, terms: Floats, crossings: Bools, stated_sigma_db: float, sigma_counts: bool
+    losses: LinkLosses, terms: Floats, crossings: Bools, stated_sigma_db: float, use_sigma_prior: bool
 ) -> JointFit | None:
     """Fit `terms`, with shape (links, terms), and `crossings`, with shape (links, obstacles).
 
-    With `sigma_counts`, the stated sigma is evidence too, so that even one link gives an interval. Returns
+    With `use_sigma_prior`, the stated sigma is evidence too, so that even one link gives an interval. Returns
     None if the links cannot fix the terms, or leave nothing to judge the scatter by.
     """
     design, is_read, path_terms = np.hstack([terms, crossings]), ~losses.at_least, terms.shape[1]
     kept, confounded = _independent_columns(design[is_read])
-    stated_points = _STATED_SIGMA_POINTS if sigma_counts else 0
+    stated_points = _STATED_SIGMA_POINTS if use_sigma_prior else 0
     if not kept.any() or not kept[:path_terms].all() or is_read.sum() + stated_points <= kept.sum() + 1:
         return None
     design = design[:, kept]
 
     mean_fade_db, fade_variance = fading.fade_moments(losses.order)
-    shadowing_variance, share = stated_sigma_db**2, 1.0
+    shadowing_variance, rayleigh_share = stated_sigma_db**2, 1.0
     for round_number in range(_ROUNDS):
-        variance = np.maximum(shadowing_variance + share * fade_variance, _LEAST_VARIANCE)
+        variance = np.maximum(shadowing_variance + rayleigh_share * fade_variance, _LEAST_VARIANCE)
         weight = 1 / np.sqrt(variance)
+        # The prior on sigma is `stated_points` more rows, each with a residual of one deviation.
         solution = linear_model(
             np.vstack([design * weight[:, None], np.zeros((stated_points, design.shape[1]))]),
-            np.append((losses.loss_db + share * mean_fade_db) * weight, np.ones(stated_points)),
+            np.append((losses.loss_db + rayleigh_share * mean_fade_db) * weight, np.ones(stated_points)),
             np.append(losses.at_least, np.zeros(stated_points, bool)),
         )
         # The weighted residuals have the deviation 1 if the variances are right.
         usual_variance = 1 / float(np.mean(1 / variance))
         usual_fade_variance = usual_variance - shadowing_variance
-        totals = [scale**2 * usual_variance for scale in solution.sigma]
+        totals = Estimate(*(scale**2 * usual_variance for scale in solution.sigma))
         sigma = Estimate(*(math.sqrt(max(total - usual_fade_variance, 0)) for total in totals))
-        if round_number < _ROUNDS - 1 and not sigma_counts:
+        if round_number < _ROUNDS - 1 and not use_sigma_prior:
             shadowing_variance = sigma.value**2
             if not losses.at_least.any():
-                share = fading.fading_share(solution.residuals / weight, losses.order)
+                rayleigh_share = fading.fading_share(solution.residuals / weight, losses.order)
 
     estimates: list[Estimate | None] = [None] * len(kept)
     for column, estimate in zip(np.flatnonzero(kept).tolist(), solution.coefficients, strict=True):
@@ -87,8 +89,8 @@ def fit_jointly(
         changes=estimates[path_terms:],
         confounded=confounded[path_terms:],
         sigma=sigma,
-        scatter_db=math.sqrt(totals[2]),
-        mean_fade_db=share * mean_fade_db,
+        scatter_db=math.sqrt(totals.high),
+        mean_fade_db=rayleigh_share * mean_fade_db,
         deviance=solution.deviance + float(np.log(variance[is_read]).sum()),
     )
 

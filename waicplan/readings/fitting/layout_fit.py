@@ -142,7 +142,9 @@ class _Pass:
             return
         excess = self._points._replace(loss_db=self._points.loss_db - self.fitted_db).where(links)
         no_terms = np.zeros((len(links), 0))
-        joint = fit_jointly(excess, no_terms, crossings, float(self.sigma_db[links].max()), sigma_counts=True)
+        joint = fit_jointly(
+            excess, no_terms, crossings, float(self.sigma_db[links].max()), use_sigma_prior=True
+        )
         if joint is not None:
             if joint.sigma.low > self.sigma_db[links].max():
                 self.wall_sigma_db = joint.sigma.value

@@ -28,7 +28,10 @@ _LEAST_CHANNEL_EXCESS = 0.02  # in the share of attempts lost, over twice that o
 
 
 class LossyDirection(NamedTuple):
-    """A direction whose counts refute its target. If `is_faded`, it does so only where its level is low."""
+    """One way of a link that loses significantly more frames than its target allows.
+
+    `direction` is 2 * link + the sender's end. If `is_faded`, it loses them only where its level is low.
+    """
 
     direction: int
     sent: int
@@ -47,7 +50,7 @@ class LossyChannel(NamedTuple):
 
 
 class Delivery(NamedTuple):
-    """`sent` has shape (links,), and counts the attempts of each link's better-tried direction."""
+    """`sent` has shape (links,), and counts each link's attempts in the direction that had more."""
 
     directions: list[LossyDirection]
     channels: list[LossyChannel]
@@ -68,6 +71,7 @@ def judge_delivery(installation: Installation) -> Delivery:
     in_fade = samples.is_bound | (10 * np.log10(samples.power_mw) < clear_dbm)
     channels = list(_lossy_channels(samples.where(is_strong & (~in_fade | samples.is_lost))))
     jammed = np.isin(samples.frequency, [channel.frequency for channel in channels])
+    # A total loss on a strong link is no fade if its channel is jammed, or if it has 30 dB to spare.
     unexplained = (jammed & is_strong) | (link_dbm >= clear_dbm + _UNLIKELY_FADE_DB)
     in_fade &= ~(samples.is_lost & unexplained)
 
@@ -99,7 +103,7 @@ def _lossy_directions(
     sensor = installation.ends[directions // 2, 0]
     allowed = np.array([each.requirements.fer ** (1 / each.radio.attempts) for each in sensors])[sensor]
     serving = installation.serving[directions // 2]
-    rarity = np.where(
+    significance = np.where(
         serving,
         false_alarms.LOSSY_LINKS / max(serving.sum(), 1),
         false_alarms.SPARE_LINKS / max((~serving).sum(), 1),
@@ -108,7 +112,7 @@ def _lossy_directions(
     def refuted(counted: Bools) -> Bools:
         sent = np.bincount(which, samples.sent * counted).astype(float)
         lost = np.bincount(which, (samples.sent - samples.received) * counted).astype(float)
-        return tail_bound(lost, sent, allowed) < rarity
+        return tail_bound(lost, sent, allowed) < significance
 
     refuted_in_all, refuted_when_clear = refuted(np.ones_like(in_fade)), refuted(~in_fade)
     attempt_loss, last = 1 - samples.received / samples.sent, np.append(first[1:], len(which))
@@ -147,7 +151,10 @@ def _lossy_channels(strong: Samples) -> Iterator[LossyChannel]:
 
 
 def _needed_dbm(installation: Installation, direction: Ints) -> Floats:
-    """Return the level at which one attempt in each direction meets its sensor's target without fading."""
+    """Return the level at which one attempt in each direction meets its sensor's target without fading.
+
+    A direction is 2 * link + the sender's end, so `direction ^ 1` is the receiver's end.
+    """
     devices = installation.devices
     needs, need_of = numbered((each.radio, each.requirements.fer) for each in installation.layout.sensors)
     snr_db = np.array([radio.phy.awgn_snr_db(radio.frames(radio), fer) for radio, fer in needs])

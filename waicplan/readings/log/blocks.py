@@ -44,7 +44,8 @@ class LongTable:
         self.head = read_table(file, headings.is_header, headings.EXPECTED, sheet)
         self.empty_rows = self.head.empty_rows
         self.findings += self.head.findings
-        if not file.data.lstrip().startswith(b"{"):  # the numbers in a k7 file's line of JSON are no row
+        # A k7 file, the trace format of the 6TiSCH simulator, is CSV under a line of JSON, which is no row.
+        if not file.data.lstrip().startswith(b"{"):
             self.findings += unread_rows(self.head)
 
     def blocks(self) -> Iterator[RowBlock]:
@@ -60,7 +61,7 @@ class LongTable:
         try:
             for cells in reader:
                 line += 1
-                if line != _HEAD_LINES + reader.line_num:
+                if line != _HEAD_LINES + reader.line_num:  # a quoted cell ran over several lines
                     self._require_one_row(Row(line, cells))
                     line = _HEAD_LINES + reader.line_num
                 if len(cells) != width or not cells[0] or cells[0][0] == "#":

@@ -17,7 +17,7 @@ from waicplan.report.content.summary import Rows
 
 _STATUSES = ("silent", "weak", "lossy", "offset", "ok")
 _RULES_THAT_A_FIT_MAY_MEND = ("weak-link", "offset-too-large")
-_SURE_LOSSES = 5  # a link that loses its allowance is expected to lose this many attempts before it shows
+_SURE_LOSSES = 5  # a log can show losses at the target's rate only if it would hold about this many
 
 
 def outcome(verification: Verification) -> str:
@@ -71,7 +71,7 @@ def limits_of_the_readings(verification: Verification) -> list[str]:
     return [
         *_level_limits(verification),
         *_offset_limits(verification),
-        *_allowance_limits(verification),
+        *_extra_loss_caution(verification),
         *_pooling_limits(verification),
         _delivery_limit(verification),
     ]
@@ -131,8 +131,8 @@ def _offset_limits(verification: Verification) -> Iterator[str]:
         yield f"Too few links are like those of {some(sensors)} to show an offset there, as of a hold's wall."
 
 
-def _allowance_limits(verification: Verification) -> Iterator[str]:
-    """Yield a caution if the plan has an allowance that a fault could spend unseen."""
+def _extra_loss_caution(verification: Verification) -> Iterator[str]:
+    """Yield a caution if the plan has an `extra_loss_db` that a fault could spend unseen."""
     installation = verification.installation
     extra_db = installation.prediction.extra_loss_db[installation.serving].max(initial=0)
     if extra_db > 0:
