@@ -81,7 +81,7 @@ planning:
 access_points:
   - {id: ap-1, at: [4.75, 0, 2.15], frequency_mhz: 4202.5}  # planned: 1.7 m fwd of row 1
   - {id: ap-2, at: [8, 0, 2.15], frequency_mhz: 4202.5}  # planned: row 3
-  - {id: ap-3, at: [18.25, 0, 2.15], frequency_mhz: 4202.5}  # planned: row 15
-  - {id: ap-4, at: [23.5, 0, 2.15], frequency_mhz: 4302.5}  # planned: row 22
-  - {id: ap-5, at: [34, 0, 2.15], frequency_mhz: 4302.5}  # planned: row 34
+  - {id: ap-3, at: [18.75, 0, 2.15], frequency_mhz: 4202.5}  # planned: row 16
+  - {id: ap-4, at: [24.5, 0, 2.15], frequency_mhz: 4302.5}  # planned: row 23
+  - {id: ap-5, at: [34.25, 0, 2.15], frequency_mhz: 4302.5}  # planned: row 34
   - {id: ap-6, at: [35.25, 0, 2.15], frequency_mhz: 4302.5}  # planned: 1.4 m aft of row 34

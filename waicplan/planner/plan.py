@@ -174,7 +174,7 @@ class Planner:
         verdicts = () if nearest is None else self.verdicts(nearest)
         return plan._replace(findings=[*self._too_loud(), *findings], unserved=unserved, verdicts=verdicts)
 
-    def _own_near_miss(self, max_access_points: int | None) -> list[tuple[Verdict, ...]]:
+    def _own_near_miss(self, max_access_points: int | None) -> list[list[Verdict]]:
         """Return the verdict on a single layout's own access points, if they fail only for lack of margin."""
         layout, *others = self.layouts
         count = len(layout.access_points)
@@ -182,7 +182,7 @@ class Planner:
             return []
         verdict = judge(layout)
         errors = {finding.rule for finding in verdict.findings if finding.severity == "error"}
-        return [(verdict,)] if errors == {"low-margin"} else []
+        return [[verdict]] if errors == {"low-margin"} else []
 
     def find(self, max_access_points: int | None = None) -> Plan:
         """Return the plan of least cost and then largest worst margin. Given a count, the margin leads."""
