@@ -4,7 +4,7 @@ import unicodedata
 from collections.abc import Collection
 from copy import copy
 
-from waicplan.base.findings import refusal
+from waicplan.base.findings import Source, refusal
 from waicplan.base.wording import did_you_mean, quoted
 from waicplan.inputs.fields import Record
 from waicplan.inputs.quantities import plain_dashes
@@ -73,29 +73,36 @@ def mapped_column(table: Table, mapping: Record, key: str, field: Scalar) -> tup
     """
     header, where = mapping[key].strip(), mapping.source(key)
     named = column_from(header)
+    column = _column_headed(table, header, key, where)
+    if not isinstance(field, Number):
+        return column, field
+    known = UNITS
+    if key in BATTERY_KEYS:
+        known = UNITS | BATTERY_UNITS | {*field.units, *_AMPERES_COULOMBS_JOULES}
+    own, stated = _unit(column, field, known), _unit(named, field, known)
+    if stated and (own in known or own in _RATES_HZ) and not _same_unit(own, stated, field):
+        message = f"the mapping gives {key} in {stated}, but the column {quoted(column.title)} is in {own}"
+        raise refusal("conflicting-keys", message, where, "write the header as the table has it")
+    return column._replace(unit=stated or own), _in_unit(key, field, stated or own)
+
+
+def _column_headed(table: Table, header: str, key: str, where: Source) -> Column:
+    """Return the one column with this very title, or else with its name."""
+    name = column_from(header).name
     found = [column for column in table.columns if _plain(column.title) == _plain(header)]
     if not found and plain_dashes(header).startswith("-"):
         raise refusal(
             "bad-value", f"{key} is no axis, so a minus cannot reverse it", where, "remove the minus"
         )
     if not found:
-        found = [column for column in table.columns if named.name and column.name == named.name]
+        found = [column for column in table.columns if name and column.name == name]
     if not found:
         hint = did_you_mean(header, (column.title for column in table.columns))
         raise refusal("bad-table", f"{table.path} has no column {quoted(header)}", where, hint)
     if len(found) > 1:
         message = f"{quoted(found[0].title)} and {quoted(found[1].title)} could both be the {key} column"
         raise refusal("bad-table", message, where, "write the header in full, or rename one")
-    if not isinstance(field, Number):
-        return found[0], field
-    known = UNITS
-    if key in BATTERY_KEYS:
-        known = UNITS | BATTERY_UNITS | {*field.units, *_AMPERES_COULOMBS_JOULES}
-    own, stated = _unit(found[0], field, known), _unit(named, field, known)
-    if stated and (own in known or own in _RATES_HZ) and not _same_unit(own, stated, field):
-        message = f"the mapping gives {key} in {stated}, but the column {quoted(found[0].title)} is in {own}"
-        raise refusal("conflicting-keys", message, where, "write the header as the table has it")
-    return found[0]._replace(unit=stated or own), _in_unit(key, field, stated or own)
+    return found[0]
 
 
 def _plain(title: str) -> str:

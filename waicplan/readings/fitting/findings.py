@@ -15,6 +15,7 @@ _ENOUGH_LINKS = 30  # an assumption
 
 
 def findings_of_fit(fit: LayoutFit) -> list[Finding]:
+    """Return the findings on the log, then the doubts about the fit, or the error that there is none."""
     findings = [*fit.installation.log.findings, *_faults(fit), *_bounds(fit)]
     if not fit.found_anything:
         message = "the readings are too few to fit the path loss or any obstacle"
