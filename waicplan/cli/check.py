@@ -34,21 +34,24 @@ _BY_SUFFIX = {
     ".sarif": CheckFormat.sarif,
 }
 
+ReportFormat = Annotated[
+    CheckFormat, typer.Option("--format", "-f", case_sensitive=False, help="How to give the result.")
+]
+ReportFiles = Annotated[
+    list[Path] | None,
+    typer.Option(
+        "--output",
+        "-o",
+        metavar="FILE",
+        help="Write a report too: in --format, or as .json, .csv, .md, .xml or .sarif. Repeatable.",
+    ),
+]
+
 
 def check(
     paths: options.LayoutPaths,
-    format: Annotated[
-        CheckFormat, typer.Option("--format", "-f", case_sensitive=False, help="How to give the result.")
-    ] = CheckFormat.table,
-    files: Annotated[
-        list[Path] | None,
-        typer.Option(
-            "--output",
-            "-o",
-            metavar="FILE",
-            help="Write a report too: in --format, or as .json, .csv, .md, .xml or .sarif. Repeatable.",
-        ),
-    ] = None,
+    format: ReportFormat = CheckFormat.table,
+    files: ReportFiles = None,
     show_all: options.ShowAll = False,
     all_links: Annotated[
         bool, typer.Option("--all-links", help="In JSON, list every link of every sensor.")

@@ -8,7 +8,7 @@ import typer
 
 from waicplan.base.findings import InputError, refusal
 from waicplan.cli import options, output
-from waicplan.cli.check import CheckFormat, destinations
+from waicplan.cli.check import CheckFormat, ReportFiles, ReportFormat, destinations
 
 if TYPE_CHECKING:
     from waicplan.readings.verification import Verification
@@ -23,18 +23,8 @@ def verify(
             metavar="READINGS...", help="Tables of readings (CSV, TSV, XLSX, k7, or gzipped), or - for one."
         ),
     ],
-    format: Annotated[
-        CheckFormat, typer.Option("--format", "-f", case_sensitive=False, help="How to give the result.")
-    ] = CheckFormat.table,
-    files: Annotated[
-        list[Path] | None,
-        typer.Option(
-            "--output",
-            "-o",
-            metavar="FILE",
-            help="Write a report too: in --format, or as .json, .csv, .md, .xml or .sarif. Repeatable.",
-        ),
-    ] = None,
+    format: ReportFormat = CheckFormat.table,
+    files: ReportFiles = None,
     picture: options.PlotFile = None,
     floor: options.Floor = None,
     sheet: options.Sheet = None,
