@@ -50,3 +50,24 @@ def test_blocking_agrees_with_walking_along_each_path(outline):
     expected = inside.any(axis=1) & ~inside.all(axis=1)
     assert 50 < expected.sum() < 350
     assert (blocks(Volume.over(outline, (0.4, 1.6)), starts, ends) == expected).all()
+
+
+def test_a_high_monument_near_the_nose_blocks():
+    """Its z is above every x of the path, so a mix-up of the axes would pass it over."""
+    locker = Volume.over(shapely.box(0.5, -1, 0.6, 1), (1.7, 2.2))
+    assert blocks(locker, np.array([[0.2, 0, 2]]), np.array([[1.0, 0, 2]])).all()
+
+
+@pytest.mark.parametrize("y_m", [-1.5, 0, 1.2])
+def test_the_walls_between_two_arms_reach_from_the_bottom_to_the_top(y_m):
+    arms = shapely.box(3, y_m, 6, y_m + 0.6) - shapely.box(4, y_m + 0.2, 5, 2)
+    heights_m = [0.11, 1, 1.99]
+    starts, ends = (np.array([[x_m, y_m + 0.4, z_m] for z_m in heights_m]) for x_m in (3.5, 5.5))
+    assert blocks(Volume.over(arms, (0.1, 2)), starts, ends).all()
+
+
+@pytest.mark.parametrize("y_m", [-3, 1])
+def test_a_volume_holds_the_heights_between_its_bottom_and_top(y_m):
+    volume = Volume.over(shapely.box(4, y_m, 5, y_m + 1), (0.4, 1.6))
+    points_m = np.array([[4.5, y_m + 0.5, z_m] for z_m in (0.39, 0.4, 1.6, 1.61)])
+    assert volume.holds(points_m).tolist() == [False, True, True, False]

@@ -166,3 +166,10 @@ def test_the_best_links_are_those_of_the_whole_matrix(root, count):
     budget = Budget(layout, layout.channel.models[0])
     matrix_db = budget.margins_db(np.arange(442), np.arange(40))
     assert np.array_equal(best([budget], count).margins_db, -np.sort(-matrix_db)[:, :count])
+
+
+def test_with_no_access_point_a_sensors_best_margin_is_minus_infinity(layout):
+    cabin = load(layout(("access_points:\n  - {id: ap, at: [5, 0, 2.15]}\n", "")))
+    ranking = best([Budget(cabin, cabin.channel.models[0])], 2)
+    assert ranking.access_points.tolist() == [[-1, -1]]
+    assert ranking.margins_db.tolist() == [[-math.inf, -math.inf]]

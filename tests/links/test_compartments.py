@@ -130,3 +130,9 @@ def test_a_plan_reaches_into_a_hold(layout, mounts, top):
 )
 def test_refusals(layout, refused, changes, extra, words):
     assert words in refused(layout(*changes, extra=extra))[0]["message"]
+
+
+def test_a_device_within_half_a_millimetre_of_another_space_is_refused(layout, refused):
+    hold = holds(z="[-1.4, 0]")
+    assert "between two spaces" in refused(layout((SENSOR, "[3, 0, 0.00049]"), extra=hold))[0]["message"]
+    assert check(layout((SENSOR, "[3, 0, 0.00051]"), extra=hold)).passed

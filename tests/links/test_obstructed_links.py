@@ -42,3 +42,16 @@ def test_a_clear_link_beats_nearer_ones_behind_a_wall(layout):
     points = [[3, 0, 2], [3.5, 0, 2], [4, 0, 2], [12, 0, 2]]
     (sensor,) = sensors_of(layout, "{x: [4.5, 4.6], loss_db: 30}", [[5, 0, 1]], points)
     assert sensor.links[0].obstacle_loss_db == 0
+
+
+def test_a_device_on_a_face_that_backs_on_to_the_side_wall_is_inside_near_the_nose_too(layout):
+    galley = "{x: [0.5, 2], y: [-1, 1.75], loss_db: 30}"
+    (sensor,) = sensors_of(layout, galley, [[1, 1.75, 1]], [[4, 1.8, 2]])
+    assert sensor.links[0].obstacle_loss_db == 30
+
+
+@pytest.mark.parametrize(("gap_m", "loss_db"), [(0.149, 0), (0.15, 30)])
+def test_a_gap_of_15_cm_has_room_for_a_device_outside_the_monument(layout, gap_m, loss_db):
+    galley = f"{{x: [{gap_m}, 2], y: [-1, 1], loss_db: 30}}"
+    (sensor,) = sensors_of(layout, galley, [[gap_m, 0, 1]], [[1.5, 0, 2]])
+    assert sensor.links[0].obstacle_loss_db == loss_db

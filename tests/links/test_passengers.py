@@ -8,6 +8,7 @@ import pytest
 
 import waicplan
 from waicplan.verdict import spare_loss
+from waicplan.verdict.margins import Margins
 
 SEATS = [{"rows": "1-8", "x": 1, "pitch": 0.8, "seats": "ABC DEF"}]
 HOLD = {"id": "hold", "x": [1, 19], "y": [-1, 1], "z": [-1.4, -0.2], "loss_db": 3}
@@ -187,3 +188,19 @@ def test_the_slide_states_the_passenger_loss(run, tmp_path):
     path.write_text(json.dumps(aircraft(channel={"passenger_loss_db": 2})))
     run("plot", str(path), "--overview", "--output", str(slide))
     assert "Passengers take up to 2 dB" in slide.read_text()
+
+
+def test_a_search_that_is_cut_short_gives_a_loss_that_passes(layout, monkeypatch):
+    monkeypatch.setattr(spare_loss, "_MOST_HANDOVERS", 1)
+    path, seldom = handover(layout), "traffic.period=1 s"
+    result = checked_with(path, seldom)
+    quiet_db = [link.margin_db + link.interference_db for link in result.sensors[0].links]
+    assert result.spare_passenger_loss_db == math.ceil((quiet_db[0] - quiet_db[1]) * 100) / 100
+    assert checked_with(path, seldom, f"channel.passenger_loss_db={result.spare_passenger_loss_db}").passed
+
+
+def test_a_further_loss_a_hair_under_a_whole_step_is_rounded_down(layout):
+    margin_db = Margins(waicplan.load(layout())).margin_db[0]
+    path = layout(extra=f"requirements: {{min_margin_db: {margin_db - 1 + 5e-9:.12f}}}")
+    assert not checked_with(path, "channel.extra_loss_db=1").passed
+    assert checked_with(path).spare_loss_db == 0.99

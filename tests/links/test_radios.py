@@ -1,6 +1,7 @@
 """Antennas, attempts and 802.15.4, from the layout to the margin."""
 
 import csv
+import math
 
 import pytest
 
@@ -100,3 +101,16 @@ planning: {{radio: {{kind: 802.11a}}, mounts: [{{at: {AP}, radio: {{noise_figure
 def test_impossible_combinations_are_refused(layout, refused, top, own, words):
     path = layout((SENSOR, f"{SENSOR}, radio: {{{own}}}"), extra=f"radio: {{{top}}}")
     assert words in refused(path)[0]["message"]
+
+
+@pytest.mark.parametrize("bandwidth_mhz", [0.2, 2])
+def test_a_narrowband_radios_noise_is_k_t_f_b(layout, bandwidth_mhz):
+    typed = f"bandwidth_mhz: {bandwidth_mhz}, sensitivity_dbm: -100, noise_figure_db: 6, temperature_c: 25"
+    radio = load(layout(extra=f"radio: {{{typed}}}")).sensors[0].radio
+    thermal_mw = 1.380649e-23 * 298.15 * bandwidth_mhz * 1e6 * 1e3
+    assert radio.noise_dbm == pytest.approx(10 * math.log10(thermal_mw) + 6, abs=1e-9)
+
+
+def test_an_802154_radio_rejects_only_what_its_standard_asks(layout):
+    """That is 0 dB on the next channel, and 30 dB further off."""
+    assert load(layout(extra="radio: {kind: 802.15.4}")).sensors[0].radio.rejection_db == (0, 30)

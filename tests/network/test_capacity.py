@@ -173,3 +173,18 @@ def test_a_limit_on_the_load_without_traffic_is_warned_of(layout):
 def test_a_list_of_frequencies_does_not_hold_a_hopping_network(layout):
     extra = "radio: {attempts: 2, hop_mhz: 40}\nnetwork: {frequencies_mhz: [4210]}"
     assert [finding.rule for finding in check(layout(TUNED, extra=extra)).findings] == ["hops-over-the-band"]
+
+
+def test_a_thin_channel_just_inside_the_low_edge_of_a_wide_one_shares_its_group(layout):
+    """4202 to 4203 MHz lies in 4200 to 4220."""
+    thin = "radio: {bandwidth_mhz: 1, sensitivity_dbm: -110, rejection_db: [30, 40]}"
+    tag = (SENSOR, f"{SENSOR}\n  - {{id: tag, at: [8, 0, 1], {thin}}}")
+    extra = f"  - {{id: b, at: [9, 0, 2], frequency_mhz: 4202.5, {thin}}}"
+    assert len(network(layout(TUNED, tag, extra=extra)).groups) == 1
+
+
+def test_a_hop_of_under_a_megahertz_makes_every_slot_the_longest(layout):
+    both = f"{SENSOR}\n  - {{id: long, at: [4, 0, 1], radio: {{slot: 30 ms, attempts: 2, hop_mhz: 0.5}}}}"
+    extra = "radio: {bandwidth_mhz: 0.5, sensitivity_dbm: -110, slot: 10 ms}\ntraffic: {period: 1 s}"
+    (group,) = network(layout((SENSOR, both), extra=extra)).groups
+    assert group.load == pytest.approx(3 * 0.03)

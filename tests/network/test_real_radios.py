@@ -226,3 +226,25 @@ def test_a_shuffled_sequence_does_not_stop_a_nearly_empty_group(layout, run):
     rows = [row for row in document["rows"] if row["sensor"] == "s3"]
     slots = [row["start_us"] // 10_000 for row in rows]
     assert keeps_apart(slots, rows[0]["every_us"] // 10_000, channels_mhz, 50)
+
+
+@pytest.mark.parametrize(("over_db", "warnings"), [(-0.01, []), (0.01, ["assumed-noise-figure"])])
+def test_a_narrowband_pass_is_doubted_just_where_a_noise_figure_of_3_db_fails(layout, over_db, warnings):
+    def path(noise_figure_db, required_db=0):
+        radio = (
+            f"bandwidth_mhz: 1, sensitivity_dbm: -95, tx_power_dbm: 10, noise_figure_db: {noise_figure_db}"
+        )
+        extra = f"radio: {{{radio}}}\nrequirements: {{min_margin_db: {required_db}}}\n"
+        return layout(extra=extra + "network: {interferers: [{received_dbm: -92}]}")
+
+    good_db = check(path(3)).worst_margin_db
+    assert rules(path(9, good_db + over_db), "warning") == warnings
+
+
+def test_beacons_that_cannot_change_channel_in_time_have_their_own_finding(layout):
+    """Two beacons must fit in whole cycles of the sequence, which takes 400 ms."""
+    radio = f"radio: {{{TSCH}, attempts: 2, hop_mhz: 5}}\n"
+    path = layout(extra=radio + "traffic: {period: 10 s}\nnetwork: {beacon_period: 100 ms}")
+    (finding,) = check(path).findings
+    assert finding.rule == "no-schedule" and "for beacons every 100 ms" in finding.message
+    assert finding.hint == "lengthen network.beacon_period"

@@ -168,3 +168,8 @@ def test_loads_under_two_thirds_that_no_schedule_serves():
 def test_two_three_and_many_slots_have_no_schedule_and_no_proof():
     """The classic pinwheel instance: 1/2 + 1/3 leaves no slot at all."""
     assert "NO_ROOM" in obstacles(link(20 * MS), link(30 * MS), link(HOUR))
+
+
+def test_a_rule_of_whole_cycles_allows_only_multiples_of_the_sequence():
+    rule = retry_rule(FOUR_CHANNELS_MHZ, Retries(2, 50), 1, whole_cycles=True)
+    assert [slotframe for slotframe in range(4, 17) if rule.allows(slotframe)] == [4, 8, 12, 16]

@@ -103,3 +103,25 @@ def test_the_verifier_imports_nothing_of_the_scheduler():
     imported = {node.module for node in nodes if isinstance(node, ast.ImportFrom)}
     ours = {name for name in imported if name.startswith("waicplan.network")}
     assert ours == {"waicplan.network.model", "waicplan.network.cells"}
+
+
+def hop_rules(layout, hop_mhz, slots, slotframe):
+    """Return the rules that one link's two cells break. Channels 0 and 2 are the only near ones."""
+    extra = f"""radio: {{kind: 802.15.4, attempts: 2, hop_mhz: {hop_mhz}}}
+network: {{hopping_sequence_mhz: [4202.5, 4302.5, 4207.5, 4352.5, 4252.5]}}
+traffic: {{period: 1 s}}"""
+    network = Margins(load(layout(extra=extra))).network
+    first, slot_us = np.zeros(2, dtype=int), np.full(2, 10_000)
+    cells = cells_module.Cells(first, first, slots * slot_us, slot_us, slotframe * slot_us, np.array([-1]))
+    return [violation.rule for violation in verifier.violations(network, cells)]
+
+
+@pytest.mark.parametrize(("hop_mhz", "rules"), [(5, []), (5.001, ["successive attempts are hop_mhz apart"])])
+def test_a_hop_that_is_a_kilohertz_short_is_seen(layout, hop_mhz, rules):
+    assert hop_rules(layout, hop_mhz, (0, 2), 50) == rules
+
+
+@pytest.mark.parametrize("slot", range(5))
+def test_a_short_hop_into_the_next_slotframe_is_seen_in_whichever_repeat_it_falls(layout, slot):
+    """That hop is 52 slots, or two places in the sequence. Once in five slotframes it is from 0 to 2."""
+    assert hop_rules(layout, 20, (slot, slot + 1), 53) == ["successive attempts are hop_mhz apart"]

@@ -248,3 +248,10 @@ def test_the_entries_that_check_offers_are_all_that_is_needed(layout, run, forma
     extra += "".join(f"  {entry}reason: agreed}}\n" for entry in entries)
     assert (failed.status, len(entries)) == (1, 7)
     assert run("check", layout(*changes, extra=extra), "--baseline", old, "--strict").status == 0
+
+
+def test_a_layout_wide_key_covers_a_new_sensor_that_takes_the_eased_default(layout, checked):
+    old = layout(name="old.yaml")
+    added = (SENSOR, f"{SENSOR}\n  - {{id: new, at: [4, 0, 1]}}")
+    extra = "requirements: {fer: 1%}\n" + accept(("loosened", "requirements.fer"))
+    assert checked(layout(added, extra=extra), "--baseline", old, "--strict")["passed"]

@@ -293,3 +293,9 @@ def test_a_short_move_out_of_an_enclosure_is_loosening(layout, checked, enclosur
     assert checked(old)["passed"]
     (change,) = checked(new, "--baseline", old)["baseline"]["loosened"]
     assert "turned a failure into a pass for s1" in str(change)
+
+
+@pytest.mark.parametrize(("x", "moved"), [(3.0009, []), (3.0011, ["s1"])])
+def test_a_move_is_listed_from_a_millimetre(layout, checked, x, moved):
+    change = checked(layout(sensors(s1=x)), "--baseline", layout(name="old.yaml"))["baseline"]
+    assert [move["id"] for move in change["sensors"]["moved"]] == moved

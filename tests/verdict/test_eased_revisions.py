@@ -79,3 +79,27 @@ def test_a_short_move_off_the_floor_of_an_enclosure_is_loosening(layout, checked
     new = layout(lavatory, ("[3, 0, 1]", "[3, 0, 0]"))
     (message,) = checked(new, "--baseline", old)["baseline"]["loosened"]
     assert "turned a failure into a pass for s1" in message
+
+
+def test_a_short_move_into_the_notch_of_an_enclosure_is_loosening(layout, checked):
+    """The sensor leaves the monument, but not its bounding box."""
+    outline = "[[2, -1], [4, -1], [4, -0.5], [2.8, -0.5], [2.8, 1], [2, 1]]"
+    galley = ("sensors:", f"  monuments: [{{id: galley, outline: {outline}, loss_db: 30}}]\nsensors:")
+    old = layout(galley, ("[3, 0, 1]", "[2.7, 0, 1]"), extra="  - {id: b, at: [2.5, 0, 2]}", name="old.yaml")
+    (message,) = checked(layout(galley), "--baseline", old)["baseline"]["loosened"]
+    assert "turned a failure into a pass for s1" in message
+
+
+@pytest.mark.parametrize(
+    ("x_m", "messages"), [(4, []), (4.01, ["a move of 1.01 m turned a failure into a pass for s1"])]
+)
+def test_a_sensor_that_passed_may_follow_a_new_wall_by_a_metre(loosened, x_m, messages):
+    wall = ("sensors:", "  monuments: [{id: wall, x: [3.4, 3.5], loss_db: 30}]\nsensors:")
+    assert loosened("", "", new_changes=[wall, ("[3, 0, 1]", f"[{x_m}, 0, 1]")]) == messages
+
+
+@pytest.mark.parametrize(("x_m", "messages"), [(3.004, []), (3.01, ["fer went from 0.001 to 0.01 for s2"])])
+def test_a_new_sensor_inherits_a_lax_target_only_within_the_centimetre(loosened, x_m, messages):
+    old = [("id: s1", "id: s1, requirements: {fer: 2%}")]
+    new = [("id: s1", "id: s2, requirements: {fer: 1%}"), ("[3, 0, 1]", f"[{x_m}, 0, 1]")]
+    assert loosened("", "", old, new) == messages
