@@ -99,9 +99,11 @@ def _needs(margins: Margins) -> Iterator[tuple[_SensorClass, _Need]]:
     kinds, names = _kinds_of_space(layout), [None, *(each.id for each in layout.cabin.compartments)]
     is_assigned = np.array([bool(sensor.served_by) for sensor in layout.sensors])
     for budget, ranking in zip(margins.budgets, margins.rankings, strict=True):
-        next_best = ranking.access_points[np.arange(len(spaces)), margins.link_count]
-        linked, next_best_db = np.flatnonzero(next_best >= 0), np.full(len(spaces), -np.inf)
-        next_best_db[linked] = budget.margin_db(linked, next_best[linked])
+        place = np.arange(len(spaces)), margins.link_count
+        next_best, next_best_db = ranking.access_points[place], ranking.margins_db[place]
+        # A link that passes with its interference passes without, so only the others are traced again.
+        in_doubt = np.flatnonzero((next_best >= 0) & (next_best_db < margins.required_db))
+        next_best_db[in_doubt] = budget.margin_db(in_doubt, next_best[in_doubt])
         has_no_substitute = is_assigned | (next_best_db < margins.required_db)
         sensors, points = ranking.pairs(margins.link_count * has_no_substitute)
         for index, point in zip(sensors.tolist(), points.tolist(), strict=True):
