@@ -89,8 +89,8 @@ class ConvexPieces:
         which, pieces = runs(self._firsts[shapes], self._counts[shapes])
         if not np.array_equal(which, np.arange(len(shapes))):
             segments = segments.take(which)
-        low_m, high_m = self._low_m[pieces, None], self._high_m[pieces, None]
-        outside_m = [segments.low_m - high_m, low_m - segments.high_m]
+        low_m, high_m = self._low_m.T.take(pieces, axis=1), self._high_m.T.take(pieces, axis=1)
+        outside_m = [_by_column(segments.low_m) - high_m, low_m - _by_column(segments.high_m)]
         normals = []
         if self._slanted:
             normals.append(self._normals[pieces])
@@ -99,7 +99,7 @@ class ConvexPieces:
             normals += [across, -across]
         if normals:
             outside_m.append(self._beyond_m(segments, pieces, np.concatenate(normals, axis=1)))
-        overlap = _overlap(np.concatenate(outside_m, axis=2).transpose(1, 2, 0))
+        overlap = _overlap(np.concatenate(outside_m, axis=1))
         touching = overlap >= -_SLIVER if self._thin else overlap > _SLIVER
         return np.bincount(which[touching], minlength=len(shapes)) > 0
 
@@ -114,15 +114,14 @@ class ConvexPieces:
         """
         which, pieces = runs(self._firsts[shapes], self._counts[shapes])
         numbers = numbers[which]
-        # The segments run along the last axis, as NumPy is many times slower along a short one.
-        ends_m = np.ascontiguousarray(segments.stated_m.take(numbers, axis=0).transpose(1, 2, 0))
+        ends_m = _by_column(segments.stated_m.take(numbers, axis=0))
         low_m, high_m = self._low_m.T.take(pieces, axis=1), self._high_m.T.take(pieces, axis=1)
         depth_m = np.maximum(*segments.radii_m.take(numbers, axis=0).T)
         outside_m = np.concatenate([ends_m - high_m, low_m - ends_m], axis=1)
         outside_m += depth_m * (~sealed_sides).T.take(shapes[which], axis=1)
         if self._slanted:  # otherwise the bounds are the sides
             stated, normals = segments.at(segments.stated_m).take(numbers), self._normals[pieces]
-            beyond_m = self._beyond_m(stated, pieces, normals).transpose(1, 2, 0)
+            beyond_m = self._beyond_m(stated, pieces, normals)
             outside_m = np.concatenate([outside_m, beyond_m + depth_m * normals.all(axis=2).T], axis=1)
         deep = _overlap(outside_m) > _SLIVER
         return np.bincount(which[deep], minlength=len(shapes)) > 0
@@ -130,15 +129,29 @@ class ConvexPieces:
     def _beyond_m(self, segments: Segments, pieces: Ints, normals: Floats) -> Floats:
         """Return how far each end must be beyond the whole piece, along each of these level directions.
 
-        The shape is (segments, 2 ends, directions).
+        `normals` has shape (segments, directions, 2), and the result (2 ends, directions, segments).
         """
-        columns = normals.transpose(0, 2, 1)
+        columns = _by_column(normals)
         # An end lies in both a box and a sphere. Each gives a lower bound on its reach along a direction.
-        low_m, high_m = segments.low_m[..., :2], segments.high_m[..., :2]
-        in_box_m = low_m @ columns.clip(min=0) + high_m @ columns.clip(max=0)
-        in_sphere_m = segments.stated_m[..., :2] @ columns - segments.radii_m[..., None]
-        farthest_m = (self._corners_m[pieces] @ columns).max(axis=1, keepdims=True)
+        in_box_m = _along_m(segments.low_m, columns.clip(min=0))
+        in_box_m += _along_m(segments.high_m, columns.clip(max=0))
+        in_sphere_m = _along_m(segments.stated_m, columns) - segments.radii_m.T[:, None]
+        farthest_m = _along_m(self._corners_m.take(pieces, axis=0), columns).max(axis=0)
         return np.asarray(np.maximum(in_box_m, in_sphere_m) - farthest_m)
+
+
+def _by_column(by_segment: Floats) -> Floats:
+    """Return a copy with the segments on the last axis, as NumPy is many times slower along a short one."""
+    return np.ascontiguousarray(by_segment.transpose(1, 2, 0))
+
+
+def _along_m(points_m: Floats, directions: Floats) -> Floats:
+    """Return the products of points and level directions, with shape (points, directions, segments).
+
+    `points_m` has shape (segments, points, 2 or 3), and `directions` (directions, 2, segments).
+    """
+    from_above_m = _by_column(points_m[..., :2])[:, None]
+    return np.asarray(from_above_m[:, :, 0] * directions[:, 0] + from_above_m[:, :, 1] * directions[:, 1])
 
 
 def _rightward(steps: Floats) -> Floats:
@@ -152,7 +165,7 @@ def _overlap(outside_m: Floats) -> Floats:
 
     `outside_m` says how far outside them the ends are, with shape (2 ends, half-spaces, segments).
     """
-    start_m, end_m = np.ascontiguousarray(outside_m)
+    start_m, end_m = outside_m
     start_out, end_out = start_m > _ON_M, end_m > _ON_M
     crossing = start_m / np.where(start_out != end_out, start_m - end_m, 1)
     enter, leave = np.where(start_out, crossing, 0).max(axis=0), np.where(end_out, crossing, 1).min(axis=0)

@@ -52,7 +52,7 @@ class Segments(NamedTuple):
         It points aft where they are one point.
         """
         step_m = self.stated_m[:, 1] - self.stated_m[:, 0]
-        step_m[~step_m.any(axis=1), 0] = 1
+        step_m[_norm(step_m) == 0, 0] = 1
         return step_m / _norm(step_m)[:, None]
 
     def stretched(self) -> "Segments":
@@ -85,15 +85,15 @@ class Segments(NamedTuple):
         high_m[lower, end, axis], low_m[upper, end, axis] = cut_m, cut_m
         # Shrink each box to its part inside the sphere: an axis has what the other two leave of the radius.
         nearest = (np.clip(stated_m, low_m, high_m) - stated_m) ** 2
-        spare = radii_m[..., None] ** 2 - nearest.sum(axis=2, keepdims=True)
-        reach_m = np.sqrt(np.maximum(spare, 0) + nearest)
+        spare = radii_m**2 - (nearest[..., 0] + nearest[..., 1] + nearest[..., 2])
+        reach_m = np.sqrt(np.maximum(spare, 0)[..., None] + nearest)
         halves = Segments(
             stated_m, radii_m, np.maximum(low_m, stated_m - reach_m), np.minimum(high_m, stated_m + reach_m)
         )
-        possible = (spare >= 0).all(axis=(1, 2))
+        possible = (spare[:, 0] >= 0) & (spare[:, 1] >= 0)
         return halves.take(possible), parents[possible]
 
 
 def _norm(vectors: Floats) -> Floats:
-    x, y, z = np.moveaxis(vectors, -1, 0)
+    x, y, z = vectors[..., 0], vectors[..., 1], vectors[..., 2]
     return np.asarray(np.sqrt(x * x + y * y + z * z))

@@ -219,11 +219,20 @@ class Budget:
     def _each_way_db(self, pairs: _Pairs, path: PathBounds) -> list[Floats]:
         """Return the margins of the uplinks and of the downlinks, each under its worst channel."""
         ups_db, downs_db = [], []
-        for channel in self.channels:
+        for channel in self._channels_of(pairs):
             up, down = self._directions(channel, pairs, path)
             ups_db.append(self._counted_db(channel, pairs, up.margin_db))
             downs_db.append(self._counted_db(channel, pairs, down.margin_db))
         return [reduce(np.minimum, ups_db), reduce(np.minimum, downs_db)]
+
+    def _channels_of(self, pairs: _Pairs) -> list[SpaceChannel]:
+        """Return the channels that hold at an end of any of these links, or all if there are no links."""
+        if len(self.channels) == 1:
+            return self.channels
+        ours = [
+            each for each in self.channels if each.applies(self.devices, pairs.sensors, pairs.points).any()
+        ]
+        return ours or self.channels
 
     def _counted_db(self, channel: SpaceChannel, pairs: _Pairs, margin_db: Floats) -> Floats:
         """Return the margins under one channel, with infinity for the links that have no end in it."""

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from waicplan.base.arrays import Bools, Floats, Ints
+from waicplan.base.arrays import Floats, Ints
 from waicplan.geometry.obstacles import Intersections, Obstacles
 from waicplan.geometry.pieces import runs
 from waicplan.geometry.segments import Segments
@@ -107,11 +107,12 @@ class _Search:
             by_link[links[highest]] = by_box[highest]
         if not loose.any():
             return None
-        weights = self._weights(segments, pairs.where(~crossed[-1]), loose)
-        return _cut(_Boxes(links, segments, pairs).taken(np.flatnonzero(loose)), weights)
+        unsettled = _Boxes(links, segments, pairs).taken(np.flatnonzero(loose))
+        in_doubt = ~crossed[-1][loose[pairs.segments]]
+        return _cut(unsettled, self._weights(unsettled.segments, unsettled.pairs.where(in_doubt)))
 
-    def _weights(self, segments: Segments, doubtful: Intersections, wanted: Bools) -> Floats:
-        """Return how much each axis at each end matters, with shape (wanted boxes, 2 ends, 3).
+    def _weights(self, segments: Segments, doubtful: Intersections) -> Floats:
+        """Return how much each axis at each end matters, with shape (boxes, 2 ends, 3).
 
         An axis matters to the path's length, and to the monuments that are in doubt. The end that is nearer a
         monument moves the path there more.
@@ -128,7 +129,7 @@ class _Search:
         sticks_out = (ours.low_m.min(axis=1) < low_m) | (ours.high_m.max(axis=1) > high_m)
         sticks_out[:, :2] = True  # an outline need not fill its bounds
         np.maximum.at(weights, doubtful.segments, leverage[:, :, None] * sticks_out[:, None])
-        return weights[wanted]
+        return weights
 
 
 def _cut(boxes: _Boxes, weights: Floats) -> _Boxes:
