@@ -161,7 +161,10 @@ def test_findings_are_in_the_flow_of_the_page_with_commands_as_code(opened, layo
     page.click("#findings summary")
     assert page.locator(".finding:visible").count() == 14
     assert "`" not in page.inner_text("#findings")
-    assert "waicplan plan --keep" in page.locator("#findings code").all_text_contents()
+    assert (
+        "waicplan plan cabin.yaml --keep --output cabin.yaml"
+        in page.locator("#findings code").all_text_contents()
+    )
     scrolls = "each => each.some((one) => getComputedStyle(one).overflowY !== 'visible')"
     assert not page.locator("#findings, #findings *").evaluate_all(scrolls)
 

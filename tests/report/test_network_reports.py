@@ -71,11 +71,10 @@ def test_an_overloaded_sensor_is_explained_as_failing(layout, run):
 def test_low_margins_hide_no_overload_and_blame_no_faint_interference(root, run):
     what_ifs = ("--set", "radio.tx_power_dbm=-34", "--set", "traffic.period=500ms")
     out = words(run("check", root / "layouts/a321-tsch.yaml", *what_ifs).out)
-    assert "it also fails on overloaded" in out
+    assert "it also fails on battery-unchecked, overloaded" in out
     assert "error[overloaded]" in out
-    finding = run("check", root / "layouts/a321-tsch.yaml", *what_ifs, "-f", "json").json["layouts"][0][
-        "findings"
-    ][0]
+    (result,) = run("check", root / "layouts/a321-tsch.yaml", *what_ifs, "-f", "json").json["layouts"]
+    finding = next(each for each in result["findings"] if each["rule"] == "low-margin")
     assert ("raise tx_power_dbm" in finding["message"], "interference" in finding["message"]) == (True, False)
 
 

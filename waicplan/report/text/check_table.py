@@ -118,9 +118,13 @@ def sensors(screen: Screen, margins: Margins, show_all: bool, room: int = _EVERY
 
 
 def findings(screen: Screen, found: Sequence[Finding], last_line: int) -> None:
-    """Add the findings that fit up to `last_line`, and always one. The rarest rule comes first."""
+    """Add the findings that fit up to `last_line`, and always one. The rarest rule comes first.
+
+    An unchecked battery comes last, as it mostly follows from another error.
+    """
     counts = Counter(finding.rule for finding in found)
-    for number, finding in enumerate(sorted(found, key=lambda finding: counts[finding.rule])):
+    ordered = sorted(found, key=lambda finding: (finding.rule == "battery-unchecked", counts[finding.rule]))
+    for number, finding in enumerate(ordered):
         before = len(screen.lines)
         screen.line()
         screen.finding(finding)

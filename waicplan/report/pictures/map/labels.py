@@ -11,6 +11,7 @@ from waicplan.report.pictures.map.style import INK
 
 SIZE_PT, SMALL_PT, LINE_PT = 8.0, 7.0, 11.0
 _LONGEST_ID = 32
+_HINTED_WIDER = 1.03  # letters that are fitted to the pixels can take more room than their outlines
 
 Place = tuple[float, float]  # in points, to the right and downward
 
@@ -77,6 +78,7 @@ def wrapped(parts: Sequence[str], room_pt: float, size_pt: float) -> list[str]:
 
 def paragraph_lines(text: str, room_pt: float, size_pt: float) -> list[str]:
     """Break a text into lines at its spaces. A word that is too long for any line is broken anywhere."""
+    room_pt /= _HINTED_WIDER
     parts: list[str] = []
     for word in printable(text).split(" "):
         if width_pt(f"{word} ", size_pt) < room_pt:
