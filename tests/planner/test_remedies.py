@@ -122,7 +122,9 @@ def test_a_relaxed_requirement_is_marked_and_a_deadline_stays(layout, run):
     assert found["max-load"]["set"] == ["requirements.max_load=50%"]
     assert found["periods"]["set"] == ["traffic.period=1500 us", "sensors.smoke.traffic.period=1 ms"]
     assert all(remedy["relaxes"] for remedy in found.values())
-    assert run("plan", path).out.count("This relaxes a requirement") == 2
+    out = run("plan", path).out
+    assert out.count("This relaxes a requirement") == 2
+    assert "and fails on overloaded" in out
 
 
 def test_more_attempts_are_no_remedy_where_the_battery_would_not_last(layout, run):

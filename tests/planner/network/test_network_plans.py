@@ -8,6 +8,7 @@ import pytest
 
 from waicplan import load
 from waicplan.network import coupling_matrix, interference
+from waicplan.planner import remedies
 from waicplan.planner.clock import Clock
 from waicplan.planner.network import scenario, solver
 from waicplan.planner.network.evaluator import Evaluator, Rules, worst_db
@@ -36,6 +37,12 @@ planning:
     - {from: [1, 0, 2.1], to: [9, 0, 2.1], spacing: 2}
 """
 SLOWER = ("4720 us", "1 s")
+
+
+@pytest.fixture(autouse=True)
+def no_time_for_remedies(monkeypatch):
+    """They take seconds, and have tests of their own."""
+    monkeypatch.setattr(remedies, "REMEDIES_S", 0)
 
 
 def planned(run, *arguments, status=0):

@@ -8,6 +8,8 @@ from waicplan.planner.network.sequences import sequence_choices
 from waicplan.planner.network.solver import Solver
 from waicplan.planner.task import Solution, Task
 
+_SENSORS_WITH_LARGE_TABLES = 100
+
 
 def networked(task: Task, covered: Solution) -> Solution:
     """Return the best plan. `covered` has any placement that gives every sensor its links.
@@ -16,7 +18,7 @@ def networked(task: Task, covered: Solution) -> Solution:
     effort is fixed. But while the cost is open, the search goes on until any time limit.
     """
     clock = task.search.clock
-    if clock.is_trial:
+    if clock.is_trial and len(task.search.coverage.required_db) >= _SENSORS_WITH_LARGE_TABLES:
         gc.collect()  # the tables of earlier trials are held by cycles, and would add up
     sequence, *longer = sequence_choices(task.layouts, task.search.coverage.sites, task.keeps)
     first = Solver(PlanningProblem(task, sequence), covered)

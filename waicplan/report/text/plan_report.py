@@ -230,10 +230,16 @@ def _place_text(point: AccessPoint | None) -> str:
 
 
 def _nearest(screen: Screen, plan: Plan, show_all: bool) -> None:
+    fault = f"(worst margin {margin_text(plan.worst_margin_db)} dB)"
+    if all(verdict.margins.passing.all() for verdict in plan.verdicts):
+        rules = []
+        for verdict in plan.verdicts:
+            rules += [finding.rule for finding in verdict.findings if verdict.fails_on(finding)]
+        fault = f"on {some(list(dict.fromkeys(rules)))}"
     screen.line()
     screen.paragraph(
-        f"The nearest placement has {counted(len(plan.access_points), 'access point')}, and fails (worst "
-        f"margin {margin_text(plan.worst_margin_db)} dB). --nearest FILE draws it, and --all lists it."
+        f"The nearest placement has {counted(len(plan.access_points), 'access point')}, and fails {fault}. "
+        "--nearest FILE draws it, and --all lists it."
     )
     if show_all:
         _placement(screen, plan, show_all)
