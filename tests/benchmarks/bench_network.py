@@ -18,6 +18,7 @@ def without_traffic(folder):
     layout = yaml.safe_load(TSCH.read_text())
     for entry in (layout, *layout["sensors"]):
         entry.pop("traffic", None)
+    del layout["energy"], layout["requirements"]["min_battery_life"]
     path = folder / "no-traffic.yaml"
     path.write_text(yaml.safe_dump(layout, default_flow_style=None, sort_keys=False))
     return path
@@ -38,7 +39,7 @@ def in_a_row(folder, copies):
                 table.writerow([round(x + shift_m, 3), y, z, needs.fer, needs.redundancy, *times])
     monuments, points = cabin.pop("monuments"), layout["access_points"]
     lowest_mhz = min(point["frequency_mhz"] for point in points)
-    del cabin["seating"], layout["planning"]
+    del cabin["seating"], layout["planning"], layout["requirements"]["min_battery_life"]
     cabin["monuments"] = [
         {"x": [x + shift_m for x in each["x"]], "y": each["y"], "loss_db": each["loss_db"]}
         for shift_m in shifts_m

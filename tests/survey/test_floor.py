@@ -55,6 +55,17 @@ def test_the_lines_are_those_that_scipy_finds_most_likely():
     assert [each.value for each in found.coefficients] == pytest.approx(expected[:-1], abs=5e-3)
 
 
+@pytest.mark.parametrize("count", [10_000, 100_000])
+def test_many_readings_at_each_place_give_the_true_bend(count):
+    """The longer survey has its distances rounded, as they differ by a hair."""
+    rng = np.random.default_rng(0)
+    x = rng.integers(0, 30, count) / 2 + (rng.uniform(0, 0.004, count) if count > 10_000 else 0)
+    y = np.minimum(rng.normal(45 + np.minimum(x, 6) + 3 * np.maximum(x - 6, 0), 2), 70)
+    found = censored.bent_line(x, y, y == 70)
+    assert [each.value for each in found.coefficients] == pytest.approx([45, 1, 3, 6], abs=0.15)
+    assert found.sigma.value == pytest.approx(2, abs=0.05)
+
+
 @pytest.mark.parametrize("line", ["straight_line", "bent_line"])
 def test_a_bound_that_says_nothing_leaves_least_squares(line):
     x = np.linspace(0, 13, 40)

@@ -73,6 +73,9 @@ def _table(head: Table, below: Iterator[Row]) -> Table:
     remarks, findings, empty = list(head.remarks), list[Finding](), 0
     width = sum(bool(column.title) for column in head.columns)
     for row in _bounded(head, below):
+        if not row.cells:
+            empty += 1
+            continue
         filled = [text for cell in row.cells if (text := cell.strip())]
         if head.grid.separator and '"' in head.grid.lines[row.line - 1]:
             findings += _swallowed_rows(head, row)

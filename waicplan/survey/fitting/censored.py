@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from waicplan.base.arrays import Bools, Floats, Ints
+from waicplan.base.arrays import Bools, Floats
 from waicplan.channel import normal
 from waicplan.survey.fitting import regression
 from waicplan.survey.fitting.quantiles import t_quantile
@@ -22,6 +22,7 @@ from waicplan.survey.fitting.regression import FINEST_SCATTER, Regression
 _BENDS = 31  # breakpoints that are tried in each round
 _REFINEMENTS = 3  # rounds, each over a narrower range about the best so far
 _MOST_STEPS = 100
+_MOST_UNROUNDED = 20_000  # points
 _FAR_TAIL = 12.0  # deviations
 
 
@@ -68,15 +69,17 @@ def bent_line(x: Floats, y: Floats, at_least: Bools) -> Regression | None:
     def design(x: Floats, bend: float) -> Floats:
         return np.stack([np.ones_like(x), np.minimum(x, bend), np.maximum(x - bend, 0)], axis=1)
 
-    # Each of about a hundred bends is a whole fit, and a long survey repeats its points.
-    first, repeats = _distinct_points(x, y, at_least)
-    levels = regression.distinct(x[~at_least])
+    # Each of about a hundred bends is a whole fit, so a long survey is first made short.
+    few_x, few_y, few_at_least, repeats = _condensed(x, y, at_least)
+    levels = regression.distinct(few_x[~few_at_least])
+    if len(levels) < 4:
+        return None
     fits: dict[float, _TobitFit] = {}
     low, high = levels[1], levels[-2]
     for _ in range(_REFINEMENTS):
         bends, step = np.linspace(low, high, _BENDS, retstep=True)
         for bend in bends.tolist():
-            fits[bend] = _tobit_fit(design(x[first], bend), y[first], at_least[first], repeats)
+            fits[bend] = _tobit_fit(design(few_x, bend), few_y, few_at_least, repeats)
         best = min(fits, key=lambda bend: fits[bend].deviance)
         low, high = max(best - 2 * step, levels[1]), min(best + 2 * step, levels[-2])
     with_bends = [
@@ -86,12 +89,23 @@ def bent_line(x: Floats, y: Floats, at_least: Bools) -> Regression | None:
     return _regression(with_bends, y - design(x, best) @ fits[best].values)
 
 
-def _distinct_points(x: Floats, y: Floats, at_least: Bools) -> tuple[Ints, Floats]:
-    """Return the index of one of each set of equal points, and how many each stands for."""
-    order = np.lexsort((at_least, y, x))
-    differs = (np.diff(x[order]) != 0) | (np.diff(y[order]) != 0) | np.diff(at_least[order])
-    starts = np.flatnonzero(np.append(True, differs))
-    return order[starts], np.diff(starts, append=len(x)).astype(float)
+def _condensed(x: Floats, y: Floats, at_least: Bools) -> tuple[Floats, Floats, Bools, Floats]:
+    """Return fewer points with the same likelihood, as x, y, `at_least` and how many each stands for.
+
+    The exact points at one x count only by their number, mean and variance. Two points, one deviation to each
+    side of that mean, have the same. In a long survey, x is first rounded to 0.01 dB, or 0.2% of a distance.
+    """
+    if len(x) > _MOST_UNROUNDED:
+        x = x.round(2)
+    exact_x, which, counts = np.unique(x[~at_least], return_inverse=True, return_counts=True)
+    mean = np.bincount(which, y[~at_least]) / counts
+    deviation = np.sqrt(np.bincount(which, (y[~at_least] - mean[which]) ** 2) / counts)
+    # As complex numbers, the pairs of x and y sort quickly.
+    bounds, bound_counts = np.unique(x[at_least] + 1j * y[at_least], return_counts=True)
+    few_x = np.concatenate([exact_x, exact_x, bounds.real])
+    few_y = np.concatenate([mean - deviation, mean + deviation, bounds.imag])
+    repeats = np.concatenate([counts / 2, counts / 2, bound_counts], dtype=float)
+    return few_x, few_y, np.arange(len(few_x)) >= 2 * len(exact_x), repeats
 
 
 def _regression(fits: list[_TobitFit], residuals: Floats) -> Regression:
