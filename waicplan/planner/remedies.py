@@ -244,22 +244,26 @@ class _RemedySearch:
                 is_exact = fuller.cost_is_final or not fuller.out_of_time
                 if is_exact or fuller.cost < plan.cost:
                     plan = fuller
-        assumes: list[str] = []
-        for lever in amounts:
-            if lever.key:
-                assumes += self._files.levelled(lever.key, assignments)
-        has_battery_life = any(each.energy.attempt_uc for layout in plan.layouts for each in layout.sensors)
-        if has_battery_life and any(lever.draws_more_charge for lever in amounts):
-            assumes.append("The battery life assumes that attempt_uc stays as it is. Check the data sheet.")
         return Remedy(
             levers=tuple(lever.name for lever in amounts),
             description=" and ".join(lever.describe(amount) for lever, amount in amounts.items()),
             assignments=assignments,
             relaxes=tuple(lever.relaxes for lever in amounts if lever.relaxes),
-            assumes=tuple(assumes),
+            assumes=self._assumptions(amounts, plan),
             plan=plan,
             cost_is_exact=is_exact,
         )
+
+    def _assumptions(self, amounts: Amounts, plan: Plan) -> tuple[str, ...]:
+        """Return a sentence for each thing that a remedy rests on and its description leaves out."""
+        assumes: list[str] = []
+        for lever in amounts:
+            if lever.key:
+                assumes += self._files.levelled(lever.key, _assignments(amounts))
+        has_battery_life = any(each.energy.attempt_uc for layout in plan.layouts for each in layout.sensors)
+        if has_battery_life and any(lever.draws_more_charge for lever in amounts):
+            assumes.append("The battery life assumes that attempt_uc stays as it is. Check the data sheet.")
+        return tuple(assumes)
 
     def _failed_levers(self) -> Iterator[FailedLever]:
         for lever in self._alone:
