@@ -6,7 +6,7 @@ from decimal import Decimal
 from functools import lru_cache
 from typing import NamedTuple
 
-from waicplan.inputs.tables.units import BATTERY_UNITS, UNITS
+from waicplan.inputs.tables.units import BATTERY_UNIT_LETTERS, BATTERY_UNITS, UNITS
 
 _TOKEN = re.compile(r'"[^"]*"|\\.|[_*].|\[[^\]]*\]|general|e[-+]|.', re.IGNORECASE | re.DOTALL)
 _CONDITION = re.compile(r"\[(<=|>=|<>|<|>|=)\s*(-?[0-9]*\.?[0-9]+)\]")
@@ -18,8 +18,7 @@ _COMPARISONS = {
     "=": operator.eq,
     "<>": operator.ne,
 }
-# Amperes, coulombs and joules. No sensor's figure reaches one of them, so 12 shown as 12A is a label.
-_ALSO_SEAT_LETTERS = frozenset("acj")
+_KNOWN_UNITS = UNITS | BATTERY_UNITS | BATTERY_UNIT_LETTERS
 
 
 class _Section(NamedTuple):
@@ -39,7 +38,8 @@ def shown(value: float, number_format: str) -> str:
     ('0.000002A', '12')
     """
     unit, power, _ = _chosen(_sections(number_format), value)
-    if unit.lower() in _ALSO_SEAT_LETTERS and abs(value) >= 1:
+    # No sensor draws a whole ampere, so 12 shown as 12A is a label.
+    if unit.lower() in BATTERY_UNIT_LETTERS and abs(value) >= 1:
         return str(value)
     return f"{Decimal(repr(value)).scaleb(power).normalize():f}{unit}" if unit else str(value)
 
@@ -79,6 +79,4 @@ def _section(tokens: list[str]) -> _Section:
     ]
     unit = "".join(literals).strip(" \xa0()-")
     unit = "%" if "%" in unit else unit
-    return _Section(
-        unit if unit.lower() in UNITS | BATTERY_UNITS | _ALSO_SEAT_LETTERS else "", power, condition
-    )
+    return _Section(unit if unit.lower() in _KNOWN_UNITS else "", power, condition)

@@ -21,6 +21,8 @@ UNITS = frozenset(LENGTH_UNITS) | OTHER_LENGTHS | TIME_UNITS | RADIO_UNITS | {"%
 BATTERY_UNITS = frozenset(
     prefix + unit for prefix in ("m", "u", "\xb5", "\u03bc") for unit in ("a", "ah", "as", "c", "j", "wh")
 ) | {"ah", "wh", "amps", "years", "yrs", "months", "weeks", "days", "hours"}
+# Amperes, coulombs and joules. They are kept apart from `BATTERY_UNITS`, as they are also seat letters.
+BATTERY_UNIT_LETTERS = frozenset(("a", "c", "j"))
 UNIT_HEADER_WORDS = frozenset(("unit", "units", "uom", "einheit", "unit\xe9", "unidad"))
 # What a header may have in brackets in place of a unit. `min` may be either.
 REMARKS = ("-", "#", "no.", "count", "max", "max.", "min", "min.", "typ", "typ.", "target", "required")

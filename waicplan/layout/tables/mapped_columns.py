@@ -10,6 +10,7 @@ from waicplan.inputs.fields import Record
 from waicplan.inputs.quantities import plain_dashes
 from waicplan.inputs.tables.table import Column, Table, column_from
 from waicplan.inputs.tables.units import (
+    BATTERY_UNIT_LETTERS,
     BATTERY_UNITS,
     REMARKS,
     UNITS,
@@ -25,7 +26,6 @@ from waicplan.layout.energy import BATTERY_KEYS
 
 _RATES_HZ = {"hz": 1.0, "1/min": 1 / 60, "1/h": 1 / 3600}
 _OTHER_FREQUENCIES = {"khz": 0.001, "ghz": 1000.0}
-_AMPERES_COULOMBS_JOULES = ("a", "c", "j")
 
 
 class _Rate(Number):
@@ -78,7 +78,7 @@ def mapped_column(table: Table, mapping: Record, key: str, field: Scalar) -> tup
         return column, field
     known = UNITS
     if key in BATTERY_KEYS:
-        known = UNITS | BATTERY_UNITS | {*field.units, *_AMPERES_COULOMBS_JOULES}
+        known = UNITS | BATTERY_UNITS | BATTERY_UNIT_LETTERS | set(field.units)
     own, stated = _unit(column, field, known), _unit(named, field, known)
     if stated and (own in known or own in _RATES_HZ) and not _same_unit(own, stated, field):
         message = f"the mapping gives {key} in {stated}, but the column {quoted(column.title)} is in {own}"
