@@ -62,17 +62,18 @@ def note_lost_losses(
 
     A loss that is not known yet may be any. One from a block's attribute overrules that of every layer.
     """
+    lines_by_loss: dict[float | None, list[Any]] = defaultdict(list)
+    for curve, line in zip(shapes.curves, shapes.tree.geometries, strict=True):
+        lines_by_loss[_loss_db(curve.value_in(losses), default_loss_db)].append(line)
+    if len(lines_by_loss) < 2:
+        return
+
     areas_by_loss: dict[float | None, list[shapely.Polygon]] = defaultdict(list)
     for monument in cabin.monuments:
         loss_db: float | None = math.inf
         if not Attributes(shapes.edge_of(monument.outline).owner.lineage()).peek("loss_db"):
             loss_db = _loss_db(monument.loss_db, default_loss_db)
         areas_by_loss[loss_db].append(monument.outline)
-    lines_by_loss: dict[float | None, list[Any]] = defaultdict(list)
-    for curve, line in zip(shapes.curves, shapes.tree.geometries, strict=True):
-        lines_by_loss[_loss_db(curve.value_in(losses), default_loss_db)].append(line)
-    if len(lines_by_loss) < 2:
-        return
 
     in_monuments = padded_union([monument.outline for monument in cabin.monuments], 2 * GAP_M)
     for loss_db, lines in lines_by_loss.items():
