@@ -8,7 +8,7 @@ import numpy as np
 from waicplan.base.arrays import Bools, Floats
 from waicplan.base.findings import Finding, Source
 from waicplan.base.wording import quoted, rounded_up
-from waicplan.layout.energy import NO_ENERGY, years_text
+from waicplan.layout.energy import DAYS_A_YEAR, NO_ENERGY, years_text
 from waicplan.layout.model import Layout, Sensor
 from waicplan.network.batteries import Drain, has_energy, least_drain
 from waicplan.network.serving import link_counts
@@ -27,7 +27,7 @@ def life_text(years: float) -> str:
     ('4.99 years', '18.2 days')
     """
     if years < 0.1:
-        return f"{math.floor(years * 3652.5) / 10:.1f} days"
+        return f"{math.floor(years * (10 * DAYS_A_YEAR)) / 10:.1f} days"
     return f"{math.floor(years * 100) / 100:,.2f} years"
 
 
