@@ -160,7 +160,7 @@ def _of_channel(layout: Layout) -> Iterator[Finding]:
 
 def reaches_a_space(layout: Layout, key: str) -> bool:
     """Return whether a key of the layout's `channel` holds in a space that has a device."""
-    spaces = layout.cabin.spaces.of(positions_m([*layout.sensors, *layout.access_points]))
+    spaces = layout.cabin.spaces.of(positions_m(layout.devices))
     channels = (layout.channel_by_space[space] for space in set(spaces.tolist()))
     return any(channel.written[key] == layout.channel.written[key] for channel in channels)
 
