@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from waicplan.base.findings import refusal
-from waicplan.cli import options
+from waicplan.cli import options, output
 from waicplan.cli.fit_outputs import FitOutputs
 
 
@@ -82,8 +82,8 @@ def fit(
         return None if text is None else float(RADIO[key].parse(text, option))
 
     options.require_one_stdin([*paths, layout])
+    output.require_own_picture(picture, [file])
     outputs = FitOutputs(format, show_all, file, picture)
-    outputs.require_usable()
     if layout is not None:
         from waicplan.cli.fit_layout import fit_to_layout
 

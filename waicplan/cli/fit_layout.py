@@ -27,19 +27,14 @@ def fit_to_layout(
     fit = fit_layout(layout, read_log(paths, layout, sheet), options.floor_dbm(floor))
     findings = findings_of_fit(fit)
 
-    if outputs.file == output.STDOUT:
-        pass  # standard output carries the layout
-    elif outputs.format is options.Format.json:
-        output.emit(layout_fit.as_document(fit, findings))
-    else:
-        with output.screen() as screen:
-            layout_fit.render(screen, fit, outputs.show_all)
-    output.warn(findings, show_all=True)
-    errors = [finding for finding in findings if finding.severity == "error"]
-    output.complain(errors)
+    outputs.show(
+        lambda: layout_fit.as_document(fit, findings),
+        lambda screen: layout_fit.render(screen, fit, outputs.show_all),
+        findings,
+    )
     if outputs.picture:
         output.save_picture(outputs.picture, lambda figure: layout_fit.draw(figure, fit))
-    if errors:
+    if any(finding.severity == "error" for finding in findings):
         raise typer.Exit(output.NOT_MET)
     if outputs.file:
         output.save(outputs.file, file_of(fit.layout, str(outputs.file)))

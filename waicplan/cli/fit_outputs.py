@@ -1,10 +1,14 @@
 """What `waicplan fit` is to print and write, with or without a layout."""
 
+from collections.abc import Callable, Sequence
 from pathlib import Path
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
-from waicplan.base.findings import refusal
-from waicplan.cli import options
+from waicplan.base.findings import Finding
+from waicplan.cli import options, output
+
+if TYPE_CHECKING:
+    from waicplan.report.text.terminal import Screen
 
 
 class FitOutputs(NamedTuple):
@@ -13,11 +17,16 @@ class FitOutputs(NamedTuple):
     file: Path | None
     picture: Path | None
 
-    def require_usable(self) -> None:
-        """Refuse a picture that cannot be drawn, or that would replace the other output."""
-        from waicplan.report.pictures import figure
-
-        if self.picture:
-            figure.require_picture(self.picture)
-            if self.file and self.file.resolve() == self.picture.resolve():
-                raise refusal("bad-usage", "--output and --plot name one file", hint="give each its own")
+    def show(
+        self, as_json: Callable[[], str], as_table: "Callable[[Screen], None]", findings: Sequence[Finding]
+    ) -> None:
+        """Print the fit in the chosen format, and then its warnings and errors."""
+        if self.file == output.STDOUT:
+            pass  # standard output carries the file
+        elif self.format is options.Format.json:
+            output.emit(as_json())
+        else:
+            with output.screen() as screen:
+                as_table(screen)
+        output.warn(findings, show_all=True)
+        output.complain([finding for finding in findings if finding.severity == "error"])

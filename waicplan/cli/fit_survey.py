@@ -2,7 +2,7 @@
 
 import typer
 
-from waicplan.cli import options, output
+from waicplan.cli import output
 from waicplan.cli.fit_outputs import FitOutputs
 from waicplan.report.fit import fit_block, fit_json, fit_table
 from waicplan.survey.calibration import calibrate
@@ -18,15 +18,11 @@ def fit_to_survey(paths: list[str], setup: Setup, outputs: FitOutputs) -> None:
     calibration = calibrate(survey)
     findings = cautions.findings(calibration)
 
-    if outputs.file == output.STDOUT:
-        pass  # standard output carries the block
-    elif outputs.format is options.Format.json:
-        output.emit(fit_json.as_document(calibration, findings))
-    else:
-        with output.screen() as screen:
-            fit_table.render(screen, calibration, outputs.show_all)
-    output.warn(findings, show_all=True)
-    output.complain([finding for finding in findings if finding.severity == "error"])
+    outputs.show(
+        lambda: fit_json.as_document(calibration, findings),
+        lambda screen: fit_table.render(screen, calibration, outputs.show_all),
+        findings,
+    )
     if outputs.picture:
         from waicplan.report.fit import fit_plot
 

@@ -109,6 +109,17 @@ def save(path: Path, data: bytes) -> None:
         tell(f"Wrote {path}")
 
 
+def require_own_picture(picture: Path | None, other_outputs: Iterable[Path | None]) -> None:
+    """Refuse a picture that cannot be drawn, or that would replace another output."""
+    if picture is None:
+        return
+    from waicplan.report.pictures.figure import require_picture
+
+    require_picture(picture)
+    if picture.resolve() in [file.resolve() for file in other_outputs if file]:
+        raise refusal("bad-usage", "--output and --plot name one file", hint="give each its own")
+
+
 def save_picture(path: Path, draw: "Callable[[Figure], None]") -> None:
     from waicplan.report.pictures.figure import picture
 

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from waicplan.base.findings import InputError, refusal
+from waicplan.base.findings import InputError
 from waicplan.cli import options, output
 from waicplan.cli.check import CheckFormat, ReportFiles, ReportFormat, destinations
 
@@ -40,15 +40,11 @@ def verify(
     from waicplan.layout.reader import load
     from waicplan.readings import verification
     from waicplan.readings.log.reader import read_log
-    from waicplan.report.pictures import figure
     from waicplan.verdict.check import Refused, judge
 
     options.require_one_stdin([path, *readings])
     printed, written = destinations(format, [file for file in files or () if file != output.STDOUT])
-    if picture:
-        figure.require_picture(picture)
-        if picture.resolve() in [file.resolve() for file in written]:
-            raise refusal("bad-usage", "--output and --plot name one file", hint="give each its own")
+    output.require_own_picture(picture, written)
     inputs = [path, *readings]
     result: Verification | Refused
     try:
