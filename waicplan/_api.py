@@ -12,12 +12,7 @@ from waicplan.layout.reader import load as load
 from waicplan.planner.clock import Clock
 from waicplan.planner.plan import Planner
 from waicplan.planner.task import Status
-from waicplan.readings import verification
-from waicplan.readings.log.reader import read_log
-from waicplan.readings.samples import FLOOR_DBM
 from waicplan.report.content import records, reserves
-from waicplan.report.readings import records as measured
-from waicplan.report.readings.content import limits_of_the_readings
 from waicplan.verdict.check import judge
 
 _Path = str | os.PathLike[str]
@@ -257,6 +252,12 @@ def verify(
     sheet: str | None = None,
 ) -> VerifyResult:
     """Return the verdict on an installed cabin, from one or more files of readings."""
+    from waicplan.readings import verification
+    from waicplan.readings.log.reader import read_log
+    from waicplan.readings.samples import FLOOR_DBM
+    from waicplan.report.readings import records as measured
+    from waicplan.report.readings.content import limits_of_the_readings
+
     if isinstance(readings, str | os.PathLike):
         readings = [readings]
     if floor_dbm is not None:
