@@ -65,8 +65,6 @@ def plan(
 
     Several layouts of one airframe get one installation, on the mounts of the first.
     --plot draws the trade-off table. If there is no plan, changes that would give one are tried and listed.
-
-    Example: waicplan plan a321.yaml --output planned.yaml
     """
     from waicplan.planner.clock import Clock
 
