@@ -79,6 +79,11 @@ class Installation:
         return np.isfinite(self.measured_dbm) & ~self.is_lost
 
     @cached_property
+    def is_read(self) -> Bools:
+        """Which directions have a level that is more than a bound, with shape (links, 2)."""
+        return np.isfinite(self.measured_dbm) & ~self.is_bound
+
+    @cached_property
     def better_way_db(self) -> Floats:
         """How far each direction lies over the way back, on all the links of its access point together.
 
@@ -87,12 +92,12 @@ class Installation:
         """
         better_db = np.zeros(self.ends.shape)
         gap_db = self.residual_db[:, 0] - self.residual_db[:, 1]
-        is_read = (self.is_heard & ~self.is_bound).all(axis=1)
+        read_both_ways = self.is_read.all(axis=1)
         first_access_point = self.devices.first_access_point
         access_point = np.where(self.ends[:, 0] < first_access_point, self.ends[:, 1], -1)
-        for each in np.unique(access_point[is_read & (access_point >= first_access_point)]).tolist():
+        for each in np.unique(access_point[read_both_ways & (access_point >= first_access_point)]).tolist():
             links = access_point == each
-            gaps_db = gap_db[links & is_read]
+            gaps_db = gap_db[links & read_both_ways]
             usual_db = float(np.median(gaps_db))
             if len(gaps_db) >= _LEAST_LINKS_FOR_A_GAP and abs(usual_db) > _LEAST_GAP_DB:
                 better_db[links] = max(usual_db, 0), max(-usual_db, 0)

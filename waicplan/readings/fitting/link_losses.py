@@ -41,9 +41,8 @@ def link_losses(installation: Installation) -> LinkLosses:
     """
     prediction = installation.prediction
     has_level = np.isfinite(installation.measured_dbm)
-    is_read = has_level & ~installation.is_bound
-    at_least = np.asarray(has_level.any(axis=1) & ~is_read.any(axis=1))
-    counted = np.where(at_least[:, None], has_level, is_read)
+    at_least = np.asarray(has_level.any(axis=1) & ~installation.is_read.any(axis=1))
+    counted = np.where(at_least[:, None], has_level, installation.is_read)
     planned_db = prediction.path_loss_db + prediction.extra_loss_db
     residual_db = installation.likely_residual_db - installation.better_way_db
     loss_db = planned_db - installation.over_directions(residual_db, counted)

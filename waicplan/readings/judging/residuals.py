@@ -43,11 +43,10 @@ class Residuals:
         healthy radios can add: any further scatter is the cabin's, and the plan did not allow for it.
         """
         installation = self.installation
-        read = installation.is_heard & ~installation.is_bound
-        links = np.flatnonzero(read.any(axis=1))
+        links = np.flatnonzero(installation.is_read.any(axis=1))
         variance = 2 * false_alarms.RADIO_SPREAD_DB**2
         if len(links) >= false_alarms.LEAST_TO_SHOW_SPREAD:
-            directions = links, read[links].argmax(axis=1)
+            directions = links, installation.is_read[links].argmax(axis=1)
             order, sigma_db = installation.order[directions], self.sigma_db[links]
             scores = fading.standard_score(self.over_baseline_db[directions], order, sigma_db)
             above = np.maximum(scores - np.median(scores), 0)
