@@ -128,7 +128,8 @@ def with_unheard_frequencies(samples: Samples, ends: Ints, floor: ReceiverFloor)
     used, _ = np.unique(uses, return_counts=True)  # with counts it sorts, which is far faster than it hashes
     used_by = np.bincount(used // frequencies, minlength=int(ends.max()) + 1)
     busier = ends[np.arange(len(ends)), used_by[ends].argmax(axis=1)].repeat(2)
-    heard = np.flatnonzero(np.bincount(samples.direction, samples.is_read, directions))
+    reads_by_direction = np.bincount(samples.direction, samples.is_read, directions)
+    heard = np.flatnonzero(reads_by_direction)
     if not len(heard):
         return samples
     samples = samples.where(np.isfinite(samples.power_mw) | (samples.sent > 0))
@@ -138,7 +139,7 @@ def with_unheard_frequencies(samples: Samples, ends: Ints, floor: ReceiverFloor)
 
     floor_mw = 10 ** (floor.level_dbm / 10)
     read_mw = np.bincount(samples.direction, np.where(samples.is_read, samples.power_mw, 0), directions)
-    reads = np.bincount(samples.direction, samples.is_read, directions)[heard]
+    reads = reads_by_direction[heard]
     mean_mw = _censored_mean(
         read_mw[heard].astype(float), reads, expected - reads, np.full(len(heard), floor_mw)
     )

@@ -107,7 +107,7 @@ def _level_column(table: Table) -> Column:
     in_dbm = [column for column in found if column.unit == "dbm"]
     if len(in_dbm) == 1:
         return in_dbm[0]
-    column = table.find(_LEVEL.names.split(), _LEVEL.units)
+    column = table.only(found)
     if column is None:
         raise _not_dbm(table, _UNCALIBRATED.among(table.columns)[0])
     if column.unit:

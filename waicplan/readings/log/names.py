@@ -24,7 +24,7 @@ class DeviceNames:
     """The ids and addresses of a layout. Two devices with one address are refused."""
 
     def __init__(self, layout: Layout) -> None:
-        self._devices: tuple[Sensor | AccessPoint, ...] = (*layout.sensors, *layout.access_points)
+        self._devices = layout.devices
         self._by_id: dict[str, list[int]] = {}
         self._by_folded_id: dict[str, list[int]] = {}
         self._by_address: dict[str, list[int]] = {}
