@@ -22,18 +22,15 @@ class _Omission:
 
 class Omissions:
     def __init__(self) -> None:
-        self.rows = 0
         self._faults: dict[tuple[str, str], _Omission] = {}
         self._unknown_names: dict[str, Source] = {}
         self._unknown_rows = 0
 
     def add(self, reason: str, rows: int, first: Source, example: str) -> None:
-        self.rows += rows
         self._faults.setdefault((first.path, reason), _Omission(0, first, example)).rows += rows
 
     def add_unknown(self, rows: int, names: dict[str, Source]) -> None:
         """Count rows that name a device which the layout lacks. `names` has a place for each such name."""
-        self.rows += rows
         self._unknown_rows += rows
         for name, source in names.items():
             if len(self._unknown_names) < _MOST_NAMES:
