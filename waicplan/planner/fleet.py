@@ -104,7 +104,15 @@ def under_every_limit(point: AccessPoint, layouts: Sequence[Layout]) -> AccessPo
     return point
 
 
-def installed_in(layout: Layout, points: Sequence[AccessPoint], own_mounts: bool) -> Layout:
+def installed_in_all(
+    layouts: Sequence[Layout], points: Sequence[AccessPoint], sequence_mhz: tuple[float, ...] | None
+) -> list[Layout]:
+    """Return the layouts with these access points, and with any hopping sequence given."""
+    installed = (_installed_in(layout, points, layout is layouts[0]) for layout in layouts)
+    return [_with_sequence(layout, sequence_mhz) for layout in installed]
+
+
+def _installed_in(layout: Layout, points: Sequence[AccessPoint], own_mounts: bool) -> Layout:
     """Return the layout with these access points, as it would be read once they were written into it.
 
     `own_mounts` says whether the new ones come from this layout's mounts, and so have its settings already.
@@ -125,7 +133,7 @@ def installed_in(layout: Layout, points: Sequence[AccessPoint], own_mounts: bool
     return replace(layout, access_points=tuple(map(local, points)))
 
 
-def with_sequence(layout: Layout, sequence_mhz: tuple[float, ...] | None) -> Layout:
+def _with_sequence(layout: Layout, sequence_mhz: tuple[float, ...] | None) -> Layout:
     """Return the layout with the hopping sequence that a plan states, if there is one and the layout hops."""
     if sequence_mhz is None or not hopping.hops(layout):
         return layout

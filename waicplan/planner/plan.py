@@ -16,7 +16,7 @@ from waicplan.planner.clock import Clock
 from waicplan.planner.costs import Objective, cost_objective
 from waicplan.planner.coverage import Coverage
 from waicplan.planner.diagnosis import diagnose
-from waicplan.planner.fleet import installed_in, under_every_limit, with_sequence
+from waicplan.planner.fleet import installed_in_all, under_every_limit
 from waicplan.planner.network.relevance import network_matters
 from waicplan.planner.program import Cap
 from waicplan.planner.rows import KnownRows
@@ -277,9 +277,7 @@ class Planner:
         sequence_mhz: Channels | None = None,
     ) -> list[Layout]:
         """Return the layouts with access points on these sites, and with any hopping sequence given."""
-        points = self.sites.installed(chosen, frequencies_mhz)
-        layouts = (installed_in(layout, points, layout is self.layouts[0]) for layout in self.layouts)
-        return [with_sequence(layout, sequence_mhz) for layout in layouts]
+        return installed_in_all(self.layouts, self.sites.installed(chosen, frequencies_mhz), sequence_mhz)
 
     def verdicts(
         self,

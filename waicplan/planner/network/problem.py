@@ -8,7 +8,7 @@ import numpy as np
 from waicplan.base.arrays import Floats, Ints
 from waicplan.layout.model import AccessPoint, Layout
 from waicplan.network import coupling_matrix, hopping
-from waicplan.planner.fleet import installed_in, with_sequence
+from waicplan.planner.fleet import installed_in_all
 from waicplan.planner.network.band import Band, Placement
 from waicplan.planner.network.scenario import Scenario, SiteLayout, scenarios_of
 from waicplan.planner.network.sequences import SequenceChoice
@@ -82,8 +82,7 @@ class PlanningProblem:
         return self._with(self.sites.installed(self.chosen(placement), tuned_mhz))
 
     def _with(self, points: Sequence[AccessPoint]) -> list[Layout]:
-        layouts = [with_sequence(layout, self.sequence.stated_mhz) for layout in self.task.layouts]
-        return [installed_in(layout, points, layout is layouts[0]) for layout in layouts]
+        return installed_in_all(self.task.layouts, points, self.sequence.stated_mhz)
 
 
 def _place(point: AccessPoint) -> object:
