@@ -1,7 +1,7 @@
 """The frequencies that each site may take, in all the layouts of a fleet at once."""
 
 from collections import Counter
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from functools import cached_property
 
 import numpy as np
@@ -12,6 +12,11 @@ from waicplan.planner.network.sequences import SequenceChoice
 from waicplan.planner.network.spectrum import UNTUNED, Spectrum
 
 Placement = dict[int, float]  # each site's frequency, the fixed sites included
+
+
+def tuned_only(placement: Mapping[int, float]) -> dict[int, float]:
+    """Return the frequencies of a placement by site, without the sites that are `UNTUNED`."""
+    return {site: mhz for site, mhz in placement.items() if mhz != UNTUNED}
 
 
 class Band:

@@ -11,11 +11,11 @@ from waicplan.layout.model import Layout
 from waicplan.network import eirp, hopping
 from waicplan.network.schedule.model import Obstacle
 from waicplan.planner.network.airtime import groups_for
+from waicplan.planner.network.band import tuned_only
 from waicplan.planner.network.bounds import shares_by_radio
 from waicplan.planner.network.evaluator import ROUNDING, Evaluation, Evaluator, Rules
 from waicplan.planner.network.problem import PlanningProblem
 from waicplan.planner.network.scenario import Scenario
-from waicplan.planner.network.spectrum import UNTUNED
 from waicplan.planner.task import NearMiss
 from waicplan.verdict.grouping import grouped
 from waicplan.verdict.network.failures import forbidden_frequencies
@@ -197,9 +197,8 @@ def searched_cause(full: Evaluator, eased: Evaluator | None, proven: bool) -> Fi
 
 
 def _keep_as_near_miss(problem: PlanningProblem, placement: Mapping[int, float]) -> None:
-    tuned_mhz = {site: mhz for site, mhz in placement.items() if mhz != UNTUNED}
     problem.task.near_misses.append(
-        NearMiss(problem.chosen(placement), tuned_mhz, problem.sequence.stated_mhz)
+        NearMiss(problem.chosen(placement), tuned_only(placement), problem.sequence.stated_mhz)
     )
 
 

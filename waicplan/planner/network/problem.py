@@ -9,10 +9,9 @@ from waicplan.base.arrays import Floats, Ints
 from waicplan.layout.model import AccessPoint, Layout
 from waicplan.network import coupling_matrix, hopping
 from waicplan.planner.fleet import installed_in_all
-from waicplan.planner.network.band import Band, Placement
+from waicplan.planner.network.band import Band, Placement, tuned_only
 from waicplan.planner.network.scenario import Scenario, SiteLayout, scenarios_of
 from waicplan.planner.network.sequences import SequenceChoice
-from waicplan.planner.network.spectrum import UNTUNED
 from waicplan.planner.task import Task
 
 
@@ -78,8 +77,7 @@ class PlanningProblem:
 
     def installed(self, placement: Placement) -> list[Layout]:
         """Return the layouts as they would be written with this placement."""
-        tuned_mhz = {site: mhz for site, mhz in placement.items() if mhz != UNTUNED}
-        return self._with(self.sites.installed(self.chosen(placement), tuned_mhz))
+        return self._with(self.sites.installed(self.chosen(placement), tuned_only(placement)))
 
     def _with(self, points: Sequence[AccessPoint]) -> list[Layout]:
         return installed_in_all(self.task.layouts, points, self.sequence.stated_mhz)

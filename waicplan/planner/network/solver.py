@@ -11,7 +11,7 @@ from itertools import count
 from waicplan.base.findings import Finding
 from waicplan.planner.network import causes
 from waicplan.planner.network.annealing import Annealing
-from waicplan.planner.network.band import Placement
+from waicplan.planner.network.band import Placement, tuned_only
 from waicplan.planner.network.bounds import Bounds, fewest_groups
 from waicplan.planner.network.covering import covering_under_interferers, interfered_covering
 from waicplan.planner.network.evaluator import Aim, Evaluator, Rules
@@ -148,13 +148,12 @@ class Solver:
             names[Aim.COST] = others[0].name
         status: Status = "feasible" if aim else "optimal"
         verdicts = evaluator.verdicts if placement is evaluator.best else ()
-        frequencies_mhz = {site: mhz for site, mhz in placement.items() if mhz != UNTUNED}
         return Solution(
             status,
             chosen,
             bound,
             aim and names[aim],
-            frequencies_mhz,
+            tuned_only(placement),
             problem.sequence.stated_mhz,
             verdicts=verdicts,
         )
