@@ -104,6 +104,11 @@ def under_every_limit(point: AccessPoint, layouts: Sequence[Layout]) -> AccessPo
     return point
 
 
+def usable_in_all_mhz(layouts: Sequence[Layout], radio: Radio) -> set[float]:
+    """Return the centre frequencies of a radio that every layout allows."""
+    return set(radio.centres_mhz).intersection(*(layout.network.usable_mhz(radio) for layout in layouts))
+
+
 def installed_in_all(
     layouts: Sequence[Layout], points: Sequence[AccessPoint], sequence_mhz: tuple[float, ...] | None
 ) -> list[Layout]:

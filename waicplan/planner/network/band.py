@@ -8,6 +8,7 @@ import numpy as np
 
 from waicplan.base.arrays import Floats
 from waicplan.layout.model import Layout
+from waicplan.planner.fleet import usable_in_all_mhz
 from waicplan.planner.network.sequences import SequenceChoice
 from waicplan.planner.network.spectrum import UNTUNED, Spectrum
 
@@ -41,9 +42,7 @@ class Band:
         self._most_groups: dict[int, int] = {}  # with any sequence
         self._orders: dict[object, list[float]] = {}
         for kind, point in dict(zip(self._kind_of, self._points, strict=True)).items():
-            allowed_mhz = set(point.radio.centres_mhz)
-            for layout in layouts:
-                allowed_mhz &= set(layout.network.usable_mhz(point.radio))
+            allowed_mhz = usable_in_all_mhz(layouts, point.radio)
             usable_mhz = allowed_mhz.intersection(sequence.channels_mhz or allowed_mhz)
             if is_mixed and self.one_group and not self.tuned_mhz:
                 usable_mhz = {UNTUNED}

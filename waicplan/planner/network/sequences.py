@@ -15,6 +15,7 @@ from waicplan.network import hopping
 from waicplan.network.channels import Rejection, interferer_powers_mw
 from waicplan.network.hopping import Channels, Retries
 from waicplan.network.serving import link_counts
+from waicplan.planner.fleet import usable_in_all_mhz
 from waicplan.planner.network.airtime import Airtime, groups_for
 from waicplan.planner.sites import Sites
 from waicplan.radios import band
@@ -78,11 +79,9 @@ class _Chooser:
         self._hopping_layouts = [layout for layout in layouts if hopping.hops(layout)]
         self._example, self._grid_mhz = example, band.spacing_mhz(radio.width_mhz)
         self._retries: set[Retries] = set()
-        allowed_mhz = set(radio.centres_mhz)
         for layout in layouts:
             self._retries |= hopping.retries_of(layout, radio.air_interface)
-            allowed_mhz &= set(layout.network.usable_mhz(radio))
-        self._allowed_mhz = sorted(allowed_mhz)
+        self._allowed_mhz = sorted(usable_in_all_mhz(layouts, radio))
         self._fixed_mhz = {point.frequency_mhz for point in fixed if point.frequency_mhz}
         self._installed_mhz = [point.frequency_mhz for point in installed if point.frequency_mhz]
         self.groups_needed = max(
