@@ -2,11 +2,12 @@
 
 import numpy as np
 
-from waicplan.base.findings import Finding, Source
+from waicplan.base.findings import Finding
 from waicplan.base.wording import rounded_up, some
 from waicplan.planner.coverage import Coverage
 from waicplan.planner.search import NOTHING
 from waicplan.planner.shortfalls import failing_rows
+from waicplan.verdict.grouping import grouped
 
 
 def failing_named_links(coverage: Coverage, keep: bool = False) -> list[Finding]:
@@ -14,9 +15,8 @@ def failing_named_links(coverage: Coverage, keep: bool = False) -> list[Finding]
     if not coverage.is_assigned.any():
         return []
     deciding = coverage.deciding(coverage.ranking(NOTHING))
-    groups: dict[Source, list[int]] = {}
-    for row in failing_rows(coverage, np.where(coverage.is_assigned, deciding.margins_db, np.inf)):
-        groups.setdefault(coverage.subject(row)[1].written["served_by"], []).append(row)
+    failing = failing_rows(coverage, np.where(coverage.is_assigned, deciding.margins_db, np.inf))
+    groups = grouped(failing, lambda row: coverage.subject(row)[1].written["served_by"])
     findings = []
     for source, rows in groups.items():
         names = tuple(coverage.subject(row)[1].id for row in rows)

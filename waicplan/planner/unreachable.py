@@ -13,6 +13,7 @@ from waicplan.planner.clock import Clock
 from waicplan.planner.rows import KnownRows
 from waicplan.planner.search import MARGIN_TOLERANCE_DB, NOTHING
 from waicplan.planner.shortfalls import UnservedSensor
+from waicplan.verdict.grouping import grouped
 
 _SAMPLE_SITES = 200
 _FIRST_ROWS = 3  # that are looked at even if there is no time
@@ -49,9 +50,8 @@ class UnreachableSensors:
 
     def findings(self) -> list[Finding]:
         """Return a finding for each entry of the layout and each cause, which describes its worst sensor."""
-        groups: dict[tuple[Source, str], list[int]] = {}
-        for row, sensor in self.unserved.items():
-            groups.setdefault((self._coverage.subject(row)[1].source, sensor.cause), []).append(row)
+        coverage, unserved = self._coverage, self.unserved
+        groups = grouped(unserved, lambda row: (coverage.subject(row)[1].source, unserved[row].cause))
         return [
             self._finding(source, rows, with_diversity=number < _FINDINGS_WITH_DIVERSITY)
             for number, ((source, _), rows) in enumerate(groups.items())
