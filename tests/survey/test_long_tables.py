@@ -41,3 +41,15 @@ def test_plain_rows_change_no_result(fit, monkeypatch, header, row, options):
     assert len(plain.lines) > 30
     assert with_care.status == 0
     assert fit(header, lines, *options) == with_care
+
+
+@pytest.mark.parametrize(("odd_line", "status"), [("0.5,40", 0), ("# distances in ft", 2)])
+def test_an_odd_line_counts_in_a_table_that_ends_in_empty_rows(fit, monkeypatch, odd_line, status):
+    lines = [f"{d:.2f},{45 + 20 * np.log10(d) + n % 5:.1f}" for n, d in enumerate(np.linspace(1, 20, 100))]
+    lines[50] = odd_line
+    lines += [","] * 12
+    with_care = fit("distance_m,path_loss_db", lines)
+
+    monkeypatch.setattr(plain_rows, "CAREFUL_LINES", 10)
+    assert with_care.status == status
+    assert fit("distance_m,path_loss_db", lines) == with_care

@@ -55,6 +55,8 @@ def read_survey_table(file: InputFile, sheet: str | None) -> tuple[Table, PlainR
     other_lines = np.array(plain.text, dtype=object)
     other_lines[plain.lines - 1] = "\r\n"  # so that the other rows keep their line numbers
     table = _table_of(file.path, other_lines.tolist())
+    if table.rows[-1].line < plain.lines[-1]:  # `SurveyRows` needs the last row of data in the table
+        return read_table(file, columns.is_header, columns.EXPECTED), None
     findings = [*encoding_findings(file), *table.findings]
     return replace(table, empty_rows=table.empty_rows - len(plain.lines), findings=findings), plain
 
