@@ -178,22 +178,29 @@ def test_a_mapped_column_in_another_unit_is_refused(layout, refused, mapping, he
     assert header in refused(mapped(layout, mapping))[0]["message"]
 
 
-def save_standby_current(unit):
-    """Write list.xlsx, where only the format of the cell 0.05 shows its unit."""
+def save_shown_in(unit, amount=0.05, header="Standby"):
+    """Write list.xlsx, where only the format of the last cell shows its unit."""
     book = openpyxl.Workbook()
-    book.active.append(["id", "x", "y", "z", "Standby"])
-    book.active.append(["a", 3, 0, 1, 0.05])
+    book.active.append(["id", "x", "y", "z", header])
+    book.active.append(["a", 3, 0, 1, amount])
     book.active["E2"].number_format = f'0.00 "{unit}"'
     book.save("list.xlsx")
 
 
 def test_a_current_that_its_cell_shows_in_amperes_is_refused(layout, refused):
-    save_standby_current("A")
+    save_shown_in("A")
     assert "0.05A" in refused(mapped(layout, "sleep_ua: Standby", "list.xlsx"))[0]["message"]
 
 
+@pytest.mark.parametrize("unit", ["C", "J", "kJ"])
+@pytest.mark.parametrize("amount", [792, 8000])
+def test_a_capacity_that_its_cell_shows_in_another_unit_is_refused(layout, refused, amount, unit):
+    save_shown_in(unit, amount, "Capacity")
+    assert f"{amount}{unit}" in refused(mapped(layout, "battery_mah: Capacity", "list.xlsx"))[0]["message"]
+
+
 def test_a_current_is_in_the_unit_that_its_cell_shows(layout, checked):
-    save_standby_current("mA")
+    save_shown_in("mA")
     result = checked(mapped(layout, "sleep_ua: Standby", "list.xlsx"))
     assert result["battery_life_years"] == pytest.approx(years_of(1000, 56), abs=2e-6)
 

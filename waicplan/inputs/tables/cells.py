@@ -30,6 +30,12 @@ class Unconfirmed(str):
     """A formula's result, in a workbook that says that its results are out of date."""
 
 
+class Suffixed(str):
+    """A workbook's number, less the `suffix` that its format shows: a label, or a rare unit."""
+
+    suffix = ""
+
+
 def is_value(text: str) -> bool:
     """Return whether a cell holds what data holds and prose does not: a number or a seat."""
     return unit_after_number(text) is not None or is_seat(text)

@@ -6,7 +6,8 @@ from decimal import Decimal
 from functools import lru_cache
 from typing import NamedTuple
 
-from waicplan.inputs.tables.units import BATTERY_UNIT_LETTERS, BATTERY_UNITS, UNITS
+from waicplan.inputs.tables.cells import Suffixed
+from waicplan.inputs.tables.units import BATTERY_UNITS, UNITS
 
 _TOKEN = re.compile(r'"[^"]*"|\\.|[_*].|\[[^\]]*\]|general|e[-+]|.', re.IGNORECASE | re.DOTALL)
 _CONDITION = re.compile(r"\[(<=|>=|<>|<|>|=)\s*(-?[0-9]*\.?[0-9]+)\]")
@@ -18,7 +19,7 @@ _COMPARISONS = {
     "=": operator.eq,
     "<>": operator.ne,
 }
-_KNOWN_UNITS = UNITS | BATTERY_UNITS | BATTERY_UNIT_LETTERS
+_KNOWN_UNITS = UNITS | BATTERY_UNITS
 
 
 class _Section(NamedTuple):
@@ -34,14 +35,17 @@ def shown(value: float, number_format: str) -> str:
 
     >>> shown(0.01, "0%"), shown(0.1, r"0.0\%"), shown(3500, '0.0," m"'), shown(2, '0" pcs"')
     ('1%', '0.1%', '3.5m', '2')
-    >>> shown(0.000002, '0.000000" A"'), shown(12, '0"A"')
-    ('0.000002A', '12')
+    >>> shown(12, '0"A"'), shown(12, '0"A"').suffix
+    ('12', 'A')
     """
     unit, power, _ = _chosen(_sections(number_format), value)
-    # No sensor draws a whole ampere, so 12 shown as 12A is a label.
-    if unit.lower() in BATTERY_UNIT_LETTERS and abs(value) >= 1:
+    if unit.lower() in _KNOWN_UNITS:
+        return f"{Decimal(repr(value)).scaleb(power).normalize():f}{unit}"
+    if not unit:
         return str(value)
-    return f"{Decimal(repr(value)).scaleb(power).normalize():f}{unit}" if unit else str(value)
+    number = Suffixed(value)
+    number.suffix = unit
+    return number
 
 
 def _chosen(sections: tuple[_Section, ...], value: float) -> _Section:
@@ -79,4 +83,4 @@ def _section(tokens: list[str]) -> _Section:
     ]
     unit = "".join(literals).strip(" \xa0()-")
     unit = "%" if "%" in unit else unit
-    return _Section(unit if unit.lower() in _KNOWN_UNITS else "", power, condition)
+    return _Section(unit, power, condition)

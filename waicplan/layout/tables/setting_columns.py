@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from waicplan.base.findings import Finding, InputError, refusal
 from waicplan.base.wording import counted, quoted
 from waicplan.inputs.quantities import LENGTH_UNITS
-from waicplan.inputs.tables.cells import Row, Uncalculated
+from waicplan.inputs.tables.cells import Row, Suffixed, Uncalculated
 from waicplan.inputs.tables.table import Column, matching
 from waicplan.inputs.tables.units import UNITS, properly_spelled, unit_after_number
 from waicplan.inputs.values import Duration, Length, Number, Scalar
@@ -91,6 +91,9 @@ class SettingColumns:
         self._table.scale(column, field.units)
         unit = column.unit or (self._length_unit if isinstance(field, Length) else "")
         text = self._table.with_decimal_point(row, column, LENGTH_UNITS.get(unit, 1.0))
+        # The A of 12A may be a seat's letter elsewhere, but here it is amperes.
+        if key in BATTERY_KEYS and isinstance(cell := row.cells[column.number], Suffixed):
+            text += cell.suffix
         if not text[-1].isdigit() and text[-1] != ".":
             return field.parse(text, key)
         if isinstance(field, Duration) and not unit:
