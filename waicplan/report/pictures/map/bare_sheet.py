@@ -20,6 +20,7 @@ HEADLINE = "There are no sensors yet, so nothing is checked."
 def draw(figure: Figure, layout: Layout, overview: bool = False) -> None:
     """Draw the spaces, their furniture and the access points on an empty figure."""
     cabin, points_m = layout.cabin, positions_m(layout.access_points)
+    point_spaces = cabin.spaces.of(points_m)
     entries = []
     if layout.access_points:
         entries.append(KeyEntry("Access point", marker=style.ACCESS_POINT))
@@ -34,7 +35,7 @@ def draw(figure: Figure, layout: Layout, overview: bool = False) -> None:
 
     def page_of(panels: list[Panel], sheet_pt: float) -> Page:
         contents = [
-            each.with_access_points(points_m, cabin.spaces.of(points_m))
+            each.with_access_points(points_m, point_spaces)
             for each in furnished(cabin, layout.planning.keep_outs, panels)
         ]
         return Page(text, contents, sheet_pt, overview)

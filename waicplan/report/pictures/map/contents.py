@@ -68,10 +68,11 @@ def symbol_shifts_m(margins: Margins, kind_of: Ints) -> Floats:
     return shifts_m
 
 
-def with_devices(contents: PanelContents, margins: Margins, shifts_m: Floats) -> PanelContents:
-    """Return the contents with the panel's devices. Of sensors at one spot, only the tightest stays."""
+def with_devices(
+    contents: PanelContents, margins: Margins, tightest: Ints, shifts_m: Floats
+) -> PanelContents:
+    """Return the contents with the panel's devices. Of sensors at one spot, the first in `tightest` stays."""
     panel, devices = contents.panel, margins.budgets[0].devices
-    tightest = margins.tightest()
     sensors = tightest[panel.shows(devices.position_m[tightest], devices.space[tightest])]
     symbols_m = devices.position_m[sensors]
     if not panel.is_side_view:

@@ -44,6 +44,7 @@ class Sheet:
     ) -> None:
         self._verdict, self._view, self._titled = verdict, view, titled
         self._layout, self._margins = verdict.layout, verdict.margins
+        self._tightest = self._margins.tightest()
         self._colour_by = colour_by or [view.colour_by]
         self._coverages: dict[int, MarginGrid] = {}
         self._colourings: dict[ColourBy, Colouring] = {}
@@ -77,7 +78,7 @@ class Sheet:
             self._find_coverage(sorted(spaces))
         panels = [panel._replace(subtitle=self._subtitle(panel)) for panel in panels]
         contents = [
-            with_devices(each, self._margins, self.symbol_shifts_m)
+            with_devices(each, self._margins, self._tightest, self.symbol_shifts_m)
             for each in furnished(self._layout.cabin, self._layout.planning.keep_outs, panels)
         ]
         keys = [self._key(each) for each in self._colourings.values()]
@@ -102,8 +103,7 @@ class Sheet:
     def _failing_names(self) -> dict[int, str]:
         """Return each failing sensor's id and shortfall. Each kind's worst comes before any kind's second."""
         margins, kind_of = self._margins, self.kinds.of_sensor
-        tightest = margins.tightest()
-        failing = tightest[~margins.passing[tightest]]
+        failing = self._tightest[~margins.passing[self._tightest]]
         place_in_kind = np.zeros(len(failing), dtype=np.intp)
         for kind in range(len(self.kinds.kinds)):
             ours = kind_of[failing] == kind
