@@ -7,7 +7,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from waicplan.base.wording import counted, margin_text, shortfall_text, some
+from waicplan.base.wording import counted, shortfall_text, some
 from waicplan.links.passengers import passenger_losses_db
 from waicplan.report.content import summary
 from waicplan.report.pictures.map import painting, style
@@ -112,7 +112,7 @@ class Sheet:
         names = {}
         for sensor in failing[np.lexsort((kind_of[failing], place_in_kind))].tolist():
             fault = "too few links"
-            if margin_text(margins.margin_db[sensor]) != "none":
+            if np.isfinite(margins.margin_db[sensor]):
                 fault = f"{shortfall_text(margins.margin_db[sensor], margins.required_db[sensor])} dB short"
             names[sensor] = f"{short(self._layout.sensors[sensor].id)} ({fault})"
         return names
