@@ -7,7 +7,6 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
-from matplotlib.patheffects import withStroke
 from matplotlib.ticker import MaxNLocator
 
 from waicplan.base.arrays import Bools, Ints
@@ -18,7 +17,7 @@ from waicplan.report.pictures.figure import BLUE, GREY, ORANGE
 from waicplan.report.pictures.map import painting, style
 from waicplan.report.pictures.map.contents import PanelContents, furnished
 from waicplan.report.pictures.map.labels import short
-from waicplan.report.pictures.map.panels import Panel
+from waicplan.report.pictures.map.panels import Panel, plan_view
 from waicplan.report.readings import content
 
 # Each fault has its own marker and dashes too, for print and for colour-blind readers.
@@ -35,11 +34,7 @@ _MOST_VECTOR_POINTS = 5_000
 _BORDER_M = 0.3
 _NAME_LIFTS_PT = (9, -14)  # neighbours take turns above and below
 _RING: style.Style = {"markerfacecolor": "none", "markeredgewidth": 1.5, "markersize": 14, "color": style.RED}
-_NAME: style.Style = {
-    "ha": "center",
-    "size": 7,
-    "path_effects": [withStroke(linewidth=2.6, foreground="white")],
-}
+_NAME: style.Style = {"ha": "center", "size": 7, "path_effects": painting.HALO}
 _MAP_PT_PER_M = 30.0  # only sets how far a panel reaches past its space
 
 
@@ -73,9 +68,8 @@ def _panel_contents(verification: Verification) -> list[PanelContents]:
     titles = ["Cabin", *(short(compartment.id) for compartment in cabin.compartments)]
     panels = []
     for space in [0, *compartments][:_MOST_MAPS]:
-        low, high = cabin.spaces.volumes[space].low, cabin.spaces.volumes[space].high
         title = f"{titles[space]}, from above"
-        panels.append(Panel(title, space, (low[0], high[0]), (low[1], high[1]), _MAP_PT_PER_M))
+        panels.append(plan_view(cabin, space, _MAP_PT_PER_M)._replace(title=title))
     return furnished(cabin, (), panels)
 
 

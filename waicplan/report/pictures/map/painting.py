@@ -22,7 +22,7 @@ from waicplan.verdict.coverage import MarginGrid
 from waicplan.verdict.margins import Margins
 
 _SEAT_FROM_THE_SIDE_M = np.array([(-0.5, 0.4), (0.3, 0.4), (0.5, 1.05)]) * (SEAT_DEPTH_M, 1)
-_HALO = [withStroke(linewidth=2.6, foreground="white")]
+HALO = [withStroke(linewidth=2.6, foreground="white")]
 _MOST_OF_A_RARE_KIND = 40  # such a kind has large symbols, so that it is not lost among the seats' sensors
 _SYMBOL_SCALES = {
     "s": 0.85,
@@ -111,7 +111,7 @@ def access_points(page: Axes, contents: PanelContents, colours: list[str]) -> No
     size_pt = min(max(0.35 * contents.panel.pt_per_m, 7.5), 11)
     ours = np.array([colours[point] for point in contents.access_points])
     for colour in np.unique(ours).tolist():
-        look: style.Style = {"color": colour, "markersize": size_pt, "path_effects": _HALO}
+        look: style.Style = {"color": colour, "markersize": size_pt, "path_effects": HALO}
         page.plot(*places_pt[ours == colour].T, zorder=4, **style.ACCESS_POINT | look)
 
 

@@ -93,10 +93,10 @@ def detail_panels(cabin: Cabin) -> list[Panel]:
     scales = [_scale_to_fill(each.high[0] - each.low[0], longest_m) for each in spaces.volumes]
     pt_per_m = min(_TALLEST_PT / width_m, *scales)
 
-    found = _cut(_plan_view(cabin, 0, pt_per_m))
+    found = _cut(plan_view(cabin, 0, pt_per_m))
     most = len(found) + _MOST_COMPARTMENT_PANELS
     for space in range(1, len(spaces.volumes)):
-        more = _cut(_plan_view(cabin, space, pt_per_m))
+        more = _cut(plan_view(cabin, space, pt_per_m))
         if len(found) + len(more) > most:
             break
         found += more
@@ -117,7 +117,7 @@ def overview_panels(cabin: Cabin, length_pt: float, compartments: int) -> list[P
     spaces = cabin.spaces
     pt_per_m = length_pt / (spaces.high[0] - spaces.low[0] + 2 * _OVERLAP_M)
     fore_to_aft = sorted(range(1, compartments + 1), key=lambda space: spaces.volumes[space].low[0])
-    from_above = [_plan_view(cabin, space, pt_per_m) for space in (0, *fore_to_aft)]
+    from_above = [plan_view(cabin, space, pt_per_m) for space in (0, *fore_to_aft)]
     return [*from_above, _side_view(cabin, pt_per_m)]
 
 
@@ -128,7 +128,8 @@ def whole_panel(title: str, stretch_m: tuple[float, float], across_m: tuple[floa
     return Panel(title, 0, stretch_m, across_m, pt_per_m)
 
 
-def _plan_view(cabin: Cabin, space: int, pt_per_m: float) -> Panel:
+def plan_view(cabin: Cabin, space: int, pt_per_m: float) -> Panel:
+    """Return one uncut panel that shows a space from above."""
     name = cabin.compartments[space - 1].id if space else "Cabin"
     low, high = cabin.spaces.volumes[space].low, cabin.spaces.volumes[space].high
     return Panel(f"{name}, from above", space, (low[0], high[0]), (low[_Y], high[_Y]), pt_per_m)
