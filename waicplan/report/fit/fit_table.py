@@ -9,7 +9,7 @@ from waicplan.report.text.terminal import Screen
 from waicplan.survey.calibration import NOUNS, SHAPES, Calibration, ModelComparison
 from waicplan.survey.fitting.models import Fit
 from waicplan.survey.fitting.quantiles import CONFIDENCE
-from waicplan.survey.measurements import LeftOut
+from waicplan.verdict.grouping import grouped
 
 if TYPE_CHECKING:
     from waicplan.survey.fitting.small_scale import SmallScale
@@ -52,9 +52,7 @@ def render(screen: Screen, calibration: Calibration, show_all: bool) -> None:
 
 def _left_out(screen: Screen, calibration: Calibration, show_all: bool) -> None:
     """Show a line for each reason in each table, with the lines that it left out."""
-    groups: dict[tuple[str, str], list[LeftOut]] = {}
-    for each in calibration.left_out:
-        groups.setdefault((each.source.path, each.reason), []).append(each)
+    groups = grouped(calibration.left_out, lambda each: (each.source.path, each.reason))
     for (path, reason), group in groups.items():
         values = list(dict.fromkeys(quoted(each.value) for each in group if each.value))
         runs = _runs([each.source.line or 0 for each in group])

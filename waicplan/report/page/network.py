@@ -4,9 +4,10 @@ import math
 from typing import NamedTuple
 
 from waicplan.base.wording import counted, some
-from waicplan.layout.traffic import Traffic, time_text
+from waicplan.layout.traffic import time_text
 from waicplan.report.content import summary
 from waicplan.report.content.summary import Rows
+from waicplan.verdict.grouping import grouped
 from waicplan.verdict.margins import Margins
 
 
@@ -38,10 +39,9 @@ def delay_text(delay_ms: float) -> str:
 def delay_rows(margins: Margins) -> Rows:
     """Return a row for each pair of period and deadline, most urgent first, if there is a schedule."""
     sensors, delays_ms = margins.layout.sensors, margins.network.worst_delay_ms
-    by_traffic: dict[Traffic, list[int]] = {}
-    for index in (-delays_ms).argsort(kind="stable").tolist():
-        if not math.isnan(delays_ms[index]):
-            by_traffic.setdefault(sensors[index].traffic, []).append(index)
+    slowest_first: list[int] = (-delays_ms).argsort(kind="stable").tolist()
+    scheduled = [index for index in slowest_first if not math.isnan(delays_ms[index])]
+    by_traffic = grouped(scheduled, lambda index: sensors[index].traffic)
 
     cells = []
     for traffic in sorted(by_traffic, key=lambda each: min(filter(None, each))):
