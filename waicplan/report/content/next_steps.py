@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from waicplan.base.findings import Finding
+from waicplan.layout.model import Layout
 from waicplan.verdict.acceptance import entries_for
 from waicplan.verdict.check import Verdict
 
@@ -35,6 +36,14 @@ def next_steps(verdict: Verdict) -> Iterator[Step]:
         text = ""
 
 
+def set_options(layout: Layout) -> list[str]:
+    """Return the words of a command that repeat the layout's what-ifs."""
+    words = []
+    for assignment in layout.overrides:
+        words += ["--set", assignment]
+    return words
+
+
 def _planning_could_mend(finding: Finding) -> bool:
     is_about_access_points_power = finding.rule == "eirp-exceeded" and not finding.sensors
     return finding.rule in _PLACEMENT_RULES or is_about_access_points_power
@@ -50,9 +59,7 @@ def _replan(verdict: Verdict) -> Step:
         path = "FILE"
     elif path.startswith("-"):
         path = f"./{path}"  # or it would be read as an option
-    what_ifs = []
-    for assignment in layout.overrides:
-        what_ifs += ["--set", assignment]
+    what_ifs = set_options(layout)
     if no_placement_passes(verdict):
         text = "One error stays wherever the access points go. Mend it, or try other changes:"
         return Step(text, shlex.join(["waicplan", "plan", path, *what_ifs]))

@@ -12,7 +12,7 @@ from waicplan.base.arrays import Ints
 from waicplan.base.wording import counted, some
 from waicplan.readings.judging.resolution import FOUND_SHARE
 from waicplan.readings.verification import Verification
-from waicplan.report.content.next_steps import Step
+from waicplan.report.content.next_steps import Step, set_options
 from waicplan.report.content.summary import Rows
 
 _STATUSES = ("silent", "weak", "lossy", "offset", "ok")
@@ -201,7 +201,5 @@ def next_steps(verification: Verification) -> Iterator[Step]:
     layout, files = verification.layout, verification.installation.log.files
     if any(finding.rule in _RULES_THAT_A_FIT_MAY_MEND for finding in verification.findings):
         words = ["waicplan", "fit", *(file.path for file in files), "--layout", layout.path]
-        for assignment in layout.overrides:
-            words += ["--set", assignment]
-        words += ["--output", "calibrated.yaml"]
+        words += [*set_options(layout), "--output", "calibrated.yaml"]
         yield Step("To learn the cabin's real losses:", shlex.join(words))
