@@ -45,8 +45,8 @@ def draw(figure: Figure, calibration: Calibration) -> None:
     if small and small.profiles:
         _profiles(panels[-1][0], small)
         _fading(panels[-1][1], small)
-    for axes in panels.flat:
-        axes.grid(alpha=0.25)
+        for axes in panels[-1]:
+            axes.grid(alpha=0.25)
 
 
 def draw_comparison(left: Axes, right: Axes, comparison: ModelComparison[Any]) -> None:
